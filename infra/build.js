@@ -1,0 +1,39 @@
+// Builds dist/: the TypeScript sources, then each `kernels/index.ts` (AssemblyScript) as WebAssembly.
+import { execFileSync } from "node:child_process";
+import { chmodSync, existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
+import { createRequire } from "node:module";
+import { basename, dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+const require = createRequire(import.meta.url);
+
+function runTool(packageName, command, args) {
+  const manifest = require.resolve(`${packageName}/package.json`);
+  const script = join(dirname(manifest), require(manifest).bin[command]);
+  try {
+    execFileSync(process.execPath, [script, ...args], { stdio: "inherit" });
+  } catch {
+    process.exit(1);
+  }
+}
+
+function buildKernels() {
+  const sources = readdirSync("shared", { recursive: true })
+    .map((path) => join("shared", path))
+    .filter((path) => basename(dirname(path)) === "kernels");
+  const lastEdit = Math.max(...sources.map((path) => statSync(path).mtimeMs));
+  mkdirSync("dist/wasm", { recursive: true });
+  for (const entry of sources.filter((path) => basename(path) === "index.ts")) {
+    const output = `dist/wasm/${basename(dirname(dirname(entry)))}.wasm`;
+    if (existsSync(output) && statSync(output).mtimeMs > lastEdit) continue;
+    const flags = "-O3 --noAssert --runtime stub --enable simd --importMemory --use abort=".split(" ");
+    runTool("assemblyscript", "asc", [entry, "--outFile", output, ...flags]);
+  }
+}
+
+runTool("typescript", "tsc", []);
+buildKernels();
+for (const command of Object.values(require("../package.json").bin)) {
+  if (existsSync(command)) chmodSync(command, 0o755);
+}

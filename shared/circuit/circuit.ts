@@ -1,0 +1,53 @@
+import type { Network } from "./network.ts";
+
+export interface Port {
+  readonly name: string;
+  readonly direction: "input" | "output";
+  /** Present on a vector, as declared: `[left:right]`. */
+  readonly range?: { readonly left: number; readonly right: number };
+  readonly signed?: boolean;
+}
+
+/** A flip-flop that was cut out of the logic. */
+export interface Register {
+  /** The net that it drives. */
+  readonly name: string;
+  readonly initial?: boolean;
+  /** `input` counts the primary input bits. Absent where the file leaves the clock implicit. */
+  readonly clock?: { readonly input: number; readonly edge: "rising" | "falling" };
+}
+
+/** All that a netlist has besides its logic. Every point of a study shares it. */
+export interface Shell {
+  readonly name: string;
+  /** In the order declared. */
+  readonly ports: readonly Port[];
+  readonly registers: readonly Register[];
+}
+
+/**
+ * The network's inputs are the bits of the input ports, then the registers' outputs. Its outputs are the bits of the
+ * output ports, then the registers' next states. A vector's bits run from its right index, the least significant.
+ */
+export interface Circuit extends Shell {
+  readonly network: Network;
+}
+
+export function bitNamesOf(port: Port): string[] {
+  if (!port.range) return [port.name];
+  const { left, right } = port.range;
+  const step = left >= right ? 1 : -1;
+  return Array.from({ length: Math.abs(left - right) + 1 }, (_, bit) => `${port.name}[${right + step * bit}]`);
+}
+
+export function portBitNames(shell: Shell, direction: Port["direction"]): string[] {
+  return shell.ports.filter((port) => port.direction === direction).flatMap(bitNamesOf);
+}
+
+/** Bits that are read together as a number. */
+export interface Word {
+  readonly name: string;
+  /** Positions among the network's inputs or outputs, the least significant first. */
+  readonly bits: readonly number[];
+  readonly signed: boolean;
+}

@@ -1,0 +1,129 @@
+import type { z } from "zod";
+import type { Random } from "../base/random.ts";
+import type { Target } from "../circuit/cell-library.ts";
+import type { Network } from "../circuit/network.ts";
+import type { Certificate, ErrorLimit, Reference } from "../error/metrics.ts";
+import type { Costs } from "../mapping/costs.ts";
+
+export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json | undefined };
+
+/** What a study asks for. */
+export interface Aim {
+  readonly limit: ErrorLimit;
+  /** `front` spreads the effort from no error up to the limit; `bound` spends it all at the limit. */
+  readonly goal: "front" | "bound";
+  readonly minimize: keyof Costs;
+  /** In the target's unit. */
+  readonly maxDelay?: number;
+}
+
+export interface Problem extends Aim, Reference {
+  readonly target: Target;
+}
+
+/** A mapped netlist that is certified to be within its study's limits. */
+export interface Point extends Costs {
+  readonly id: string;
+  /** The content hash of its network. */
+  readonly netlist: string;
+  readonly gateCount: number;
+  /** The certificate's estimate. */
+  readonly error: number;
+  readonly certificate: Certificate;
+  readonly method: string;
+  readonly seed: number;
+  /** The point that it was made from. */
+  readonly parent?: string;
+  /** What its method wants to know when it starts from this point again. */
+  readonly note?: Json;
+}
+
+// The coordinator's side.
+
+/** What a planner knows of its study. It sees no netlists: only jobs do. */
+export interface StudyFacts extends Aim {
+  readonly targetKind: Target["kind"];
+  /** The exact circuit, well optimised. */
+  readonly baseline: Point;
+  /** The content hash of the exact network as it was read. */
+  readonly exact: string;
+  readonly inputCount: number;
+  readonly outputCount: number;
+}
+
+export interface Proposal<Params> {
+  readonly params: Params;
+  /** Content hashes of the networks and artifacts that the job reads. */
+  readonly inputs: readonly string[];
+  /** Names work that must be done only once: a study takes no second job of this method with the same key. */
+  readonly key?: string;
+  /** Replaces the suggested work. */
+  readonly work?: number;
+}
+
+export interface FinishedJob<Params, Report> {
+  readonly params: Params;
+  /** Absent when the job failed. */
+  readonly report?: Report;
+  readonly points: readonly Point[];
+}
+
+export interface Situation<Params> {
+  /** The points of all methods that no other beats in error and in the cost to minimise, by rising error. */
+  readonly front: readonly Point[];
+  /** The parameters of this method's jobs that have not finished. */
+  readonly pending: readonly Params[];
+  /** The share of the budget that is spent, 0 to 1. */
+  readonly progress: number;
+  /** The suggested size of the next job. One unit of work takes about a millisecond on a current core. */
+  readonly work: number;
+  /** All the work that the budget still allows, as far as the coordinator can tell. */
+  readonly remainingWork: number;
+  /** Jobs that can run at once. */
+  readonly slots: number;
+  readonly random: Random;
+}
+
+/** All that a planner remembers comes through `observe`, so a coordinator rebuilds it by replaying the store. */
+export interface Planner<Params, Report> {
+  /** Called once for each finished job of this method. */
+  observe(job: FinishedJob<Params, Report>): void;
+  /** Nothing means: nothing to do until some job finishes. The coordinator may drop a proposal. */
+  propose(situation: Situation<Params>): Proposal<Params> | undefined;
+}
+
+// The worker's side.
+
+export interface Verdict {
+  readonly costs: Costs;
+  /** Absent when the netlist was too slow to be worth certifying. */
+  readonly certificate?: Certificate;
+  /** Present when the netlist is within all limits. */
+  readonly point?: Point;
+}
+
+/** A job is a pure function of this and its parameters. It counts its work, and never reads the clock. */
+export interface JobContext {
+  readonly problem: Problem;
+  readonly random: Random;
+  readonly work: number;
+  /** These read what the proposal listed as `inputs`. */
+  network(hash: string): Network;
+  artifact(hash: string): Uint8Array;
+  /** These store something with the job's result, and return its content hash. */
+  keepNetwork(network: Network): string;
+  keepArtifact(bytes: Uint8Array): string;
+  /** The only way to a point: costs a mapped netlist and certifies it on fresh vectors. */
+  offer(network: Network, origin?: Pick<Point, "parent" | "note">): Promise<Verdict>;
+}
+
+export interface Method<Options = unknown, Params = unknown, Report = unknown> {
+  readonly name: string;
+  readonly description: string;
+  /** The knobs that a user may set, each with a default and a description. */
+  readonly options: z.ZodType<Options>;
+  readonly params: z.ZodType<Params>;
+  readonly report: z.ZodType<Report>;
+  plan(study: StudyFacts, options: Options): Planner<Params, Report>;
+  run(context: JobContext, params: Params, options: Options): Promise<Report>;
+}

@@ -1,0 +1,92 @@
+import { type Network, type Signal, signalCount } from "../circuit/network.ts";
+import { Arena } from "./arena.ts";
+import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "./recipe.ts";
+
+/** Rows are simulated in multiples of this many vectors. */
+export const VECTOR_GRANULE = 512;
+
+export interface SimulatorOptions {
+  /** Vectors in one run, a multiple of `VECTOR_GRANULE`. About 4,096 keeps the rows in cache. */
+  readonly vectors: number;
+  /** By default only inputs and outputs can be read after a run, and other gates share rows. */
+  readonly keepAllSignals?: boolean;
+  /** Room left in the arena for the caller's own kernels. */
+  readonly spareBytes?: number;
+}
+
+interface SimulationKernels {
+  runSteps(steps: number, count: number, bytes: number): void;
+}
+
+/** Bit-parallel simulation: fill `inputs`, call `run`, read `outputs`. Vector v is bit v % 32 of element v / 32. */
+export class Simulator {
+  readonly arena: Arena;
+  readonly vectors: number;
+  readonly inputs: readonly Uint32Array[];
+  readonly outputs: readonly Uint32Array[];
+  private readonly kernels: SimulationKernels;
+  private readonly steps: Int32Array;
+  private readonly addresses: Int32Array;
+
+  constructor(network: Network, { vectors, keepAllSignals = false, spareBytes = 0 }: SimulatorOptions) {
+    if (vectors % VECTOR_GRANULE !== 0) throw new RangeError(`vectors must be a multiple of ${VECTOR_GRANULE}`);
+    const { rowOf, rowCount } = assignRows(network, keepAllSignals);
+    const length = network.gates.reduce((sum, gate) => sum + recipeFor(gate.table, gate.fanins.length).length, 0);
+    // The extra cache line keeps rows from falling into the same cache sets.
+    const stride = vectors / 8 + 64;
+    this.vectors = vectors;
+    this.arena = new Arena((rowCount + MAX_SLOTS) * stride + 4 * length + spareBytes);
+    this.kernels = this.arena.kernels<SimulationKernels>("simulation");
+    const rows = this.arena.allocate(rowCount * stride);
+    const scratch = this.arena.allocate(MAX_SLOTS * stride);
+    this.addresses = rowOf.map((row) => rows + row * stride);
+    this.steps = this.arena.int32s(length);
+    this.writeSteps(network, (slot) => scratch + slot * stride);
+    this.inputs = Array.from({ length: network.inputCount }, (_, input) => this.row(input));
+    this.outputs = network.outputs.map((output) => this.row(output));
+  }
+
+  run(): void {
+    this.kernels.runSteps(this.steps.byteOffset, this.steps.length / STEP_LENGTH, this.vectors / 8);
+  }
+
+  /** A view of a signal's values; its `byteOffset` is its address in the arena. */
+  row(signal: Signal): Uint32Array {
+    return new Uint32Array(this.arena.buffer, this.addresses[signal], this.vectors / 32);
+  }
+
+  private writeSteps(network: Network, scratchAddress: (slot: number) => number): void {
+    let at = 0;
+    network.gates.forEach(({ fanins, table }, index) => {
+      recipeFor(table, fanins.length).forEach((field, position) => {
+        if (position % STEP_LENGTH === 0) this.steps[at++] = field;
+        else if (field < fanins.length) this.steps[at++] = this.addresses[fanins[field]];
+        else if (field === RESULT_SLOT) this.steps[at++] = this.addresses[network.inputCount + index];
+        else this.steps[at++] = scratchAddress(field);
+      });
+    });
+  }
+}
+
+/** The two- and three-input steps that one vector takes: a measure of what simulating this network costs. */
+export function simulationSteps(network: Network): number {
+  return network.gates.reduce((sum, gate) => sum + recipeFor(gate.table, gate.fanins.length).length / STEP_LENGTH, 0);
+}
+
+/** Gives each signal a row, reusing a gate's row after its last reader unless all are kept. */
+function assignRows(network: Network, keepAll: boolean): { rowOf: Int32Array; rowCount: number } {
+  const rowOf = Int32Array.from({ length: signalCount(network) }, (_, signal) => signal);
+  if (keepAll) return { rowOf, rowCount: rowOf.length };
+  const readersLeft = new Int32Array(rowOf.length);
+  for (const gate of network.gates) for (const fanin of gate.fanins) readersLeft[fanin]++;
+  for (const output of network.outputs) readersLeft[output]++;
+  const free: number[] = [];
+  let rowCount = network.inputCount;
+  network.gates.forEach((gate, index) => {
+    rowOf[network.inputCount + index] = free.pop() ?? rowCount++;
+    for (const fanin of gate.fanins) {
+      if (--readersLeft[fanin] === 0 && fanin >= network.inputCount) free.push(rowOf[fanin]);
+    }
+  });
+  return { rowOf, rowCount };
+}
