@@ -4,6 +4,7 @@ import type { Target } from "../circuit/cell-library.ts";
 import type { Network } from "../circuit/network.ts";
 import type { Certificate, ErrorLimit, Reference } from "../error/metrics.ts";
 import type { Costs } from "../mapping/costs.ts";
+import type { OperatingPoint } from "../voltage/operating-point.ts";
 
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json | undefined };
 
@@ -36,6 +37,8 @@ export interface Point extends Costs {
   readonly parent?: string;
   /** What its method wants to know when it starts from this point again. */
   readonly note?: Json;
+  /** On a point of a voltage sweep: the conditions under which its error, power and delay hold. */
+  readonly operating?: OperatingPoint;
 }
 
 // The coordinator's side.

@@ -1,0 +1,64 @@
+// What a point of a voltage sweep carries, and what reports draw. Units: V, °C, °C/W, W, J and ns.
+import { z } from "zod";
+
+export const MODEL_NOTICE = "These figures come from a device model. They are no timing or power sign-off.";
+
+export const environmentSchema = z.object({
+  ambientC: z.number().min(-100).max(300),
+  /** Junction-to-ambient thermal resistance. */
+  thetaJa: z.number().positive().max(1e9),
+});
+export type Environment = z.infer<typeof environmentSchema>;
+
+export const heatMapSchema = z.object({
+  columns: z.int().positive(),
+  rows: z.int().positive(),
+  /** Row by row. */
+  celsius: z.array(z.number()),
+});
+export type HeatMap = z.infer<typeof heatMapSchema>;
+
+/** One step of an error-against-voltage curve. Errors are against the exact circuit: logic and timing together. */
+export const curveStepSchema = z.object({
+  /** Of the core rail. */
+  voltage: z.number(),
+  /** The share of cycles with any wrong output, and its upper confidence bound. */
+  errorRate: z.number(),
+  errorRateBound: z.number(),
+  /** The same in the metric that was asked for. */
+  error: z.number(),
+  errorBound: z.number(),
+  /** Per cycle. */
+  energy: z.number(),
+  power: z.number(),
+  /** Of the critical path. */
+  delay: z.number(),
+  clock: z.number(),
+  junctionC: z.number(),
+});
+export type CurveStep = z.infer<typeof curveStepSchema>;
+
+export const operatingPointSchema = environmentSchema.extend({
+  /**
+   * `nominal`, `power` (the least power that meets the clock) and `overscale` (too slow for the clock) run at the
+   * study's clock; `energy` (the least energy per cycle) at a clock of its own.
+   */
+  mode: z.enum(["nominal", "power", "energy", "overscale"]),
+  vcore: z.number(),
+  /** Null for a cell library, which has one rail. */
+  vbram: z.number().nullable(),
+  /** Of the hottest tile. */
+  junctionC: z.number(),
+  power: z.number(),
+  /** Per cycle. */
+  energy: z.number(),
+  /** Of the critical path. */
+  delay: z.number(),
+  clock: z.number(),
+  /** On `power` points only: at most 24 by 24 cells, each the hottest of the tiles it covers. */
+  heatMap: heatMapSchema.optional(),
+  /** On `power` points only: from this voltage down, and on past the study's limit. */
+  curve: z.array(curveStepSchema).optional(),
+});
+/** A point that has one holds it as `operating`. Its error, power and delay hold under these conditions only. */
+export type OperatingPoint = z.infer<typeof operatingPointSchema>;
