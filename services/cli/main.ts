@@ -2,6 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { InputError } from "../../shared/base/input-error.ts";
+import { messageOf } from "../../shared/base/message.ts";
 import { commands } from "./commands/index.ts";
 import { printNote } from "./output.ts";
 
@@ -18,7 +19,7 @@ function reportFailure(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
   const isBadInput = error instanceof InputError;
   if (!isBadInput && process.env.AXFRONT_LOG === "debug") console.error(error);
-  printNote(`error: ${error instanceof Error ? error.message : String(error)}`);
+  printNote(`error: ${messageOf(error)}`);
   return isBadInput ? EXIT_BAD_INPUT : EXIT_FAILURE;
 }
 

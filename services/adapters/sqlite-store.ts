@@ -1,0 +1,171 @@
+import { mkdirSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import Database from "libsql";
+import { InputError } from "../../shared/base/input-error.ts";
+import { messageOf } from "../../shared/base/message.ts";
+import type { Job, JobResult, Outcome, Study } from "../../shared/study/records.ts";
+import { jobSchema, outcomeSchema, studySchema } from "../../shared/study/records.ts";
+import { type Blobs, STORE_FORMAT, type Store } from "../../shared/study/store.ts";
+
+/** "AXFR": tells our files from other SQLite databases. */
+const APPLICATION_ID = 0x41584652;
+const BUSY_TIMEOUT_MS = 30_000;
+
+const SCHEMA = `
+  CREATE TABLE IF NOT EXISTS studies (name TEXT PRIMARY KEY, revision INTEGER NOT NULL, study TEXT NOT NULL);
+  CREATE TABLE IF NOT EXISTS blobs (hash TEXT PRIMARY KEY, bytes BLOB NOT NULL);
+  CREATE TABLE IF NOT EXISTS jobs (
+    study TEXT NOT NULL, serial INTEGER NOT NULL, job TEXT NOT NULL, sequence INTEGER, outcome TEXT,
+    PRIMARY KEY (study, serial));
+  CREATE UNIQUE INDEX IF NOT EXISTS jobs_by_sequence ON jobs (study, sequence);
+  PRAGMA application_id = ${APPLICATION_ID};
+  PRAGMA user_version = ${STORE_FORMAT};`;
+
+type Row = readonly unknown[];
+type Binding = string | number | Buffer;
+
+const parsed = (text: unknown): unknown => JSON.parse(String(text));
+const studyOf = ([study]: Row) => studySchema.parse(parsed(study));
+const resultOf = ([job, outcome, sequence]: Row): JobResult => ({
+  job: jobSchema.parse(parsed(job)),
+  outcome: outcomeSchema.parse(parsed(outcome)),
+  sequence: Number(sequence),
+});
+
+export class SqliteStore implements Store {
+  private readonly database: Database.Database;
+  private readonly statements = new Map<string, Database.Statement<unknown[]>>();
+
+  /** Makes the file and its folder if they are missing. */
+  constructor(path: string) {
+    try {
+      if (path !== ":memory:") mkdirSync(dirname(path), { recursive: true });
+      this.database = new Database(path === ":memory:" ? path : resolve(path));
+      this.prepareFile();
+    } catch (error) {
+      throw new InputError(`cannot use this store: ${messageOf(error)}; choose another with --store`, { file: path });
+    }
+  }
+
+  async addStudy(study: Study): Promise<boolean> {
+    const sql = "INSERT OR IGNORE INTO studies VALUES (?, ?, ?)";
+    return this.changes(sql, study.name, study.revision, JSON.stringify(study));
+  }
+
+  async study(name: string): Promise<Study | undefined> {
+    return this.rows("SELECT study FROM studies WHERE name = ?", name).map(studyOf)[0];
+  }
+
+  async studies(): Promise<Study[]> {
+    return this.rows("SELECT study FROM studies ORDER BY rowid").map(studyOf);
+  }
+
+  async replaceStudy(study: Study): Promise<boolean> {
+    const sql = "UPDATE studies SET study = ?, revision = ? WHERE name = ? AND revision = ?";
+    return this.changes(sql, JSON.stringify(study), study.revision, study.name, study.revision - 1);
+  }
+
+  async addJob(job: Job): Promise<boolean> {
+    const sql = "INSERT OR IGNORE INTO jobs (study, serial, job) VALUES (?, ?, ?)";
+    return this.changes(sql, job.study, job.serial, JSON.stringify(job));
+  }
+
+  async isUnfinished({ study, serial }: Job): Promise<boolean> {
+    return this.rows("SELECT 1 FROM jobs WHERE study = ? AND serial = ? AND sequence IS NULL", study, serial).length > 0;
+  }
+
+  async unfinishedJobs(study: string): Promise<Job[]> {
+    const sql = "SELECT job FROM jobs INDEXED BY jobs_by_sequence WHERE study = ? AND sequence IS NULL ORDER BY serial";
+    return this.rows(sql, study).map(([job]) => jobSchema.parse(parsed(job)));
+  }
+
+  async finishJob({ study, serial }: Job, outcome: Outcome, blobs: Blobs): Promise<boolean> {
+    const sql = `UPDATE jobs SET outcome = ?, sequence = (SELECT 1 + coalesce(max(sequence), 0) FROM jobs WHERE study = ?)
+      WHERE study = ? AND serial = ? AND sequence IS NULL`;
+    return this.atomically(() => {
+      const isFirst = this.changes(sql, JSON.stringify(outcome), study, study, serial);
+      if (isFirst) this.insertBlobs(blobs);
+      return isFirst;
+    });
+  }
+
+  async results(study: string, after: number, limit: number): Promise<JobResult[]> {
+    const sql = "SELECT job, outcome, sequence FROM jobs WHERE study = ? AND sequence > ? ORDER BY sequence LIMIT ?";
+    return this.rows(sql, study, after, limit).map(resultOf);
+  }
+
+  async result(study: string, serial: number): Promise<JobResult | undefined> {
+    const sql = "SELECT job, outcome, sequence FROM jobs WHERE study = ? AND serial = ? AND sequence IS NOT NULL";
+    return this.rows(sql, study, serial).map(resultOf)[0];
+  }
+
+  async addBlobs(blobs: Blobs): Promise<void> {
+    this.atomically(() => this.insertBlobs(blobs));
+  }
+
+  async blob(hash: string): Promise<Uint8Array | undefined> {
+    const [row] = this.rows("SELECT bytes FROM blobs WHERE hash = ?", hash);
+    return row && new Uint8Array(row[0] as ArrayBuffer);
+  }
+
+  async close(): Promise<void> {
+    if (this.database.open) this.database.close();
+  }
+
+  private prepareFile(): void {
+    this.database.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA synchronous = FULL`);
+    const [[application, format, tables]] = this.rows(
+      "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version",
+    );
+    if (tables !== 0 && application !== APPLICATION_ID) throw new Error("it is another program's database");
+    if (Number(format) > STORE_FORMAT) {
+      throw new Error(`it has format ${format}, and this axfront reads up to format ${STORE_FORMAT}, so upgrade axfront`);
+    }
+    if (tables !== 0) return;
+    this.useWriteAheadLog();
+    this.atomically(() => this.database.exec(SCHEMA));
+  }
+
+  /** SQLite does not wait for a lock here, and two processes may be making the same new file. */
+  private useWriteAheadLog(): void {
+    for (const giveUpAt = Date.now() + BUSY_TIMEOUT_MS; ; ) {
+      try {
+        this.database.exec("PRAGMA journal_mode = WAL");
+        return;
+      } catch (error) {
+        if (!messageOf(error).includes("locked") || Date.now() > giveUpAt) throw error;
+      }
+    }
+  }
+
+  private insertBlobs(blobs: Blobs): void {
+    for (const [hash, bytes] of blobs) this.changes("INSERT OR IGNORE INTO blobs VALUES (?, ?)", hash, Buffer.from(bytes));
+  }
+
+  private atomically<Result>(work: () => Result): Result {
+    this.database.exec("BEGIN IMMEDIATE");
+    try {
+      const result = work();
+      this.database.exec("COMMIT");
+      return result;
+    } catch (error) {
+      // A full disk has rolled back already.
+      if (this.database.inTransaction) this.database.exec("ROLLBACK");
+      throw error;
+    }
+  }
+
+  private statement(sql: string): Database.Statement<unknown[]> {
+    const statement = this.statements.get(sql) ?? this.database.prepare(sql);
+    this.statements.set(sql, statement);
+    return statement;
+  }
+
+  private rows(sql: string, ...bindings: Binding[]): Row[] {
+    return this.statement(sql).raw().all(bindings) as Row[];
+  }
+
+  private changes(sql: string, ...bindings: Binding[]): boolean {
+    return this.statement(sql).run(bindings).changes > 0;
+  }
+}
