@@ -71,7 +71,9 @@ export class SqliteStore implements Store {
   }
 
   async isUnfinished({ study, serial }: Job): Promise<boolean> {
-    return this.rows("SELECT 1 FROM jobs WHERE study = ? AND serial = ? AND sequence IS NULL", study, serial).length > 0;
+    return (
+      this.rows("SELECT 1 FROM jobs WHERE study = ? AND serial = ? AND sequence IS NULL", study, serial).length > 0
+    );
   }
 
   async unfinishedJobs(study: string): Promise<Job[]> {
@@ -119,7 +121,9 @@ export class SqliteStore implements Store {
     );
     if (tables !== 0 && application !== APPLICATION_ID) throw new Error("it is another program's database");
     if (Number(format) > STORE_FORMAT) {
-      throw new Error(`it has format ${format}, and this axfront reads up to format ${STORE_FORMAT}, so upgrade axfront`);
+      throw new Error(
+        `it has format ${format}, and this axfront reads up to format ${STORE_FORMAT}, so upgrade axfront`,
+      );
     }
     if (tables !== 0) return;
     this.useWriteAheadLog();
@@ -139,7 +143,8 @@ export class SqliteStore implements Store {
   }
 
   private insertBlobs(blobs: Blobs): void {
-    for (const [hash, bytes] of blobs) this.changes("INSERT OR IGNORE INTO blobs VALUES (?, ?)", hash, Buffer.from(bytes));
+    for (const [hash, bytes] of blobs)
+      this.changes("INSERT OR IGNORE INTO blobs VALUES (?, ?)", hash, Buffer.from(bytes));
   }
 
   private atomically<Result>(work: () => Result): Result {

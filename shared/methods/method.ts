@@ -11,6 +11,8 @@ export type Json = null | boolean | number | string | readonly Json[] | { readon
 /** What a study asks for. */
 export interface Aim {
   readonly limit: ErrorLimit;
+  /** Limits on other metrics, which every point keeps too. */
+  readonly furtherLimits?: readonly ErrorLimit[];
   /** `front` spreads the effort from no error up to the limit; `bound` spends it all at the limit. */
   readonly goal: "front" | "bound";
   readonly minimize: keyof Costs;
@@ -39,6 +41,10 @@ export interface Point extends Costs {
   readonly note?: Json;
   /** On a point of a voltage sweep: the conditions under which its error, power and delay hold. */
   readonly operating?: OperatingPoint;
+  /** One for each of the study's further limits. */
+  readonly furtherCertificates?: readonly Certificate[];
+  /** Costs that only some points have, such as energy. Fronts can be asked for by their names. */
+  readonly objectives?: Readonly<Record<string, number>>;
 }
 
 // The coordinator's side.
@@ -72,7 +78,10 @@ export interface FinishedJob<Params, Report> {
 }
 
 export interface Situation<Params> {
-  /** The points of all methods that no other beats in error and in the cost to minimise, by rising error. */
+  /**
+   * The points of all methods that no other beats in error and in the cost to minimise, by rising error. Never empty:
+   * until some point meets `maxDelay` it holds the baseline, which then does not.
+   */
   readonly front: readonly Point[];
   /** The parameters of this method's jobs that have not finished. */
   readonly pending: readonly Params[];
@@ -89,7 +98,7 @@ export interface Situation<Params> {
 
 /** All that a planner remembers comes through `observe`, so a coordinator rebuilds it by replaying the store. */
 export interface Planner<Params, Report> {
-  /** Called once for each finished job of this method. */
+  /** Called once for each job of this method that finished or failed. One that was stopped may be proposed again. */
   observe(job: FinishedJob<Params, Report>): void;
   /** Nothing means: nothing to do until some job finishes. The coordinator may drop a proposal. */
   propose(situation: Situation<Params>): Proposal<Params> | undefined;
@@ -117,7 +126,7 @@ export interface JobContext {
   keepNetwork(network: Network): string;
   keepArtifact(bytes: Uint8Array): string;
   /** The only way to a point: costs a mapped netlist and certifies it on fresh vectors. */
-  offer(network: Network, origin?: Pick<Point, "parent" | "note">): Promise<Verdict>;
+  offer(network: Network, origin?: Pick<Point, "parent" | "note" | "objectives">): Promise<Verdict>;
 }
 
 export interface Method<Options = unknown, Params = unknown, Report = unknown> {
@@ -127,6 +136,15 @@ export interface Method<Options = unknown, Params = unknown, Report = unknown> {
   readonly options: z.ZodType<Options>;
   readonly params: z.ZodType<Params>;
   readonly report: z.ZodType<Report>;
+  /** Why it cannot work on this study, if so. A user who names the method is told; the default portfolio omits it. */
+  objection?(study: Omit<StudyFacts, "baseline">, options: Options): string | undefined;
+  /**
+   * Its weight in the budget until results say otherwise: 1 if absent, and `anneal` has 10. At 0 it stays out of the
+   * default portfolio, and runs only when it is named.
+   */
+  share?(study: StudyFacts): number;
+  /** Gets a job before the others do, because it quickly gives them better points to start from. */
+  readonly isOpener?: boolean;
   plan(study: StudyFacts, options: Options): Planner<Params, Report>;
   run(context: JobContext, params: Params, options: Options): Promise<Report>;
 }

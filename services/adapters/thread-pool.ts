@@ -1,0 +1,56 @@
+import { totalmem } from "node:os";
+import { MessageChannel, receiveMessageOnPort } from "node:worker_threads";
+import { Piscina } from "piscina";
+import { builtFile } from "../../shared/base/built-file.ts";
+import type { Runner } from "../../shared/study/task.ts";
+
+const HEAP_MB = { least: 1024, most: 4096 };
+
+export interface ThreadPoolOptions {
+  readonly threads: number;
+  /** The heap of each thread. By default an equal part of the memory, from 1 to 4 GB. */
+  readonly heapMb?: number;
+  /** The module that runs a task on a thread. */
+  readonly entry?: string;
+}
+
+function defaultHeapMb(threads: number): number {
+  const bytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+  return Math.round(Math.min(Math.max((0.75 * bytes) / 2 ** 20 / threads, HEAP_MB.least), HEAP_MB.most));
+}
+
+/** Runs jobs on threads. A job that is ended, or runs out of memory, takes only its own thread with it. */
+export class ThreadPool {
+  private readonly pool: Piscina;
+  private readonly heapMb: number;
+
+  constructor({ threads, heapMb = defaultHeapMb(threads), entry }: ThreadPoolOptions) {
+    this.heapMb = heapMb;
+    this.pool = new Piscina({
+      filename: entry ?? builtFile("services/worker/thread.js"),
+      minThreads: threads,
+      maxThreads: threads,
+      resourceLimits: { maxOldGenerationSizeMb: heapMb },
+      recordTiming: false,
+    });
+    // A thread that dies between jobs is replaced, and one that dies in a job rejects that job.
+    this.pool.on("error", () => {});
+  }
+
+  readonly run: Runner = async (task, onFinding, end) => {
+    const { port1: inbox, port2: port } = new MessageChannel();
+    try {
+      return await this.pool.run({ task, port }, { transferList: [port], signal: end });
+    } catch (error) {
+      const isOutOfMemory = (error as NodeJS.ErrnoException)?.code === "ERR_WORKER_OUT_OF_MEMORY";
+      throw isOutOfMemory ? new Error(`it needed more than its thread's ${this.heapMb} MB of memory`) : error;
+    } finally {
+      for (let mail = receiveMessageOnPort(inbox); mail; mail = receiveMessageOnPort(inbox)) onFinding(mail.message);
+      inbox.close();
+    }
+  };
+
+  close(): Promise<void> {
+    return this.pool.destroy();
+  }
+}

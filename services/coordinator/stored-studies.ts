@@ -1,0 +1,152 @@
+import { LRUCache } from "lru-cache";
+import { InputError } from "../../shared/base/input-error.ts";
+import type { Method, Point } from "../../shared/methods/method.ts";
+import { Ledger } from "../../shared/study/ledger.ts";
+import { checkMethods } from "../../shared/study/method-choice.ts";
+import { bestOf, type FrontQuery, OBJECTIVES, queryFront } from "../../shared/study/objectives.ts";
+import { type Budget, type JobResult, type Study, serialOf } from "../../shared/study/records.ts";
+import type { StudyService, StudyStatus, StudySummary, Submission } from "../../shared/study/service.ts";
+import {
+  type Blobs,
+  changeStudy,
+  requiredBlob,
+  requiredStudy,
+  resultsAfter,
+  type Store,
+} from "../../shared/study/store.ts";
+
+const SILENCE_MS = 15_000;
+const LEDGERS_KEPT = 200;
+
+export interface StoredStudiesDeps {
+  readonly store: Store;
+  readonly methods: readonly Method[];
+  /** Sees a running study to its end, or waits while something else does. */
+  run(name: string): Promise<void>;
+}
+
+function summaryOf(study: Study): StudySummary {
+  const isSilent = study.state === "running" && Date.now() - study.updatedAt > SILENCE_MS;
+  return isSilent ? { ...study, state: "interrupted" } : study;
+}
+
+/** More of the same kind adds to the budget. The other kind counts from now. */
+function extended({ budget, elapsedSeconds, tally }: Study, more: Budget): Budget {
+  if ("jobs" in more) return { jobs: more.jobs + ("jobs" in budget ? budget.jobs : tally.jobs) };
+  return { seconds: more.seconds + Math.max("seconds" in budget ? budget.seconds : 0, elapsedSeconds) };
+}
+
+/** The service over a store of any kind. It only reads and writes records: coordinators act on what they find there. */
+export class StoredStudies implements StudyService {
+  private readonly deps: StoredStudiesDeps;
+  private readonly store: Store;
+  private readonly ledgers = new LRUCache<string, Ledger>({ max: LEDGERS_KEPT });
+
+  constructor(deps: StoredStudiesDeps) {
+    this.deps = deps;
+    this.store = deps.store;
+  }
+
+  async submit({ name, elapsedSeconds = 0, ...fields }: Submission, blobs: Blobs): Promise<StudySummary> {
+    checkMethods(fields.spec, this.deps.methods);
+    await this.store.addBlobs(blobs);
+    const times = { elapsedSeconds, createdAt: Date.now(), updatedAt: Date.now() };
+    const stem =
+      fields.spec.circuit.name
+        .replace(/[^\w.-]+/g, "_")
+        .replace(/^[-.]/, "_")
+        .slice(0, 60) || "study";
+    for (let number = 1; ; number++) {
+      const start = { name: name ?? `${stem}-${number}`, revision: 0, tally: { jobs: 0, points: 0 } };
+      const study: Study = { ...start, state: "running", ...fields, ...times };
+      if (await this.store.addStudy(study)) return study;
+      if (name !== undefined)
+        throw new InputError(`there is already a study named "${name}": resume it, or choose another name`);
+    }
+  }
+
+  run(name: string): Promise<void> {
+    return this.deps.run(name);
+  }
+
+  resume(name: string, more?: Budget): Promise<StudySummary> {
+    return changeStudy(this.store, name, (study) => {
+      if (study.state === "finished" && !more) return undefined;
+      const budget = more ? extended(study, more) : study.budget;
+      return { state: "running", reason: undefined, budget, updatedAt: Date.now() };
+    });
+  }
+
+  pause(name: string): Promise<StudySummary> {
+    return changeStudy(this.store, name, ({ state }) => (state === "running" ? { state: "paused" } : undefined));
+  }
+
+  cancel(name: string): Promise<StudySummary> {
+    return changeStudy(this.store, name, ({ state }) => {
+      return state === "running" || state === "paused" ? { state: "cancelled" } : undefined;
+    });
+  }
+
+  async studies(): Promise<StudySummary[]> {
+    return (await this.store.studies()).map(summaryOf);
+  }
+
+  async status(name: string): Promise<StudyStatus> {
+    const { study, ledger } = await this.read(name);
+    const pendingJobs = (await this.store.unfinishedJobs(name)).length;
+    const { baseline, maxDelay, score, tally } = ledger;
+    const candidates = ledger.candidates;
+    const front = queryFront(candidates, study.spec, {});
+    const methods = [...ledger.accounts.values()].map((account) => {
+      return { ...account, front: front.filter((point) => point.method === account.method).length };
+    });
+    const best = bestOf(front, study.spec.minimize);
+    const failures = [...ledger.failures];
+    return { ...summaryOf(study), tally, baseline, best, maxDelay, score, pendingJobs, methods, failures };
+  }
+
+  async front(name: string, query: FrontQuery = {}): Promise<Point[]> {
+    const { study, ledger } = await this.read(name);
+    const { candidates } = ledger;
+    const known = new Set([...OBJECTIVES, ...candidates.flatMap((point) => Object.keys(point.objectives ?? {}))]);
+    const unknown = query.objectives?.find((objective) => !known.has(objective));
+    if (unknown !== undefined) {
+      throw new InputError(`this study has no objective "${unknown}"; choose from ${[...known].join(", ")}`);
+    }
+    return queryFront(candidates, study.spec, query);
+  }
+
+  async point(name: string, id: string): Promise<Point> {
+    await requiredStudy(this.store, name);
+    const serial = serialOf(id);
+    const result = serial === undefined ? undefined : await this.store.result(name, serial);
+    const point = result?.outcome.points.find((candidate) => candidate.id === id);
+    if (!point) throw new InputError(`the study "${name}" has no point "${id}"; "axfront front" lists its points`);
+    return point;
+  }
+
+  async results(name: string, after: number, limit: number): Promise<JobResult[]> {
+    await requiredStudy(this.store, name);
+    return this.store.results(name, after, limit);
+  }
+
+  blob(hash: string): Promise<Uint8Array> {
+    return requiredBlob(this.store, hash);
+  }
+
+  close(): Promise<void> {
+    return this.store.close();
+  }
+
+  /** Reads only the results that are new since the last call. */
+  private async read(name: string): Promise<{ study: Study; ledger: Ledger }> {
+    const study = await requiredStudy(this.store, name);
+    const ledger = this.ledgers.get(name) ?? new Ledger(study.spec);
+    this.ledgers.set(name, ledger);
+    for await (const result of resultsAfter(this.store, name, ledger.sequence)) {
+      // Another call may be reading the same results.
+      if (result.sequence > ledger.sequence) ledger.record(result);
+    }
+    return { study, ledger };
+  }
+}

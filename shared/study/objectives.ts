@@ -1,0 +1,53 @@
+import { z } from "zod";
+import type { Point } from "../methods/method.ts";
+import { frontOf, leastOf, type Objectives } from "../pareto/front.ts";
+import { COSTS, type StudySpec } from "./records.ts";
+
+/** What every point has. Some have more, under `objectives`. */
+export const OBJECTIVES: readonly string[] = ["error", ...COSTS];
+
+/** NaN if the point lacks it. A bias counts by its magnitude. */
+export function objectiveOf(point: Point, name: string): number {
+  if (name === "error") return Math.abs(point.error);
+  if (name === "area" || name === "delay" || name === "power") return point[name];
+  return point.objectives && Object.hasOwn(point.objectives, name) ? point.objectives[name] : Number.NaN;
+}
+
+export function objectivesNamed(names: readonly string[]): Objectives<Point> {
+  return (point) => names.map((name) => objectiveOf(point, name));
+}
+
+/** The point of least cost. The lower error breaks a tie, and then the other costs do. */
+export function bestOf(points: readonly Point[], cost: string): Point | undefined {
+  return leastOf(points, objectivesNamed([cost, ...OBJECTIVES]));
+}
+
+const ceiling = z.number().nonnegative().optional();
+
+export const frontQuerySchema = z.strictObject({
+  /** By default, error and the cost that the study minimises. */
+  objectives: z.array(z.string()).min(1).max(8).readonly().optional(),
+  /** Held against the certificate's upper bound. */
+  maxError: ceiling,
+  maxArea: ceiling,
+  maxDelay: ceiling,
+  maxPower: ceiling,
+});
+export type FrontQuery = z.infer<typeof frontQuerySchema>;
+
+export const objectiveNames = (spec: StudySpec, query: FrontQuery = {}) => query.objectives ?? ["error", spec.minimize];
+
+/** Filters first, so that a point which only an excluded one dominates is found. */
+export function queryFront(points: readonly Point[], spec: StudySpec, query: FrontQuery): Point[] {
+  const objectives = objectivesNamed(objectiveNames(spec, query));
+  const isUnder = (value: number, limit?: number) => limit === undefined || value <= limit;
+  const allowed = points.filter(
+    (point) =>
+      isUnder(point.certificate.upperBound, query.maxError) &&
+      isUnder(point.area, query.maxArea) &&
+      isUnder(point.delay, query.maxDelay) &&
+      isUnder(point.power, query.maxPower) &&
+      !objectives(point).some(Number.isNaN),
+  );
+  return frontOf(allowed, objectives);
+}

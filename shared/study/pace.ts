@@ -1,0 +1,62 @@
+// How much of a budget is left, and how large the next job should be.
+import type { Study, StudySpec } from "./records.ts";
+
+/** Units of work a second, by their definition. */
+export const NOMINAL_SPEED = 1000;
+
+const JOBS_IN_A_ROW = 15;
+const SHORTEST_JOB_SECONDS = 0.5;
+const LONGEST_JOB_SECONDS = 30;
+/** Loading and certifying a large circuit takes a while, which a short job would spend all its time on. */
+const GATES_PER_JOB_SECOND = 2000;
+const COUNTED_JOB_SECONDS = 2;
+/** The last job aims to end this early, because one that is stopped loses what it has not yet offered. */
+const LAST_JOB_FILL = 0.85;
+const EXPORT_SECONDS_PER_GATE = 1e-4;
+
+export interface Pace {
+  /** The share of the budget that is spent, 0 to 1. */
+  readonly progress: number;
+  /** The next job's length. Under a budget of jobs it is nominal, so that no result depends on the clock. */
+  readonly jobSeconds: number;
+  /** Over all slots. */
+  readonly remainingSeconds: number;
+}
+
+/** When the search must end so that the results are written within the time. */
+export function searchSeconds(seconds: number, spec: StudySpec): number {
+  return seconds - Math.min(0.05 * seconds, spec.circuit.gateCount * EXPORT_SECONDS_PER_GATE);
+}
+
+/** Nothing when the budget has no room for another job. `jobs` counts the finished and the running ones. */
+export function paceOf({ budget, spec, elapsedSeconds }: Study, jobs: number, slots: number): Pace | undefined {
+  const forSize = spec.circuit.gateCount / GATES_PER_JOB_SECOND;
+  if ("jobs" in budget) {
+    if (jobs >= budget.jobs) return undefined;
+    const jobSeconds = Math.min(Math.max(COUNTED_JOB_SECONDS, forSize), LONGEST_JOB_SECONDS);
+    return { progress: jobs / budget.jobs, jobSeconds, remainingSeconds: (budget.jobs - jobs) * jobSeconds };
+  }
+  const total = searchSeconds(budget.seconds, spec);
+  const left = total - elapsedSeconds;
+  if (left < Math.min(SHORTEST_JOB_SECONDS, 0.04 * total)) return undefined;
+  const wanted = Math.max(total / JOBS_IN_A_ROW, Math.min(forSize, total / 4), SHORTEST_JOB_SECONDS);
+  const usual = Math.min(wanted, LONGEST_JOB_SECONDS);
+  const jobSeconds = left < 1.5 * usual ? LAST_JOB_FILL * left : usual;
+  return { progress: elapsedSeconds / total, jobSeconds, remainingSeconds: left * slots };
+}
+
+/** The work that a method's recent jobs got through in a second. */
+export class Speedometer {
+  private work = 0.1 * NOMINAL_SPEED;
+  private seconds = 0.1;
+
+  record(work: number, seconds: number): void {
+    this.work = this.work / 2 + work;
+    this.seconds = this.seconds / 2 + seconds;
+  }
+
+  /** Bounded, because a job may end early or have a fixed cost, and neither says how fast its search is. */
+  get speed(): number {
+    return Math.min(Math.max(this.work / this.seconds, 0.15 * NOMINAL_SPEED), 3 * NOMINAL_SPEED);
+  }
+}

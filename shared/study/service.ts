@@ -1,0 +1,59 @@
+import { z } from "zod";
+import type { Point } from "../methods/method.ts";
+import type { Account, Failure } from "./ledger.ts";
+import type { FrontQuery } from "./objectives.ts";
+import { type Budget, budgetSchema, type JobResult, type Study, specSchema, studyNameSchema } from "./records.ts";
+import type { Blobs } from "./store.ts";
+
+export const submissionSchema = z.object({
+  /** By default the circuit's name and a number. */
+  name: studyNameSchema.optional(),
+  spec: specSchema,
+  budget: budgetSchema,
+  /** What reading the circuit has already taken of the time. */
+  elapsedSeconds: z.number().nonnegative().optional(),
+  out: z.string().optional(),
+});
+export type Submission = z.infer<typeof submissionSchema>;
+
+export interface StudySummary extends Omit<Study, "state"> {
+  /** `interrupted` is a running study whose coordinator has gone silent. */
+  readonly state: Study["state"] | "interrupted";
+}
+
+export interface StudyStatus extends StudySummary {
+  readonly baseline?: Point;
+  /** The point of least cost within the limits. */
+  readonly best?: Point;
+  /** In the target's unit. */
+  readonly maxDelay?: number;
+  readonly score: number;
+  readonly pendingJobs: number;
+  /** `front` counts the method's points that are on the front now. */
+  readonly methods: readonly (Account & { readonly front: number })[];
+  readonly failures: readonly Failure[];
+}
+
+/** All that commands can do with studies, here or on a server. Arguments and results are JSON, or bytes. */
+export interface StudyService {
+  /** Stores a new study, as running. `blobs` holds the spec's parts. */
+  submit(submission: Submission, blobs: Blobs): Promise<StudySummary>;
+  /** Resolves when the study is no longer running. A local service does the work meanwhile. */
+  run(name: string): Promise<void>;
+  /** Marks the study as running again, with `more` added to its budget. */
+  resume(name: string, more?: Budget): Promise<StudySummary>;
+  /** Both stop the running jobs and keep all points. A paused study is expected to go on; either can be resumed. */
+  pause(name: string): Promise<StudySummary>;
+  cancel(name: string): Promise<StudySummary>;
+
+  studies(): Promise<StudySummary[]>;
+  status(name: string): Promise<StudyStatus>;
+  front(name: string, query?: FrontQuery): Promise<Point[]>;
+  point(name: string, id: string): Promise<Point>;
+  /** Finished jobs with all their points, dominated ones too, in the order in which they finished. */
+  results(name: string, after: number, limit: number): Promise<JobResult[]>;
+  /** A point's netlist or a part of a spec. */
+  blob(hash: string): Promise<Uint8Array>;
+
+  close(): Promise<void>;
+}
