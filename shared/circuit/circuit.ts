@@ -15,6 +15,8 @@ export interface Register {
   readonly initial?: boolean;
   /** `input` counts the primary input bits. Absent where the file leaves the clock implicit. */
   readonly clock?: { readonly input: number; readonly edge: "rising" | "falling" };
+  /** Asynchronous: the register holds `value` while that primary input bit is at `level`. */
+  readonly reset?: { readonly input: number; readonly level: boolean; readonly value: boolean };
 }
 
 /** All that a netlist has besides its logic. Every point of a study shares it. */

@@ -1,0 +1,52 @@
+// What the readers of all formats share.
+import type { CellLibrary } from "../circuit/cell-library.ts";
+
+export interface ReadOptions {
+  /** Names the cells of a mapped netlist. */
+  readonly library?: CellLibrary;
+  /** The top module or model, where the files hold several. */
+  readonly top?: string;
+  /** Values for the parameters of the top Verilog module. */
+  readonly parameters?: Readonly<Record<string, string | number>>;
+  /** Receives what the user should know about how the circuit was read. */
+  readonly onNote?: (note: string) => void;
+}
+
+export interface Line {
+  readonly text: string;
+  readonly line: number;
+}
+
+/** The lines that hold something besides a `#` comment, trimmed. Lazy, so that a huge file is refused early. */
+export function* contentLines(source: string): Generator<Line> {
+  for (let start = 0, line = 1; start < source.length; line++) {
+    const found = source.indexOf("\n", start);
+    const end = found < 0 ? source.length : found;
+    const whole = source.slice(start, end);
+    const comment = whole.indexOf("#");
+    const text = (comment < 0 ? whole : whole.slice(0, comment)).trim();
+    if (text) yield { text, line };
+    start = end + 1;
+  }
+}
+
+/** A user's text for a message, cut short if it is long. */
+export function quote(text: string): string {
+  return `"${text.length > 60 ? `${text.slice(0, 57)}...` : text}"`;
+}
+
+/** The first few of some names, for a message. */
+export function listed(names: readonly string[]): string {
+  const shown = names.slice(0, 8).map(quote).join(", ");
+  return names.length > 8 ? `${shown} and ${names.length - 8} more` : shown;
+}
+
+/** A file's name without its folder and extension. */
+export function stemOf(file: string): string {
+  return file.replace(/^.*[\\/]/s, "").replace(/\.[^.]*$/, "") || "top";
+}
+
+/** In lower case, with its dot. */
+export function extensionOf(file: string): string {
+  return /\.[^.\\/]*$/.exec(file)?.[0].toLowerCase() ?? "";
+}
