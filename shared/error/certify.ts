@@ -1,0 +1,151 @@
+import { deriveSeed } from "../base/random.ts";
+import { simplify } from "../circuit/builder.ts";
+import { type Network, sideBySide } from "../circuit/network.ts";
+import { draw, enumerate, vectorSource } from "../simulation/vectors.ts";
+import { type MeanMetric, rangeOf, samplesOf, upperBoundOf } from "./bounds.ts";
+import { exactCertificate } from "./certificate.ts";
+import { estimateError } from "./estimate.ts";
+import type { Certificate, ErrorLimit, Reference } from "./metrics.ts";
+import {
+  exhaustionWork,
+  isExhaustible,
+  LAST_LOOK_SHARE,
+  MIN_VECTORS,
+  planSampling,
+  type SamplingPlan,
+  WANTED_MARGIN,
+  workPerVector,
+} from "./sampling-plan.ts";
+import type { Sample } from "./statistics.ts";
+import { TestBench } from "./tally.ts";
+import { errorOf } from "./totals.ts";
+
+export { describeCertificate, exactCertificate, isWithin } from "./certificate.ts";
+
+export interface Trial {
+  readonly seed: number;
+  /**
+   * Counted from 1, and different for each candidate of a study: the stated confidence then holds for all their
+   * certificates together. Without it, it holds for this one alone.
+   */
+  readonly trial?: number;
+}
+
+const FIRST_LOOK = 2 ** 16;
+/** A candidate is given up when its estimate is this many standard errors above the limit. */
+const HOPELESS_SCORE = 3;
+/** A safe candidate is still sampled until its bound is this close to its estimate, which places it on the front. */
+const WANTED_PRECISION = 0.05;
+/** A late trial of a long study. */
+const TYPICAL_TRIAL = 1000;
+
+/** Bounds a network's error, on vectors that no search has seen. Ask `isWithin` whether it passed. */
+export async function certify(
+  reference: Reference,
+  network: Network,
+  limit: ErrorLimit,
+  { seed, trial }: Trial,
+): Promise<Certificate> {
+  const { metric } = limit;
+  if (isExhaustible(reference, network, metric)) {
+    const bench = new TestBench(reference, network, { metrics: [metric] });
+    const totals = bench.run(enumerate(reference.inputs, bench));
+    return exactCertificate(limit, Math.abs(errorOf(totals, metric)), totals.vectors);
+  }
+  const { outputs } = simplify(sideBySide(reference.exact, network));
+  if (network.outputs.every((_, at) => outputs[at] === outputs[at + network.outputs.length]))
+    return exactCertificate(limit);
+  const freshSeed = deriveSeed("certificate", seed, trial ?? 0);
+  if (metric === "wce") {
+    const estimate = estimateError(reference, network, metric, { vectors: FIRST_LOOK, seed: freshSeed });
+    return { ...exactCertificate(limit, estimate), upperBound: rangeOf(reference, metric) };
+  }
+  return certifyBySampling(
+    reference,
+    network,
+    { ...limit, metric },
+    planSampling(reference, network, limit, trial),
+    freshSeed,
+  );
+}
+
+/** Looks at the sample each time it has doubled. Each look has its own share of the risk, so any may be the last. */
+export function certifyBySampling(
+  reference: Reference,
+  network: Network,
+  { metric, maxError, confidence }: ErrorLimit & { metric: MeanMetric },
+  { kind, range, vectors, risk }: SamplingPlan,
+  seed: number,
+): Certificate {
+  const bench = new TestBench(reference, network, { metrics: [metric], spread: true });
+  const source = vectorSource(reference.inputs, seed);
+  const earlyRisk = ((1 - LAST_LOOK_SHARE) * risk) / Math.ceil(Math.log2(vectors / FIRST_LOOK));
+  for (let drawn = 0; ; ) {
+    const next = Math.min(vectors, Math.max(FIRST_LOOK, 2 * drawn));
+    const totals = bench.run(draw(source, bench, next - drawn));
+    drawn = next;
+    const samples = samplesOf(totals, metric);
+    const estimate = Math.abs(errorOf(totals, metric));
+    const upperBound = upperBoundOf(samples, kind, range, drawn === vectors ? LAST_LOOK_SHARE * risk : earlyRisk);
+    const isHopeless = samples.some((sample) => sample.mean - HOPELESS_SCORE * standardError(sample) > maxError);
+    const isPrecise = upperBound - estimate <= Math.max(WANTED_PRECISION * estimate, (WANTED_MARGIN * maxError) / 10);
+    const isSafe = upperBound <= maxError && isPrecise && (kind !== "t-test" || drawn >= 2 * MIN_VECTORS);
+    if (drawn === vectors || isHopeless || isSafe) {
+      return { kind, metric, estimate, upperBound, confidence, vectors: drawn };
+    }
+  }
+}
+
+const standardError = ({ variance, count }: Sample) => Math.sqrt(variance / count);
+
+/** The most that `certify` takes, in units of about a millisecond. */
+export function certificationWork(reference: Reference, network: Network, limit: ErrorLimit): number {
+  if (isExhaustible(reference, network, limit.metric)) return 1 + exhaustionWork(reference, network, limit.metric);
+  const { vectors } = planSampling(reference, network, limit, TYPICAL_TRIAL);
+  return vectors * workPerVector(reference, network, limit.metric);
+}
+
+export interface SearchLimitOptions {
+  /** A candidate near the limit. The spread of its errors is measured; without one it is guessed. */
+  readonly like?: Network;
+  readonly trial?: number;
+}
+
+/** Errors of a search's results tend to strike one input in this many, or more. */
+const GUESSED_RARITY = 30;
+const PILOT = { vectors: 2 ** 17, seed: 0 };
+/** Standard errors to spare, so that about 19 in 20 candidates at the aim pass. */
+const PASSING_SCORE = 1.65;
+
+/** The true error that a search should aim at, so that certification very likely passes. */
+export function searchLimit(
+  reference: Reference,
+  limit: ErrorLimit,
+  { like, trial = TYPICAL_TRIAL }: SearchLimitOptions = {},
+): number {
+  const { metric, maxError } = limit;
+  const network = like ?? reference.exact;
+  if (metric === "wce" || maxError === 0 || isExhaustible(reference, network, metric)) return maxError;
+  const { kind, range, vectors: count, risk } = planSampling(reference, network, limit, trial);
+  if (maxError >= range) return maxError;
+  const pilot = like && metric !== "er" ? pilotSample(reference, like, metric) : undefined;
+  const typicalSize = metric === "er" ? 1 : Math.min(range, GUESSED_RARITY * maxError);
+  const passes = (mean: number) => {
+    const variance = pilot ? pilot.variance * Math.max(1, mean / pilot.mean) : mean * (typicalSize - mean);
+    const sample = { count, mean, variance, largest: pilot?.largest ?? typicalSize };
+    const unlucky = { ...sample, mean: Math.min(range, mean + PASSING_SCORE * standardError(sample)) };
+    return upperBoundOf([unlucky], kind, range, LAST_LOOK_SHARE * risk) <= maxError;
+  };
+  let aim = 0;
+  for (let step = maxError / 2; step > maxError / 4096; step /= 2) if (passes(aim + step)) aim += step;
+  return aim;
+}
+
+/** The worst word's sample, if it shows any error. */
+function pilotSample(reference: Reference, network: Network, metric: MeanMetric): Sample | undefined {
+  const bench = new TestBench(reference, network, { metrics: [metric], spread: true });
+  const totals = bench.run(draw(vectorSource(reference.inputs, PILOT.seed), bench, PILOT.vectors));
+  return samplesOf(totals, metric)
+    .filter((sample) => sample.mean > 0)
+    .sort((left, right) => right.mean - left.mean)[0];
+}

@@ -1,0 +1,63 @@
+import type { Network } from "../circuit/network.ts";
+import { Simulator } from "../simulation/simulator.ts";
+import { draw, enumerate, type InputRows, type Page, populationOf, vectorSource } from "../simulation/vectors.ts";
+import { Comparison, PAGE_VECTORS } from "./comparison.ts";
+import type { Metric, Reference } from "./metrics.ts";
+import { checkSameShape, Tally, TestBench } from "./tally.ts";
+import { errorOf } from "./totals.ts";
+
+export interface Sampling {
+  /** If there are no more possible inputs than this, each is tried once instead. */
+  readonly vectors: number;
+  readonly seed: number;
+}
+
+export function coversAllInputs({ inputs, exact }: Reference, vectors: number): boolean {
+  return populationOf(inputs, exact.inputCount) <= vectors;
+}
+
+export function samplePages(reference: Reference, rows: InputRows, { vectors, seed }: Sampling): Iterable<Page> {
+  if (coversAllInputs(reference, vectors)) return enumerate(reference.inputs, rows);
+  return draw(vectorSource(reference.inputs, seed), rows, vectors);
+}
+
+/** One metric on a sample, with no margin: for steering a search. `bias` comes as its magnitude. */
+export function estimateError(reference: Reference, network: Network, metric: Metric, sampling: Sampling): number {
+  const bench = new TestBench(reference, network, { metrics: [metric] });
+  return Math.abs(errorOf(bench.run(samplePages(reference, bench, sampling)), metric));
+}
+
+interface HeldPage extends Page {
+  readonly inputs: readonly Uint32Array[];
+  readonly exact: readonly Uint32Array[];
+}
+
+/** `estimateError` for many candidates: it holds one sample and the exact outputs on it. */
+export class ErrorEvaluator {
+  private readonly reference: Reference;
+  private readonly comparison: Comparison;
+  private readonly pages: HeldPage[] = [];
+
+  constructor(reference: Reference, sampling: Sampling) {
+    this.reference = reference;
+    this.comparison = new Comparison(reference.exact.outputs.length, reference.words);
+    const simulator = new Simulator(reference.exact, { vectors: PAGE_VECTORS });
+    const copy = (rows: readonly Uint32Array[]) => rows.map((row) => row.slice());
+    for (const page of samplePages(reference, simulator, sampling)) {
+      simulator.run();
+      this.pages.push({ ...page, inputs: copy(simulator.inputs), exact: copy(simulator.outputs) });
+    }
+  }
+
+  estimate(network: Network, metric: Metric): number {
+    checkSameShape(this.reference.exact, network);
+    const simulator = new Simulator(network, { vectors: PAGE_VECTORS });
+    const tally = new Tally(this.reference, { metrics: [metric] }, this.comparison);
+    for (const page of this.pages) {
+      for (const [input, row] of page.inputs.entries()) simulator.inputs[input].set(row);
+      simulator.run();
+      tally.add(page, page.inputs, page.exact, simulator.outputs);
+    }
+    return Math.abs(errorOf(tally.totals, metric));
+  }
+}

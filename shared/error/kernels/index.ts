@@ -1,0 +1,2 @@
+export * from "./planes";
+export * from "./values";

@@ -1,0 +1,117 @@
+import type { Word } from "../circuit/circuit.ts";
+import type { Moments } from "./comparison.ts";
+import type { Metric } from "./metrics.ts";
+
+/** A value for each input of a network, 0 or 1. */
+export type InputVector = Uint8Array;
+
+/** The largest error seen, and an input that shows it. */
+export interface Extreme {
+  readonly size: bigint;
+  readonly input?: InputVector;
+}
+
+export interface WordTotals {
+  /** For each bit of the error's size, the vectors that have it; and those of them whose error is negative. */
+  readonly ones: Float64Array;
+  readonly negativeOnes: Float64Array;
+  /** The same for the size's highest bit only. */
+  readonly highest: Float64Array;
+  readonly negativeHighest: Float64Array;
+  /** For each k, the pairs of bits in a size whose product is 2^k. */
+  readonly products: Float64Array;
+  readonly moments: Record<"med" | "nmed" | "mred" | "mse", Moments>;
+  worst: Extreme;
+}
+
+/** Sums over vectors, as plain data. Counts are weights where vectors have them. What nobody asked for stays 0. */
+export interface Totals {
+  vectors: number;
+  weight: number;
+  wrong: number;
+  readonly wrongAt: Float64Array;
+  readonly wrongBits: Moments;
+  mostWrongBits: Extreme;
+  readonly words: readonly WordTotals[];
+  readonly failing: InputVector[];
+}
+
+const noMoments = (): Moments => ({ sum: 0, squares: 0, largest: 0 });
+
+export function emptyTotals(outputCount: number, words: readonly Word[]): Totals {
+  return {
+    vectors: 0,
+    weight: 0,
+    wrong: 0,
+    wrongAt: new Float64Array(outputCount),
+    wrongBits: noMoments(),
+    mostWrongBits: { size: 0n },
+    failing: [],
+    words: words.map(({ bits: { length } }) => ({
+      ones: new Float64Array(length),
+      negativeOnes: new Float64Array(length),
+      highest: new Float64Array(length),
+      negativeHighest: new Float64Array(length),
+      products: new Float64Array(2 * length),
+      moments: { med: noMoments(), nmed: noMoments(), mred: noMoments(), mse: noMoments() },
+      worst: { size: 0n },
+    })),
+  };
+}
+
+export function addMoments(total: Moments, part: Moments): void {
+  total.sum += part.sum;
+  total.squares += part.squares;
+  total.largest = Math.max(total.largest, part.largest);
+}
+
+/** The sum of count[k] * 2^(k + exponent), over `weight`. Nothing overflows unless the result does. */
+function meanOfBits(counts: Float64Array, weight: number, exponent = 0): number {
+  const headroom = counts.length + exponent > 900 ? 64 : 0;
+  const sum = counts.reduce(
+    (total, count, bit) => (count ? total + count * 2 ** (bit + exponent - headroom) : total),
+    0,
+  );
+  return (sum / weight) * 2 ** headroom;
+}
+
+/** The least double that is not below the integer, so that rounding never hides an excess. */
+export function roundUp(value: bigint): number {
+  const nearest = Number(value);
+  return Number.isFinite(nearest) && BigInt(nearest) < value ? nearest * (1 + Number.EPSILON) : nearest;
+}
+
+export type WordMetric = Exclude<Metric, "er" | "nhd">;
+
+export function wordError(word: WordTotals, weight: number, metric: WordMetric): number {
+  const width = word.ones.length;
+  switch (metric) {
+    case "med":
+      return meanOfBits(word.ones, weight);
+    case "nmed":
+      return meanOfBits(word.ones, weight, -width) / (1 - 2 ** -width);
+    case "mred":
+      return word.moments.mred.sum / weight;
+    case "mse":
+      return meanOfBits(word.products, weight) || word.moments.mse.sum / weight;
+    case "bias":
+      return meanOfBits(
+        word.ones.map((count, bit) => count - 2 * word.negativeOnes[bit]),
+        weight,
+      );
+    case "wce":
+      return roundUp(word.worst.size);
+  }
+}
+
+/** The value that is farthest from zero. */
+export function worstOf(values: readonly number[]): number {
+  return values.reduce((worst, value) => (Math.abs(value) <= Math.abs(worst) ? worst : value), 0);
+}
+
+/** `bias` keeps its sign. */
+export function errorOf(totals: Totals, metric: Metric): number {
+  if (metric === "er") return totals.wrong / totals.weight;
+  if (metric !== "nhd") return worstOf(totals.words.map((word) => wordError(word, totals.weight, metric)));
+  return totals.wrongAt.reduce((sum, count) => sum + count, 0) / totals.weight / Math.max(1, totals.wrongAt.length);
+}
