@@ -5,6 +5,7 @@ import type { Network } from "../circuit/network.ts";
 import type { Certificate, ErrorLimit, Reference } from "../error/metrics.ts";
 import type { Costs } from "../mapping/costs.ts";
 import type { OperatingPoint } from "../voltage/operating-point.ts";
+import type { VariantSet } from "./variants.ts";
 
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json | undefined };
 
@@ -83,6 +84,8 @@ export interface Situation<Params> {
    * until some point meets `maxDelay` it holds the baseline, which then does not.
    */
   readonly front: readonly Point[];
+  /** What the jobs of all methods have stored with `keepVariants`, the oldest first. */
+  readonly variants: readonly VariantSet[];
   /** The parameters of this method's jobs that have not finished. */
   readonly pending: readonly Params[];
   /** The share of the budget that is spent, 0 to 1. */

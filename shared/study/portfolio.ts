@@ -1,6 +1,7 @@
 import { messageOf } from "../base/message.ts";
 import { deriveSeed, Random } from "../base/random.ts";
 import type { Method, Planner, Point, StudyFacts } from "../methods/method.ts";
+import { type VariantSet, variantsIn } from "../methods/variants.ts";
 import { optionsOf, priorsOf } from "./method-choice.ts";
 import { NOMINAL_SPEED, type Pace, Speedometer } from "./pace.ts";
 import { asJson, type Job, type JobResult, jobSchema, type Study } from "./records.ts";
@@ -35,6 +36,7 @@ export class Portfolio {
   private readonly facts: StudyFacts;
   private readonly members: readonly Member[];
   private readonly shares: Shares;
+  private readonly variants: VariantSet[] = [];
   /** Under a budget of jobs nothing may depend on the clock, so a job costs its nominal time. */
   private readonly isTimed: boolean;
 
@@ -53,6 +55,8 @@ export class Portfolio {
   }
 
   observe({ job, outcome }: JobResult, gain: number): void {
+    const variants = variantsIn(outcome.report);
+    if (variants) this.variants.push(variants);
     const member = this.members.find(({ method }) => method.name === job.method);
     if (!member) return;
     this.shares.charge(job.method, this.isTimed ? outcome.seconds : job.work / NOMINAL_SPEED, gain);
@@ -109,6 +113,7 @@ export class Portfolio {
     const work = Math.ceil(pace.jobSeconds * speedometer.speed);
     const proposal = member.planner?.propose({
       front: front.length > 0 ? front : [this.facts.baseline],
+      variants: this.variants,
       pending: pending.map((job) => method.params.parse(job.params)),
       progress: pace.progress,
       work,
