@@ -1,10 +1,36 @@
+import type { Network } from "./network.ts";
 import type { TruthTable } from "./truth-table.ts";
+
+/** Values over a grid of input slews and output loads, the load running fastest. An axis may have one point. */
+export interface LookupTable {
+  readonly slews: readonly number[];
+  readonly loads: readonly number[];
+  readonly values: readonly number[];
+}
+
+/** Something for a rising and for a falling signal. */
+export type RiseFall<Value> = readonly [rise: Value, fall: Value];
+
+/** How an edge at a pin reaches the output. The tables are by the output's edge. */
+export interface TimingArc {
+  readonly inverting: boolean;
+  readonly delay: RiseFall<LookupTable>;
+  readonly slew?: RiseFall<LookupTable>;
+}
 
 export interface CellPin {
   readonly name: string;
   /** One figure for the delay from this pin to the output, at a typical load: what mapping and search steer by. */
   readonly delay: number;
   readonly capacitance: number;
+  /** Where it differs from `capacitance`. */
+  readonly edgeCapacitance?: RiseFall<number>;
+  /** Without them, every edge takes `delay`. */
+  readonly arcs?: readonly TimingArc[];
+  /** Spent inside the cell when this pin toggles the output. */
+  readonly outputEnergy?: LookupTable;
+  /** Spent inside the cell at each toggle of this pin, whatever the output does. */
+  readonly inputEnergy?: LookupTable;
 }
 
 /** A combinational cell with one output and at most six inputs. */
@@ -17,10 +43,29 @@ export interface Cell {
   readonly leakage: number;
 }
 
+/** A cell that netlists may hold but mapping never picks: several outputs, many inputs, state, or `dont_use`. */
+export interface OtherCell {
+  readonly name: string;
+  readonly area: number;
+  readonly inputs: readonly string[];
+  readonly outputs: readonly string[];
+  /** Holds state: a flip-flop, a latch, a clock gate or a memory. */
+  readonly sequential: boolean;
+  /** The outputs as functions of the inputs. Absent for sequential and three-state cells. */
+  readonly logic?: Network;
+}
+
+/**
+ * Liberty figures are converted to ns, pF, pJ and µW. A constant needs no cell: where `cells` has none (as with
+ * every Liberty file, whose tie cells ABC cannot read), a mapped netlist holds a constant gate without `cell`.
+ */
 export interface CellLibrary {
   readonly name: string;
   readonly format: "genlib" | "liberty";
   readonly cells: readonly Cell[];
+  readonly otherCells?: readonly OtherCell[];
+  /** The corner that a Liberty file describes. */
+  readonly nominal?: { readonly volts: number; readonly celsius: number };
 }
 
 /** What a circuit is mapped to. */

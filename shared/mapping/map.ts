@@ -1,0 +1,128 @@
+import { Random } from "../base/random.ts";
+import type { Target } from "../circuit/cell-library.ts";
+import { type Network, sweep } from "../circuit/network.ts";
+import { AbcFailure } from "./abc.ts";
+import { type MappingTask, runTasks } from "./abc-mapper.ts";
+import { areaOf, type Costs, costsOf, delayOf, isMappedTo, pinDelayOf } from "./costs.ts";
+import { expectedRecipeWork, PLAIN, RECIPES, type Recipe } from "./recipes.ts";
+
+export { runAbc } from "./abc.ts";
+export { provedEquivalent } from "./equivalence.ts";
+export { expectedRecipeWork, RECIPES, type Recipe } from "./recipes.ts";
+
+export type Effort = "quick" | "normal" | "thorough";
+
+export interface MappingGoal {
+  /** Area by default. */
+  readonly minimize?: keyof Costs;
+  /** As `delayOf` measures it. If no candidate meets it, the fastest is returned: check the result. */
+  readonly maxDelay?: number;
+}
+
+export interface RemapOptions extends MappingGoal {
+  /** One of `RECIPES`, or its name. */
+  readonly recipe?: Recipe | string;
+  readonly seed?: number;
+}
+
+/** The recipes of each effort in order, and the work after which no further one is begun. */
+const PLANS: Readonly<Record<Effort, { work: number; recipes: readonly string[] }>> = {
+  quick: { work: 3000, recipes: ["compress2rs"] },
+  normal: { work: 12_000, recipes: ["compress2rs", "through-lut4", "dc2", "through-lut6", "deep", "polish"] },
+  thorough: {
+    work: 90_000,
+    recipes: ["compress2rs", "through-lut4", "dc2", "through-lut6", "balance", ...Array(8).fill("deep"), "polish"],
+  },
+};
+
+/** The exact circuit well optimised: each recipe starts from the best so far, and the best of all is kept. */
+export async function mapBaseline(
+  network: Network,
+  target: Target,
+  { effort = "normal", ...goal }: MappingGoal & { readonly effort?: Effort } = {},
+): Promise<Network> {
+  let best = isMappedTo(network, target) ? sweep(network) : undefined;
+  for (const [seed, recipe] of planFor(network, effort).entries()) {
+    const result = await remap(seed > 1 && best ? best : network, target, { ...goal, recipe, seed });
+    best = bestOf(best ? [best, result] : [result], target, goal);
+  }
+  return best as Network;
+}
+
+/** About the milliseconds that `mapBaseline` takes. */
+export function expectedMappingWork(network: Network, _target: Target, effort: Effort): number {
+  return planFor(network, effort).reduce((sum, recipe) => sum + expectedRecipeWork(network, recipe), 0);
+}
+
+function planFor(network: Network, effort: Effort): Recipe[] {
+  let left = PLANS[effort].work;
+  const plan = [PLAIN];
+  for (const recipe of PLANS[effort].recipes.map(recipeNamed)) {
+    const work = expectedRecipeWork(network, recipe);
+    if (work > left) continue;
+    left -= work;
+    plan.push(recipe);
+  }
+  return plan;
+}
+
+/** The same function, resynthesised and mapped. It may well be larger than what it came from. */
+export async function remap(network: Network, target: Target, options: RemapOptions = {}): Promise<Network> {
+  return (await mapAll([network], target, options))[0];
+}
+
+/** `remap` for many networks at the price of one call of ABC. */
+export async function mapAll(
+  networks: readonly Network[],
+  target: Target,
+  { recipe = "compress2rs", seed = 0, ...goal }: RemapOptions = {},
+): Promise<Network[]> {
+  const chosen = typeof recipe === "string" ? recipeNamed(recipe) : recipe;
+  const tasks = networks.map((network) => ({
+    network,
+    recipe: chosen,
+    maxDelay: steeringLimit(network, target, goal),
+  }));
+  const candidates = await runOrFallBack(tasks, target, seed);
+  return candidates.map((list) => bestOf(list, target, goal));
+}
+
+/** ABC's optimisers stop on an assertion now and then; plain mapping is the way out. */
+async function runOrFallBack(tasks: readonly MappingTask[], target: Target, seed: number): Promise<Network[][]> {
+  try {
+    return await runTasks(tasks, target, new Random(seed));
+  } catch (error) {
+    if (!(error instanceof AbcFailure) || tasks[0].recipe === PLAIN) throw error;
+    if (tasks.length === 1) return runOrFallBack([{ ...tasks[0], recipe: PLAIN }], target, seed);
+    const half = tasks.length >> 1;
+    const first = await runOrFallBack(tasks.slice(0, half), target, seed);
+    return first.concat(await runOrFallBack(tasks.slice(half), target, seed));
+  }
+}
+
+/** The limit by the pins' single figures, which is all that ABC knows of delay. */
+function steeringLimit(network: Network, target: Target, { minimize, maxDelay }: MappingGoal): number | undefined {
+  if (minimize === "delay") return 0;
+  if (maxDelay === undefined || !Number.isFinite(maxDelay)) return undefined;
+  if (target.kind === "lut") return Math.floor(maxDelay);
+  const delay = isMappedTo(network, target) ? delayOf(network, target) : 0;
+  return delay > 0 ? (maxDelay * pinDelayOf(network, target)) / delay : maxDelay;
+}
+
+function bestOf(candidates: readonly Network[], target: Target, { minimize, maxDelay }: MappingGoal): Network {
+  if (candidates.length === 1) return candidates[0];
+  const ranked = candidates.map((network) => {
+    const area = areaOf(network, target);
+    const delay = delayOf(network, target);
+    const cost = minimize === "power" ? costsOf(network, target, { kind: "uniform" }).power : area;
+    const lateness = Math.max(0, delay - (minimize === "delay" ? 0 : (maxDelay ?? delay)));
+    return { network, lateness, cost, delay };
+  });
+  return ranked.sort((a, b) => a.lateness - b.lateness || a.cost - b.cost || a.delay - b.delay)[0].network;
+}
+
+function recipeNamed(name: string): Recipe {
+  const recipe = RECIPES.find((candidate) => candidate.name === name);
+  if (!recipe) throw new RangeError(`there is no recipe "${name}"`);
+  return recipe;
+}
