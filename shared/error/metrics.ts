@@ -5,6 +5,11 @@ import type { InputDistribution } from "../simulation/distribution.ts";
 export const METRICS = ["er", "nhd", "med", "nmed", "mred", "mse", "bias", "wce"] as const;
 export type Metric = (typeof METRICS)[number];
 
+/** Whether a metric reads the outputs as numbers. */
+export const isNumeric = (metric: Metric) => metric !== "er" && metric !== "nhd";
+
+export const DEFAULT_CONFIDENCE = 0.95;
+
 /** What an approximate network is compared with, and how. */
 export interface Reference {
   readonly exact: Network;

@@ -1,0 +1,65 @@
+// The options that say how error is measured, for every command that measures it.
+import { existsSync } from "node:fs";
+import { type Command, InvalidArgumentError } from "commander";
+import { InputError } from "../../shared/base/input-error.ts";
+import type { Circuit } from "../../shared/circuit/circuit.ts";
+import { DEFAULT_CONFIDENCE, isNumeric, type Metric } from "../../shared/error/metrics.ts";
+import type { ReferenceOptions, ReferenceReading } from "../../shared/error/reference.ts";
+import { readSourceFile } from "../../shared/formats/source-file.ts";
+import { SHAPES } from "../../shared/simulation/shapes.ts";
+import { printNote } from "./output.ts";
+import { parseLimit } from "./values.ts";
+
+const DISTRIBUTIONS = ["uniform", ...SHAPES] as const;
+
+/** What `addErrorOptions` puts among a command's options. */
+export interface ErrorFlags {
+  readonly inputs: string;
+  readonly words: string;
+  readonly signed?: boolean;
+  readonly confidence: number;
+}
+
+export function addErrorOptions(command: Command): Command {
+  return command
+    .option(
+      "--inputs <kind|file>",
+      `${DISTRIBUTIONS.join(", ")}, or a file of vectors (CSV, or lines of bits)`,
+      "uniform",
+    )
+    .option("--words <ports>", "the outputs as numbers: auto (by name), single, or a list such as sum,cout", "auto")
+    .option("--signed", "read words as two's complement")
+    .option("--confidence <level>", "of bounds that come from a sample", parseConfidence, DEFAULT_CONFIDENCE);
+}
+
+function parseConfidence(text: string): number {
+  const level = parseLimit(text);
+  if (level >= 0.5 && level < 1) return level;
+  throw new InvalidArgumentError("Expected a level from 0.5 to below 1, such as 0.99 or 99%.");
+}
+
+/** The flags as `readReference` takes them, with a vector file read. */
+export async function referenceOptionsOf({ inputs, words, signed }: Partial<ErrorFlags>): Promise<ReferenceOptions> {
+  const named = DISTRIBUTIONS.find((name) => name === inputs?.toLowerCase());
+  if (named || inputs === undefined) return { inputs: named, words, signed };
+  if (/^\w*$/.test(inputs) && !existsSync(inputs)) {
+    throw new InputError(`--inputs: "${inputs}" is neither a file nor one of ${DISTRIBUTIONS.join(", ")}`);
+  }
+  return { inputs: await readSourceFile(inputs), words, signed };
+}
+
+/** Prints the warnings that concern `metric`, or all. For a numeric `metric` it also prints how the words are read. */
+export async function loadReference(
+  circuit: Circuit,
+  flags: Partial<ErrorFlags>,
+  metric?: Metric,
+): Promise<ReferenceReading> {
+  const { readReference } = await import("../../shared/error/reference.ts");
+  const reading = readReference(circuit, await referenceOptionsOf(flags));
+  const { words, inputs } = reading;
+  if (metric && isNumeric(metric)) printNote(`words: ${words.description}`);
+  if (metric && inputs.distribution.kind !== "uniform") printNote(`inputs: ${inputs.description}`);
+  const warnings = [...(!metric || isNumeric(metric) ? words.warnings : []), ...inputs.warnings];
+  for (const warning of warnings) printNote(`warning: ${warning}`);
+  return reading;
+}

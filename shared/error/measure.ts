@@ -1,0 +1,124 @@
+import { deriveSeed } from "../base/random.ts";
+import type { Network } from "../circuit/network.ts";
+import { populationOf } from "../simulation/vectors.ts";
+import { rangeOf, type SampledKind, samplesOf, unseenAllowance, upperBoundOf } from "./bounds.ts";
+import { coversAllInputs, samplePages } from "./estimate.ts";
+import { DEFAULT_CONFIDENCE, METRICS, type Metric, type Reference } from "./metrics.ts";
+import { isExhaustible, WANTED_MARGIN } from "./sampling-plan.ts";
+import { TestBench } from "./tally.ts";
+import { errorOf, type InputVector, type Totals, type WordMetric, type WordTotals, wordError } from "./totals.ts";
+
+/** The metrics, and the most output bits that one input gets wrong. */
+export const QUANTITIES = [...METRICS, "flips"] as const;
+export type Quantity = (typeof QUANTITIES)[number];
+
+export interface Finding {
+  /** `bias` keeps its sign here. Its bounds are on its magnitude. */
+  readonly value: number;
+  /** A `lower-bound` is the largest that was seen of something that may be larger. */
+  readonly kind: "exact" | "lower-bound" | SampledKind;
+  /** At the measurement's confidence. */
+  readonly upperBound?: number;
+  /** What an exact analysis proved before it had to stop. */
+  readonly proved?: { readonly least: number; readonly most: number };
+}
+
+export interface HistogramBin {
+  /** The errors z - y that it holds, both ends included. */
+  readonly from: number;
+  readonly to: number;
+  readonly share: number;
+}
+
+export interface WordErrors extends Record<WordMetric, number> {
+  readonly name: string;
+  /** By rising error, a bin for each power of two and one for 0. Empty bins are left out. */
+  readonly histogram: readonly HistogramBin[];
+}
+
+export interface Measurement {
+  readonly findings: Readonly<Record<Quantity, Finding>>;
+  /** How many were simulated. */
+  readonly vectors: number;
+  readonly confidence: number;
+  readonly words: readonly WordErrors[];
+  /** For each output, the share of inputs on which it is wrong. */
+  readonly wrongAt: readonly number[];
+  /** `wce` with all its digits, and an input that shows it. */
+  readonly worst: { readonly size: bigint; readonly input?: InputVector };
+  readonly failing: readonly InputVector[];
+}
+
+export interface MeasureOptions {
+  /** By default every input where that is quick, and else 2^22 drawn ones. */
+  readonly vectors?: number;
+  readonly seed?: number;
+  readonly confidence?: number;
+  /** How many failing inputs to list. */
+  readonly failing?: number;
+}
+
+const DEFAULT_VECTORS = 2 ** 22;
+
+/** Every metric, with each word's histogram and each output's error rate. */
+export function measureErrors(reference: Reference, network: Network, options: MeasureOptions = {}): Measurement {
+  const { seed = 0, confidence = DEFAULT_CONFIDENCE, failing } = options;
+  const population = populationOf(reference.inputs, reference.exact.inputCount);
+  const isQuick = options.vectors === undefined && isExhaustible(reference, network, "mred");
+  const vectors = isQuick || reference.inputs.kind === "recorded" ? population : (options.vectors ?? DEFAULT_VECTORS);
+  const isExact = coversAllInputs(reference, vectors);
+  const wanted = { metrics: METRICS, spread: !isExact, histogram: true, mostWrongBits: true, failing };
+  const bench = new TestBench(reference, network, wanted);
+  const totals = bench.run(samplePages(reference, bench, { vectors, seed: deriveSeed("measurement", seed) }));
+  const find = (quantity: Quantity): Finding => {
+    const value = quantityOf(totals, quantity);
+    if (isExact) return { value, kind: "exact" };
+    if (quantity === "wce" || quantity === "flips") return { value, kind: "lower-bound" };
+    return { value, ...sampledBound(reference, totals, quantity, 1 - confidence) };
+  };
+  return { findings: forEachQuantity(find), confidence, ...detailsOf(reference, totals) };
+}
+
+export function forEachQuantity<Result>(read: (quantity: Quantity) => Result): Record<Quantity, Result> {
+  return Object.fromEntries(QUANTITIES.map((quantity) => [quantity, read(quantity)])) as Record<Quantity, Result>;
+}
+
+export function quantityOf(totals: Totals, quantity: Quantity): number {
+  return quantity === "flips" ? Number(totals.mostWrongBits.size) : errorOf(totals, quantity);
+}
+
+function sampledBound(reference: Reference, totals: Totals, metric: Exclude<Metric, "wce">, risk: number) {
+  const range = rangeOf(reference, metric);
+  const isTight = unseenAllowance(range, totals.vectors, risk) <= WANTED_MARGIN * Math.abs(errorOf(totals, metric));
+  const kind: SampledKind = metric === "er" ? "binomial" : isTight || metric === "nhd" ? "distribution-free" : "t-test";
+  return { kind, upperBound: upperBoundOf(samplesOf(totals, metric), kind, range, risk) };
+}
+
+export function detailsOf({ words }: Reference, totals: Totals): Omit<Measurement, "findings" | "confidence"> {
+  const { vectors, weight, failing } = totals;
+  const errorsOf = (word: WordTotals, index: number): WordErrors => {
+    const [med, nmed, mred, mse, bias, wce] = WORD_METRICS.map((metric) => wordError(word, weight, metric));
+    return { name: words[index].name, med, nmed, mred, mse, bias, wce, histogram: histogramOf(word, weight) };
+  };
+  const extremes = totals.words.map((word) => word.worst);
+  return {
+    vectors,
+    words: totals.words.map(errorsOf),
+    wrongAt: Array.from(totals.wrongAt, (count) => count / weight),
+    worst: extremes.reduce((worst, next) => (next.size > worst.size ? next : worst), { size: 0n }),
+    failing,
+  };
+}
+
+const WORD_METRICS = ["med", "nmed", "mred", "mse", "bias", "wce"] as const;
+
+function histogramOf({ highest, negativeHighest }: WordTotals, weight: number): HistogramBin[] {
+  const above = Array.from(highest, (count, bit) => ({
+    from: 2 ** bit,
+    to: 2 ** (bit + 1) - 1,
+    share: (count - negativeHighest[bit]) / weight,
+  }));
+  const below = above.map(({ from, to }, bit) => ({ from: -to, to: -from, share: negativeHighest[bit] / weight }));
+  const none = { from: 0, to: 0, share: 1 - highest.reduce((sum, count) => sum + count, 0) / weight };
+  return [...below.reverse(), none, ...above].filter((bin) => bin.share > 0);
+}

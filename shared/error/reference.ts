@@ -1,0 +1,31 @@
+import type { Circuit } from "../circuit/circuit.ts";
+import { inputWords, outputWords, type WordOptions, type WordReading } from "../circuit/words.ts";
+import type { SourceFile } from "../formats/source-file.ts";
+import type { Shape } from "../simulation/shapes.ts";
+import { type InputReading, parseVectorFile } from "../simulation/vector-file.ts";
+import type { Reference } from "./metrics.ts";
+
+export interface ReferenceOptions extends WordOptions {
+  /** A distribution's name, or a file of vectors. Uniform by default. */
+  readonly inputs?: "uniform" | Shape | SourceFile;
+}
+
+export interface ReferenceReading {
+  readonly reference: Reference;
+  readonly words: WordReading;
+  readonly inputs: InputReading;
+}
+
+/** What a user's choices mean for a circuit, with descriptions and warnings to show them. */
+export function readReference(circuit: Circuit, options: ReferenceOptions = {}): ReferenceReading {
+  const words = outputWords(circuit, options);
+  const inputs = readInputs(circuit, options);
+  return { reference: { exact: circuit.network, words: words.words, inputs: inputs.distribution }, words, inputs };
+}
+
+export function readInputs(circuit: Circuit, { inputs = "uniform", signed }: ReferenceOptions): InputReading {
+  if (typeof inputs !== "string") return parseVectorFile(inputs, circuit, signed);
+  if (inputs === "uniform") return { distribution: { kind: inputs }, description: inputs, warnings: [] };
+  const { words, description, warnings } = inputWords(circuit, { signed });
+  return { distribution: { kind: inputs, words }, description: `${inputs}: ${description}`, warnings };
+}
