@@ -41,6 +41,8 @@ export interface Cell {
   readonly output: string;
   readonly table: TruthTable;
   readonly leakage: number;
+  /** By minterm of the inputs, where it depends on them. */
+  readonly stateLeakage?: readonly number[];
 }
 
 /** A cell that netlists may hold but mapping never picks: several outputs, many inputs, state, or `dont_use`. */
@@ -53,6 +55,16 @@ export interface OtherCell {
   readonly sequential: boolean;
   /** The outputs as functions of the inputs. Absent for sequential and three-state cells. */
   readonly logic?: Network;
+  /** Present on a flip-flop whose clock, clear and preset are plain pins. */
+  readonly flipFlop?: CellFlipFlop;
+}
+
+export interface CellFlipFlop {
+  /** From the cell's inputs and then its state, to the cell's outputs and then its next state. */
+  readonly logic: Network;
+  readonly clock: { readonly pin: string; readonly edge: "rising" | "falling" };
+  /** Asynchronous: while the pin is at `level`, the state is `value`. */
+  readonly resets: readonly { readonly pin: string; readonly level: boolean; readonly value: boolean }[];
 }
 
 /**
@@ -64,6 +76,8 @@ export interface CellLibrary {
   readonly format: "genlib" | "liberty";
   readonly cells: readonly Cell[];
   readonly otherCells?: readonly OtherCell[];
+  /** A wire's capacitance before layout, with the number of pins that it drives in the place of the load. */
+  readonly wireLoad?: LookupTable;
   /** The corner that a Liberty file describes. */
   readonly nominal?: { readonly volts: number; readonly celsius: number };
 }

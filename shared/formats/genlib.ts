@@ -1,6 +1,7 @@
 import { basename, extname } from "node:path";
 import { InputError } from "../base/input-error.ts";
-import type { Cell, CellLibrary, CellPin, LookupTable, OtherCell } from "../circuit/cell-library.ts";
+import type { Cell, CellLibrary, CellPin, OtherCell } from "../circuit/cell-library.ts";
+import { constantTable } from "../circuit/lookup-table.ts";
 import { MAX_FANINS } from "../circuit/truth-table.ts";
 import { parseFormulas, pinsIn, tableOfLogic } from "./cell-function.ts";
 import { lineAt } from "./text.ts";
@@ -92,8 +93,7 @@ class GenlibScanner {
     const fields = ["input load", "largest load", "rise delay", "rise fanout delay", "fall delay", "fall fanout delay"];
     const [capacitance, , rise, , fall] = fields.map((field) => this.number(`the ${field} of pin ${name}`));
     if (rise === fall) return { name, capacitance, delay: rise };
-    const fixed = (value: number): LookupTable => ({ slews: [0], loads: [0], values: [value] });
-    const arcs = ways.map((inverting) => ({ inverting, delay: [fixed(rise), fixed(fall)] as const }));
+    const arcs = ways.map((inverting) => ({ inverting, delay: [constantTable(rise), constantTable(fall)] as const }));
     return { name, capacitance, delay: Math.max(rise, fall), arcs };
   }
 

@@ -1,10 +1,12 @@
-import type { CellLibrary, Target } from "../circuit/cell-library.ts";
+import type { Cell, CellLibrary, Target } from "../circuit/cell-library.ts";
+import { lookUp } from "../circuit/lookup-table.ts";
 import { type Network, signalCount } from "../circuit/network.ts";
-import { cofactor, TABLES, type TruthTable } from "../circuit/truth-table.ts";
+import { TABLES } from "../circuit/truth-table.ts";
+import { decides } from "../formats/cell-function.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
 import { Simulator } from "../simulation/simulator.ts";
 import { vectorSource } from "../simulation/vectors.ts";
-import { cellOf, lookUp, smallestCell } from "./cells.ts";
+import { cellOf, smallestCell } from "./cells.ts";
 import { timingOf } from "./timing.ts";
 
 /** Power in real units is for a new input vector at this rate. */
@@ -69,10 +71,7 @@ function libertyPower(network: Network, library: CellLibrary, ones: Float64Array
     const load = meanOf(loads, output);
     const faninOnes = gate.fanins.map((fanin) => ones[fanin]);
     // The output's toggles are shared among the pins by how often each could have caused one.
-    const causes = gate.fanins.map((fanin, pin) => {
-      const decides = cofactor(gate.table, pin, false) ^ cofactor(gate.table, pin, true);
-      return toggles[fanin] * probabilityOf(decides, faninOnes);
-    });
+    const causes = sensitivityOf(cell).map((where, pin) => toggles[gate.fanins[pin]] * expectationOf(where, faninOnes));
     const allCauses = causes.reduce((sum, cause) => sum + cause, 0) || 1;
     cell.inputs.forEach(({ inputEnergy, outputEnergy }, pin) => {
       const slew = meanOf(slews, gate.fanins[pin]);
@@ -80,21 +79,30 @@ function libertyPower(network: Network, library: CellLibrary, ones: Float64Array
       if (outputEnergy) energy += ((toggles[output] * causes[pin]) / allCauses) * lookUp(outputEnergy, slew, load);
     });
     switchedLoad += toggles[output] * load;
-    leakage += cell.leakage;
+    leakage += cell.stateLeakage ? expectationOf(cell.stateLeakage, faninOnes) : cell.leakage;
   });
   const volts = library.nominal?.volts ?? 1;
   return { switching: 0.5 * switchedLoad * volts ** 2 * POWER_CLOCK_MHZ, internal: energy * POWER_CLOCK_MHZ, leakage };
 }
 
-/** How often a function is 1 when its variables are independent. */
-function probabilityOf(table: TruthTable, ones: readonly number[]): number {
-  const halves = [Number(table & 0xffffffffn), Number(table >> 32n)];
-  let total = 0;
-  for (let minterm = 0; minterm < 1 << ones.length; minterm++) {
-    if (((halves[minterm >> 5] >>> (minterm & 31)) & 1) === 0) continue;
-    total += ones.reduce((product, one, variable) => product * ((minterm >> variable) & 1 ? one : 1 - one), 1);
+/** The mean of a value given for each minterm, when the variables are independent. */
+function expectationOf(byMinterm: readonly number[], ones: readonly number[], count = ones.length, start = 0): number {
+  if (count === 0) return byMinterm[start];
+  const low = expectationOf(byMinterm, ones, count - 1, start);
+  return low + ones[count - 1] * (expectationOf(byMinterm, ones, count - 1, start + (1 << (count - 1))) - low);
+}
+
+const sensitivities = new WeakMap<Cell, readonly (readonly number[])[]>();
+
+/** For each pin and minterm, 1 where the pin decides the output. */
+function sensitivityOf(cell: Cell): readonly (readonly number[])[] {
+  let known = sensitivities.get(cell);
+  if (!known) {
+    const minterms = Array.from({ length: 1 << cell.inputs.length }, (_, minterm) => minterm);
+    known = cell.inputs.map((_, pin) => minterms.map((minterm) => Number(decides(cell.table, pin, minterm))));
+    sensitivities.set(cell, known);
   }
-  return total;
+  return known;
 }
 
 function countOnes(row: Uint32Array): number {

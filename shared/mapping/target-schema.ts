@@ -39,7 +39,14 @@ const cell = z.object({
   inputs: z.array(pin).max(MAX_FANINS),
   output: z.string(),
   table: truthTable,
-  leakage: amount,
+  leakage: z.number(),
+  stateLeakage: z.array(z.number()).optional(),
+});
+
+const logic = z.object({
+  inputCount: index,
+  gates: z.array(z.object({ fanins: z.array(index).max(MAX_FANINS), table: truthTable })),
+  outputs: z.array(index),
 });
 
 const otherCell = z.object({
@@ -48,11 +55,12 @@ const otherCell = z.object({
   inputs: z.array(z.string()),
   outputs: z.array(z.string()),
   sequential: z.boolean(),
-  logic: z
+  logic: logic.optional(),
+  flipFlop: z
     .object({
-      inputCount: index,
-      gates: z.array(z.object({ fanins: z.array(index).max(MAX_FANINS), table: truthTable })),
-      outputs: z.array(index),
+      logic,
+      clock: z.object({ pin: z.string(), edge: z.enum(["rising", "falling"]) }),
+      resets: z.array(z.object({ pin: z.string(), level: z.boolean(), value: z.boolean() })),
     })
     .optional(),
 });
@@ -66,6 +74,7 @@ export const targetSchema: z.ZodType<Target> = z.discriminatedUnion("kind", [
       format: z.enum(["genlib", "liberty"]),
       cells: z.array(cell),
       otherCells: z.array(otherCell).optional(),
+      wireLoad: lookupTable.optional(),
       nominal: z.object({ volts: z.number().positive(), celsius: z.number() }).optional(),
     }),
   }),

@@ -3,6 +3,7 @@ import { InputError } from "../base/input-error.ts";
 import type { CellLibrary, Target } from "../circuit/cell-library.ts";
 import { MAX_FANINS, TABLES } from "../circuit/truth-table.ts";
 import { parseGenlib } from "../formats/genlib.ts";
+import { parseLiberty } from "../formats/liberty.ts";
 import { readSourceFile, type SourceFile } from "../formats/source-file.ts";
 import { decodeText } from "../formats/text.ts";
 import { BUILT_IN_GENLIB } from "./built-in-library.ts";
@@ -31,7 +32,9 @@ export async function loadTarget(spec: string = BUILT_IN): Promise<Target> {
 /** Reads genlib or Liberty, told apart by content: both are found under the extension `.lib`. */
 export function parseLibrary({ name, bytes }: SourceFile): CellLibrary {
   const text = decodeText(bytes, name);
-  const library = parseGenlib(text, name);
+  const isGenlib = /^[ \t]*(GATE|LATCH)\s+\S+\s+[-+.\d]/im.test(text) || extname(name).toLowerCase() === ".genlib";
+  const library =
+    isGenlib && !/\blibrary\s*\([^()]*\)\s*\{/.test(text) ? parseGenlib(text, name) : parseLiberty(text, name);
   checkComplete(library, name);
   return library;
 }
@@ -46,6 +49,7 @@ export function unitsOf(target: Target): Record<keyof Costs, string> {
 function checkComplete({ cells }: CellLibrary, file: string): void {
   const has = (size: number, tables: readonly bigint[]) =>
     cells.some((cell) => cell.inputs.length === size && tables.includes(cell.table));
+  if (cells.length > 0 && cells.every((cell) => cell.area === 0)) throw new InputError("no cell has an area", { file });
   if (!has(1, [TABLES.not])) throw new InputError("the library has no usable inverter, which mapping needs", { file });
   if (!has(2, [1n, 2n, 4n, 8n, 7n, 11n, 13n, 14n])) {
     throw new InputError("the library has no usable two-input AND, NAND, OR or NOR, which mapping needs", { file });

@@ -1,7 +1,8 @@
 import type { CellLibrary, Target } from "../circuit/cell-library.ts";
+import { lookUp } from "../circuit/lookup-table.ts";
 import { type Network, type Signal, signalCount } from "../circuit/network.ts";
 import { TABLES } from "../circuit/truth-table.ts";
-import { cellOf, lookUp, smallestCell } from "./cells.ts";
+import { cellOf, smallestCell } from "./cells.ts";
 
 /** The first three are by signal and edge: a rise is at 2 × signal, a fall next to it. */
 export interface Timing {
@@ -41,7 +42,7 @@ export function pinDelayOf(network: Network, target: Target): number {
   return network.outputs.reduce((most, output, at) => Math.max(most, arrivals[output] + (aliases[at] ? extra : 0)), 0);
 }
 
-/** Static timing with no wires: inputs are ideal steps at time 0, and outputs carry no load. */
+/** Static timing before layout: inputs are ideal steps at time 0, and outputs drive only their wire. */
 export function timingOf(network: Network, library: CellLibrary): Timing {
   const loads = loadsOf(network, library);
   const arrivals = new Float64Array(loads.length);
@@ -69,13 +70,17 @@ const EITHER_WAY = [false, true].map((inverting) => ({ inverting, delay: undefin
 
 function loadsOf(network: Network, library: CellLibrary): Float64Array {
   const loads = new Float64Array(2 * signalCount(network));
+  const fanouts = new Int32Array(signalCount(network));
   for (const gate of network.gates) {
     cellOf(gate, library).inputs.forEach(({ capacitance, edgeCapacitance }, pin) => {
       loads[2 * gate.fanins[pin]] += edgeCapacitance?.[0] ?? capacitance;
       loads[2 * gate.fanins[pin] + 1] += edgeCapacitance?.[1] ?? capacitance;
+      fanouts[gate.fanins[pin]]++;
     });
   }
-  return loads;
+  for (const output of network.outputs) fanouts[output]++;
+  const { wireLoad } = library;
+  return wireLoad ? loads.map((load, at) => load + Math.max(0, lookUp(wireLoad, 0, fanouts[at >> 1]))) : loads;
 }
 
 function aliasedOutputs({ inputCount, outputs }: Network): boolean[] {
