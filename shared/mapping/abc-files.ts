@@ -1,7 +1,8 @@
 import { NetworkBuilder } from "../circuit/builder.ts";
 import type { Cell, CellLibrary } from "../circuit/cell-library.ts";
 import type { Gate, Network, Signal } from "../circuit/network.ts";
-import { allOnes, cofactor, complement, TABLES, type TruthTable, variableTable } from "../circuit/truth-table.ts";
+import { complement, dependsOn, TABLES, type TruthTable } from "../circuit/truth-table.ts";
+import { cubesOfTable, tableOfCubes } from "../formats/cover.ts";
 import { smallestCell } from "./cells.ts";
 
 // What ABC is given and gives back. Signals, cells and pins are numbered, so no name of a user's reaches it.
@@ -42,7 +43,7 @@ function inverterOf(library: CellLibrary): { area: number; delay: number } {
 }
 
 export function usesAllPins({ inputs, table }: Cell): boolean {
-  return inputs.length > 0 && inputs.every((_, pin) => cofactor(table, pin, false) !== cofactor(table, pin, true));
+  return inputs.length > 0 && inputs.every((_, pin) => dependsOn(table, pin));
 }
 
 function formulaOf({ inputs, table }: Cell): string {
@@ -85,33 +86,9 @@ export function abcBlif({ inputCount, gates, outputs }: Network, library?: CellL
 
 /** The shorter of the irredundant covers of the function and of its complement, but never an empty one. */
 function coverOf(table: TruthTable, size: number): { cubes: string[]; value: boolean } {
-  const [ones, zeros] = [table, complement(table, size)].map((set) => irredundantCover(set, set, size, size).cubes);
+  const [ones, zeros] = [table, complement(table, size)].map((set) => cubesOfTable(set, size));
   const value = zeros.length === 0 || (ones.length > 0 && ones.length <= zeros.length);
   return { cubes: value ? ones : zeros, value };
-}
-
-/** Minato and Morreale's method, over the first `count` variables: cubes that cover `must` and stay within `may`. */
-function irredundantCover(must: TruthTable, may: TruthTable, count: number, size: number): Cover {
-  if (must === 0n) return { cubes: [], covered: 0n };
-  if (may === allOnes(size)) return { cubes: ["-".repeat(count)], covered: may };
-  const top = count - 1;
-  const [must0, must1, may0, may1] = [must, may].flatMap((set) => [
-    cofactor(set, top, false),
-    cofactor(set, top, true),
-  ]);
-  const low = irredundantCover(must0 & ~may1, may0, top, size);
-  const high = irredundantCover(must1 & ~may0, may1, top, size);
-  const both = irredundantCover((must0 & ~low.covered) | (must1 & ~high.covered), may0 & may1, top, size);
-  const variable = variableTable(top, size);
-  return {
-    cubes: [low, high, both].flatMap(({ cubes }, part) => cubes.map((cube) => cube + "01-"[part])),
-    covered: (low.covered & ~variable) | (high.covered & variable) | both.covered,
-  };
-}
-
-interface Cover {
-  readonly cubes: string[];
-  readonly covered: TruthTable;
 }
 
 interface Node extends Omit<Gate, "fanins"> {
@@ -188,13 +165,6 @@ function functionOfGate(type: string, library: CellLibrary): Omit<Node, "fanins"
 }
 
 function tableOfRows(rows: readonly string[], size: number): TruthTable {
-  let sum = 0n;
-  for (const row of rows) {
-    let cube = allOnes(size);
-    for (let pin = 0; pin < size; pin++) {
-      if (row[pin] !== "-") cube &= row[pin] === "1" ? variableTable(pin, size) : ~variableTable(pin, size);
-    }
-    sum |= cube;
-  }
+  const sum = tableOfCubes(rows, size);
   return rows[0]?.endsWith("0") ? complement(sum, size) : sum;
 }
