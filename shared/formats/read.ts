@@ -8,6 +8,8 @@ import { circuitOfPla, hasDontCares, parsePla } from "./pla.ts";
 import { extensionOf, type ReadOptions } from "./reader.ts";
 import type { SourceFile } from "./source-file.ts";
 import { decodeText } from "./text.ts";
+import { parseVerilog } from "./verilog.ts";
+import { findReferenced, referencedPaths } from "./verilog-sources.ts";
 
 export type { ReadOptions } from "./reader.ts";
 
@@ -20,9 +22,19 @@ const FORMATS = new Map<string, Format>([
   [".blif", "BLIF"],
   [".eblif", "BLIF"],
   [".pla", "PLA"],
+  [".v", "Verilog"],
+  [".sv", "Verilog"],
+  [".vg", "Verilog"],
+  [".vh", "Verilog"],
+  [".svh", "Verilog"],
 ]);
 
 const textOf = (file: SourceFile) => decodeText(file.bytes, file.name);
+
+/** The paths in a Verilog file's `include and $readmem. Those files must be given to `parseCircuit` too. */
+export function pathsReferencedBy(file: SourceFile): string[] {
+  return FORMATS.get(extensionOf(file.name)) === "Verilog" ? referencedPaths(textOf(file)) : [];
+}
 
 /** Reads one circuit from files in memory. Nothing in them can reach the disk. */
 export async function parseCircuit(files: readonly SourceFile[], options: ReadOptions = {}): Promise<Circuit> {
@@ -39,8 +51,12 @@ export async function parseCircuit(files: readonly SourceFile[], options: ReadOp
 
 function commonFormat(files: readonly SourceFile[]): Format {
   if (files.length === 0) throw new InputError("no circuit file is given");
-  const [format, ...others] = files.map(({ name: file, bytes }) => {
-    const found = FORMATS.get(extensionOf(file));
+  const referenced = (files.length > 1 ? files : []).flatMap((file) =>
+    pathsReferencedBy(file).map((path) => findReferenced(files, file.name, path)),
+  );
+  const [format, ...others] = files.map((source) => {
+    const { name: file, bytes } = source;
+    const found = referenced.includes(source) ? "Verilog" : FORMATS.get(extensionOf(file));
     if (!found) throw new InputError(`a circuit's file must end in ${[...FORMATS.keys()].join(", ")}`, { file });
     if (bytes.length === 0 && files.length === 1) throw new InputError("the file is empty", { file });
     return found;
@@ -67,7 +83,12 @@ async function parseAs(format: Format, files: readonly SourceFile[], options: Re
         options.onNote?.(`${file}: don't cares are given a fixed value, and error counts on them too`);
       return circuitOfPla(pla);
     }
-    default: {
+    case "Verilog":
+      return parseVerilog(
+        files.map((source) => ({ name: source.name, text: textOf(source) })),
+        options,
+      );
+    case "BLIF": {
       const models = files.flatMap((source) => parseBlifModels(textOf(source), source.name, options.onNote));
       return circuitOfBlif(models, options);
     }

@@ -7,6 +7,9 @@ import { MappedCells } from "./mapped.ts";
 import { nameSignals, UniqueNames } from "./net-names.ts";
 import { identifier, legalName } from "./verilog-names.ts";
 
+/** Defining this macro leaves the cells' models out, for a simulation that has them from elsewhere. */
+export const MODELS_GUARD = "`ifndef AXFRONT_NO_CELL_MODELS";
+
 /**
  * A network mapped to `library` is written as cell instances, any other as assignments. Genlib cells have no models
  * anywhere else, so theirs follow the netlist.
@@ -66,7 +69,7 @@ export function writeVerilog(circuit: Circuit, library?: CellLibrary): string {
   const netlist = `module ${identifier(moduleName)} (${portList}\n);\n  ${body.join("\n  ")}\nendmodule\n`;
   if (library?.format !== "genlib" || used.size === 0) return netlist;
   const models = [...used].map(([cell, name]) => cellModel(cell, name)).join("");
-  return `${netlist}\n\`ifndef AXFRONT_NO_CELL_MODELS\n${models}\`endif\n`;
+  return `${netlist}\n${MODELS_GUARD}\n${models}\`endif\n`;
 }
 
 /** Verilog ports cannot share a name, so an output that is also an input, or listed twice, gets a suffix. */
@@ -100,7 +103,7 @@ function cellPins(cell: Cell): string[] {
   return [...cell.inputs.map((pin) => pin.name), cell.output].map((name) => identifier(legalName(name)));
 }
 
-function cellModel(cell: Cell, name: string): string {
+export function cellModel(cell: Cell, name = identifier(legalName(cell.name))): string {
   const inputs = cellPins(cell);
   const output = inputs.pop();
   const ports = [...inputs.map((pin) => `input ${pin}`), `output ${output}`].join(", ");

@@ -1,0 +1,109 @@
+// Verilog of any kind, through the bundled Yosys. The scripts are fixed: whatever a user named reaches Yosys in files.
+import type { Tree } from "@yowasp/yosys";
+import { InputError, type SourcePosition } from "../base/input-error.ts";
+import { simplify } from "../circuit/builder.ts";
+import type { Circuit } from "../circuit/circuit.ts";
+import { extensionOf, quote, type ReadOptions } from "./reader.ts";
+import { identifier, legalName } from "./verilog-names.ts";
+import { chooseTop, findReferenced, renameReferences, scanModules, type VerilogSource } from "./verilog-sources.ts";
+import { YosysDesign } from "./yosys-design.ts";
+import { yosysOnThread } from "./yosys-runner.ts";
+
+const LIMIT_SECONDS = 300;
+const MAX_JSON_BYTES = 400 * 2 ** 20;
+
+/** Instantiates the top module with its parameters, and is deleted once that has been elaborated. */
+const WRAPPER = "axfront$wrapper";
+
+// insbuf turns assignments into cells, so that every driver of a net shows.
+const ELABORATE = `hierarchy -top ${WRAPPER}; delete ${WRAPPER}; hierarchy -auto-top; proc -noopt;
+  setattr -unset keep_hierarchy; setattr -mod -unset keep_hierarchy; flatten -noscopeinfo;
+  delete t:$print t:$check t:$specify* t:$specrule; hierarchy -auto-top; memory_collect;
+  write_rtlil design.il; insbuf; write_json design.json`;
+
+const SYNTHESISE = `read_rtlil design.il; opt -nodffe -nosdff; wreduce; alumacc; opt_clean; memory -nordff;
+  opt -fast -nodffe -nosdff; techmap; dffunmap; opt_expr; opt_clean; write_json design.json`;
+
+const virtualName = (index: number) => `source${index}.v`;
+const VIRTUAL_POSITION = /source(\d+)\.v:(\d+)[\d.-]*/g;
+
+export async function synthesiseVerilog(sources: readonly VerilogSource[], options: ReadOptions): Promise<Circuit> {
+  const locate = (text = ""): SourcePosition => {
+    const [, index, line] = [...text.matchAll(VIRTUAL_POSITION)].at(-1) ?? [];
+    return { file: (sources[Number(index)] ?? sources[0]).name, line: Number(line) || undefined };
+  };
+  const run = async (script: string, files: Tree) => {
+    const result = await yosysOnThread(script.replaceAll("\n", " "), files, LIMIT_SECONDS);
+    if (!result.succeeded) throw failureOf(result.log, locate);
+    const json = result.files["design.json"] as Uint8Array;
+    if (json.length > MAX_JSON_BYTES) throw new InputError("the design is too large to take from Yosys", locate());
+    return { ...result, design: new YosysDesign(new TextDecoder().decode(json), locate) };
+  };
+
+  const top = chooseTop(scanModules(sources), sources[0].name, options.top);
+  const { files, roots } = stage(sources);
+  files["wrapper.v"] = wrapperOf(top, options.parameters ?? {});
+  const elaborate = (flags: string) =>
+    run(`read_verilog -defer ${flags} ${roots.join(" ")} wrapper.v; ${ELABORATE}`, files);
+  // A .v file may use SystemVerilog's words as names, or its constructs: whichever reading works is the one meant.
+  const elaborated = sources.some(({ name }) => extensionOf(name).startsWith(".sv"))
+    ? await elaborate("-sv")
+    : await elaborate("").catch((error: Error) => {
+        if (!/syntax error|SystemVerilog/.test(error.message)) throw error;
+        return elaborate("-sv");
+      });
+  elaborated.design.checkElaborated();
+  const { design } = await run(SYNTHESISE, { "design.il": elaborated.files["design.il"] });
+  const circuit = design.toCircuit(top, options);
+  const isMapped = circuit.network.gates.some((gate) => gate.cell !== undefined);
+  return isMapped ? circuit : { ...circuit, network: simplify(circuit.network) };
+}
+
+/** The sources under names of our own. `roots` are those that no other refers to, headers first. */
+function stage(sources: readonly VerilogSource[]): { files: Tree; roots: string[] } {
+  const referenced = new Set<VerilogSource>();
+  const nameOf = (source: VerilogSource) => virtualName(sources.indexOf(source));
+  const entries = sources.map((source) => {
+    const text = renameReferences(source.text, (path) => {
+      const target = findReferenced(sources, source.name, path);
+      if (target === source) throw new InputError("the file includes itself", { file: source.name });
+      if (target) referenced.add(target);
+      return target ? nameOf(target) : path;
+    });
+    return [nameOf(source), `${text}\n`];
+  });
+  const isHeader = (source: VerilogSource) => Number(extensionOf(source.name).endsWith("vh"));
+  const roots = sources
+    .filter((source) => !referenced.has(source))
+    .sort((left, right) => isHeader(right) - isHeader(left));
+  if (roots.length === 0) throw new InputError("the files include each other", { file: sources[0].name });
+  return { files: Object.fromEntries(entries), roots: roots.map(nameOf) };
+}
+
+function wrapperOf(top: string, parameters: NonNullable<ReadOptions["parameters"]>): string {
+  const settings = Object.entries(parameters).map(([name, given]) => {
+    if (legalName(name) !== name) throw new InputError(`${quote(name)} cannot be the name of a parameter`);
+    const value = String(given);
+    const isNumber = /^-?(\d[\d_]*(\.\d+)?|\d*'s?[bodh][\da-f_]+)$/i.test(value);
+    const [, , text] = /^("?)([ !#-[\]-_a-~]*)\1$/.exec(value) ?? [];
+    if (isNumber) return `.${identifier(name)}(${value})`;
+    // A mistyped number would be taken for a string, and so for a huge number.
+    if (text !== undefined && /^["A-Za-z]/.test(value)) return `.${identifier(name)}("${text}")`;
+    throw new InputError(
+      `parameter ${name} must be a Verilog number, such as 8 or 8'hff, or a word; found ${quote(value)}`,
+    );
+  });
+  const overrides = settings.length > 0 ? `#(${settings.join(", ")}) ` : "";
+  return `module ${WRAPPER}; ${identifier(top)} ${overrides}top (); endmodule\n`;
+}
+
+function failureOf(log: string, locate: (text: string) => SourcePosition): InputError {
+  const line = log.split("\n").findLast((text) => text.includes("ERROR: ")) ?? "ERROR: Yosys could not read the design";
+  const cause = line
+    .slice(line.indexOf("ERROR: ") + "ERROR: ".length)
+    .replace(/^Can't find object for defparam `(.*)`!/, 'there is no parameter "$1" to set')
+    .replace(/^Can't open include file `(.*)'!/, 'the included file "$1" is missing; name it among the files')
+    .replace(VIRTUAL_POSITION, (position) => Object.values(locate(position)).join(":"))
+    .replace(/`\\/g, "`");
+  return new InputError(cause, locate(line));
+}

@@ -1,0 +1,52 @@
+import { once } from "node:events";
+import { Worker } from "node:worker_threads";
+import type { Tree } from "@yowasp/yosys";
+import { builtFile } from "../base/built-file.ts";
+import type { YosysResult } from "./yosys.ts";
+
+/** Long enough to serve a run of files, since Yosys takes most of a second to start. */
+const IDLE_MS = 5000;
+
+let worker: Worker | undefined;
+let idleTimer: NodeJS.Timeout | undefined;
+let lastRun: Promise<unknown> = Promise.resolve();
+
+function stopWorker(): void {
+  worker?.terminate();
+  worker = undefined;
+}
+
+/**
+ * Runs Yosys on a thread, one run at a time, so that a user's design can neither block the caller nor run for ever.
+ * A run that is out of time, memory or stack fails with the cause as its log.
+ */
+export function yosysOnThread(script: string, files: Tree, limitSeconds: number): Promise<YosysResult> {
+  const run = lastRun.then(() => runAlone(script, files, limitSeconds));
+  lastRun = run.catch(() => undefined);
+  return run;
+}
+
+async function runAlone(script: string, files: Tree, limitSeconds: number): Promise<YosysResult> {
+  clearTimeout(idleTimer);
+  worker ??= new Worker(builtFile("shared/formats/yosys-thread.js"), {
+    execArgv: [],
+    resourceLimits: { stackSizeMb: 256 },
+  });
+  worker.ref();
+  worker.postMessage({ script, files });
+  const signal = AbortSignal.timeout(limitSeconds * 1000);
+  try {
+    const [result] = await once(worker, "message", { signal });
+    worker.unref();
+    idleTimer = setTimeout(stopWorker, IDLE_MS).unref();
+    return result;
+  } catch (error) {
+    stopWorker();
+    const isTrap = error instanceof Error && /^(RuntimeError|RangeError)$/.test(error.name);
+    if (!signal.aborted && !isTrap) throw error;
+    const cause = signal.aborted
+      ? `Yosys had not finished after ${limitSeconds} s; look for a loop without end`
+      : "Yosys gave up: the design is too large or too deeply nested for it, or uses a construct it cannot handle";
+    return { succeeded: false, files: {}, log: `ERROR: ${cause}` };
+  }
+}
