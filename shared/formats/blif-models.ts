@@ -53,6 +53,11 @@ export interface BlifModel {
   hasDontCares: boolean;
 }
 
+export function emptyModel(name: string, file: string, line: number): BlifModel {
+  const contents = { inputs: [], outputs: [], clocks: [], names: [], latches: [], subcircuits: [] };
+  return { name, file, line, ...contents, isBlackBox: false, hasDontCares: false };
+}
+
 /** Timing constraints and annotations, which do not change the logic. */
 const IGNORED =
   /^\.(area|delay|wire|wire_load_slope|cycle|clock_event|cname|param|attrib|(default_)?(input_(arrival|drive)|output_(required|load)|max_input_load)|and_gate_delay)$/;
@@ -112,8 +117,7 @@ class BlifParser {
   }
 
   private open(name: string, line: number): BlifModel {
-    const contents = { inputs: [], outputs: [], clocks: [], names: [], latches: [], subcircuits: [] };
-    this.model = { name, file: this.file, line, ...contents, isBlackBox: false, hasDontCares: false };
+    this.model = emptyModel(name, this.file, line);
     this.models.push(this.model);
     return this.model;
   }

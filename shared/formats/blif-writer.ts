@@ -81,7 +81,6 @@ function registerLine({ initial, clock, reset }: Register, next: string, state: 
 class GateWriter {
   private readonly cells?: MappedCells;
   private readonly names: UniqueNames;
-  private readonly rows: Map<TruthTable, string>[] = [];
 
   constructor(cells: MappedCells | undefined, names: UniqueNames) {
     this.cells = cells;
@@ -89,7 +88,7 @@ class GateWriter {
   }
 
   gate(gate: Gate, fanins: readonly string[], output: string): string {
-    if (!this.cells) return `.names ${[...fanins, output].join(" ")}${this.rowsOf(gate.table, fanins.length)}`;
+    if (!this.cells) return `.names ${[...fanins, output].join(" ")}${rowsOf(gate.table, fanins.length)}`;
     const cell = this.cells.cellOf(gate) ?? this.cells.smallest(0, gate.table);
     return cell ? cellLine(cell, fanins, output) : `.gate ${ABC_CONSTANTS[Number(gate.table)]} z=${output}`;
   }
@@ -102,21 +101,15 @@ class GateWriter {
     const between = this.names.fresh(`${output}_inverted`);
     return `${cellLine(inverter, [input], between)}\n${cellLine(inverter, [between], output)}`;
   }
+}
 
-  /** The shorter of the on-set and the off-set. ABC wants at least one row wherever there are inputs. */
-  private rowsOf(table: TruthTable, size: number): string {
-    if (size === 0) return table ? "\n1" : "";
-    this.rows[size] ??= new Map();
-    let rows = this.rows[size].get(table);
-    if (rows === undefined) {
-      const on = cubesOfTable(table, size);
-      const off = cubesOfTable(complement(table, size), size);
-      const useOff = on.length === 0 || (off.length > 0 && off.length < on.length);
-      rows = (useOff ? off : on).map((cube) => `\n${cube} ${useOff ? 0 : 1}`).join("");
-      this.rows[size].set(table, rows);
-    }
-    return rows;
-  }
+/** The shorter of the on-set and the off-set. ABC wants at least one row wherever there are inputs. */
+function rowsOf(table: TruthTable, size: number): string {
+  if (size === 0) return table ? "\n1" : "";
+  const on = cubesOfTable(table, size);
+  const off = cubesOfTable(complement(table, size), size);
+  const useOff = on.length === 0 || (off.length > 0 && off.length < on.length);
+  return (useOff ? off : on).map((cube) => `\n${cube} ${useOff ? 0 : 1}`).join("");
 }
 
 function cellLine(cell: Cell, fanins: readonly string[], output: string): string {

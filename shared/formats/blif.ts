@@ -60,7 +60,7 @@ class Flattener {
       const child = this.models.get(name);
       if (!child) continue;
       const where = { file: model.file, line };
-      if (path.includes(child)) throw new InputError(`model ${quote(name)} contains itself`, where);
+      if (path.includes(child)) throw new InputError(`${quote(name)} contains itself`, where);
       size += this.checkSize(child, path);
       checkLimit("gates", size, where);
     }
@@ -81,10 +81,7 @@ class Flattener {
         continue;
       }
       if (child.isBlackBox) {
-        throw new InputError(
-          `model ${quote(type)} is a black box, so the circuit's logic is not known`,
-          instance.where,
-        );
+        throw new InputError(`${quote(type)} is a black box, so the circuit's logic is not known`, instance.where);
       }
       const ports = [...child.inputs, ...child.outputs, ...child.clocks].map((port) => port.name);
       checkPins(instance, ports);

@@ -16,8 +16,17 @@ export function tableOfCubes(cubes: readonly string[], size: number): TruthTable
   return sum;
 }
 
-/** An irredundant cover of prime cubes, by Minato and Morreale's recursion. */
-export function cubesOfTable(table: TruthTable, size: number): string[] {
+/** Functions of up to three variables are few, and most gates are one of them. */
+const SMALL_COVERS: (readonly string[])[][] = [[], [], [], []];
+
+/** An irredundant cover of prime cubes. */
+export function cubesOfTable(table: TruthTable, size: number): readonly string[] {
+  if (size >= SMALL_COVERS.length) return minatoMorreale(table, size);
+  SMALL_COVERS[size][Number(table)] ??= minatoMorreale(table, size);
+  return SMALL_COVERS[size][Number(table)];
+}
+
+function minatoMorreale(table: TruthTable, size: number): string[] {
   const between = (lower: TruthTable, upper: TruthTable, count: number, suffix: string): string[] => {
     if (lower === 0n) return [];
     if (upper === allOnes(size)) return ["-".repeat(count) + suffix];

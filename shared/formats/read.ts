@@ -8,8 +8,8 @@ import { circuitOfPla, hasDontCares, parsePla } from "./pla.ts";
 import { extensionOf, type ReadOptions } from "./reader.ts";
 import type { SourceFile } from "./source-file.ts";
 import { decodeText } from "./text.ts";
-import { parseVerilog } from "./verilog.ts";
-import { findReferenced, referencedPaths } from "./verilog-sources.ts";
+import { parseVerilog } from "./verilog/reader.ts";
+import { findReferenced, referencedPaths } from "./verilog/sources.ts";
 
 export type { ReadOptions } from "./reader.ts";
 

@@ -1,8 +1,8 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import type { Tree } from "@yowasp/yosys";
-import { builtFile } from "../base/built-file.ts";
-import type { YosysResult } from "./yosys.ts";
+import { builtFile } from "../../base/built-file.ts";
+import type { YosysResult } from "../yosys.ts";
 
 /** Long enough to serve a run of files, since Yosys takes most of a second to start. */
 const IDLE_MS = 5000;
@@ -28,7 +28,7 @@ export function yosysOnThread(script: string, files: Tree, limitSeconds: number)
 
 async function runAlone(script: string, files: Tree, limitSeconds: number): Promise<YosysResult> {
   clearTimeout(idleTimer);
-  worker ??= new Worker(builtFile("shared/formats/yosys-thread.js"), {
+  worker ??= new Worker(builtFile("shared/formats/verilog/yosys-thread.js"), {
     execArgv: [],
     resourceLimits: { stackSizeMb: 256 },
   });

@@ -1,7 +1,7 @@
 // What can be told from Verilog text without elaborating it: the files it refers to, and its top module.
 import { posix } from "node:path";
-import { InputError } from "../base/input-error.ts";
-import { listed, quote, stemOf } from "./reader.ts";
+import { InputError } from "../../base/input-error.ts";
+import { listed, quote, stemOf } from "../reader.ts";
 
 export interface VerilogSource {
   readonly name: string;

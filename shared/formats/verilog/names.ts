@@ -19,6 +19,8 @@ const KEYWORDS = new Set(
   wait wait_order wand weak weak0 weak1 while wildcard wire with within wone wor wreal xnor xor`.split(/\s+/),
 );
 
+export const isKeyword = (word: string) => KEYWORDS.has(word);
+
 /**
  * The nearest name that Verilog can hold. Even an escaped name is printable ASCII without spaces, and preprocessors
  * look for macros, strings and comments within it.
@@ -29,5 +31,5 @@ export function legalName(name: string): string {
 
 /** A legal name as it is written: escaped where it must be. */
 export function identifier(name: string): string {
-  return /^[A-Za-z_][\w$]*$/.test(name) && !KEYWORDS.has(name) ? name : `\\${name} `;
+  return /^[A-Za-z_][\w$]*$/.test(name) && !isKeyword(name) ? name : `\\${name} `;
 }

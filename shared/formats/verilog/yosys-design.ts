@@ -1,11 +1,11 @@
 // A flat module as Yosys's write_json gives it: its checks, and the circuit that it is.
 import { z } from "zod";
-import { InputError, type SourcePosition } from "../base/input-error.ts";
-import { bitNamesOf, type Circuit, type Port } from "../circuit/circuit.ts";
-import { CellInstances } from "./cell-instances.ts";
-import { checkLimit } from "./limits.ts";
-import { type Net, Netlist } from "./netlist.ts";
-import { quote, type ReadOptions } from "./reader.ts";
+import { InputError, type SourcePosition } from "../../base/input-error.ts";
+import { bitNamesOf, type Circuit, type Port } from "../../circuit/circuit.ts";
+import { CellInstances } from "../cell-instances.ts";
+import { checkLimit } from "../limits.ts";
+import { type Net, Netlist } from "../netlist.ts";
+import { quote, type ReadOptions } from "../reader.ts";
 
 /** A net's number, or one of "0", "1", "x" and "z". */
 const bitsSchema = z.array(z.union([z.number(), z.string()]));

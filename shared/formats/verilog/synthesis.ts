@@ -1,11 +1,11 @@
 // Verilog of any kind, through the bundled Yosys. The scripts are fixed: whatever a user named reaches Yosys in files.
 import type { Tree } from "@yowasp/yosys";
-import { InputError, type SourcePosition } from "../base/input-error.ts";
-import { simplify } from "../circuit/builder.ts";
-import type { Circuit } from "../circuit/circuit.ts";
-import { extensionOf, quote, type ReadOptions } from "./reader.ts";
-import { identifier, legalName } from "./verilog-names.ts";
-import { chooseTop, findReferenced, renameReferences, scanModules, type VerilogSource } from "./verilog-sources.ts";
+import { InputError, type SourcePosition } from "../../base/input-error.ts";
+import { simplify } from "../../circuit/builder.ts";
+import type { Circuit } from "../../circuit/circuit.ts";
+import { extensionOf, quote, type ReadOptions } from "../reader.ts";
+import { identifier, legalName } from "./names.ts";
+import { chooseTop, findReferenced, renameReferences, scanModules, type VerilogSource } from "./sources.ts";
 import { YosysDesign } from "./yosys-design.ts";
 import { yosysOnThread } from "./yosys-runner.ts";
 

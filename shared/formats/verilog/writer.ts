@@ -1,11 +1,11 @@
-import type { Cell, CellLibrary } from "../circuit/cell-library.ts";
-import { bitNamesOf, type Circuit, type Port, type Register } from "../circuit/circuit.ts";
-import { complement, type TruthTable } from "../circuit/truth-table.ts";
-import { ABC_CONSTANTS } from "./cell-instances.ts";
-import { cubesOfTable } from "./cover.ts";
-import { MappedCells } from "./mapped.ts";
-import { nameSignals, UniqueNames } from "./net-names.ts";
-import { identifier, legalName } from "./verilog-names.ts";
+import type { Cell, CellLibrary } from "../../circuit/cell-library.ts";
+import { bitNamesOf, type Circuit, type Port, type Register } from "../../circuit/circuit.ts";
+import { complement, type TruthTable } from "../../circuit/truth-table.ts";
+import { ABC_CONSTANTS } from "../cell-instances.ts";
+import { cubesOfTable } from "../cover.ts";
+import { MappedCells } from "../mapped.ts";
+import { nameSignals, UniqueNames } from "../net-names.ts";
+import { identifier, legalName } from "./names.ts";
 
 /** Defining this macro leaves the cells' models out, for a simulation that has them from elsewhere. */
 export const MODELS_GUARD = "`ifndef AXFRONT_NO_CELL_MODELS";

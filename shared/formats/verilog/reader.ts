@@ -1,0 +1,26 @@
+import type { CellLibrary } from "../../circuit/cell-library.ts";
+import type { Circuit } from "../../circuit/circuit.ts";
+import type { ReadOptions } from "../reader.ts";
+import { readGateLevel } from "./gate-level.ts";
+import type { VerilogSource } from "./sources.ts";
+import { synthesiseVerilog } from "./synthesis.ts";
+import { cellModel, MODELS_GUARD } from "./writer.ts";
+
+export async function parseVerilog(sources: readonly VerilogSource[], options: ReadOptions): Promise<Circuit> {
+  const designs = sources.map(({ name, text }) => ({ name, text: withoutKnownModels(text, options.library) }));
+  const hasParameters = Object.keys(options.parameters ?? {}).length > 0;
+  return (hasParameters ? undefined : readGateLevel(designs, options)) ?? synthesiseVerilog(designs, options);
+}
+
+/**
+ * Our writer ends a genlib netlist with its cells' models. Those that match the library's cells to the letter are
+ * blanked, so that their instances are read as cells; any other stays, and is read as logic.
+ */
+function withoutKnownModels(text: string, library?: CellLibrary): string {
+  const start = text.indexOf(`\n${MODELS_GUARD}\n`);
+  const guarded = start < 0 ? null : /^\n.*([^`]*)`endif\s*$/.exec(text.slice(start));
+  if (!guarded) return text;
+  const known = (library?.cells ?? []).map((cell) => `\n${cellModel(cell)}`);
+  const rest = known.reduce((models, model) => models.replace(model, model.replace(/.+/g, "")), guarded[1]);
+  return `${text.slice(0, start)}\n${rest}`;
+}
