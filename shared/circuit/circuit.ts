@@ -35,7 +35,7 @@ export interface Circuit extends Shell {
   readonly network: Network;
 }
 
-export function bitNamesOf(port: Pick<Port, "name" | "range">): string[] {
+export function bitNamesOf(port: Omit<Port, "direction"> | Port): string[] {
   if (!port.range) return [port.name];
   const { left, right } = port.range;
   const step = left >= right ? 1 : -1;

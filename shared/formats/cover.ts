@@ -20,10 +20,10 @@ export function tableOfCubes(cubes: readonly string[], size: number): TruthTable
 const SMALL_COVERS: (readonly string[])[][] = [[], [], [], []];
 
 /** An irredundant cover of prime cubes. */
-export function cubesOfTable(table: TruthTable, size: number): readonly string[] {
+export function cubesOfTable(table: TruthTable, size: number): string[] {
   if (size >= SMALL_COVERS.length) return minatoMorreale(table, size);
   SMALL_COVERS[size][Number(table)] ??= minatoMorreale(table, size);
-  return SMALL_COVERS[size][Number(table)];
+  return [...SMALL_COVERS[size][Number(table)]];
 }
 
 function minatoMorreale(table: TruthTable, size: number): string[] {

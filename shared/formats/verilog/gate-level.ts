@@ -210,7 +210,7 @@ class Module {
       value = operation(value.table, ...value.operands.map((operand) => this.netOf(operand, line)));
       inputs = [...netsIn(value)];
     }
-    const cubes = [...cubesOfTable(tableOver(inputs, value), inputs.length)];
+    const cubes = cubesOfTable(tableOver(inputs, value), inputs.length);
     this.model.names.push({ inputs, output, cubes, value: true, line });
   }
 
