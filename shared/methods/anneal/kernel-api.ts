@@ -1,0 +1,35 @@
+/** The functions of kernels/index.ts, which documents them. Addresses, offsets and sizes are in bytes. */
+export interface AnnealKernels {
+  placeRows(records: number, rows: number, stride: number, changed: number): void;
+  placeScratch(slots: number, scratch: number, stride: number): void;
+  placeJournal(journal: number, shadows: number): void;
+  simulateGate(signal: number, offset: number, bytes: number): number;
+  propagate(root: number, substitute: number, cone: number, coneSize: number, offset: number, bytes: number): number;
+  commit(): void;
+  discard(): void;
+
+  placeChannels(views: number, changes: number, planes: number, floats: number): void;
+  channelChange(channel: number, offset: number, bytes: number, price: number, afresh: boolean): number;
+  squaredChange(): number;
+
+  placeWeights(weights: number, care: number): void;
+  clearWeights(offset: number, bytes: number): void;
+  priceChange(root: number, substitute: number): number;
+
+  placeSample(lists: number, sideBytes: number, picks: number, groups: number): void;
+  drawSample(root: number, ceiling: number, phase: number): number;
+  gatherSignatures(signals: number, count: number, signatures: number): void;
+
+  placeSearch(signatures: number, upkeeps: number, finds: number, scratch: number): void;
+  placePalette(palette: number, ofLuts: boolean): void;
+  mismatchOf(divisor: number): number;
+  searchBase(base: number, size: number, count: number, start: number, budget: number, length: number): number;
+  bestAddition(base: number, size: number, count: number, start: number): number;
+
+  placeTables(scratch: number): void;
+  weighMinterms(root: number, leaves: number, size: number): number;
+  fitTable(root: number, leaves: number, size: number, bytes: number): bigint;
+}
+
+/** The search kernels count costs in integers, this many to a unit. */
+export const COST_SCALE = 65_536;

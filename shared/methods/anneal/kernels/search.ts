@@ -1,0 +1,204 @@
+// AssemblyScript. Finds replacements on signatures: a base of chosen divisors, alone or with any one other divisor.
+import { COST_SCALE, oneSideCost, SIGNATURE_BYTES, zeroSideCost } from "./sample";
+
+const NO_COST = i32.MAX_VALUE;
+/** A conflict is a minterm's vectors on both sides, then what giving it 1 and 0 costs. */
+const CONFLICT_BYTES = 48;
+const MAX_MATCHED_INPUTS = 4;
+
+let signatures: i32 = 0;
+/** For each divisor, the cost of the gates that using it keeps alive. */
+let upkeeps: i32 = 0;
+/** For each count of inputs: how many options it has, then the addresses of their tables and costs, cheapest first. */
+let palette: i32 = 0;
+let isLutPalette = false;
+/** For each minterm of the base, its vectors as a signature. */
+let minterms: i32 = 0;
+let conflicts: i32 = 0;
+let conflictsEnd: i32 = 0;
+let regrets: i32 = 0;
+/** The best divisors so far, each a cost and an index, cheapest first. */
+let shortlist: i32 = 0;
+/** Each find: the extra divisor or -1, the option, and the cost of its mismatch. */
+let finds: i32 = 0;
+let findCount = 0;
+
+export function placeSearch(signaturesAt: i32, upkeepsAt: i32, findsAt: i32, scratch: i32): void {
+  signatures = signaturesAt;
+  upkeeps = upkeepsAt;
+  finds = findsAt;
+  minterms = scratch;
+  conflicts = scratch + 2048;
+  regrets = scratch + 4096;
+  shortlist = scratch + 4224;
+}
+
+export function placePalette(paletteAt: i32, ofLuts: bool): void {
+  palette = paletteAt;
+  isLutPalette = ofLuts;
+}
+
+function lesser(left: i32, right: i32): i32 {
+  return select<i32>(left, right, left < right);
+}
+
+function countOf(side: i32): i32 {
+  return <i32>(popcnt(load<u64>(side)) + popcnt(load<u64>(side, 8)));
+}
+
+function countOfBoth(left: i32, right: i32): i32 {
+  return <i32>(popcnt(load<u64>(left) & load<u64>(right)) + popcnt(load<u64>(left, 8) & load<u64>(right, 8)));
+}
+
+/** What the sampled vectors cost if the visited signal takes this divisor's values. */
+export function mismatchOf(divisor: i32): f32 {
+  const signature = signatures + divisor * SIGNATURE_BYTES;
+  return f32(zeroSideCost * countOf(signature) + oneSideCost * (128 - countOf(signature + 16))) / COST_SCALE;
+}
+
+/** Splits the minterms of `size` divisors by one more, which doubles them, into `to`. */
+function split(size: i32, divisor: i32, to: i32): void {
+  const signature = signatures + divisor * SIGNATURE_BYTES;
+  const bytes = SIGNATURE_BYTES << size;
+  for (let at: i32 = 0; at < bytes; at += 16) {
+    const vectors = v128.load(minterms + at);
+    const values = v128.load(signature + (at & 16));
+    v128.store(to + at, v128.andnot(vectors, values));
+    v128.store(to + bytes + at, v128.and(vectors, values));
+  }
+}
+
+/** Lists the minterms that hold vectors of both sides, the dearest first; returns the least that any function costs. */
+function splitByBase(base: i32, size: i32): i32 {
+  v128.store(minterms, i32x4.splat(-1));
+  v128.store(minterms, i32x4.splat(-1), 16);
+  for (let index = 0; index < size; index++) split(index, load<i32>(base + 4 * index), minterms);
+  let floor = 0;
+  conflictsEnd = conflicts;
+  for (let minterm = minterms, end = minterms + (SIGNATURE_BYTES << size); minterm < end; minterm += SIGNATURE_BYTES) {
+    const asOne = zeroSideCost * countOf(minterm);
+    const asZero = oneSideCost * countOf(minterm + 16);
+    const cost = lesser(asOne, asZero);
+    if (cost === 0) continue;
+    floor += cost;
+    let place = conflictsEnd;
+    for (; place > conflicts && load<i32>(place - CONFLICT_BYTES, 40) < cost; place -= CONFLICT_BYTES) {
+      for (let at: i32 = 0; at < CONFLICT_BYTES; at += 16)
+        v128.store(place + at, v128.load(place - CONFLICT_BYTES + at));
+    }
+    v128.store(place, v128.load(minterm));
+    v128.store(place, v128.load(minterm, 16), 16);
+    v128.store(place, i32x4(asOne, asZero, cost, 0), 32);
+    conflictsEnd += CONFLICT_BYTES;
+  }
+  return floor;
+}
+
+/** The least that any function of the base and this divisor costs, given up once it reaches `limit`. */
+function floorWith(divisor: i32, limit: i32): i32 {
+  const signature = signatures + divisor * SIGNATURE_BYTES;
+  let cost = 0;
+  for (let conflict = conflicts; conflict < conflictsEnd && cost < limit; conflict += CONFLICT_BYTES) {
+    const asOne = zeroSideCost * countOfBoth(conflict, signature);
+    const asZero = oneSideCost * countOfBoth(conflict + 16, signature + 16);
+    cost += lesser(asOne, asZero) + lesser(load<i32>(conflict, 32) - asOne, load<i32>(conflict, 36) - asZero);
+  }
+  return cost;
+}
+
+function addFind(divisor: i32, option: i32, mismatch: i32): void {
+  const find = finds + 12 * findCount++;
+  store<i32>(find, divisor);
+  store<i32>(find, option, 4);
+  store<i32>(find, mismatch, 8);
+}
+
+function cheapestOption(size: i32): i32 {
+  return load<i32>(palette + 12 * size) ? load<i32>(load<i32>(palette + 12 * size, 8)) : NO_COST;
+}
+
+/** Adds the cheapest cell option over these minterms, if it is within the budget. */
+function matchCells(vectors: i32, size: i32, divisor: i32, floor: i32, budget: i32): void {
+  let best = budget - floor;
+  let ideal = 0;
+  let forced = 0;
+  for (let minterm = 0; minterm < 1 << size; minterm++, vectors += SIGNATURE_BYTES) {
+    const gain = oneSideCost * countOf(vectors + 16) - zeroSideCost * countOf(vectors);
+    store<i32>(regrets + 4 * minterm, abs(gain));
+    ideal |= (<i32>(gain > 0)) << minterm;
+    forced |= (<i32>(abs(gain) >= best - cheapestOption(size))) << minterm;
+  }
+  const count = load<i32>(palette + 12 * size);
+  const tables = load<i32>(palette + 12 * size, 4);
+  const costs = load<i32>(palette + 12 * size, 8);
+  let chosen = -1;
+  for (let first = 0; first < count && load<i32>(costs + 4 * first) < best; first += 8) {
+    const wrong = v128.and(v128.xor(v128.load(tables + 2 * first), i16x8.splat(<i16>ideal)), i16x8.splat(<i16>forced));
+    for (let fits = i16x8.bitmask(i16x8.eq(wrong, i16x8.splat(0))); fits; fits &= fits - 1) {
+      const option = first + ctz(fits);
+      if (option >= count) break;
+      let cost = load<i32>(costs + 4 * option);
+      for (let off = <i32>load<u16>(tables + 2 * option) ^ ideal; off; off &= off - 1)
+        cost += load<i32>(regrets + 4 * ctz(off));
+      if (cost >= best) continue;
+      best = cost;
+      chosen = option;
+    }
+  }
+  if (chosen >= 0) addFind(divisor, chosen, floor + best - load<i32>(costs + 4 * chosen));
+}
+
+function match(baseSize: i32, divisor: i32, floor: i32, budget: i32): void {
+  const size = divisor < 0 ? baseSize : baseSize + 1;
+  if (cheapestOption(size) >= budget - floor) return;
+  if (isLutPalette && size > 1) {
+    addFind(divisor, 0, floor);
+  } else if (divisor < 0) {
+    matchCells(minterms, size, divisor, floor, budget);
+  } else {
+    const refined = minterms + (SIGNATURE_BYTES << MAX_MATCHED_INPUTS);
+    split(baseSize, divisor, refined);
+    matchCells(refined, size, divisor, floor, budget);
+  }
+}
+
+function isInBase(base: i32, size: i32, divisor: i32): bool {
+  for (let index = 0; index < size; index++) if (load<i32>(base + 4 * index) === divisor) return true;
+  return false;
+}
+
+/** Shortlists up to `length` divisors from 1 on, starting at `start` so that ties fall differently each time. */
+function shortlistDivisors(base: i32, size: i32, count: i32, start: i32, limit: i32, length: i32): i32 {
+  let listed = 0;
+  for (let left = count - 1, divisor = start; left > 0; left--, divisor = divisor + 1 < count ? divisor + 1 : 1) {
+    const upkeep = load<i32>(upkeeps + 4 * divisor);
+    const cost = floorWith(divisor, limit - upkeep) + upkeep;
+    if (cost >= limit || isInBase(base, size, divisor)) continue;
+    if (listed < length) listed++;
+    let place = shortlist + 8 * (listed - 1);
+    for (; place > shortlist && load<i32>(place - 8) > cost; place -= 8) store<u64>(place, load<u64>(place - 8));
+    store<i32>(place, cost);
+    store<i32>(place, divisor, 4);
+    if (listed === length) limit = load<i32>(shortlist + 8 * (length - 1));
+  }
+  return listed;
+}
+
+/** Returns the number of finds whose area and mismatch together are under `budget`. Divisor 0 is the visited signal. */
+export function searchBase(base: i32, size: i32, count: i32, start: i32, budget: i32, length: i32): i32 {
+  findCount = 0;
+  match(size, -1, splitByBase(base, size), budget);
+  if (cheapestOption(size + 1) >= budget) return findCount;
+  const listed = shortlistDivisors(base, size, count, start, budget - cheapestOption(size + 1), length);
+  for (let entry = shortlist, end = shortlist + 8 * listed; entry < end; entry += 8) {
+    const divisor = load<i32>(entry, 4);
+    const upkeep = load<i32>(upkeeps + 4 * divisor);
+    match(size, divisor, load<i32>(entry) - upkeep, budget - upkeep);
+  }
+  return findCount;
+}
+
+/** The divisor that best completes the base, or -1 if none helps. */
+export function bestAddition(base: i32, size: i32, count: i32, start: i32): i32 {
+  return shortlistDivisors(base, size, count, start, splitByBase(base, size), 1) ? load<i32>(shortlist, 4) : -1;
+}

@@ -1,0 +1,1 @@
+export const E = (name: string, fallback: number) => Number(process.env[name] ?? fallback);

@@ -1,0 +1,113 @@
+import type { Random } from "../../base/random.ts";
+import type { FinishedJob, Planner, Point, Proposal, Situation, StudyFacts } from "../method.ts";
+import { drawShare } from "./front-targets.ts";
+import { E } from "./knob.ts";
+import { type Chain, Population } from "./population.ts";
+import type { Options, Params, Report, WholeParams } from "./schemas.ts";
+
+/** In units of half the smallest two-input cell, or of a LUT. */
+const TEMPERATURES = { cells: E("TC", 0.3), lut: E("TL", 0.09) };
+const FIRST_ELASTICITY = 0.3;
+/** With the goal `front`, the share of jobs that work at the limit itself. */
+const LIMIT_EFFORT = 0.25;
+/** A job that visits each gate less often has not settled, and going on beats starting anew. */
+const SETTLING_VISITS = 15;
+/** New chains start until this share of the budget is spent. */
+const LAST_RESTART = E("RESTART", 0.4);
+
+export class AnnealPlanner implements Planner<Params, Report> {
+  private readonly study: StudyFacts;
+  private readonly options: Options;
+  private readonly population = new Population();
+  /** The netlists that chains have held. A better one from elsewhere starts a chain of its own. */
+  private readonly held = new Set<string>();
+  private visitsPerGate = Number.POSITIVE_INFINITY;
+
+  constructor(study: StudyFacts, options: Options) {
+    this.study = study;
+    this.options = options;
+  }
+
+  observe({ params, report, points }: FinishedJob<Params, Report>): void {
+    const result = report?.result;
+    if (report && result) this.visitsPerGate = report.visits / Math.max(result.gateCount, 1);
+    if (params.chain === undefined) return;
+    this.held.add(params.netlist);
+    if (result) this.held.add(result.netlist);
+    const parent = points.at(-1)?.id ?? params.parent;
+    const { temperature } = params;
+    this.population.advance(params.chain, result && { ...result, parent, temperature, elasticity: report.elasticity });
+  }
+
+  propose(situation: Situation<Params>): Proposal<Params> {
+    const { goal, limit } = this.study;
+    const hasChains = this.population.size > 0 || situation.pending.some((job) => job.chain !== undefined);
+    const isAtLimit = goal === "bound" || limit.maxError === 0 || !hasChains || situation.random.chance(LIMIT_EFFORT);
+    const params = isAtLimit ? this.jobAtLimit(situation) : this.jobBelowLimit(situation);
+    return { params, inputs: [params.netlist] };
+  }
+
+  private jobAtLimit({ front, pending, progress, random }: Situation<Params>): WholeParams {
+    const best = front[front.length - 1];
+    const toBeat = this.costToBeat(best);
+    const isTaken = this.held.has(best.netlist) || pending.some((job) => job.netlist === best.netlist);
+    const isNews = !isTaken && this.costOf(best) < this.population.record;
+    const restartChance = this.visitsPerGate < SETTLING_VISITS ? 0 : 1 - progress / LAST_RESTART;
+    const chain = isNews ? undefined : this.population.choose(progress, random);
+    if (chain && !random.chance(restartChance)) return { ...this.nextOf(chain, random), toBeat };
+    const others = front.filter((point) => !this.held.has(point.netlist));
+    const start = isNews || !chain ? best : random.pick([this.study.baseline, ...others]);
+    return { ...this.firstFrom(start, 1, random), chain: random.uint32(), toBeat };
+  }
+
+  private jobBelowLimit({ front, random }: Situation<Params>): WholeParams {
+    const { maxError } = this.study.limit;
+    const steps = front.map((point) => ({ share: point.error / maxError, cost: this.costOf(point) }));
+    const share = drawShare(steps, random);
+    const below = front.findLast((point) => point.error <= share * maxError) ?? this.study.baseline;
+    // Mending a smaller netlist that errs a little too much often beats shrinking a larger one.
+    const above = front.find((point) => point.error > share * maxError && point.error < 2 * share * maxError);
+    const start = above && random.chance(0.3) ? above : below;
+    return { ...this.firstFrom(start, share, random), toBeat: this.costToBeat(below) };
+  }
+
+  private firstFrom(point: Point, share: number, random: Random): WholeParams {
+    const { limit, targetKind, baseline } = this.study;
+    const used = point.error / (share * limit.maxError || 1);
+    return {
+      kind: "whole",
+      netlist: point.netlist,
+      parent: point.id,
+      share,
+      firstTarget: Math.max(Math.min(used, 1), random.float()),
+      resynthesise: random.chance(this.options.resynthesis * (point.id === baseline.id ? 0.5 : 1)),
+      temperature: TEMPERATURES[targetKind] * this.options.temperature * Math.exp(0.2 * random.gaussian()),
+      elasticity: FIRST_ELASTICITY,
+    };
+  }
+
+  private nextOf({ id, netlist, parent, temperature, elasticity }: Chain, random: Random): WholeParams {
+    const usual = TEMPERATURES[this.study.targetKind] * this.options.temperature;
+    return {
+      kind: "whole",
+      netlist,
+      parent,
+      chain: id,
+      share: 1,
+      firstTarget: Math.exp(E("KICK", 0.3) * random.gaussian()),
+      resynthesise: random.chance(this.options.resynthesis),
+      temperature: temperature ** 0.7 * usual ** 0.3 * Math.exp(0.25 * random.gaussian()),
+      elasticity,
+    };
+  }
+
+  private costOf(point: Point): number {
+    return point[this.study.minimize];
+  }
+
+  /** Nothing while the only point is a baseline that is too slow. */
+  private costToBeat(point: Point): number | undefined {
+    const { maxDelay = Number.POSITIVE_INFINITY } = this.study;
+    return point.delay > maxDelay ? undefined : this.costOf(point);
+  }
+}

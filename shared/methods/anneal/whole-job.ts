@@ -1,0 +1,47 @@
+import type { Network } from "../../circuit/network.ts";
+import { certificationWork, searchLimit } from "../../error/certify.ts";
+import { costsOf } from "../../mapping/costs.ts";
+import { expectedRecipeWork, RECIPES, remap } from "../../mapping/map.ts";
+import type { JobContext } from "../method.ts";
+import type { Report, WholeParams } from "./schemas.ts";
+import { searchWhole } from "./search.ts";
+
+/** Of a job's work. */
+const MAX_RESYNTHESIS_SHARE = 0.5;
+const MIN_SEARCH_SHARE = 0.3;
+const MAX_OFFERS = 3;
+
+/** Anneals a whole netlist, perhaps after resynthesis, which takes it where single moves do not lead. */
+export async function runWhole(context: JobContext, params: WholeParams): Promise<Report> {
+  const { problem, random } = context;
+  const { limit, target, minimize, maxDelay } = problem;
+  const given = context.network(params.netlist);
+  const recipe = params.resynthesise ? chooseRecipe(context, given) : undefined;
+  const start = recipe ? await remap(given, target, { recipe, seed: random.seed(), minimize, maxDelay }) : given;
+  const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certificationWork(problem, start, limit) / 2;
+  const bounds = [limit, ...(problem.furtherLimits ?? [])].map((each) => {
+    const error = searchLimit(problem, each, { like: start });
+    return { metric: each.metric, error: each === limit ? Math.min(error, params.share * limit.maxError) : error };
+  });
+  const work = Math.max(context.work - overhead, MIN_SEARCH_SHARE * context.work);
+  const { finalists, elasticity, visits, debug } = searchWhole(problem, start, { ...params, bounds, work }, random);
+  if (process.env.V)
+    (await import("node:fs")).appendFileSync(
+      process.env.V,
+      `${JSON.stringify([params.chain, params.share, params.temperature, params.firstTarget].map((x) => +(x ?? -1).toPrecision(3)))} ${recipe?.name} ${costsOf(given, target, problem.inputs)[minimize]}>${costsOf(start, target, problem.inputs)[minimize]}>${finalists[0] && costsOf(finalists[0].network, target, problem.inputs)[minimize]} ${debug}\n`,
+    );
+
+  for (const { network } of finalists.slice(0, MAX_OFFERS)) {
+    const cost = costsOf(network, target, problem.inputs)[minimize];
+    const isWorthOffering = params.toBeat === undefined || cost < params.toBeat;
+    if (isWorthOffering && !(await context.offer(network, { parent: params.parent })).point) continue;
+    const result = { netlist: context.keepNetwork(network), cost, gateCount: network.gates.length };
+    return { result, elasticity, visits, recipe: recipe?.name };
+  }
+  return { elasticity, visits, recipe: recipe?.name };
+}
+
+function chooseRecipe({ work, random }: JobContext, network: Network) {
+  const affordable = RECIPES.filter((recipe) => expectedRecipeWork(network, recipe) <= MAX_RESYNTHESIS_SHARE * work);
+  return affordable.length > 0 ? random.pick(affordable) : undefined;
+}
