@@ -27,6 +27,8 @@ export class Simulator {
   private readonly kernels: SimulationKernels;
   private readonly steps: Int32Array;
   private readonly addresses: Int32Array;
+  /** For each signal, where in `steps` it is complete. */
+  private readonly stepEnds: Int32Array;
 
   constructor(network: Network, { vectors, keepAllSignals = false, spareBytes = 0 }: SimulatorOptions) {
     if (vectors % VECTOR_GRANULE !== 0) throw new RangeError(`vectors must be a multiple of ${VECTOR_GRANULE}`);
@@ -41,6 +43,7 @@ export class Simulator {
     const scratch = this.arena.allocate(MAX_SLOTS * stride);
     this.addresses = rowOf.map((row) => rows + row * stride);
     this.steps = this.arena.int32s(length);
+    this.stepEnds = new Int32Array(rowOf.length);
     this.writeSteps(network, (slot) => scratch + slot * stride);
     this.inputs = Array.from({ length: network.inputCount }, (_, input) => this.row(input));
     this.outputs = network.outputs.map((output) => this.row(output));
@@ -48,6 +51,20 @@ export class Simulator {
 
   run(): void {
     this.kernels.runSteps(this.steps.byteOffset, this.steps.length / STEP_LENGTH, this.vectors / 8);
+  }
+
+  /** A run that stops at each of `signals`, which rise, while its row is valid. The visitor may change the row. */
+  runVisiting(signals: readonly Signal[], visit: (row: Uint32Array, index: number) => void): void {
+    let done = 0;
+    const runUpTo = (end: number) => {
+      this.kernels.runSteps(this.steps.byteOffset + 4 * done, (end - done) / STEP_LENGTH, this.vectors / 8);
+      done = end;
+    };
+    signals.forEach((signal, index) => {
+      runUpTo(this.stepEnds[signal]);
+      visit(this.row(signal), index);
+    });
+    runUpTo(this.steps.length);
   }
 
   /** A view of a signal's values; its `byteOffset` is its address in the arena. */
@@ -64,6 +81,7 @@ export class Simulator {
         else if (field === RESULT_SLOT) this.steps[at++] = this.addresses[network.inputCount + index];
         else this.steps[at++] = scratchAddress(field);
       });
+      this.stepEnds[network.inputCount + index] = at;
     });
   }
 }
