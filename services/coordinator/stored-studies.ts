@@ -69,11 +69,12 @@ export class StoredStudies implements StudyService {
     return this.deps.run(name);
   }
 
-  resume(name: string, more?: Budget): Promise<StudySummary> {
+  async resume(name: string, more?: Budget): Promise<StudySummary> {
+    const { sequence: forgiven, tally } = (await this.read(name)).ledger;
     return changeStudy(this.store, name, (study) => {
       if (study.state === "finished" && !more) return undefined;
-      const budget = more ? extended(study, more) : study.budget;
-      return { state: "running", reason: undefined, budget, updatedAt: Date.now() };
+      const budget = more ? extended({ ...study, tally }, more) : study.budget;
+      return { state: "running", reason: undefined, budget, forgiven, updatedAt: Date.now() };
     });
   }
 

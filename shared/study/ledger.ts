@@ -1,7 +1,7 @@
 import type { Point } from "../methods/method.ts";
 import { Front } from "../pareto/front.ts";
 import { hypervolume } from "../pareto/hypervolume.ts";
-import { bestOf, OBJECTIVES, objectiveOf, objectivesNamed } from "./objectives.ts";
+import { bestOf, isAtMost, OBJECTIVES, objectiveOf, objectivesNamed } from "./objectives.ts";
 import { BASELINE, type JobResult, type StudySpec, type Tally } from "./records.ts";
 
 const FAILURES_KEPT = 20;
@@ -28,11 +28,6 @@ export interface Failure {
 /** The limit on delay in the target's unit. */
 export function delayLimitOf({ maxDelay }: StudySpec, baselineDelay: number): number | undefined {
   return maxDelay && maxDelay.value * (maxDelay.isRelative ? baselineDelay : 1);
-}
-
-/** Delays are sums of decimal figures, so equal ones may differ in their last bits. */
-export function meetsDelay(delay: number, limit: number | undefined): boolean {
-  return limit === undefined || delay <= limit * (1 + 1e-12);
 }
 
 /** All that follows from a study's results, folded in one at a time. Its size follows the front, not the results. */
@@ -102,7 +97,7 @@ export class Ledger {
 
   /** Says whether the point joined the main front. Only a baseline can be too slow. */
   private admit(point: Point): boolean {
-    if (!meetsDelay(point.delay, this.maxDelay)) return false;
+    if (!isAtMost(point.delay, this.maxDelay)) return false;
     const extras = Object.keys(point.objectives ?? {}).sort();
     const objectives = objectivesNamed([...OBJECTIVES, ...extras]);
     const archive =

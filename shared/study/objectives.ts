@@ -22,6 +22,11 @@ export function bestOf(points: readonly Point[], cost: string): Point | undefine
   return leastOf(points, objectivesNamed([cost, ...OBJECTIVES]));
 }
 
+/** Costs are sums of decimal figures, so equal ones may differ in their last bits. */
+export function isAtMost(cost: number, limit: number | undefined): boolean {
+  return limit === undefined || cost <= limit * (1 + 1e-12);
+}
+
 const ceiling = z.number().nonnegative().optional();
 
 export const frontQuerySchema = z.strictObject({
@@ -40,13 +45,12 @@ export const objectiveNames = (spec: StudySpec, query: FrontQuery = {}) => query
 /** Filters first, so that a point which only an excluded one dominates is found. */
 export function queryFront(points: readonly Point[], spec: StudySpec, query: FrontQuery): Point[] {
   const objectives = objectivesNamed(objectiveNames(spec, query));
-  const isUnder = (value: number, limit?: number) => limit === undefined || value <= limit;
   const allowed = points.filter(
     (point) =>
-      isUnder(point.certificate.upperBound, query.maxError) &&
-      isUnder(point.area, query.maxArea) &&
-      isUnder(point.delay, query.maxDelay) &&
-      isUnder(point.power, query.maxPower) &&
+      point.certificate.upperBound <= (query.maxError ?? Number.POSITIVE_INFINITY) &&
+      isAtMost(point.area, query.maxArea) &&
+      isAtMost(point.delay, query.maxDelay) &&
+      isAtMost(point.power, query.maxPower) &&
       !objectives(point).some(Number.isNaN),
   );
   return frontOf(allowed, objectives);

@@ -4,6 +4,8 @@ import type { Study, StudySpec } from "./records.ts";
 /** Units of work a second, by their definition. */
 export const NOMINAL_SPEED = 1000;
 
+export const DEFAULT_SECONDS = 30;
+
 const JOBS_IN_A_ROW = 15;
 const SHORTEST_JOB_SECONDS = 0.5;
 const LONGEST_JOB_SECONDS = 30;

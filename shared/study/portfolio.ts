@@ -7,7 +7,8 @@ import { NOMINAL_SPEED, type Pace, Speedometer } from "./pace.ts";
 import { asJson, type Job, type JobResult, jobSchema, type Study } from "./records.ts";
 import { Shares } from "./shares.ts";
 
-const FAILURES_IN_A_ROW = 3;
+/** Failures in a row after which a method is given up. One that has worked before gets more patience. */
+const PATIENCE = { unproven: 3, proven: 10 };
 
 interface Member {
   readonly method: Method;
@@ -16,7 +17,7 @@ interface Member {
   readonly keys: Set<string>;
   planner?: Planner<unknown, unknown>;
   hasRun: boolean;
-  failuresInARow: number;
+  patience: number;
   /** Why it gets no more jobs. */
   fault?: string;
 }
@@ -47,14 +48,14 @@ export class Portfolio {
     this.isTimed = "seconds" in study.budget;
     this.shares = new Shares(new Map(priors.map(([method, prior]) => [method.name, prior])));
     this.members = priors.map(([method]) => {
-      return { method, speedometer: new Speedometer(), keys: new Set(), hasRun: false, failuresInARow: 0 };
+      return { method, speedometer: new Speedometer(), keys: new Set(), hasRun: false, patience: PATIENCE.unproven };
     });
     for (const member of this.members) {
       member.planner = guarded(member, () => member.method.plan(facts, optionsOf(member.method, study.spec)));
     }
   }
 
-  observe({ job, outcome }: JobResult, gain: number): void {
+  observe({ job, outcome, sequence }: JobResult, gain: number): void {
     const variants = variantsIn(outcome.report);
     if (variants) this.variants.push(variants);
     const member = this.members.find(({ method }) => method.name === job.method);
@@ -63,8 +64,8 @@ export class Portfolio {
     if (outcome.state === "stopped") return;
     const isDone = outcome.state === "done";
     member.hasRun = true;
-    member.failuresInARow = isDone ? 0 : member.failuresInARow + 1;
-    if (member.failuresInARow >= FAILURES_IN_A_ROW) member.fault ??= outcome.reason;
+    if (isDone) member.patience = PATIENCE.proven;
+    else if (sequence > (this.study.forgiven ?? 0) && --member.patience === 0) member.fault ??= outcome.reason;
     if (job.key !== undefined) member.keys.add(job.key);
     if (isDone && this.isTimed) member.speedometer.record(job.work, outcome.seconds);
     guarded(member, () => {

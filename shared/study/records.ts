@@ -32,6 +32,10 @@ export const budgetSchema = z.union([
 ]);
 export type Budget = z.infer<typeof budgetSchema>;
 
+/** How hard the exact circuit is optimised, and the work that this should take. */
+export const baselinePlanSchema = z.object({ effort: z.enum(["plain", "quick", "normal", "thorough"]), work: whole });
+export type BaselinePlan = z.infer<typeof baselinePlanSchema>;
+
 /** What a study is about. It never changes. */
 export const specSchema = z.object({
   circuit: z.object({
@@ -50,6 +54,7 @@ export const specSchema = z.object({
   inputs: z.string(),
   /** The bulky parts, by content hash. Two studies with equal parts have comparable points. */
   parts: z.object({ exact: hashSchema, shell: hashSchema, target: hashSchema, words: hashSchema, inputs: hashSchema }),
+  baseline: baselinePlanSchema,
   limit: limitSchema,
   furtherLimits: z.array(limitSchema),
   goal: z.enum(["front", "bound"]),
@@ -88,6 +93,8 @@ export const studySchema = z.object({
   createdAt: z.number(),
   updatedAt: z.number(),
   tally: tallySchema,
+  /** Failures up to this sequence number came before the last `resume`, and no longer count against a method. */
+  forgiven: whole.optional(),
   /** The folder that `resume` exports to. */
   out: z.string().optional(),
 });

@@ -1,5 +1,23 @@
 import type { Command } from "commander";
+import { cancelCommand } from "./cancel.ts";
 import { convertCommand } from "./convert.ts";
+import { exploreCommand } from "./explore.ts";
+import { exportCommand } from "./export.ts";
+import { frontCommand } from "./front.ts";
+import { methodsCommand } from "./methods.ts";
+import { resumeCommand } from "./resume.ts";
+import { statusCommand } from "./status.ts";
+import { studiesCommand } from "./studies.ts";
 
 /** In the order of the help. Every one is loaded at each start, so a command imports its heavy parts in its action. */
-export const commands: readonly Command[] = [convertCommand];
+export const commands: readonly Command[] = [
+  exploreCommand,
+  studiesCommand,
+  statusCommand,
+  frontCommand,
+  exportCommand,
+  resumeCommand,
+  cancelCommand,
+  methodsCommand,
+  convertCommand,
+];

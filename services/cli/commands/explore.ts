@@ -1,0 +1,109 @@
+import { resolve } from "node:path";
+import { Command, InvalidArgumentError, Option } from "commander";
+import { METRICS, type Metric } from "../../../shared/error/metrics.ts";
+import { DEFAULT_SECONDS } from "../../../shared/study/pace.ts";
+import type { StudySpec } from "../../../shared/study/records.ts";
+import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags, loadCircuitArgument } from "../circuit-argument.ts";
+import { addErrorOptions, type ErrorFlags, loadReference } from "../error-options.ts";
+import { parseDelay } from "../front-options.ts";
+import { examples, printNote } from "../output.ts";
+import { type ServiceOptions, storeOption, threadsOption, withService } from "../study-service.ts";
+import { parseCount, parseLimit, parseList, parseSeconds, parseWhole } from "../values.ts";
+
+type Settings = StudySpec["options"];
+
+interface Options
+  extends CircuitFlags,
+    ErrorFlags,
+    ServiceOptions,
+    Pick<StudySpec, "goal" | "minimize" | "maxDelay" | "seed" | "methods"> {
+  readonly metric: Metric;
+  readonly maxError: number;
+  readonly target?: string;
+  readonly time: number;
+  readonly jobs?: number;
+  readonly set?: Settings;
+  readonly name?: string;
+  readonly out?: string;
+  readonly json?: boolean;
+}
+
+/** A value is read as JSON where it can be, and else as text. */
+function collectSetting(text: string, earlier: Settings = {}): Settings {
+  const [, method, option, value] = /^([a-z][\w-]*)\.([a-z][\w-]*)=(.+)$/is.exec(text) ?? [];
+  if (method === undefined)
+    throw new InvalidArgumentError('Expected METHOD.OPTION=VALUE; "axfront methods" lists them.');
+  const withValue = (parsed: Settings[string][string]) => ({
+    ...earlier,
+    [method]: { ...earlier[method], [option]: parsed },
+  });
+  try {
+    return withValue(JSON.parse(value));
+  } catch {
+    return withValue(/^[\d.]+%?$/.test(value) ? parseLimit(value) : value);
+  }
+}
+
+export const exploreCommand = new Command("explore")
+  .description("search for smaller circuits within an error limit")
+  .argument("<circuit...>", CIRCUIT_HELP)
+  .addOption(new Option("--metric <metric>", "how error is measured").choices(METRICS).makeOptionMandatory())
+  .requiredOption("--max-error <x>", "the limit, such as 0.01 or 1%", parseLimit)
+  .option("--target <target>", "lut2 to lut6, or a genlib or Liberty file (default: built-in cells)")
+  .addOption(
+    new Option("--time <t>", "such as 90s, 10m or 8h")
+      .argParser(parseSeconds)
+      .default(DEFAULT_SECONDS, `${DEFAULT_SECONDS}s`)
+      .conflicts("jobs"),
+  )
+  .option("--jobs <n>", "run this many jobs instead; with --threads 1 the front is repeatable", parseCount)
+  .addOption(threadsOption())
+  .option("--seed <n>", "of all random choices", parseWhole, 1)
+  .option("--methods <list>", "only these (default: all that suit the study, by merit)", parseList)
+  .option("--set <method.option=value>", 'an option from "axfront methods"; may be repeated', collectSetting)
+  .addOption(
+    new Option("--goal <goal>", "spread the effort up to the limit, or spend it all there")
+      .choices(["front", "bound"])
+      .default("front"),
+  )
+  .addOption(new Option("--minimize <cost>", "what to save").choices(["area", "power", "delay"]).default("area"))
+  .option("--max-delay <d>", "in the target's unit (levels for LUTs), or 1.0x of the baseline's", parseDelay);
+addCircuitOptions(addErrorOptions(exploreCommand))
+  .option("--name <name>", "of the study (default: the circuit's name and a number)")
+  .option("--out <dir>", "write the front, its netlists and a report here")
+  .addOption(storeOption())
+  .option("--json", "print the front as JSON")
+  .addHelpText(
+    "after",
+    examples(
+      "axfront explore gen:mul8 --metric med --max-error 100 --out results",
+      "axfront explore alu.v --target cells.lib --metric er --max-error 1% --max-delay 1.0x --time 10m",
+    ),
+  )
+  .action(run);
+
+async function run(files: string[], options: Options): Promise<void> {
+  const { loadTarget } = await import("../../../shared/mapping/target.ts");
+  const { prepareFolder } = await import("../../../shared/study/export.ts");
+  const { prepareStudy } = await import("../../../shared/study/prepare.ts");
+  const { runStudy } = await import("../run-study.ts");
+  const { metric, maxError, confidence, goal, minimize, maxDelay, seed, methods, name, out, jobs } = options;
+  const target = await loadTarget(options.target);
+  const circuit = await loadCircuitArgument(files, options, target);
+  const { reference } = await loadReference(circuit, options, metric);
+  const { submission, blobs } = prepareStudy({
+    ...{ circuit, target, reference, goal, minimize, maxDelay, seed, methods, name },
+    limit: { metric, maxError, confidence },
+    budget: jobs === undefined ? { seconds: options.time } : { jobs },
+    options: options.set,
+    out: out === undefined ? undefined : resolve(out),
+    onNote: (note) => printNote(`note: ${note}`),
+  });
+  if (out !== undefined) await prepareFolder(out);
+  await withService({ ...options, create: true }, async (service) => {
+    // The time is the command's, so starting and reading count.
+    const study = await service.submit({ ...submission, elapsedSeconds: process.uptime() }, blobs);
+    printNote(`Study ${study.name}: ${circuit.name} on ${study.spec.target.name}`);
+    await runStudy(service, study.name, options);
+  });
+}

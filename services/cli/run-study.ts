@@ -1,0 +1,80 @@
+import { join } from "node:path";
+import { formatNumber } from "../../shared/base/table.ts";
+import { exportFront } from "../../shared/study/export.ts";
+import { followStudy } from "../../shared/study/follow.ts";
+import { frontDocument, spreadPoints } from "../../shared/study/front-document.ts";
+import type { StudyService, StudyStatus } from "../../shared/study/service.ts";
+import { printJson, printNote } from "./output.ts";
+import { ProgressLine } from "./progress.ts";
+import { bestText, counted, formatDuration, printFront } from "./study-text.ts";
+
+const ROWS_SHOWN = 20;
+const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
+/** npm and npx pass on the Ctrl-C that the terminal has already sent, so one press can arrive twice. */
+const ECHO_MS = 1000;
+
+export interface RunOptions {
+  readonly out?: string;
+  readonly json?: boolean;
+}
+
+/** What `explore` and `resume` share: run the study, then export and print its front. */
+export async function runStudy(service: StudyService, name: string, options: RunOptions): Promise<void> {
+  const progress = new ProgressLine();
+  const interrupt = new AbortController();
+  const stopListening = () => {
+    for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
+  };
+  const onSignal = () => {
+    if (interrupt.signal.aborted) return;
+    interrupt.abort();
+    progress.note("Stopping, and keeping what was found. Press Ctrl-C again to quit at once.");
+    setTimeout(stopListening, ECHO_MS).unref();
+  };
+  for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
+  try {
+    const onProgress = (status: StudyStatus) => progress.show(status);
+    const status = await followStudy(service, name, { signal: interrupt.signal, onProgress });
+    progress.show(status);
+    progress.clear();
+    await conclude(service, status, options);
+  } finally {
+    stopListening();
+  }
+}
+
+async function conclude(service: StudyService, status: StudyStatus, { out, json }: RunOptions): Promise<void> {
+  const { name, state, reason, baseline, best, maxDelay = 0 } = status;
+  if (!baseline) {
+    throw new Error(
+      reason ?? `${name} was stopped before the exact circuit was mapped; "axfront resume" goes on with it`,
+    );
+  }
+  const front = out === undefined ? await frontDocument(service, name) : await exportFront(service, name, out);
+  const shown = spreadPoints(front, json ? front.points.length : ROWS_SHOWN);
+  if (json) printJson(front);
+  else printFront(front, shown);
+
+  const spent = `${counted(status.tally.jobs, "job")} in ${formatDuration(status.elapsedSeconds)}`;
+  printNote(`\nStudy ${name} ${state} after ${spent}${best ? `: best ${bestText(status)}` : ""}.`);
+  if (shown.length < status.tally.points) {
+    printNote(`These are ${shown.length} of its ${status.tally.points} points; "axfront front" lists all.`);
+  }
+  if (out === undefined) printNote(`"axfront export ${quoted(name)} --out DIR" writes its netlists.`);
+  else
+    printNote(
+      `Wrote ${join(out, "report.html")}, front.csv, front.json${best ? ", best.blif, best.v" : ""} and points/.`,
+    );
+  if (state === "paused") printNote(`"axfront resume ${quoted(name)}" goes on with it.`);
+  if (state === "failed") throw new Error(reason);
+  if (reason) printNote(`Note: ${reason}.`);
+  if (!best) {
+    const delays = `${formatNumber(maxDelay)}; the exact circuit has ${formatNumber(baseline.delay)}`;
+    throw new Error(`no circuit was found within the delay limit of ${delays}`);
+  }
+}
+
+/** As a shell would need it. */
+function quoted(name: string): string {
+  return /^[\w.-]+$/.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`;
+}

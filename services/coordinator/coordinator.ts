@@ -1,0 +1,143 @@
+import type { Method } from "../../shared/methods/method.ts";
+import { Planning } from "../../shared/study/planning.ts";
+import type { Queue } from "../../shared/study/queue.ts";
+import type { Job, Study } from "../../shared/study/records.ts";
+import { changeStudy, requiredStudy, resultsAfter, type Store } from "../../shared/study/store.ts";
+
+/** How soon it notices, without a hint from the queue, that a job has finished or the study was stopped. */
+const TICK_MS = 200;
+const SAVE_MS = 1000;
+const REPUBLISH_MS = 5000;
+/** How long it waits for recalled jobs to be stored. Later ones still count: only the tally misses them. */
+const RECALL_MS = 3000;
+
+export interface CoordinatorDeps {
+  readonly store: Store;
+  readonly queue: Queue;
+  readonly methods: readonly Method[];
+}
+
+/**
+ * Runs a study until it ends or its record says that it should stop. It may be called again after any failure, and
+ * by two processes at once: all that it knows is in the store. When `leave` fires it returns and changes nothing, so
+ * the jobs go on and another coordinator can take over.
+ */
+export async function coordinate(name: string, deps: CoordinatorDeps, leave?: AbortSignal): Promise<void> {
+  const study = await requiredStudy(deps.store, name);
+  if (study.state === "running") await new Coordinator(study, deps).run(leave);
+}
+
+class Coordinator {
+  private readonly deps: CoordinatorDeps;
+  private readonly name: string;
+  private readonly planning: Planning;
+  /** When the study would have begun, had it never been interrupted. */
+  private readonly originMs: number;
+  private savedMs = Number.NEGATIVE_INFINITY;
+  private republishedMs = Number.NEGATIVE_INFINITY;
+  private isHinted = false;
+  private wake = () => {};
+
+  constructor(study: Study, deps: CoordinatorDeps) {
+    this.deps = deps;
+    this.name = study.name;
+    this.planning = new Planning(study, deps.methods);
+    this.originMs = performance.now() - 1000 * study.elapsedSeconds;
+  }
+
+  async run(leave?: AbortSignal): Promise<void> {
+    const unwatch = this.deps.queue.watch(this.name, () => {
+      this.isHinted = true;
+      this.wake();
+    });
+    try {
+      while (!leave?.aborted && (await this.step())) await this.rest();
+    } finally {
+      unwatch();
+    }
+  }
+
+  /** Says whether the study goes on. */
+  private async step(): Promise<boolean> {
+    const stored = await requiredStudy(this.deps.store, this.name);
+    if (performance.now() - this.republishedMs > REPUBLISH_MS) await this.republish();
+    else await this.readResults();
+    const study = { ...stored, elapsedSeconds: Math.max(stored.elapsedSeconds, this.elapsedSeconds) };
+    if (study.state === "running") {
+      await this.publish(this.planning.newJobs(study, Math.max(1, await this.deps.queue.capacity())));
+      const ending = this.planning.ending(study);
+      if (!ending) {
+        if (performance.now() - this.savedMs > SAVE_MS) await this.save();
+        return true;
+      }
+      await this.recall();
+      // A budget that was extended meanwhile is not spent.
+      const isSameBudget = (now: Study) => JSON.stringify(now.budget) === JSON.stringify(study.budget);
+      const saved = await this.save((now) => (now.state === "running" && isSameBudget(now) ? ending : {}));
+      return saved.state === "running";
+    }
+    await this.recall();
+    await this.save();
+    return false;
+  }
+
+  private get elapsedSeconds(): number {
+    return (performance.now() - this.originMs) / 1000;
+  }
+
+  private async readResults(): Promise<void> {
+    for await (const result of resultsAfter(this.deps.store, this.name, this.planning.ledger.sequence)) {
+      this.planning.observe(result);
+    }
+  }
+
+  /** Learns of jobs from before a restart or from another coordinator, and replaces any that the queue has lost. */
+  private async republish(): Promise<void> {
+    // Unfinished jobs are read first: one that finishes between the two reads is then in both, and never in neither.
+    for (const job of await this.deps.store.unfinishedJobs(this.name)) this.planning.expect(job);
+    await this.readResults();
+    await Promise.all(this.planning.pending.map((job) => this.deps.queue.publish(job)));
+    this.republishedMs = performance.now();
+  }
+
+  private async publish(jobs: readonly Job[]): Promise<void> {
+    const publishOne = async (job: Job) => {
+      if (await this.deps.store.addJob(job)) await this.deps.queue.publish(job);
+      else this.republishedMs = Number.NEGATIVE_INFINITY;
+    };
+    await Promise.all(jobs.map(publishOne));
+  }
+
+  private async recall(): Promise<void> {
+    if (this.planning.pending.length === 0) return;
+    await this.deps.queue.recall(this.name);
+    const giveUpMs = performance.now() + RECALL_MS;
+    while (this.planning.pending.length > 0 && performance.now() < giveUpMs) {
+      await this.rest();
+      await this.readResults();
+    }
+  }
+
+  private save(further: (study: Study) => Partial<Study> = () => ({})): Promise<Study> {
+    this.savedMs = performance.now();
+    return changeStudy(this.deps.store, this.name, (study) => ({
+      elapsedSeconds: Math.max(study.elapsedSeconds, this.elapsedSeconds),
+      updatedAt: Date.now(),
+      tally: this.planning.ledger.tally,
+      ...further(study),
+    }));
+  }
+
+  /** Always lets timers and signals run, however fast the jobs come. */
+  private async rest(): Promise<void> {
+    await new Promise<void>((resolve) => {
+      const timer = setTimeout(resolve, TICK_MS);
+      this.wake = () => {
+        clearTimeout(timer);
+        setImmediate(resolve);
+      };
+      if (this.isHinted) this.wake();
+    });
+    this.isHinted = false;
+  }
+}

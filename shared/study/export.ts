@@ -1,0 +1,121 @@
+import { copyFile, mkdir, mkdtemp, open, readdir, rm, rmdir, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { InputError } from "../base/input-error.ts";
+import { formatCsv } from "../base/table.ts";
+import { decodeNetwork } from "../formats/network-codec.ts";
+import { writeBlif, writeVerilog } from "../formats/write.ts";
+import type { Point } from "../methods/method.ts";
+import { type FrontDocument, frontDocument, spreadPoints } from "./front-document.ts";
+import type { FrontQuery } from "./objectives.ts";
+import { loadParts } from "./parts.ts";
+import { csvColumns } from "./point-columns.ts";
+import { reportHtml } from "./report.ts";
+import type { StudyService } from "./service.ts";
+
+const NETLISTS = "points";
+const NETLIST_FILE = /^p\d+-\d+\.(blif|v)$/;
+const FRONT_FILES = ["front.json", "front.csv", "report.html", "best.blif", "best.v"];
+/** A longer front is thinned, so that the netlists of a large circuit do not take minutes and gigabytes. */
+const MOST = { points: 500, gates: 2_000_000, pointsAtLeast: 8 };
+
+const CAUSES: Readonly<Record<string, string>> = {
+  EACCES: "permission is denied",
+  EEXIST: "a file is in the way",
+  EISDIR: "a folder is in the way",
+  ENOSPC: "the disk is full",
+  ENOTDIR: "a file is in the way",
+  EROFS: "the file system is read-only",
+};
+
+/** File names are relative to the folder, and never come from a user's text. */
+export interface ExportedPoint extends Point {
+  readonly blif: string;
+  readonly verilog: string;
+}
+
+/** Makes the folder and proves that an export could write there. */
+export async function prepareFolder(folder: string): Promise<void> {
+  try {
+    if (folder === "") throw new InputError("the folder for the results needs a name");
+    await mkdir(folder, { recursive: true });
+    const present = await readdir(folder);
+    for (const place of present.includes(NETLISTS) ? [folder, join(folder, NETLISTS)] : [folder]) {
+      await rmdir(await mkdtemp(join(place, ".axfront-")));
+    }
+    for (const file of FRONT_FILES) if (present.includes(file)) await (await open(join(folder, file), "r+")).close();
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === undefined) throw error;
+    throw new InputError(`cannot write results here: ${CAUSES[code] ?? code}`, { file: folder });
+  }
+}
+
+async function netlistWriter(service: StudyService, name: string, folder: string) {
+  const { spec } = await service.status(name);
+  const { shell, target } = await loadParts(spec.parts, (hash) => service.blob(hash));
+  const library = target.kind === "cells" ? target.library : undefined;
+  return async (point: Point, stem: string): Promise<ExportedPoint> => {
+    const circuit = { ...shell, network: decodeNetwork(await service.blob(point.netlist)) };
+    const exported = { ...point, blif: `${stem}.blif`, verilog: `${stem}.v` };
+    await writeFile(join(folder, exported.blif), writeBlif(circuit, library));
+    await writeFile(join(folder, exported.verilog), writeVerilog(circuit, library));
+    return exported;
+  };
+}
+
+const writeJson = (path: string, value: unknown) => writeFile(path, `${JSON.stringify(value, undefined, 2)}\n`);
+
+/** Writes a front with its netlists, in place of any earlier export in the folder. */
+export async function exportFront(
+  service: StudyService,
+  name: string,
+  folder: string,
+  query: FrontQuery = {},
+): Promise<FrontDocument<ExportedPoint>> {
+  const whole = await frontDocument(service, name, query);
+  if (!whole.baseline)
+    throw new InputError(`the study "${name}" has nothing to export yet; "axfront resume" goes on with it`);
+  await prepareFolder(folder);
+  await mkdir(join(folder, NETLISTS), { recursive: true });
+  const writeNetlists = await netlistWriter(service, name, folder);
+  const write = (point: Point) => writeNetlists(point, `${NETLISTS}/${point.id}`);
+
+  const affordable = Math.floor(MOST.gates / (whole.baseline.gateCount + 1));
+  const baseline = await write(whole.baseline);
+  const points: ExportedPoint[] = [];
+  for (const point of spreadPoints(whole, Math.min(MOST.points, Math.max(affordable, MOST.pointsAtLeast)))) {
+    points.push(point.id === baseline.id ? baseline : await write(point));
+  }
+  const front = { ...whole, baseline, points };
+  const best = points.find((point) => point.id === front.best);
+  for (const [file, source] of Object.entries({ "best.blif": best?.blif, "best.v": best?.verilog })) {
+    if (source) await copyFile(join(folder, source), join(folder, file));
+    else await rm(join(folder, file), { force: true });
+  }
+  const files = { blif: (point: ExportedPoint) => point.blif, verilog: (point: ExportedPoint) => point.verilog };
+  await writeFile(join(folder, "front.csv"), formatCsv(points, { ...csvColumns(points), ...files }));
+  await writeJson(join(folder, "front.json"), front);
+  await writeFile(join(folder, "report.html"), reportHtml(front));
+  await removeOtherNetlists(join(folder, NETLISTS), [baseline, ...points]);
+  return front;
+}
+
+async function removeOtherNetlists(folder: string, kept: readonly Point[]): Promise<void> {
+  const ids = new Set(kept.map((point) => point.id));
+  for (const file of await readdir(folder)) {
+    if (NETLIST_FILE.test(file) && !ids.has(file.split(".")[0])) await rm(join(folder, file));
+  }
+}
+
+/** Writes one point's netlists and figures, named by its id. */
+export async function exportPoint(
+  service: StudyService,
+  name: string,
+  point: Point,
+  folder: string,
+): Promise<ExportedPoint> {
+  await prepareFolder(folder);
+  const exported = await (await netlistWriter(service, name, folder))(point, point.id);
+  await writeJson(join(folder, `${point.id}.json`), exported);
+  return exported;
+}

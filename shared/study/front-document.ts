@@ -1,0 +1,61 @@
+import type { Point } from "../methods/method.ts";
+import { thinned } from "../pareto/select.ts";
+import { bestOf, type FrontQuery, objectiveNames, objectivesNamed } from "./objectives.ts";
+import type { StudySpec } from "./records.ts";
+import type { StudyService, StudyStatus } from "./service.ts";
+
+/** What `--json` prints and front.json holds. */
+export interface FrontDocument<Item extends Point = Point> {
+  readonly study: string;
+  readonly state: StudyStatus["state"];
+  readonly circuit: string;
+  readonly target: string;
+  readonly units: StudySpec["target"]["units"];
+  readonly metric: string;
+  readonly maxError: number;
+  readonly confidence: number;
+  readonly maxDelay?: number;
+  readonly inputs: string;
+  readonly minimize: StudySpec["minimize"];
+  readonly objectives: readonly string[];
+  readonly seed: number;
+  /** Absent until the exact circuit is mapped. */
+  readonly baseline?: Item;
+  /** The id of the point of least cost. */
+  readonly best?: string;
+  /** By the first objective. */
+  readonly points: readonly Item[];
+}
+
+export async function frontDocument(
+  service: StudyService,
+  name: string,
+  query: FrontQuery = {},
+): Promise<FrontDocument> {
+  const points = await service.front(name, query);
+  const { state, spec, baseline, maxDelay } = await service.status(name);
+  const objectives = objectiveNames(spec, query);
+  const cost = objectives.includes(spec.minimize) ? spec.minimize : objectives.find((name) => name !== "error");
+  return {
+    study: name,
+    state,
+    circuit: spec.circuit.name,
+    target: spec.target.name,
+    units: spec.target.units,
+    ...spec.limit,
+    maxDelay,
+    inputs: spec.inputs,
+    minimize: spec.minimize,
+    objectives,
+    seed: spec.seed,
+    baseline,
+    best: bestOf(points, cost ?? spec.minimize)?.id,
+    points,
+  };
+}
+
+/** At most `count` points, spread along the front, with the best and the first among them. */
+export function spreadPoints({ points, objectives, best }: FrontDocument, count: number): Point[] {
+  const favoured = [...points.filter((point) => point.id === best), ...points.slice(0, 1)];
+  return thinned(points, objectivesNamed(objectives), count, favoured);
+}

@@ -1,0 +1,150 @@
+import { LRUCache } from "lru-cache";
+import { contentHash } from "../base/hash.ts";
+import { deriveSeed, Random } from "../base/random.ts";
+import type { Network } from "../circuit/network.ts";
+import { certify, exactCertificate, isWithin } from "../error/certify.ts";
+import type { Certificate, ErrorLimit } from "../error/metrics.ts";
+import { decodeNetwork, encodeNetwork } from "../formats/network-codec.ts";
+import { type Costs, costsOf, isMappedTo } from "../mapping/costs.ts";
+import type { JobContext, Json, Method, Point, Problem, Verdict } from "../methods/method.ts";
+import { mapExact } from "./baseline.ts";
+import { aimOf, methodNamed, optionsOf } from "./method-choice.ts";
+import { isAtMost } from "./objectives.ts";
+import { loadParts, type Parts } from "./parts.ts";
+import { asJson, BASELINE, baselinePlanSchema, pointId, pointSchema } from "./records.ts";
+import type { Finding, Task } from "./task.ts";
+
+type Origin = Parameters<JobContext["offer"]>[1];
+
+/** Jobs of one study get the very same objects, so caches that are keyed by them last from job to job. */
+const recentParts = new LRUCache<string, Parts>({ max: 3 });
+
+/**
+ * A different number from 1 up for each offer of each job, with no counter to share. Offers 2^k to 2^(k+1) - 1 of
+ * all jobs take the odd multiples of 2^k, which keeps the numbers small: the larger one is, the wider its bound.
+ */
+export function trialNumber(serial: number, offer: number): number {
+  const block = 2 ** (31 - Math.clz32(offer));
+  return (2 * (serial * block + offer - block) + 1) * block;
+}
+
+/** Runs a job on this thread, and returns its report. */
+export async function runTask(
+  task: Task,
+  methods: readonly Method[],
+  onFinding: (finding: Finding) => void,
+): Promise<Json> {
+  const { spec, job } = task;
+  const key = Object.values(spec.parts).join();
+  const parts = recentParts.get(key) ?? (await loadParts(spec.parts, async (hash) => inputOf(task, hash)));
+  recentParts.set(key, parts);
+  const { exact, words, inputs, target } = parts;
+  const context = new Context(task, { ...aimOf(spec, job.maxDelay), exact, words, inputs, target }, onFinding);
+  if (job.method === BASELINE) {
+    for await (const network of mapExact(parts, spec, baselinePlanSchema.shape.effort.parse(job.params)))
+      context.keepExact(network);
+    return null;
+  }
+  const method = methodNamed(methods, job.method);
+  const report = asJson(await method.run(context, method.params.parse(job.params), optionsOf(method, spec)));
+  method.report.parse(report);
+  return report;
+}
+
+function inputOf({ blobs }: Task, hash: string): Uint8Array {
+  const bytes = blobs.get(hash);
+  if (!bytes) throw new Error(`the job read ${hash}, which is not among its inputs`);
+  return bytes;
+}
+
+/** Its functions are bound, so a method may take them out of it. */
+class Context implements JobContext {
+  readonly problem: Problem;
+  readonly random: Random;
+  readonly work: number;
+  private readonly task: Task;
+  private readonly seed: number;
+  private readonly onFinding: (finding: Finding) => void;
+  private offers = 0;
+
+  constructor(task: Task, problem: Problem, onFinding: (finding: Finding) => void) {
+    this.task = task;
+    this.problem = problem;
+    this.onFinding = onFinding;
+    this.work = task.job.work;
+    this.seed = deriveSeed(task.spec.seed, "job", task.job.serial);
+    this.random = new Random(this.seed);
+  }
+
+  readonly artifact = (hash: string) => inputOf(this.task, hash);
+  readonly network = (hash: string) => decodeNetwork(this.artifact(hash));
+  readonly keepNetwork = (network: Network) => this.keepArtifact(encodeNetwork(network));
+
+  readonly keepArtifact = (bytes: Uint8Array) => {
+    const hash = contentHash(bytes);
+    this.onFinding({ hash, bytes: Uint8Array.from(bytes) });
+    return hash;
+  };
+
+  readonly offer = async (network: Network, origin?: Origin): Promise<Verdict> => {
+    const costs = this.costsOf(network);
+    if (!isAtMost(costs.delay, this.problem.maxDelay)) return { costs };
+    const offer = ++this.offers;
+    const trial = trialNumber(this.task.job.serial, offer);
+    const seed = deriveSeed(this.task.spec.seed, "certificate", trial);
+    const certificates: Certificate[] = [];
+    for (const limit of this.limits) {
+      const certificate = await certify(this.problem, network, limit, { seed, trial });
+      certificates.push(certificate);
+      if (!isWithin(certificate, limit)) return { costs, certificate: certificates[0] };
+    }
+    return { costs, certificate: certificates[0], point: this.keepPoint(offer, network, costs, certificates, origin) };
+  };
+
+  /** For the baseline alone, whose netlists are exact by construction. */
+  keepExact(network: Network): void {
+    const certificates = this.limits.map((limit) => exactCertificate(limit));
+    this.keepPoint(++this.offers, network, this.costsOf(network), certificates);
+  }
+
+  private get limits(): ErrorLimit[] {
+    return [this.task.spec.limit, ...this.task.spec.furtherLimits];
+  }
+
+  private costsOf(network: Network): Costs {
+    const { exact, target, inputs } = this.problem;
+    if (network.inputCount !== exact.inputCount || network.outputs.length !== exact.outputs.length) {
+      throw new Error("the job offered a netlist whose ports are not the circuit's");
+    }
+    if (!isMappedTo(network, target)) throw new Error("the job offered a netlist that is not mapped to the target");
+    return costsOf(network, target, inputs);
+  }
+
+  private keepPoint(
+    offer: number,
+    network: Network,
+    costs: Costs,
+    certificates: Certificate[],
+    origin?: Origin,
+  ): Point {
+    const { serial, method } = this.task.job;
+    const [certificate, ...further] = certificates;
+    const bytes = encodeNetwork(network);
+    const fields = {
+      ...origin,
+      ...costs,
+      id: pointId(serial, offer),
+      netlist: contentHash(bytes),
+      gateCount: network.gates.length,
+      error: certificate.estimate,
+      certificate,
+      furtherCertificates: further.length > 0 ? further : undefined,
+      method,
+      seed: this.seed,
+    };
+    // Checked here, because one point that could not be read back would spoil the whole study.
+    const point = pointSchema.parse(asJson(fields));
+    this.onFinding({ hash: point.netlist, bytes, point });
+    return point;
+  }
+}
