@@ -29,10 +29,11 @@ export function characterise(outline: CellOutline, library: Group, tables: Table
   const pins = inputs.map((pin, position): CellPin => {
     const relates = (entry: Group) => entry.text("related_pin")?.split(/\s+/).includes(pin.name) ?? true;
     const deciding = states.filter((state) => decides(table, position, state));
-    const plain = pin.group.amount("capacitance");
+    const plain = pin.group.amount("capacitance") ?? library.amount("default_input_pin_cap") ?? 0;
     const [rise, fall] = EDGES.map((edge) => {
-      const value = pin.group.amount(`${edge}_capacitance`) ?? plain ?? library.amount("default_input_pin_cap") ?? 0;
-      return rounded(value * tables.units.capacitance);
+      // The longest path is timed with the upper end of a range.
+      const value = pin.group.numbers(`${edge}_capacitance_range`)?.[1] ?? pin.group.amount(`${edge}_capacitance`);
+      return rounded(Math.max(0, value ?? plain) * tables.units.capacitance);
     });
     const inversions = new Set(deciding.map((state) => valueAt(table, state | (1 << position)) === false));
     return {
