@@ -105,7 +105,7 @@ function sensitivityOf(cell: Cell): readonly (readonly number[])[] {
   return known;
 }
 
-function countOnes(row: Uint32Array): number {
+export function countOnes(row: Uint32Array): number {
   let count = 0;
   for (let index = 0; index < row.length; index++) {
     const pairs = row[index] - ((row[index] >>> 1) & 0x55555555);

@@ -31,7 +31,7 @@ const BLOCK_PINS = {
 const OPEN_NET = "unconn";
 
 /** The circuit with its blocks cut out, or nothing if its top model has none. */
-export function blockCircuitOfBlif(models: readonly BlifModel[], options: ReadOptions = {}): BlockCircuit | undefined {
+export function blockCircuitOfBlif(models: readonly BlifModel[], options: ReadOptions = {}): (Circuit & BlockCircuit) | undefined {
   const top = options.top === undefined ? models[0] : models.find((model) => model.name === options.top);
   const hasLogic = new Set(models.filter((model) => !model.isBlackBox).map((model) => model.name));
   const kindOf = (model: string) => (hasLogic.has(model) ? undefined : BLOCK_KINDS.get(model));
@@ -62,6 +62,5 @@ export function blockCircuitOfBlif(models: readonly BlifModel[], options: ReadOp
     subcircuits: top.subcircuits.filter(({ model }) => !kindOf(model)),
   };
   const flat = models.map((model) => (model === top ? cut : model));
-  const { network, registers } = circuitOfBlif(flat, options);
-  return { network, registers, blocks };
+  return { ...circuitOfBlif(flat, options), blocks };
 }

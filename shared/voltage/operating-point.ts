@@ -3,12 +3,18 @@ import { z } from "zod";
 
 export const MODEL_NOTICE = "These figures come from a device model. They are no timing or power sign-off.";
 
+export type Mode = "power" | "energy" | "table" | "overscale";
+
 export const environmentSchema = z.object({
   ambientC: z.number().min(-100).max(300),
   /** Junction-to-ambient thermal resistance. */
   thetaJa: z.number().positive().max(1e9),
 });
 export type Environment = z.infer<typeof environmentSchema>;
+
+export function environmentsOf(ambients: readonly number[], thetas: readonly number[]): Environment[] {
+  return ambients.flatMap((ambientC) => thetas.map((thetaJa) => ({ ambientC, thetaJa })));
+}
 
 export const heatMapSchema = z.object({
   columns: z.int().positive(),
@@ -57,7 +63,7 @@ export const operatingPointSchema = environmentSchema.extend({
   clock: z.number(),
   /** On `power` points only: at most 24 by 24 cells, each the hottest of the tiles it covers. */
   heatMap: heatMapSchema.optional(),
-  /** On `power` points only: from this voltage down, and on past the study's limit. */
+  /** On `power` points only: from the nominal voltage down, and on past the study's limit. */
   curve: z.array(curveStepSchema).optional(),
 });
 /** A point that has one holds it as `operating`. Its error, power and delay hold under these conditions only. */

@@ -23,12 +23,10 @@ export interface LatchedNetwork {
   readonly network: Network;
   /** The number of vectors that it reads: 1 if the clock is met. */
   readonly history: number;
-  /** The steps into which a clock period was cut. */
-  readonly ticksPerClock: number;
 }
 
 export interface TimedOptions {
-  /** Delays that are whole numbers of such ticks are simulated exactly. */
+  /** A clock period is cut into this many ticks. Delays that are whole numbers of such ticks are simulated exactly. */
   readonly ticksPerClock?: number;
   /** Ticks are made longer until the unrolled network has no more than this many gates beyond the original's. */
   readonly maxExtraGates?: number;
@@ -122,7 +120,7 @@ function unroll(network: Network, ticks: Ticks, ticksPerClock: number, maxGates:
     }
   });
   const outputs = network.outputs.map((signal, output) => copyOf(signal, sampleTime(output)));
-  return { network: { inputCount: history * inputCount, gates, outputs }, history, ticksPerClock };
+  return { network: { inputCount: history * inputCount, gates, outputs }, history };
 }
 
 /** What to compare a latched network with: the exact circuit on the present vector, among `history` successive ones. */

@@ -87,9 +87,10 @@ test("ticks grow until the unrolled network fits", () => {
   const { network } = generateCircuit("mul8");
   const random = new Random(1);
   const delays = randomDelays(network, random, (most) => most * random.float());
-  const latched = latchedNetwork(network, delays, longestPath(network, delays) / 2, { maxExtraGates: 2000 });
-  expect(latched.network.gates.length).toBeLessThanOrEqual(network.gates.length + 2000);
-  expect(latched.ticksPerClock).toBeLessThan(256);
+  const extraGates = (options) =>
+    latchedNetwork(network, delays, longestPath(network, delays) / 2, options).network.gates.length - network.gates.length;
+  expect(extraGates()).toBeGreaterThan(2000);
+  expect(extraGates({ maxExtraGates: 2000 })).toBeLessThanOrEqual(2000);
 });
 
 test("recorded vectors follow each other in their order", async () => {

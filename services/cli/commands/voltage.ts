@@ -1,0 +1,73 @@
+import { Command, InvalidArgumentError, Option } from "commander";
+import { METRICS, type Metric } from "../../../shared/error/metrics.ts";
+import type { Mode } from "../../../shared/voltage/operating-point.ts";
+import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags } from "../circuit-argument.ts";
+import { addErrorOptions, type ErrorFlags } from "../error-options.ts";
+import { examples } from "../output.ts";
+import { parseCount, parseLimit, parseNumber, parsePositive, parseWhole } from "../values.ts";
+import { addConditionOptions, type ConditionFlags } from "./voltage-options.ts";
+
+const MODES: readonly Mode[] = ["power", "energy", "table", "overscale"];
+
+export interface VoltageFlags extends CircuitFlags, ErrorFlags, ConditionFlags {
+  readonly mode: Mode;
+  readonly target?: string;
+  readonly asIs?: boolean;
+  readonly activity?: number;
+  readonly seed: number;
+  readonly step: number;
+  readonly margin: number;
+  readonly metric: Metric;
+  readonly maxError: number;
+  readonly vectors: number;
+  readonly printDevice?: boolean;
+  readonly json?: boolean;
+  readonly csv?: boolean;
+}
+
+function within(parse: (text: string) => number, least: number, most: number) {
+  return (text: string) => {
+    const value = parse(text);
+    if (value < least || value > most) throw new InvalidArgumentError(`Expected a number from ${least} to ${most}.`);
+    return value;
+  };
+}
+
+export const voltageCommand = new Command("voltage")
+  .description("find the supply voltages of least power or energy at a temperature, or trade them for timing errors")
+  .argument("[circuit...]", `${CIRCUIT_HELP}; BLIF may hold VTR's RAM and multiplier blocks`)
+  .addOption(
+    new Option("--mode <mode>", "least power at the clock, least energy, a regulator's table, or error against voltage")
+      .choices(MODES)
+      .default("power"),
+  );
+
+addConditionOptions(voltageCommand)
+  .option("--target <target>", "lut2 to lut6, built-in, or a .genlib or .lib file (default: lut6)")
+  .option("--as-is", "take a netlist of LUTs as it is, without mapping it again")
+  .option("--activity <rate>", "toggles of each input per cycle (default: 0.5)", within(parseLimit, 0, 1))
+  .option("--seed <n>", "of placement and simulation", parseWhole, 1)
+  .option("--print-device", "print the device model as JSON, to edit and pass to --device")
+  .option("--json", "print the result as JSON")
+  .addOption(new Option("--csv", "print the result, table or curve as CSV").conflicts("json"));
+addCircuitOptions(voltageCommand)
+  .optionsGroup("For --mode table:")
+  .option("--step <°C>", "between rows", within(parsePositive, 0.1, 400), 5)
+  .option("--margin <°C>", "how far any tile may be from the sensor's reading", within(parseNumber, 0, 400), 5)
+  .optionsGroup("For --mode overscale:")
+  .addOption(new Option("--metric <metric>", "measured beside the error rate").choices(METRICS).default("er"))
+  .option("--max-error <limit>", "pick the lowest voltage whose error is certified within this", parseLimit, 0)
+  .option("--vectors <n>", "simulated cycles for each voltage", within(parseCount, 2, 2 ** 32), 2 ** 20);
+addErrorOptions(voltageCommand)
+  .addHelpText(
+    "after",
+    examples(
+      "axfront voltage design.blif --mode power --ambient 40 --theta-ja 12",
+      "axfront voltage gen:mul8 --mode overscale --ambient 40 --csv > curve.csv",
+      "axfront voltage gen:mul8 --target typ_1v2.lib --corner slow_1v08.lib --corner typ_1v5.lib",
+    ),
+  )
+  .action(async (subjects: string[], flags: VoltageFlags) => {
+    const { analyseCircuit } = await import("./voltage-circuit.ts");
+    await analyseCircuit(subjects, flags);
+  });
