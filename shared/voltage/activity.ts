@@ -11,7 +11,11 @@ const COUNTED_CYCLES = 64;
 const RATE_BITS = 10;
 
 /** Clocks many copies of the circuit from their initial state, while each other input toggles at `inputRate`. */
-export function clockedToggles({ network, registers }: Pick<Circuit, "network" | "registers">, inputRate: number, random: Random): Float64Array {
+export function clockedToggles(
+  { network, registers }: Pick<Circuit, "network" | "registers">,
+  inputRate: number,
+  random: Random,
+): Float64Array {
   const simulator = new Simulator(network, { vectors: VECTOR_GRANULE, keepAllSignals: true });
   const rows = Array.from({ length: signalCount(network) }, (_, signal) => simulator.row(signal));
   const before = rows.map((row) => row.slice());

@@ -31,7 +31,10 @@ const BLOCK_PINS = {
 const OPEN_NET = "unconn";
 
 /** The circuit with its blocks cut out, or nothing if its top model has none. */
-export function blockCircuitOfBlif(models: readonly BlifModel[], options: ReadOptions = {}): (Circuit & BlockCircuit) | undefined {
+export function blockCircuitOfBlif(
+  models: readonly BlifModel[],
+  options: ReadOptions = {},
+): (Circuit & BlockCircuit) | undefined {
   const top = options.top === undefined ? models[0] : models.find((model) => model.name === options.top);
   const hasLogic = new Set(models.filter((model) => !model.isBlackBox).map((model) => model.name));
   const kindOf = (model: string) => (hasLogic.has(model) ? undefined : BLOCK_KINDS.get(model));

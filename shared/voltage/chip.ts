@@ -1,6 +1,14 @@
 // A placed design on a device: its delay, power and temperatures under any supply.
 import type { Network } from "../circuit/network.ts";
-import { type Device, nominalSupply, type RailName, resourcesOf, type Scaling, type Supply, scalingOf } from "./device.ts";
+import {
+  type Device,
+  nominalSupply,
+  type RailName,
+  resourcesOf,
+  type Scaling,
+  type Supply,
+  scalingOf,
+} from "./device.ts";
 import type { Environment } from "./operating-point.ts";
 import { type Grid, type ThermalSolver, thermalSolver } from "./thermal.ts";
 import type { NetworkDelays } from "./timed-network.ts";
@@ -100,7 +108,9 @@ export class Chip {
     const totals = this.resources.map((resource, index) => ({
       resource,
       energy: sum(this.design.energy[index]),
-      leakage: sum(this.design.leakage[index].map((watts, tile) => watts * resource.leakageByTemperature(celsius[tile]))),
+      leakage: sum(
+        this.design.leakage[index].map((watts, tile) => watts * resource.leakageByTemperature(celsius[tile])),
+      ),
     }));
     return (supply, clock) =>
       totals.reduce((power, { resource, energy, leakage }) => {
@@ -143,7 +153,8 @@ export class Chip {
       const leakageFactor = resource.leakageByVoltage(supply[resource.rail]);
       for (let tile = 0; tile < watts.length; tile++) {
         watts[tile] += energy[tile] * perJoule;
-        if (leakage[tile] > 0) watts[tile] += leakage[tile] * leakageFactor * resource.leakageByTemperature(celsius[tile]);
+        if (leakage[tile] > 0)
+          watts[tile] += leakage[tile] * leakageFactor * resource.leakageByTemperature(celsius[tile]);
       }
     });
     return watts;

@@ -23,7 +23,9 @@ export function packClusters(items: readonly Packable[], limits: ClusterLimits):
   netsOf.forEach((nets, item) => {
     for (const net of nets) itemsOn.get(net)?.push(item) ?? itemsOn.set(net, [item]);
   });
-  const bySize = items.map((_, item) => item).sort((left, right) => items[right].inputs.length - items[left].inputs.length);
+  const bySize = items
+    .map((_, item) => item)
+    .sort((left, right) => items[right].inputs.length - items[left].inputs.length);
   const isPacked = new Uint8Array(items.length);
   let lastFree = bySize.length - 1;
 

@@ -1,7 +1,7 @@
 // The device model of a cell library: a default law for one corner, and a fitted one for several.
 import { InputError } from "../base/input-error.ts";
 import type { Cell, CellLibrary, LookupTable } from "../circuit/cell-library.ts";
-import { lookUp } from "../mapping/cells.ts";
+import { lookUp } from "../circuit/lookup-table.ts";
 import { type CellDevice, DEFAULT_CELLS, type ScalingLaw, slowness } from "./device.ts";
 
 /** How much a departure from the default law costs against a misfit: enough to settle only what the corners leave open. */
@@ -24,7 +24,8 @@ export function cellDeviceOf(library: CellLibrary, corners: readonly CellLibrary
   const defaults = DEFAULT_CELLS;
   const { volts, celsius } = library.nominal ?? { volts: defaults.rails.core.nominalV, celsius: defaults.referenceC };
   const scale = volts / defaults.rails.core.nominalV;
-  const thresholdV = defaults.law.thresholdV * scale - defaults.law.thresholdDropVPerC * (celsius - defaults.referenceC);
+  const thresholdV =
+    defaults.law.thresholdV * scale - defaults.law.thresholdDropVPerC * (celsius - defaults.referenceC);
   const defaultLaw = { ...defaults.law, thresholdV: Math.max(0, thresholdV) };
   const measured = corners.map((corner) => compare(library, corner));
   const law = corners.length === 0 ? defaultLaw : fit(defaultLaw, { volts, celsius }, measured);
@@ -54,13 +55,16 @@ function compare(library: CellLibrary, corner: CellLibrary): Corner {
   const others = new Map(corner.cells.map((cell) => [cell.name, cell]));
   const shared = library.cells.filter((cell) => others.has(cell.name));
   const meanLogRatio = (figure: (cell: Cell) => number) => {
-    const logs = shared.map((cell) => Math.log(figure(others.get(cell.name) as Cell) / figure(cell))).filter(Number.isFinite);
+    const logs = shared
+      .map((cell) => Math.log(figure(others.get(cell.name) as Cell) / figure(cell)))
+      .filter(Number.isFinite);
     return logs.length === 0 ? undefined : logs.reduce((sum, log) => sum + log, 0) / logs.length;
   };
   const meanOfPins = (figure: (pin: Cell["inputs"][number]) => number) => (cell: Cell) =>
     cell.inputs.reduce((sum, pin) => sum + figure(pin), 0) / cell.inputs.length;
   const delay = meanLogRatio(meanOfPins((pin) => pin.delay));
-  if (delay === undefined) throw new InputError(`corner ${corner.name} has no timed cell in common with ${library.name}`);
+  if (delay === undefined)
+    throw new InputError(`corner ${corner.name} has no timed cell in common with ${library.name}`);
   const lightest = (table?: LookupTable) => (table ? lookUp(table, table.slews[0], table.loads[0]) : 0);
   const energy = meanLogRatio(meanOfPins((pin) => lightest(pin.outputEnergy)));
   return { volts, celsius, delay, energy, leakage: meanLogRatio((cell) => cell.leakage) };
@@ -106,7 +110,9 @@ function leastSquares(rows: readonly (readonly [number, number, number])[], prio
 /** Scans the threshold. In logarithms the law is then linear in its two exponents. */
 function fitDelay(prior: ScalingLaw, target: { volts: number; celsius: number }, corners: readonly Corner[]) {
   const logDelay = (law: ScalingLaw, { volts, celsius }: Corner) =>
-    Math.log(slowness(law, target.celsius, volts, celsius) / slowness(law, target.celsius, target.volts, target.celsius));
+    Math.log(
+      slowness(law, target.celsius, volts, celsius) / slowness(law, target.celsius, target.volts, target.celsius),
+    );
   const lowest = Math.min(target.volts, ...corners.map((corner) => corner.volts));
   let best = { law: prior, misfit: Number.POSITIVE_INFINITY };
   for (let millivolts = 0; millivolts <= 1000 * MAX_THRESHOLD_SHARE * lowest; millivolts++) {
@@ -121,8 +127,12 @@ function fitDelay(prior: ScalingLaw, target: { volts: number; celsius: number },
       alpha: rounded(Math.min(3, Math.max(1, alpha))),
       mobilityExponent: rounded(Math.min(10, Math.max(-10, mobilityExponent))),
     };
-    const departure = ((law.thresholdV - prior.thresholdV) / prior.thresholdV) ** 2 + (law.alpha / prior.alpha - 1) ** 2;
-    const misfit = corners.reduce((sum, corner) => sum + (logDelay(law, corner) - corner.delay) ** 2, PRIOR_WEIGHT * (departure || 0));
+    const departure =
+      ((law.thresholdV - prior.thresholdV) / prior.thresholdV) ** 2 + (law.alpha / prior.alpha - 1) ** 2;
+    const misfit = corners.reduce(
+      (sum, corner) => sum + (logDelay(law, corner) - corner.delay) ** 2,
+      PRIOR_WEIGHT * (departure || 0),
+    );
     if (misfit < best.misfit) best = { law, misfit };
   }
   return best.law;

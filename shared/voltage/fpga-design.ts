@@ -96,7 +96,8 @@ function timingOf(layout: Layout): Pick<Design, "timing" | "signalNodes" | "outp
 
   for (let input = 0; input < network.inputCount; input++) {
     const block = blockOfSignal[input];
-    if (kinds[block] !== SITE_KINDS.dsp) signalNodes[input] = timing.addNode([{ terms: registerTime(block, "clockToOutputNs") }]);
+    if (kinds[block] !== SITE_KINDS.dsp)
+      signalNodes[input] = timing.addNode([{ terms: registerTime(block, "clockToOutputNs") }]);
   }
   // Paths run through multipliers, so each pass times the logic up to the next rank of them.
   let waiting = blocks.filter((block) => block.kind === "multiplier" && block.outputs.length > 0);
@@ -105,7 +106,9 @@ function timingOf(layout: Layout): Pick<Design, "timing" | "signalNodes" | "outp
       const signal = network.inputCount + index;
       if (isTimed(signal) || !fanins.every(isTimed)) return;
       const block = blockOfSignal[signal];
-      signalNodes[signal] = timing.addNode(fanins.map((fanin) => arcTo(block, fanin, [within(block, "lut", device.lut.delayNs)])));
+      signalNodes[signal] = timing.addNode(
+        fanins.map((fanin) => arcTo(block, fanin, [within(block, "lut", device.lut.delayNs)])),
+      );
     });
     if (waiting.length === 0) break;
     const before = waiting.length;
@@ -113,7 +116,9 @@ function timingOf(layout: Layout): Pick<Design, "timing" | "signalNodes" | "outp
       const operands = [...pins.values()].map((output) => network.outputs[output]);
       if (!operands.every(isTimed)) return true;
       const block = blockOfSignal[outputs[0]];
-      const node = timing.addNode(operands.map((signal) => arcTo(block, signal, [within(block, "dsp", device.dsp.delayNs)])));
+      const node = timing.addNode(
+        operands.map((signal) => arcTo(block, signal, [within(block, "dsp", device.dsp.delayNs)])),
+      );
       for (const output of outputs) signalNodes[output] = node;
       return false;
     });
@@ -175,7 +180,8 @@ function energyOf(layout: Layout, toggles: Float64Array): Float64Array[] {
     const rates = pinRates[block];
     const busy = Math.min(1, rates.reduce((sum, rate) => sum + rate, 0) / (RANDOM_RATE * rates.length || 1));
     if (kind === SITE_KINDS.dsp) add("dsp", siteOf[block], busy * device.dsp.energyPj);
-    if (kind === SITE_KINDS.ram) add("ram", siteOf[block], (RAM_IDLE_SHARE + (1 - RAM_IDLE_SHARE) * busy) * device.ram.energyPj);
+    if (kind === SITE_KINDS.ram)
+      add("ram", siteOf[block], (RAM_IDLE_SHARE + (1 - RAM_IDLE_SHARE) * busy) * device.ram.energyPj);
   });
   return amounts;
 }

@@ -48,7 +48,9 @@ export function implement(circuit: BlockCircuit, params: ImplementParams): Chip 
   }
   if (device.kind === "cells" && target.kind === "cells") {
     if (circuit.blocks?.length) throw new InputError("RAM and multiplier blocks need an FPGA: use --target lut6");
-    return new Chip(cellDesign(circuit.network, target.library, { probabilities, toggles }, device, random("placement")));
+    return new Chip(
+      cellDesign(circuit.network, target.library, { probabilities, toggles }, device, random("placement")),
+    );
   }
   throw new InputError(deviceMismatch(device, target.kind) as string);
 }

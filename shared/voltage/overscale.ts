@@ -89,7 +89,14 @@ async function boundErrors(
     const range = rangeOf(reference, name);
     // No sample bounds a worst case: what it shows is only a lower bound.
     const upperBound = name === "wce" ? range : upperBoundOf(samplesOf(totals, name), kind, range, risk);
-    certificates.push({ kind, metric: name, estimate: Math.abs(errorOf(totals, name)), upperBound, confidence, vectors });
+    certificates.push({
+      kind,
+      metric: name,
+      estimate: Math.abs(errorOf(totals, name)),
+      upperBound,
+      confidence,
+      vectors,
+    });
   }
   return [certificates[0], certificates[certificates.length - 1]];
 }

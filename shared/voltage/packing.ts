@@ -38,10 +38,18 @@ export function pack(circuit: BlockCircuit, device: FpgaDevice): Packing {
   const elements = logicElements(network, registers.length);
   for (const members of packClusters(elements, { size: device.cluster.luts, inputs: device.cluster.inputs })) {
     const signals = members.flatMap((member) => elements[member].outputs);
-    addBlock(SITE_KINDS.cluster, signals, members.flatMap((member) => elements[member].nextState ?? []));
+    addBlock(
+      SITE_KINDS.cluster,
+      signals,
+      members.flatMap((member) => elements[member].nextState ?? []),
+    );
   }
   const addHardBlock = (kind: number, parts: readonly HardBlock[]) =>
-    addBlock(kind, parts.flatMap((part) => part.outputs), parts.flatMap((part) => [...part.pins.values()]));
+    addBlock(
+      kind,
+      parts.flatMap((part) => part.outputs),
+      parts.flatMap((part) => [...part.pins.values()]),
+    );
   for (const block of blocks) if (block.kind === "multiplier") addHardBlock(SITE_KINDS.dsp, [block]);
   for (const slices of ramBlocks(network, blocks, device.ram)) addHardBlock(SITE_KINDS.ram, slices);
 
@@ -56,8 +64,16 @@ export function pack(circuit: BlockCircuit, device: FpgaDevice): Packing {
     for (const fanin of gate.fanins) nets[fanin].add(blockOfSignal[network.inputCount + index]);
   });
   for (const [output, signal] of network.outputs.entries()) nets[signal].add(blockOfOutput[output]);
-  const directOutputs = new Set(elements.flatMap(({ outputs, nextState }) => (outputs.length > 1 ? (nextState ?? []) : [])));
-  return { kinds, blockOfSignal, blockOfOutput, directOutputs, nets: nets.map((net) => (net.has(NOWHERE) ? [] : [...net])) };
+  const directOutputs = new Set(
+    elements.flatMap(({ outputs, nextState }) => (outputs.length > 1 ? (nextState ?? []) : [])),
+  );
+  return {
+    kinds,
+    blockOfSignal,
+    blockOfOutput,
+    directOutputs,
+    nets: nets.map((net) => (net.has(NOWHERE) ? [] : [...net])),
+  };
 }
 
 /** A LUT, a flip-flop, or a LUT with a flip-flop that it feeds. */
@@ -92,7 +108,10 @@ function ramBlocks(network: Network, blocks: readonly HardBlock[], ram: FpgaDevi
   const memories = new Map<string, { slices: HardBlock[]; depth: number }>();
   for (const slice of blocks.filter((block) => block.kind === "ram")) {
     const controls = [...slice.pins].filter(([pin]) => !pin.startsWith("data"));
-    const key = controls.map(([pin, output]) => `${pin}=${network.outputs[output]}`).sort().join();
+    const key = controls
+      .map(([pin, output]) => `${pin}=${network.outputs[output]}`)
+      .sort()
+      .join();
     const addressBits = controls
       .filter(([pin, output]) => pin.startsWith("addr") && !isConstant(network, network.outputs[output]))
       .map(([pin]) => /\[\d+\]/.exec(pin)?.[0]);
@@ -100,8 +119,11 @@ function ramBlocks(network: Network, blocks: readonly HardBlock[], ram: FpgaDevi
     memories.get(key)?.slices.push(slice);
   }
   return [...memories.values()].flatMap(({ slices, depth }) => {
-    if (depth > ram.bits) throw new InputError(`a RAM has ${depth} words, but the device's blocks hold ${ram.bits} bits`);
+    if (depth > ram.bits)
+      throw new InputError(`a RAM has ${depth} words, but the device's blocks hold ${ram.bits} bits`);
     const width = Math.min(ram.maxWidth, Math.floor(ram.bits / depth));
-    return Array.from({ length: Math.ceil(slices.length / width) }, (_, at) => slices.slice(at * width, (at + 1) * width));
+    return Array.from({ length: Math.ceil(slices.length / width) }, (_, at) =>
+      slices.slice(at * width, (at + 1) * width),
+    );
   });
 }

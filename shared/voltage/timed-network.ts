@@ -76,7 +76,12 @@ function unroll(network: Network, ticks: Ticks, ticksPerClock: number, maxGates:
   // The first change of a signal in a cycle. Until then it holds the last cycle's value, if that has settled.
   const earliest = ticks.settled.slice(0, inputCount);
   network.gates.forEach(({ fanins }, gate) => {
-    earliest.push(Math.min(ticks.settled[inputCount + gate], ...fanins.map((fanin, pin) => earliest[fanin] + ticks.gates[gate][pin])));
+    earliest.push(
+      Math.min(
+        ticks.settled[inputCount + gate],
+        ...fanins.map((fanin, pin) => earliest[fanin] + ticks.gates[gate][pin]),
+      ),
+    );
   });
   /** One name for all the times at which a signal has the same value: the time at which it settled on it. */
   const canonical = (signal: Signal, time: number) => {

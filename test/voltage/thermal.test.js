@@ -50,6 +50,7 @@ describe.each([
 
   test("agrees with a dense direct solve", () => {
     const rises = riseOf(watts);
-    for (const [tile, rise] of denseRise(grid, lateral, thetaJa, watts).entries()) expect(rises[tile]).toBeCloseTo(rise, 7);
+    for (const [tile, rise] of denseRise(grid, lateral, thetaJa, watts).entries())
+      expect(rises[tile]).toBeCloseTo(rise, 7);
   });
 });

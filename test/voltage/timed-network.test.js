@@ -36,7 +36,8 @@ function testBench(network, delays, clock, vectors) {
     const address = ["1'b0", ...fanins.map((_, pin) => `p${gate}_${pin}`).reverse()];
     lines.push(`wire s${network.inputCount + gate} = 64'd${table} >> {${address}};`);
   }
-  for (const [output, signal] of network.outputs.entries()) transport(`o${output}`, `s${signal}`, delays.outputs[output]);
+  for (const [output, signal] of network.outputs.entries())
+    transport(`o${output}`, `s${signal}`, delays.outputs[output]);
   const outputs = network.outputs.map((_, output) => `o${output}`);
   const stimulus = vectors.map((bits) => `#${2 * clock} in = 'b${bits.toReversed().join("")};`);
   lines.push(`initial begin ${stimulus.join("\n")} #${2 * clock + 2} $finish(0); end`);
@@ -56,14 +57,20 @@ for (const [name, network] of cases) {
     const folder = scratchFolder();
     for (const share of [0.55, 0.2]) {
       const clock = Math.ceil(share * longestPath(network, delays));
-      const vectors = Array.from({ length: 300 }, () => Array.from({ length: network.inputCount }, () => random.below(2)));
+      const vectors = Array.from({ length: 300 }, () =>
+        Array.from({ length: network.inputCount }, () => random.below(2)),
+      );
       writeFileSync(join(folder, "bench.v"), testBench(network, delays, clock, vectors));
       expect(await run("iverilog", ["-o", "bench", "bench.v"], { cwd: folder })).toMatchObject({ status: 0 });
       const printed = (await run("vvp", ["bench"], { cwd: folder })).stdout.trim().split("\n");
 
       const { network: latched, history } = latchedNetwork(network, delays, clock, { ticksPerClock: clock });
       const cycles = vectors.map((_, cycle) => cycle).slice(history);
-      const recent = (cycle) => vectors.slice(cycle + 1 - history, cycle + 1).toReversed().flat();
+      const recent = (cycle) =>
+        vectors
+          .slice(cycle + 1 - history, cycle + 1)
+          .toReversed()
+          .flat();
       const ours = cycles.map((cycle) => evaluate(latched, recent(cycle)).join(""));
       expect(ours).toEqual(printed.slice(history, vectors.length));
       expect(ours).not.toEqual(cycles.map((cycle) => evaluate(network, vectors[cycle]).join("")));
@@ -88,7 +95,8 @@ test("ticks grow until the unrolled network fits", () => {
   const random = new Random(1);
   const delays = randomDelays(network, random, (most) => most * random.float());
   const extraGates = (options) =>
-    latchedNetwork(network, delays, longestPath(network, delays) / 2, options).network.gates.length - network.gates.length;
+    latchedNetwork(network, delays, longestPath(network, delays) / 2, options).network.gates.length -
+    network.gates.length;
   expect(extraGates()).toBeGreaterThan(2000);
   expect(extraGates({ maxExtraGates: 2000 })).toBeLessThanOrEqual(2000);
 });

@@ -8,6 +8,7 @@ import { methodsCommand } from "./methods.ts";
 import { resumeCommand } from "./resume.ts";
 import { statusCommand } from "./status.ts";
 import { studiesCommand } from "./studies.ts";
+import { voltageCommand } from "./voltage.ts";
 
 /** In the order of the help. Every one is loaded at each start, so a command imports its heavy parts in its action. */
 export const commands: readonly Command[] = [
@@ -20,4 +21,5 @@ export const commands: readonly Command[] = [
   cancelCommand,
   methodsCommand,
   convertCommand,
+  voltageCommand,
 ];

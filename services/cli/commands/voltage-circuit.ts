@@ -54,7 +54,11 @@ export async function analyseCircuit(specs: readonly string[], flags: VoltageFla
   printAnalyses(analyses, flags);
 }
 
-async function loadDesign(specs: readonly string[], flags: VoltageFlags, target: Target): Promise<Circuit & BlockCircuit> {
+async function loadDesign(
+  specs: readonly string[],
+  flags: VoltageFlags,
+  target: Target,
+): Promise<Circuit & BlockCircuit> {
   if (flags.param || !specs.every((spec) => /\.e?blif$/i.test(spec))) return loadCircuitArgument(specs, flags, target);
   const options = readOptionsOf(flags, target);
   const files = await Promise.all(specs.map(readSourceFile));

@@ -27,7 +27,9 @@ export function withUnit(value: number, unit: string): string {
 /** One analysis is printed as an object, several as an array. The command fails if none has a result. */
 export function printAnalyses(analyses: readonly Analysis[], { json, csv }: { json?: boolean; csv?: boolean }): void {
   const [first] = analyses;
-  const curves = analyses.flatMap(({ curve = [], ambientC, thetaJa }) => curve.map((step) => ({ ...step, ambientC, thetaJa })));
+  const curves = analyses.flatMap(({ curve = [], ambientC, thetaJa }) =>
+    curve.map((step) => ({ ...step, ambientC, thetaJa })),
+  );
   const curveColumns = analyses.length === 1 ? CURVE_COLUMNS : { ...CURVE_COLUMNS, ...ENVIRONMENT_COLUMNS };
   if (json) printJson(analyses.length === 1 ? first : analyses);
   else if (csv && first.mode === "overscale") printCsv(curves, curveColumns);
@@ -48,7 +50,8 @@ export function printAnalyses(analyses: readonly Analysis[], { json, csv }: { js
 function printSummary(analysis: Analysis): void {
   const { vcore, vbram, junctionC, power, energy, delay, clock, certificate } = analysis;
   const { columns, rows, ...usage } = analysis.usage;
-  const shown = (value: number | null, format: (value: number) => string) => (value === null ? undefined : format(value));
+  const shown = (value: number | null, format: (value: number) => string) =>
+    value === null ? undefined : format(value);
   const against = (unit: string, baseline: number | null) => (value: number) => {
     if (!baseline) return withUnit(value, unit);
     const change = `${Math.abs(100 * (1 - value / baseline)).toFixed(1)}% ${value <= baseline ? "less" : "more"}`;
