@@ -69,6 +69,8 @@ export function parseBlifModels(text: string, file: string, onNote?: (note: stri
   let firstLine = 0;
   let lastLine = 1;
   for (const { text: content, line } of contentLines(text)) {
+    // VTR ends some statements with a backslash and then an empty line.
+    if (words.length > 0 && line > lastLine + 1 && content.startsWith(".")) parser.read(words.splice(0), firstLine);
     if (words.length === 0) firstLine = line;
     lastLine = line;
     const isContinued = content.endsWith("\\");
