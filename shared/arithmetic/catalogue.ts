@@ -1,43 +1,216 @@
+// The built-in circuits, by name.
 import { InputError } from "../base/input-error.ts";
 import { NetworkBuilder } from "../circuit/builder.ts";
 import type { Circuit, Port } from "../circuit/circuit.ts";
+import { type AdderDesign, almostCorrectAdder } from "./adder-designs.ts";
+import { ADDER_FAMILIES, type AdderFamily } from "./adder-names.ts";
+import { approximateAdd } from "./adders.ts";
 import { CircuitName } from "./circuit-name.ts";
-import { multiply, multiplyAdd } from "./multipliers.ts";
-import { add, addSigned, type Bits } from "./sums.ts";
+import { configurableAdd, correctionStages, partlyCorrectedAdder, relativeCosts } from "./configurable-adder.ts";
+import { type MultiplierDesign, multiply, multiplyAdd } from "./multipliers.ts";
+import { lookBackFor, speculativeAdd } from "./speculative-adder.ts";
+import { type Adder, add, addSigned, type Bits } from "./sums.ts";
 
-const MAX_WIDTH = 128;
 const MAX_ADDER_WIDTH = 4096;
+const MAX_MULTIPLIER_WIDTH = 128;
+const DEFAULT_STALL_PROBABILITY = 1e-4;
+
+/** An adder of the catalogue, as the error model sees it. */
+export interface NamedAdder {
+  readonly design: AdderDesign;
+  readonly signed: boolean;
+  /** Present on the speculative adder, whose design is that of its guess. */
+  readonly stallRun?: number;
+  readonly relativeCosts?: ReturnType<typeof relativeCosts>;
+}
+
+/** What a name stands for, before any gate is made. */
+interface Blueprint {
+  /** The width of each input port. */
+  readonly inputs: Readonly<Record<string, number>>;
+  /** One-bit registers, on the rising edge of the input `clk`. */
+  readonly registers?: readonly string[];
+  readonly adder?: Omit<NamedAdder, "signed">;
+  /** From the inputs and the registers' states to the outputs and the registers' next states, all by name. */
+  build(builder: NetworkBuilder, wires: Readonly<Record<string, Bits>>): Record<string, Bits>;
+}
+
+interface Family {
+  readonly form: string;
+  readonly description: string;
+  read(name: CircuitName): Blueprint;
+}
+
+function widthsOf(name: CircuitName, most: number): { a: number; b: number } {
+  if (name.widths.some((width) => width < 1 || width > most)) name.refuse(`a width must be from 1 to ${most}`);
+  const [a, b = a] = name.widths;
+  return { a, b };
+}
+
+function commonWidth(name: CircuitName): number {
+  const { a, b } = widthsOf(name, MAX_ADDER_WIDTH);
+  return a === b ? a : name.refuse("this adder's operands have one width");
+}
+
+function unsignedWidth(name: CircuitName): number {
+  return name.signed ? name.refuse("this adder has no signed form") : commonWidth(name);
+}
+
+function adderBlueprint(name: CircuitName, adder: Adder): Blueprint {
+  return {
+    inputs: widthsOf(name, MAX_ADDER_WIDTH),
+    build: (builder, { a, b }) => ({ y: name.signed ? addSigned(builder, a, b, adder) : adder(builder, a, b) }),
+  };
+}
+
+function readMultiplier(name: CircuitName, accumulates: boolean): Blueprint {
+  const { a, b } = widthsOf(name, MAX_MULTIPLIER_WIDTH);
+  const truncated = name.number("t", 0, a + b - 1, 0);
+  const compensations = (["mean", "middle", "variable"] as const).filter((key) => name.flag(key));
+  if (compensations.length > 1) name.refuse("choose one of -mean, -middle and -variable");
+  const [compensation] = compensations;
+  if (compensation && truncated === 0) name.refuse(`-${compensation} makes up for dropped columns, and needs -tN`);
+  const merged = name.number("or", 0, a + b - truncated, 0);
+  const design: MultiplierDesign = { signed: name.signed, truncated, compensation, merged };
+  if (!accumulates) {
+    return { inputs: { a, b }, build: (builder, wires) => ({ y: multiply(builder, wires.a, wires.b, design) }) };
+  }
+  return {
+    inputs: { a, b, c: name.number("acc", 1, MAX_ADDER_WIDTH, a + b) },
+    build: (builder, wires) => ({ y: multiplyAdd(builder, wires.a, wires.b, wires.c, design) }),
+  };
+}
+
+function readConfigurable(name: CircuitName): Blueprint {
+  const width = unsignedWidth(name);
+  const segment = name.number("k", 1, width);
+  if (width % segment !== 0 || width < 3 * segment) name.refuse("-k must divide the width into three or more segments");
+  const stages = correctionStages(width, segment);
+  const fixed = name.has("stages") ? name.number("stages", 0, stages) : undefined;
+  const design = partlyCorrectedAdder(width, segment, fixed ?? 0);
+  return {
+    inputs: { a: width, b: width, ...(fixed === undefined && { enable: stages }) },
+    adder: { design, relativeCosts: fixed ? undefined : relativeCosts(width, segment) },
+    build(builder, { a, b, enable }): Record<string, Bits> {
+      const enables = enable ?? Array.from({ length: stages }, (_, stage) => builder.constant(stage < (fixed ?? 0)));
+      const { sum, wrong } = configurableAdd(builder, a, b, segment, enables);
+      return fixed === undefined ? { y: sum, wrong: [wrong] } : { y: sum };
+    },
+  };
+}
+
+function readSpeculative(name: CircuitName): Blueprint {
+  const width = unsignedWidth(name);
+  const lookBack = name.number("k", 1, width, lookBackFor(width, DEFAULT_STALL_PROBABILITY));
+  const isClocked = name.flag("clocked");
+  return {
+    inputs: { ...(isClocked && { clk: 1 }), a: width, b: width },
+    registers: isClocked ? ["recovering"] : [],
+    adder: { design: almostCorrectAdder(width, lookBack), stallRun: lookBack },
+    build(builder, { a, b, recovering }): Record<string, Bits> {
+      const { guess, doubtful, recovered } = speculativeAdd(builder, a, b, lookBack);
+      const select = isClocked ? recovering[0] : doubtful;
+      const y = guess.map((bit, position) => builder.mux(select, bit, recovered[position]));
+      if (!isClocked) return { y, guess, stall: [doubtful] };
+      const stall = builder.and(doubtful, builder.not(select));
+      return { y, valid: [builder.not(stall)], stall: [stall], recovering: [stall] };
+    },
+  };
+}
+
+function approximateAdderFamily(key: string, family: AdderFamily): Family {
+  return {
+    form: `${key}N[s]${family.settings}`,
+    description: family.description,
+    read(name) {
+      const design = family.design(name, commonWidth(name));
+      return { ...adderBlueprint(name, (builder, a, b) => approximateAdd(builder, a, b, design)), adder: { design } };
+    },
+  };
+}
+
+const FAMILIES = new Map<string, Family>(
+  Object.entries({
+    add: {
+      form: "addN[xM][s]",
+      description: "exact adder; s makes it signed",
+      read: (name) => adderBlueprint(name, add),
+    },
+    mul: {
+      form: "mulN[xM][s][-tT[-mean|-middle|-variable]][-orC]",
+      description: "multiplier; -t drops T low columns, -or pairs up the next C by OR",
+      read: (name) => readMultiplier(name, false),
+    },
+    mac: {
+      form: "macN[xM][s][-accW]",
+      description: "a * b + c in W bits; also takes the settings of mul",
+      read: (name) => readMultiplier(name, true),
+    },
+    ...Object.fromEntries(
+      Object.entries(ADDER_FAMILIES).map(([key, family]) => [key, approximateAdderFamily(key, family)]),
+    ),
+    configurable: {
+      form: "configurableN-kK[-stagesC]",
+      description: "ACA-II with correction stages, switched by an input or fixed at C",
+      read: readConfigurable,
+    },
+    vlsa: {
+      form: "vlsaN[-kK][-clocked]",
+      description: "ACA-I with detection and recovery: always exact",
+      read: readSpeculative,
+    },
+  } satisfies Record<string, Family>),
+);
+
+export function listFamilies(): { form: string; description: string }[] {
+  return [...FAMILIES.values()].map(({ form, description }) => ({ form, description }));
+}
+
+function readName(text: string): { name: CircuitName; blueprint: Blueprint } {
+  const name = CircuitName.parse(text);
+  const family = FAMILIES.get(name?.family ?? /^[a-z]*/.exec(text.toLowerCase())?.[0] ?? "");
+  if (!family) {
+    const advice = 'try add16, mul8, mul8s, mac8 or gear16-r4-s4; "axfront gen" lists them all';
+    throw new InputError(`gen:${text}: no such built-in circuit; ${advice}`);
+  }
+  if (!name) throw new InputError(`gen:${text}: the name has the form ${family.form}, with a number for each capital`);
+  const blueprint = family.read(name);
+  name.refuseUnread(family.form);
+  return { name, blueprint };
+}
+
+/** The approximate adder that `gen:NAME` stands for. */
+export function namedAdder(text: string): NamedAdder {
+  const { name, blueprint } = readName(text);
+  if (!blueprint.adder) return name.refuse("not an approximate adder, such as gear16-r4-s4 or loa16-m8");
+  return { ...blueprint.adder, signed: name.signed };
+}
 
 /** The circuit that `gen:NAME` stands for. */
 export function generateCircuit(text: string): Circuit {
-  const name = CircuitName.parse(text);
-  if (!name || !["add", "mul", "mac"].includes(name.family)) {
-    throw new InputError(`gen:${text}: no such built-in circuit; try add16, mul8, mul8s, mul8x4 or mac8`);
-  }
-  const most = name.family === "add" ? MAX_ADDER_WIDTH : MAX_WIDTH;
-  if (name.widths.some((width) => width < 1 || width > most)) name.refuse(`a width must be from 1 to ${most}`);
-  const [left, right = left] = name.widths;
-  const widths = name.family === "mac" ? [left, right, name.number("acc", 1, 512, left + right)] : [left, right];
-  name.refuseUnread(`${name.family}N[xM][s]`);
-  const builder = new NetworkBuilder(widths.reduce((sum, width) => sum + width));
-  let next = 0;
-  const [a, b, c] = widths.map((width): Bits => Array.from({ length: width }, () => next++));
-  const build = {
-    add: () => (name.signed ? addSigned(builder, a, b) : add(builder, a, b)),
-    mul: () => multiply(builder, a, b, name.signed),
-    mac: () => multiplyAdd(builder, a, b, c, name.signed),
-  }[name.family as "add" | "mul" | "mac"];
-  const y = build();
-  const port = (portName: string, direction: Port["direction"], width: number): Port => ({
-    name: portName,
+  const { name, blueprint } = readName(text);
+  const { inputs, registers = [] } = blueprint;
+  const wires: Record<string, Bits> = {};
+  let inputCount = 0;
+  for (const [wire, width] of Object.entries(inputs)) wires[wire] = Array.from({ length: width }, () => inputCount++);
+  for (const register of registers) wires[register] = [inputCount++];
+  const builder = new NetworkBuilder(inputCount);
+  const results = blueprint.build(builder, wires);
+  const outputs = Object.keys(results).filter((wire) => !registers.includes(wire));
+  const port = (wire: string, direction: Port["direction"], bits: Bits): Port => ({
+    name: wire,
     direction,
-    range: { left: width - 1, right: 0 },
+    // Operands stay vectors at any width; flags and the clock are scalars.
+    ...((bits.length > 1 || ["a", "b", "c", "y"].includes(wire)) && { range: { left: bits.length - 1, right: 0 } }),
     ...(name.signed && { signed: true }),
   });
   return {
     name: name.text.replace(/\W/g, "_"),
-    ports: [...widths.map((width, index) => port("abc"[index], "input", width)), port("y", "output", y.length)],
-    registers: [],
-    network: builder.build(y),
+    ports: [
+      ...Object.keys(inputs).map((wire) => port(wire, "input", wires[wire])),
+      ...outputs.map((wire) => port(wire, "output", results[wire])),
+    ],
+    registers: registers.map((wire) => ({ name: wire, initial: false, clock: { input: wires.clk[0], edge: "rising" } })),
+    network: builder.build([...outputs, ...registers].flatMap((wire) => results[wire])),
   };
 }

@@ -40,8 +40,22 @@ export class CircuitName {
     return isValid ? values[0] : this.refuse(`needs -${key}N, with N from ${least} to ${most}`);
   }
 
-  refuseUnread(usage: string): void {
-    for (const key of this.unread.keys()) this.refuse(`unknown setting -${key}; the name has the form ${usage}`);
+  /** A required setting of one or more numbers, such as `-s8.4.4`. */
+  numbers(key: string, least: number, most: number): readonly number[] {
+    const values = this.take(key) ?? [];
+    const isValid = values.length > 0 && values.every((value) => value >= least && value <= most);
+    return isValid ? values : this.refuse(`needs -${key}N or -${key}N.N.N, with each N from ${least} to ${most}`);
+  }
+
+  /** A setting that is only present or absent, such as `-clocked`. */
+  flag(key: string): boolean {
+    const values = this.take(key);
+    if (values?.length) this.refuse(`-${key} takes no number`);
+    return values !== undefined;
+  }
+
+  refuseUnread(form: string): void {
+    for (const key of this.unread.keys()) this.refuse(`unknown setting -${key}; the name has the form ${form}`);
   }
 
   private take(key: string): readonly number[] | undefined {
