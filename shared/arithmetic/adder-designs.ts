@@ -44,7 +44,7 @@ export function almostCorrectAdder(width: number, lookBack: number): AdderDesign
 type BitFunction = (a: number, b: number, carryIn: number) => number;
 
 function cellOf(sum: BitFunction, carry: BitFunction): AdderCell {
-  const table = (valueOf: BitFunction) => tableOf(3, (row) => (valueOf(row & 1, (row >> 1) & 1, row >> 2) & 1) === 1);
+  const table = (bitAt: BitFunction) => tableOf(3, (row) => (bitAt(row & 1, (row >> 1) & 1, row >> 2) & 1) === 1);
   return { sum: table(sum), carry: table(carry) };
 }
 

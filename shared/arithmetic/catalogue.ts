@@ -210,7 +210,11 @@ export function generateCircuit(text: string): Circuit {
       ...Object.keys(inputs).map((wire) => port(wire, "input", wires[wire])),
       ...outputs.map((wire) => port(wire, "output", results[wire])),
     ],
-    registers: registers.map((wire) => ({ name: wire, initial: false, clock: { input: wires.clk[0], edge: "rising" } })),
+    registers: registers.map((wire) => ({
+      name: wire,
+      initial: false,
+      clock: { input: wires.clk[0], edge: "rising" },
+    })),
     network: builder.build([...outputs, ...registers].flatMap((wire) => results[wire])),
   };
 }

@@ -1,0 +1,86 @@
+// Seeds the front of an adder, a multiplier or the like with members of the approximate families.
+import { z } from "zod";
+import type { Method, Planner, StudyFacts } from "../method.ts";
+import { isTunable } from "./members.ts";
+import { type Arithmetic, MAX_INPUTS, MAX_OUTPUTS, recognise } from "./recognise.ts";
+import { seedFront } from "./seed.ts";
+
+/** The errors aimed at for a front, as shares of the limit. */
+const FRONT_SHARES = [1, 0.5, 0.25, 0.7, 0.125, 0.35, 0.06, 0.015];
+const OPENING_WORK = { least: 500, most: 3000 };
+const TUNING_WORK = 700;
+
+const options = z.object({
+  rounds: z.int().min(0).max(1000).default(3).describe("how often the sum of terms is tuned for each error aimed at"),
+});
+/** The opening job has no `form`: it recognises the circuit, and stores the form for the others. */
+const params = z.object({ form: z.string().optional(), targets: z.array(z.number()), round: z.int() });
+const report = z.object({ form: z.string().optional(), points: z.int() });
+
+type Options = z.infer<typeof options>;
+type Params = z.infer<typeof params>;
+type Report = z.infer<typeof report>;
+
+const storedForm = z.object({
+  inputCount: z.int(),
+  outputs: z.array(z.int()),
+  sum: z.object({
+    terms: z.array(z.object({ column: z.int(), negative: z.boolean(), products: z.array(z.array(z.int())) })),
+    constant: z.coerce.bigint(),
+    width: z.int(),
+  }),
+});
+
+const encode = (form: Arithmetic) =>
+  new TextEncoder().encode(JSON.stringify({ ...form, sum: { ...form.sum, constant: String(form.sum.constant) } }));
+const decode = (bytes: Uint8Array): Arithmetic => storedForm.parse(JSON.parse(new TextDecoder().decode(bytes)));
+
+function plan({ limit, goal }: StudyFacts, { rounds }: Options): Planner<Params, Report> {
+  const shares = goal === "bound" ? [1] : FRONT_SHARES;
+  const targets = shares.map((share) => limit.maxError * (limit.metric === "mse" ? share ** 2 : share));
+  const keyOf = (job: Params) => `${job.round}:${job.targets}`;
+  const finished = new Set<string>();
+  let form: string | undefined;
+  // One target gets as many tries in a round as a front has targets.
+  const tuningCount = isTunable(limit.metric) && limit.maxError > 0 ? rounds * FRONT_SHARES.length : 0;
+  return {
+    observe(job) {
+      finished.add(keyOf(job.params));
+      form ??= job.report?.form;
+    },
+    propose({ pending, remainingWork }) {
+      const isNew = (job: Params) => !finished.has(keyOf(job)) && !pending.some((other) => keyOf(other) === keyOf(job));
+      const opening = { targets: goal === "bound" ? targets : [...targets, 0], round: 0 };
+      if (isNew(opening)) {
+        const work = Math.max(OPENING_WORK.least, Math.min(OPENING_WORK.most, Math.round(remainingWork / 12)));
+        return { params: opening, inputs: [], key: keyOf(opening), work };
+      }
+      for (let index = 0; form !== undefined && index < tuningCount; index++) {
+        const job = { form, targets: [targets[index % targets.length]], round: index + 1 };
+        if (isNew(job)) return { params: job, inputs: [form], key: keyOf(job), work: 2 * TUNING_WORK };
+      }
+      return undefined;
+    },
+  };
+}
+
+export const families: Method<Options, Params, Report> = {
+  name: "families",
+  description: "seeds the front of an adder, multiplier, MAC or squarer with truncated and lower-part designs",
+  options,
+  params,
+  report,
+  isOpener: true,
+  share: () => 4,
+  objection: ({ inputCount, outputCount }) =>
+    inputCount > MAX_INPUTS || outputCount > MAX_OUTPUTS
+      ? `it takes at most ${MAX_INPUTS} inputs and ${MAX_OUTPUTS} outputs`
+      : undefined,
+  plan,
+  async run(context, { form: stored, targets }) {
+    const form = stored === undefined ? await recognise(context.problem) : decode(context.artifact(stored));
+    if (!form) return { points: 0 };
+    const points = await seedFront(context, { form, targets, tuningWork: Math.min(TUNING_WORK, context.work / 2) });
+    return { form: stored ?? context.keepArtifact(encode(form)), points };
+  },
+};

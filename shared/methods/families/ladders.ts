@@ -1,0 +1,103 @@
+// The families as ladders: circuits that get smaller, and mostly less accurate, from rung to rung.
+import {
+  type AdderDesign,
+  gearAdder,
+  LOWER_PART_NAMES,
+  lowerPartAdder,
+  regularBlocks,
+} from "../../arithmetic/adder-designs.ts";
+import { modelAdder, worstError } from "../../arithmetic/adder-model.ts";
+import { approximateAdd } from "../../arithmetic/adders.ts";
+import { type Adder, addSigned } from "../../arithmetic/sums.ts";
+import { type Compensation, dropLowest, sumTerms, type TermSum, weightOf } from "../../arithmetic/terms.ts";
+import type { Network } from "../../circuit/network.ts";
+import type { Metric } from "../../error/metrics.ts";
+import { type AdderOperands, adderOperands } from "./adder-operands.ts";
+import { type Arithmetic, networkOf } from "./recognise.ts";
+
+export interface Member {
+  /** Says what it is, in its point's note. */
+  readonly label: string;
+  readonly network: Network;
+  /** A bound on the worst error, which no sample gives. */
+  readonly worst?: () => number;
+  /** Present on those that are sums of terms. */
+  readonly sum?: TermSum;
+}
+
+export interface Ladder {
+  /** Rung 0 is exact. */
+  readonly top: number;
+  rung(index: number): Member;
+}
+
+export function sumMember(form: Arithmetic, label: string, sum: TermSum): Member {
+  return { label, sum, network: networkOf(form, (builder) => sumTerms(builder, sum)) };
+}
+
+export function laddersOf(form: Arithmetic, metric: Metric): Ladder[] {
+  const compensations: Compensation[] = ["none", metric === "wce" ? "middle" : "mean", "variable"];
+  const truncations = compensations.map((compensation) => truncationLadder(form, compensation));
+  const operands = adderOperands(form.sum);
+  if (!operands) return truncations;
+  const width = operands.positions.length + (operands.carryIn === undefined ? 0 : 1);
+  const ladder = (top: number, rung: (index: number) => [string, AdderDesign]): Ladder => ({
+    top,
+    rung: (index) => adderMember(form, operands, ...rung(index)),
+  });
+  const lowerParts = LOWER_PART_NAMES.map((part) =>
+    ladder(width, (lowBits) => [`${part} adder, ${lowBits} low bits`, lowerPartAdder(width, part, lowBits)]),
+  );
+  // Cut carry chains err rarely but grossly.
+  if (metric !== "er" && metric !== "nhd") return [...truncations, ...lowerParts];
+  const halves = (lookBack: number): AdderDesign => ({
+    kind: "blocks",
+    width,
+    blocks: regularBlocks(width, Math.max(lookBack, Math.ceil(width / 2)), width, lookBack),
+  });
+  return [
+    ...truncations,
+    ...lowerParts,
+    ladder(width - 1, (cut) => [`ACA-II adder, k = ${width - cut}`, gearAdder(width, width - cut, width - cut)]),
+    ladder(width, (cut) => [`adder in two blocks, look-back ${width - cut}`, halves(width - cut)]),
+  ];
+}
+
+function truncationLadder(form: Arithmetic, compensation: Compensation): Ladder {
+  return {
+    top: form.sum.terms.length,
+    rung(count) {
+      const sum = dropLowest(form.sum, count, compensation);
+      const label = `${count} terms dropped, compensation: ${compensation}`;
+      return { ...sumMember(form, label, sum), worst: () => widestGap(form.sum, sum) };
+    },
+  };
+}
+
+/** How far two sums of single products can differ, were the products independent. */
+function widestGap(exact: TermSum, approximate: TermSum): number {
+  const gaps = new Map<string, bigint>();
+  for (const [sign, { terms }] of [[-1n, exact] as const, [1n, approximate] as const]) {
+    for (const term of terms) gaps.set(`${term.products}`, (gaps.get(`${term.products}`) ?? 0n) + sign * weightOf(term));
+  }
+  let least = approximate.constant - exact.constant;
+  let most = least;
+  for (const gap of gaps.values()) {
+    if (gap < 0n) least += gap;
+    else most += gap;
+  }
+  return Number(worstError({ least, most }));
+}
+
+/** A carry-in is one more position at the low end, where both operands have that bit. */
+function adderMember(form: Arithmetic, operands: AdderOperands, label: string, design: AdderDesign): Member {
+  const { positions, carryIn, signed } = operands;
+  const below = carryIn === undefined ? [] : [carryIn];
+  const adder: Adder = (builder, a, b) =>
+    approximateAdd(builder, [...below, ...a], [...below, ...b], design).slice(below.length);
+  const network = networkOf(form, (builder) => {
+    const [a, b] = [0, 1].map((side) => positions.map((bits) => bits[side] ?? builder.constant(false)));
+    return signed ? addSigned(builder, a, b, adder) : adder(builder, a, b);
+  });
+  return { label, network, worst: () => Math.ceil(Number(worstError(modelAdder(design))) / 2 ** below.length) };
+}

@@ -1,0 +1,100 @@
+// Picks the members of the families that are worth mapping for one error target.
+import type { Random } from "../../base/random.ts";
+import type { Network } from "../../circuit/network.ts";
+import { complement, TABLES } from "../../circuit/truth-table.ts";
+import { coversAllInputs, ErrorEvaluator } from "../../error/estimate.ts";
+import type { ErrorLimit, Metric } from "../../error/metrics.ts";
+import type { Problem } from "../method.ts";
+import { type Ladder, laddersOf, type Member, sumMember } from "./ladders.ts";
+import type { Arithmetic } from "./recognise.ts";
+import { type SumMetric, SumSample } from "./sum-sample.ts";
+import { tune } from "./tune.ts";
+
+const VECTORS = 2 ** 16;
+/** Room for a certificate's margin, where the error is sampled. */
+const SAMPLED_HEADROOM = 0.98;
+const TUNED_METRICS: Partial<Record<Metric, SumMetric>> = { med: "med", nmed: "med", mse: "mse", mred: "mred" };
+const MAX_TUNED_CHECKS = 12;
+/** Beyond this, a squared error leaves the range of a double. */
+const MAX_TUNED_WIDTH = 500;
+
+export const isTunable = (metric: Metric) => metric in TUNED_METRICS;
+
+/** In two-input NANDs, roughly: enough to rank members before they are mapped. */
+function roughSize({ gates }: Network): number {
+  const isParity = (table: bigint) => table === TABLES.xor || table === complement(TABLES.xor, 2);
+  return gates.reduce((size, { fanins, table }) => size + (fanins.length < 2 ? 0 : isParity(table) ? 2 : 1), 0);
+}
+
+export class MemberSearch {
+  private readonly problem: Problem;
+  private readonly form: Arithmetic;
+  private readonly random: Random;
+  private readonly evaluator: ErrorEvaluator;
+  private readonly isExhaustive: boolean;
+  /** Rungs are met again from one target to the next. */
+  private readonly errors = new Map<string, number>();
+
+  constructor(problem: Problem, form: Arithmetic, random: Random) {
+    this.problem = problem;
+    this.form = form;
+    this.random = random;
+    this.evaluator = new ErrorEvaluator(problem, { vectors: VECTORS, seed: random.seed() });
+    this.isExhaustive = coversAllInputs(problem, VECTORS);
+  }
+
+  /** The highest rung of each ladder whose error is within the target, from the smallest up. */
+  fromLadders(target: number): Member[] {
+    return laddersOf(this.form, this.problem.limit.metric)
+      .map((ladder) => this.climb(ladder, target))
+      .map((member) => ({ member, size: roughSize(member.network) }))
+      .sort((left, right) => left.size - right.size)
+      .map(({ member }) => member);
+  }
+
+  /** The smallest sums within the target that tuning finds from a truncation. */
+  tuned(from: Member, target: number, work: number, count: number): Member[] {
+    const { problem, form, random } = this;
+    const metric = TUNED_METRICS[problem.limit.metric];
+    if (!metric || !from.sum || target === 0 || form.sum.width > MAX_TUNED_WIDTH) return [];
+    const scale = problem.limit.metric === "nmed" ? 2 ** form.sum.width - 1 : 1;
+    const sample = new SumSample(problem, form.sum, metric, random.seed());
+    const sums = tune({ exact: form.sum, start: from.sum, sample, target: target * scale, work, random });
+    const members: Member[] = [];
+    for (const sum of sums.slice(0, MAX_TUNED_CHECKS)) {
+      const member = sumMember(form, `tuned sum of ${sum.terms.length} terms`, sum);
+      if (this.fits(target, (limited) => this.errorOf(member, limited)) && members.push(member) === count) break;
+    }
+    return members;
+  }
+
+  private climb(ladder: Ladder, target: number): Member {
+    let [within, beyond] = [0, ladder.top + 1];
+    while (target > 0 && beyond - within > 1) {
+      const middle = (within + beyond) >> 1;
+      const member = ladder.rung(middle);
+      if (this.fits(target, (metric) => this.rememberedErrorOf(member, metric))) within = middle;
+      else beyond = middle;
+    }
+    return ladder.rung(within);
+  }
+
+  private fits(target: number, errorIn: (metric: Metric) => number): boolean {
+    const { limit, furtherLimits = [] } = this.problem;
+    const keeps = ({ metric, maxError }: ErrorLimit) =>
+      errorIn(metric) <= maxError * (this.isExhaustive || metric === "wce" ? 1 : SAMPLED_HEADROOM);
+    return [{ ...limit, maxError: target }, ...furtherLimits].every(keeps);
+  }
+
+  private rememberedErrorOf(member: Member, metric: Metric): number {
+    const key = `${metric} ${member.label}`;
+    const error = this.errors.get(key) ?? this.errorOf(member, metric);
+    this.errors.set(key, error);
+    return error;
+  }
+
+  private errorOf(member: Member, metric: Metric): number {
+    const sampled = this.evaluator.estimate(member.network, metric);
+    return metric === "wce" && !this.isExhaustive ? Math.max(sampled, member.worst?.() ?? 0) : sampled;
+  }
+}
