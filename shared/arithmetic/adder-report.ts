@@ -36,7 +36,8 @@ export function reportOnAdder(name: string, question: AdderQuestion = {}): Adder
   const { slices, isExact } = operandSlices(inputs, design.width, signed);
   const uniform = modelAdder(design);
   const withDistribution = wantsDistribution || (chain > 1 && canCancel(uniform));
-  const one = inputs.kind === "uniform" && !withDistribution ? uniform : modelAdder(design, { slices, withDistribution });
+  const one =
+    inputs.kind === "uniform" && !withDistribution ? uniform : modelAdder(design, { slices, withDistribution });
   const { er, med, mse, bias, distribution } = chainError(one, chain);
   const stall = stallRun && inputs.kind === "uniform" ? stallProbability(design.width, stallRun) : undefined;
   if (stallRun) onNote?.("the errors are those of the guess; the recovered sum is exact");

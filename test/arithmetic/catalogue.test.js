@@ -33,6 +33,17 @@ test.each([
   ["add8-k4", /unknown setting -k/],
   ["mac8-acc", /needs -accN/],
   ["mac8-acc4-acc5", /twice/],
+  ["constructor8", /no such built-in circuit/],
+  ["gear", /has the form gearN/],
+  ["gear16-r4", /needs -sN/],
+  ["gear16x8-r4-s4", /one width/],
+  ["gda16-s8.4-r0.4", /add up to 12/],
+  ["gda16-s8.8-r0.9", /block 2 looks back 9/],
+  ["cells8-m3-sum1.2-carry0", /one truth table, or 3/],
+  ["mul8-mean", /needs -tN/],
+  ["mul8-t4-mean-middle", /choose one/],
+  ["configurable16-k5", /must divide/],
+  ["vlsa16s", /no signed form/],
 ])("the name %j is refused", (name, message) => {
   expect(() => generateCircuit(name)).toThrow(InputError);
   expect(() => generateCircuit(name)).toThrow(message);

@@ -139,7 +139,7 @@ describe("block adders (Mazahir et al., with the errata)", () => {
 describe("approximate low bits (Roy and Dhar)", () => {
   test("the two-bit example", () => {
     // The paper's rows run 00, 01, 10, 11 over (a, b), and its errors are exact less approximate.
-    const name = "cells4-m2-sum10.58-carry12.234";
+    const name = "cells4-m2-sum10.62-carry12.234";
     expect(reportOnAdder(name)).toMatchObject({ med: 1.5, er: 0.75, mse: 4, wce: 4n });
     expect(distributionOf(name)).toEqual({ 4: 1 / 8, 3: 1 / 8, 2: 1 / 8, 1: 1 / 4, 0: 1 / 4, "-1": 1 / 8 });
   });

@@ -14,7 +14,8 @@ interface AdderFlags {
 function parseOperands(text: string): OperandDistribution {
   const [kind, ...values] = text.toLowerCase().split(/[:,]/);
   if (kind === "uniform" && values.length === 0) return { kind };
-  if (kind === "geometric" && values.length === 1 && parsePositive(values[0]) < 1) return { kind, p: Number(values[0]) };
+  if (kind === "geometric" && values.length === 1 && parsePositive(values[0]) < 1)
+    return { kind, p: Number(values[0]) };
   if (kind === "gaussian" && values.length === 2) {
     return { kind, mean: parseNumber(values[0]), deviation: parsePositive(values[1]) };
   }
@@ -40,13 +41,20 @@ function printReport({ distribution, relativeCosts, isExact, ...figures }: Adder
 const adder = new Command("adder")
   .description("the error of an approximate adder, computed without simulation")
   .argument("<name>", 'a built-in adder such as gear16-r4-s4; "axfront gen" lists them')
-  .option("--inputs <kind>", "uniform (default), geometric:P or gaussian:MEAN,DEVIATION, for both operands", parseOperands)
+  .option(
+    "--inputs <kind>",
+    "uniform (default), geometric:P or gaussian:MEAN,DEVIATION, for both operands",
+    parseOperands,
+  )
   .option("--chain <count>", "the summed error of this many adders, taken as independent", parseCount, 1)
   .option("--distribution", "list every error value with its probability")
   .option("--json", "print JSON")
   .addHelpText(
     "after",
-    examples("axfront model adder gear64-r8-s8", "axfront model adder loa16-m4 --distribution --inputs geometric:0.001"),
+    examples(
+      "axfront model adder gear64-r8-s8",
+      "axfront model adder loa16-m4 --distribution --inputs geometric:0.001",
+    ),
   )
   .action(async (name: string, flags: AdderFlags) => {
     const { reportOnAdder } = await import("../../../shared/arithmetic/adder-report.ts");

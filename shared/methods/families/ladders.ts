@@ -78,7 +78,8 @@ function truncationLadder(form: Arithmetic, compensation: Compensation): Ladder 
 function widestGap(exact: TermSum, approximate: TermSum): number {
   const gaps = new Map<string, bigint>();
   for (const [sign, { terms }] of [[-1n, exact] as const, [1n, approximate] as const]) {
-    for (const term of terms) gaps.set(`${term.products}`, (gaps.get(`${term.products}`) ?? 0n) + sign * weightOf(term));
+    for (const term of terms)
+      gaps.set(`${term.products}`, (gaps.get(`${term.products}`) ?? 0n) + sign * weightOf(term));
   }
   let least = approximate.constant - exact.constant;
   let most = least;

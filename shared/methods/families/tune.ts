@@ -52,7 +52,10 @@ function roughArea(sum: TermSum): number {
 /** Makes one random change to the terms near the cut. */
 function mutate(terms: Term[], originals: readonly Term[], width: number, random: Random): void {
   const take = () => terms.splice(random.below(terms.length), 1)[0];
-  const moved = (term: Term, step: number) => ({ ...term, column: Math.max(0, Math.min(width - 1, term.column + step)) });
+  const moved = (term: Term, step: number) => ({
+    ...term,
+    column: Math.max(0, Math.min(width - 1, term.column + step)),
+  });
   const choice = terms.length < 2 ? 0 : random.below(8);
   if (choice <= 1) {
     const inUse = (original: Term) => terms.some((term) => term.products.includes(original.products[0]));
@@ -65,7 +68,9 @@ function mutate(terms: Term[], originals: readonly Term[], width: number, random
   } else if (choice <= 5) {
     const term = take();
     const isNear = (other: Term) => other.negative === term.negative && Math.abs(other.column - term.column) <= 1;
-    const partners = terms.filter((other) => isNear(other) && other.products.length + term.products.length <= MAX_PRODUCTS);
+    const partners = terms.filter(
+      (other) => isNear(other) && other.products.length + term.products.length <= MAX_PRODUCTS,
+    );
     const partner = random.pick(partners);
     if (partner) terms[terms.indexOf(partner)] = { ...partner, products: [...partner.products, ...term.products] };
   } else {
