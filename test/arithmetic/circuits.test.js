@@ -55,7 +55,9 @@ describe("truncated multipliers", () => {
   });
 
   test("a pair joined by OR is wrong only when both are 1", () => {
-    expect(everyResult(generateCircuit("mul2-or2")).filter(({ a, b, y }) => y !== a * b)).toEqual([{ a: 3, b: 3, y: 7 }]);
+    expect(everyResult(generateCircuit("mul2-or2")).filter(({ a, b, y }) => y !== a * b)).toEqual([
+      { a: 3, b: 3, y: 7 },
+    ]);
   });
 });
 

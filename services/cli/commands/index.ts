@@ -4,10 +4,13 @@ import { convertCommand } from "./convert.ts";
 import { exploreCommand } from "./explore.ts";
 import { exportCommand } from "./export.ts";
 import { frontCommand } from "./front.ts";
+import { genCommand } from "./gen.ts";
 import { methodsCommand } from "./methods.ts";
+import { modelCommand } from "./model.ts";
 import { resumeCommand } from "./resume.ts";
 import { statusCommand } from "./status.ts";
 import { studiesCommand } from "./studies.ts";
+import { twoLevelCommand } from "./two-level.ts";
 import { voltageCommand } from "./voltage.ts";
 
 /** In the order of the help. Every one is loaded at each start, so a command imports its heavy parts in its action. */
@@ -22,4 +25,7 @@ export const commands: readonly Command[] = [
   methodsCommand,
   convertCommand,
   voltageCommand,
+  genCommand,
+  modelCommand,
+  twoLevelCommand,
 ];

@@ -63,4 +63,4 @@ const adder = new Command("adder")
     else printReport(report);
   });
 
-export const model = new Command("model").description("analytic error models").addCommand(adder);
+export const modelCommand = new Command("model").description("analytic error models").addCommand(adder);

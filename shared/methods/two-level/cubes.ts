@@ -61,7 +61,11 @@ const maskOf = (row: string, symbol: string) =>
 /** The cubes of one of a PLA's sets: 1 on, 0 off, - don't care. */
 export function cubesOfPla(pla: Pick<Pla, "cubes">, set: "1" | "0" | "-"): Cube[] {
   return pla.cubes
-    .map((row) => ({ free: maskOf(row.inputs, "-"), value: maskOf(row.inputs, "1"), outputs: maskOf(row.outputs, set) }))
+    .map((row) => ({
+      free: maskOf(row.inputs, "-"),
+      value: maskOf(row.inputs, "1"),
+      outputs: maskOf(row.outputs, set),
+    }))
     .filter((cube) => cube.outputs !== 0);
 }
 

@@ -8,7 +8,7 @@ import { bitCount, type Cube, conflicts, singleBits, vectorsOf } from "./cubes.t
 import { fill, literalsOf, MAX_CUBES, trim, widen } from "./repair.ts";
 import { errorOfCover, type Specification } from "./specification.ts";
 
-const VISITS_PER_WORK = 60_000;
+const VISITS_PER_WORK = 130_000;
 const VISITS_PER_STEP = 300;
 /** In literals. */
 const TEMPERATURE = { first: 1.2, last: 0.25 };
@@ -148,7 +148,8 @@ class Search {
   private clearWrongOnes(vector: number): void {
     const outputs = this.cover.values[vector] & ~this.cover.allowed[vector];
     if (outputs === 0) return;
-    for (const cube of this.near([{ free: 0, value: vector, outputs }], 0)) if (cube.outputs & outputs) this.clear(cube);
+    for (const cube of this.near([{ free: 0, value: vector, outputs }], 0))
+      if (cube.outputs & outputs) this.clear(cube);
   }
 
   /** Removes a few cubes next to the focus, to be made anew. */

@@ -1,0 +1,93 @@
+// Two-level minimisation as a method of a study. Its points carry their literals, their yield and their cubes.
+import { z } from "zod";
+import { circuitOfPla } from "../../formats/pla.ts";
+import { expectedRecipeWork, RECIPES, remap } from "../../mapping/map.ts";
+import type { JobContext, Method, Planner, StudyFacts } from "../method.ts";
+import { type Cube, coverCost, plaCubes } from "./cubes.ts";
+import { minimise } from "./minimise.ts";
+import { errorOfCover, sizeObjection, specifyNetwork } from "./specification.ts";
+import { DEFAULT_EXACT_YIELD, estimateYield } from "./yield.ts";
+
+/** The error rates aimed at for a front, as shares of the limit. */
+const FRONT_SHARES = [1, 0.5, 0.25, 0.75, 1, 0.125];
+
+const options = z.object({
+  yield: z.number().gt(0).lt(1).default(DEFAULT_EXACT_YIELD).describe("the exact circuit's manufacturing yield"),
+});
+/** The first job has no `from`: it finds the exact cover. */
+const params = z.object({
+  maxErrorRate: z.number(),
+  from: z.object({ cover: z.string(), exactLiterals: z.int() }).optional(),
+});
+const report = z.object({ cover: z.string(), literals: z.int(), errorRate: z.number() });
+const storedCubes = z.array(z.object({ free: z.int(), value: z.int(), outputs: z.int() }));
+
+type Options = z.infer<typeof options>;
+type Params = z.infer<typeof params>;
+type Report = z.infer<typeof report>;
+
+function plan({ limit, goal }: StudyFacts): Planner<Params, Report> {
+  const shares = goal === "bound" ? [1] : FRONT_SHARES;
+  const covers: Report[] = [];
+  let finished = 0;
+  return {
+    observe(job) {
+      finished++;
+      if (job.report) covers.push(job.report);
+    },
+    propose({ pending, random }) {
+      if (finished === 0 && pending.length === 0) return { params: { maxErrorRate: 0 }, inputs: [], key: "exact" };
+      const [exact] = covers;
+      if (!exact) return undefined;
+      const maxErrorRate = limit.maxError * shares[(finished - 1 + pending.length) % shares.length];
+      const within = covers.filter((cover) => cover.errorRate <= maxErrorRate);
+      const best = within.reduce((left, right) => (right.literals < left.literals ? right : left), exact);
+      // A fresh start may settle on other flips than the best cover has.
+      const { cover } = random.chance(0.5) ? exact : best;
+      return { params: { maxErrorRate, from: { cover, exactLiterals: exact.literals } }, inputs: [cover] };
+    },
+  };
+}
+
+async function run(context: JobContext, { maxErrorRate, from }: Params, options: Options): Promise<Report> {
+  const { problem, work, random } = context;
+  const specification = specifyNetwork(problem.exact, problem.inputs);
+  const { inputCount, outputCount } = specification;
+  const start: Cube[] = from
+    ? storedCubes.parse(JSON.parse(new TextDecoder().decode(context.artifact(from.cover))))
+    : [];
+  const cover = minimise(specification, { maxErrorRate, start, work: 0.6 * work, random });
+  const literals = coverCost(cover, inputCount);
+
+  const cubes = plaCubes(cover, inputCount, outputCount);
+  const labels = (prefix: string, length: number) => Array.from({ length }, (_, index) => `${prefix}${index}`);
+  const pla = { name: "cover", inputs: labels("x", inputCount), outputs: labels("z", outputCount), type: "f", cubes };
+  const { network } = circuitOfPla(pla);
+  const recipe =
+    RECIPES.find((one) => one.name === "compress2rs" && expectedRecipeWork(network, one) <= work) ?? "plain";
+  const mapped = await remap(network, problem.target, {
+    recipe,
+    minimize: problem.minimize,
+    maxDelay: problem.maxDelay,
+  });
+  await context.offer(mapped, {
+    objectives: { literals, yield: estimateYield(literals, from?.exactLiterals ?? literals, options.yield) },
+    note: { cubes: cubes.map(({ inputs, outputs }) => ({ inputs, outputs })) },
+  });
+  const stored = context.keepArtifact(new TextEncoder().encode(JSON.stringify(cover)));
+  return { cover: stored, literals, errorRate: errorOfCover(specification, cover).rate };
+}
+
+export const twoLevel: Method<Options, Params, Report> = {
+  name: "two-level",
+  description: "minimises the literals of a sum of products under an error rate",
+  options,
+  params,
+  report,
+  // Fewer literals seldom mean a smaller multi-level circuit.
+  share: () => 0,
+  objection: ({ limit, inputCount, outputCount }) =>
+    limit.metric === "er" ? sizeObjection(inputCount, outputCount) : "it works under the metric er alone",
+  plan,
+  run,
+};
