@@ -33,17 +33,19 @@ const resultOf = ([job, outcome, sequence]: Row): JobResult => ({
 });
 
 export class SqliteStore implements Store {
+  private readonly path: string;
   private readonly database: Database.Database;
   private readonly statements = new Map<string, Database.Statement<unknown[]>>();
 
   /** Makes the file and its folder if they are missing. */
   constructor(path: string) {
+    this.path = path;
     try {
       if (path !== ":memory:") mkdirSync(dirname(path), { recursive: true });
       this.database = new Database(path === ":memory:" ? path : resolve(path));
       this.prepareFile();
     } catch (error) {
-      throw new InputError(`cannot use this store: ${messageOf(error)}; choose another with --store`, { file: path });
+      throw this.unusable(error);
     }
   }
 
@@ -171,6 +173,17 @@ export class SqliteStore implements Store {
   }
 
   private changes(sql: string, ...bindings: Binding[]): boolean {
-    return this.statement(sql).run(bindings).changes > 0;
+    try {
+      return this.statement(sql).run(bindings).changes > 0;
+    } catch (error) {
+      if (messageOf(error).includes("readonly")) throw this.unusable(error);
+      throw new Error(`${this.path}: cannot write to this store: ${messageOf(error)}`);
+    }
+  }
+
+  private unusable(error: unknown): InputError {
+    return new InputError(`cannot use this store: ${messageOf(error)}; choose another with --store`, {
+      file: this.path,
+    });
   }
 }

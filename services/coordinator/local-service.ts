@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { availableParallelism, hostname } from "node:os";
+import { InputError } from "../../shared/base/input-error.ts";
 import { methods } from "../../shared/methods/registry.ts";
 import type { StudyService } from "../../shared/study/service.ts";
 import type { Store } from "../../shared/study/store.ts";
@@ -10,6 +11,9 @@ import { ThreadPool } from "../adapters/thread-pool.ts";
 import { Worker } from "../worker/worker.ts";
 import { coordinate } from "./coordinator.ts";
 import { StoredStudies } from "./stored-studies.ts";
+
+/** Each thread takes memory, so a slip of the finger must not start thousands. */
+const MOST_THREADS = 32;
 
 export interface LocalOptions {
   /** The SQLite file. */
@@ -22,8 +26,11 @@ export interface LocalOptions {
 
 /** Studies in a file, run by this process. */
 export function openLocalService(options: LocalOptions): StudyService {
+  const cores = availableParallelism();
+  const { threads = cores } = options;
+  const most = Math.max(MOST_THREADS, 2 * cores);
+  if (threads > most) throw new InputError(`${threads} threads are too many for ${cores} cores; give at most ${most}`);
   const store = new SqliteStore(options.create || existsSync(options.store) ? options.store : ":memory:");
-  const threads = options.threads ?? availableParallelism();
   return new StoredStudies({ store, methods, run: (name) => runHere(name, store, threads) });
 }
 

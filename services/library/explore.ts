@@ -88,7 +88,7 @@ export async function explore(source: Circuit | string, given: ExploreOptions): 
     const { state, reason, baseline, best } = await followStudy(service, name, { signal, onProgress });
     if (state === "failed") throw new Error(reason);
     if (!baseline) throw signal?.reason ?? new Error("the study was stopped before the exact circuit was mapped");
-    if (reason) options.onNote?.(reason);
+    for (const note of [baseline.note, reason]) if (note) options.onNote?.(String(note));
     if (out !== undefined) await exportFront(service, name, out);
     const load = (point: Point) => designOf(point, request, service);
     const points = await Promise.all((await service.front(name)).map(load));

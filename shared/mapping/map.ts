@@ -19,6 +19,12 @@ export interface MappingGoal {
   readonly maxDelay?: number;
 }
 
+export interface BaselineOptions extends MappingGoal {
+  readonly effort?: Effort;
+  /** Asked before each recipe but the first, with its expected work. */
+  readonly hasTime?: (work: number) => boolean;
+}
+
 export interface RemapOptions extends MappingGoal {
   /** One of `RECIPES`, or its name. */
   readonly recipe?: Recipe | string;
@@ -39,10 +45,11 @@ const PLANS: Readonly<Record<Effort, { work: number; recipes: readonly string[] 
 export async function mapBaseline(
   network: Network,
   target: Target,
-  { effort = "normal", ...goal }: MappingGoal & { readonly effort?: Effort } = {},
+  { effort = "normal", hasTime, ...goal }: BaselineOptions = {},
 ): Promise<Network> {
   let best = isMappedTo(network, target) ? sweep(network) : undefined;
   for (const [seed, recipe] of planFor(network, effort).entries()) {
+    if (seed > 0 && hasTime?.(expectedRecipeWork(network, recipe)) === false) continue;
     const result = await remap(seed > 1 && best ? best : network, target, { ...goal, recipe, seed });
     best = bestOf(best ? [best, result] : [result], target, goal);
   }

@@ -16,6 +16,11 @@ const ALLOWANCES: readonly [Effort, number][] = [
   ["quick", 0.25],
 ];
 
+/** However slow the machine, no further optimisation begins after this share of the time. */
+const DEADLINE = 0.35;
+const CAVEAT = "part of the savings may then be due to exact optimisation";
+const HURRIED = `the exact circuit's optimisation ran out of time and was cut short; ${CAVEAT}`;
+
 /** The best mapping that the budget has time for, and a note if that is less than usual. */
 export function chooseBaseline(exact: Network, target: Target, budget: Budget): { plan: BaselinePlan; note?: string } {
   const planFor = (effort: Effort) => {
@@ -26,7 +31,7 @@ export function chooseBaseline(exact: Network, target: Target, budget: Budget): 
   if ("jobs" in budget) return { plan: usual };
   const available = budget.seconds * NOMINAL_SPEED;
   const [effort = "plain"] = ALLOWANCES.find(([effort, share]) => planFor(effort).work <= share * available) ?? [];
-  const plan = planFor(effort);
+  const plan = { ...planFor(effort), seconds: DEADLINE * budget.seconds };
   const seconds = ({ work }: BaselinePlan) => `about ${Number((work / NOMINAL_SPEED).toPrecision(2))} s`;
   if (plan.work > available) {
     return {
@@ -37,23 +42,34 @@ export function chooseBaseline(exact: Network, target: Target, budget: Budget): 
   if (plan.work >= usual.work) return { plan };
   const note =
     `the time is too short for the usual mapping of the exact circuit (${seconds(usual)}), so it gets a quicker one ` +
-    `(${seconds(plan)}); part of the savings may then be due to exact optimisation`;
+    `(${seconds(plan)}); ${CAVEAT}`;
   return { plan, note };
 }
 
-/** The baseline. If the study asks for a fraction of its delay, an exact circuit that aims at that follows. */
+/**
+ * The baseline. If the study asks for a fraction of its delay, an exact circuit that aims at that follows.
+ * This job alone reads the clock, and only under a budget of time: nothing can start before it ends, and on a busy
+ * machine it would leave the search no time. Two runs may then differ, but both are exact.
+ */
 export async function* mapExact(
   { exact, target }: { readonly exact: Network; readonly target: Target },
-  { minimize, maxDelay }: StudySpec,
+  { minimize, maxDelay, baseline: { seconds = Number.POSITIVE_INFINITY } }: StudySpec,
   effort: Effort,
-): AsyncGenerator<Network> {
+): AsyncGenerator<{ network: Network; note?: string }> {
+  const deadlineMs = performance.now() + 1000 * seconds;
+  let note: string | undefined;
+  const hasTime = (work: number) => {
+    const fits = performance.now() + work <= deadlineMs;
+    if (!fits) note = HURRIED;
+    return fits;
+  };
   const map = (network: Network, goal: MappingGoal) =>
     effort === "plain"
       ? remap(network, target, { ...goal, recipe: PLAIN })
-      : mapBaseline(network, target, { ...goal, effort });
+      : mapBaseline(network, target, { ...goal, effort, hasTime });
   const baseline = await map(exact, { minimize, maxDelay: maxDelay?.isRelative ? undefined : maxDelay?.value });
-  yield baseline;
+  yield { network: baseline, note };
   if (maxDelay?.isRelative && maxDelay.value < 1) {
-    yield await map(baseline, { minimize, maxDelay: maxDelay.value * delayOf(baseline, target) });
+    yield { network: await map(baseline, { minimize, maxDelay: maxDelay.value * delayOf(baseline, target) }) };
   }
 }

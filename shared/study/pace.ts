@@ -14,6 +14,8 @@ const GATES_PER_JOB_SECOND = 2000;
 const COUNTED_JOB_SECONDS = 2;
 /** The last job aims to end this early, because one that is stopped loses what it has not yet offered. */
 const LAST_JOB_FILL = 0.85;
+/** Starting a thread and ABC. */
+const STARTING_WORK = 1500;
 const EXPORT_SECONDS_PER_GATE = 1e-4;
 
 export interface Pace {
@@ -52,6 +54,11 @@ export class Speedometer {
   private work = 0.1 * NOMINAL_SPEED;
   private seconds = 0.1;
 
+  /** Before a method has run, the baseline's job tells whether the machine is slow. */
+  calibrate(work: number, seconds: number): void {
+    this.work = this.seconds * Math.min((work + STARTING_WORK) / seconds, NOMINAL_SPEED);
+  }
+
   record(work: number, seconds: number): void {
     this.work = this.work / 2 + work;
     this.seconds = this.seconds / 2 + seconds;
@@ -59,6 +66,6 @@ export class Speedometer {
 
   /** Bounded, because a job may end early or have a fixed cost, and neither says how fast its search is. */
   get speed(): number {
-    return Math.min(Math.max(this.work / this.seconds, 0.15 * NOMINAL_SPEED), 3 * NOMINAL_SPEED);
+    return Math.min(Math.max(this.work / this.seconds, 0.1 * NOMINAL_SPEED), 3 * NOMINAL_SPEED);
   }
 }

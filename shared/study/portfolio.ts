@@ -4,7 +4,7 @@ import type { Method, Planner, Point, StudyFacts } from "../methods/method.ts";
 import { type VariantSet, variantsIn } from "../methods/variants.ts";
 import { optionsOf, priorsOf } from "./method-choice.ts";
 import { NOMINAL_SPEED, type Pace, Speedometer } from "./pace.ts";
-import { asJson, type Job, type JobResult, jobSchema, type Study } from "./records.ts";
+import { asJson, BASELINE, type Job, type JobResult, jobSchema, type Study } from "./records.ts";
 import { Shares } from "./shares.ts";
 
 /** Failures in a row after which a method is given up. One that has worked before gets more patience. */
@@ -58,6 +58,9 @@ export class Portfolio {
   observe({ job, outcome, sequence }: JobResult, gain: number): void {
     const variants = variantsIn(outcome.report);
     if (variants) this.variants.push(variants);
+    if (job.method === BASELINE && this.isTimed) {
+      for (const { speedometer } of this.members) speedometer.calibrate(job.work, outcome.seconds);
+    }
     const member = this.members.find(({ method }) => method.name === job.method);
     if (!member) return;
     this.shares.charge(job.method, this.isTimed ? outcome.seconds : job.work / NOMINAL_SPEED, gain);

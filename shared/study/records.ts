@@ -32,8 +32,12 @@ export const budgetSchema = z.union([
 ]);
 export type Budget = z.infer<typeof budgetSchema>;
 
-/** How hard the exact circuit is optimised, and the work that this should take. */
-export const baselinePlanSchema = z.object({ effort: z.enum(["plain", "quick", "normal", "thorough"]), work: whole });
+/** How hard the exact circuit is optimised, the work that this should take, and the time that it may. */
+export const baselinePlanSchema = z.object({
+  effort: z.enum(["plain", "quick", "normal", "thorough"]),
+  work: whole,
+  seconds: z.number().positive().optional(),
+});
 export type BaselinePlan = z.infer<typeof baselinePlanSchema>;
 
 /** What a study is about. It never changes. */

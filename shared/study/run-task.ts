@@ -41,8 +41,8 @@ export async function runTask(
   const { exact, words, inputs, target } = parts;
   const context = new Context(task, { ...aimOf(spec, job.maxDelay), exact, words, inputs, target }, onFinding);
   if (job.method === BASELINE) {
-    for await (const network of mapExact(parts, spec, baselinePlanSchema.shape.effort.parse(job.params)))
-      context.keepExact(network);
+    const effort = baselinePlanSchema.shape.effort.parse(job.params);
+    for await (const { network, note } of mapExact(parts, spec, effort)) context.keepExact(network, { note });
     return null;
   }
   const method = methodNamed(methods, job.method);
@@ -102,9 +102,9 @@ class Context implements JobContext {
   };
 
   /** For the baseline alone, whose netlists are exact by construction. */
-  keepExact(network: Network): void {
+  keepExact(network: Network, origin: Origin): void {
     const certificates = this.limits.map((limit) => exactCertificate(limit));
-    this.keepPoint(++this.offers, network, this.costsOf(network), certificates);
+    this.keepPoint(++this.offers, network, this.costsOf(network), certificates, origin);
   }
 
   private get limits(): ErrorLimit[] {
