@@ -1,0 +1,112 @@
+// One job of a voltage sweep: one netlist in one environment, at each voltage that is worth a point.
+import { contentHash } from "../../base/hash.ts";
+import type { Network } from "../../circuit/network.ts";
+import { explainFailure, figuresOf, heatMapOf } from "../../voltage/analysis.ts";
+import type { Chip, SteadyState } from "../../voltage/chip.ts";
+import { nominalSupply } from "../../voltage/device.ts";
+import { defaultDeviceOf, implement } from "../../voltage/implement.ts";
+import { leastEnergy } from "../../voltage/least-energy.ts";
+import { leastPower } from "../../voltage/least-power.ts";
+import type { Environment, OperatingPoint } from "../../voltage/operating-point.ts";
+import { type OverscaledState, overscale } from "../../voltage/overscale.ts";
+import type { LatchedNetwork } from "../../voltage/timed-network.ts";
+import type { Problem } from "../method.ts";
+import type { SweepSettings } from "./settings.ts";
+
+/** The curve only shows the way: a point gets a certificate of its own, on other vectors. */
+const CURVE_VECTORS = 2 ** 17;
+/** The curve ends at this multiple of the study's limit. */
+const CURVE_REACH = 4;
+const OVERSCALED_POINTS = 4;
+/** Every netlist is placed with the same seed, so that the exact one gives all jobs the same clock. */
+const PLACEMENT_SEED = 1;
+
+export interface SweptCandidate {
+  readonly operating: OperatingPoint;
+  /** Its power over that of the same netlist at nominal voltage and the study's clock. */
+  readonly powerRatio: number;
+  /** Its clock period, in the target's unit of delay. */
+  readonly delay: number;
+  /** What is latched, where the clock is not met. */
+  readonly latched?: LatchedNetwork;
+}
+
+export interface SweepTask {
+  readonly problem: Problem;
+  readonly settings: SweepSettings;
+  readonly environment: Environment;
+  readonly network: Network;
+  readonly baseline: { readonly network: Network; readonly delay: number };
+  readonly seed: number;
+  /** Says whether the candidate was certified within the study's limits. */
+  offer(candidate: SweptCandidate): Promise<boolean>;
+}
+
+/** Returns the reason, if the netlist has no voltage that keeps the clock. */
+export async function sweepPoint(task: SweepTask): Promise<string | undefined> {
+  const { problem, settings, environment, baseline } = task;
+  const { target, inputs, maxDelay = baseline.delay } = problem;
+  const device = settings.device ?? defaultDeviceOf(target);
+  const chipOf = (network: Network, leastSide?: number) =>
+    implement({ network, registers: [] }, { target, device, inputs, seed: PLACEMENT_SEED, leastSide });
+  const exactChip = chipOf(baseline.network);
+  const chip = task.network === baseline.network ? exactChip : chipOf(task.network, exactChip.design.grid.columns);
+  const nsPerDelay = exactChip.worstCaseDelay() / baseline.delay;
+  const clock = settings.clock ?? maxDelay * nsPerDelay;
+  if (!(clock > 0 && nsPerDelay > 0)) return "the circuit has no logic, so it has no delay to scale";
+
+  const supply = nominalSupply(device);
+  const nominal = chip.settle(supply, environment, clock);
+  const shared = {
+    ...environment,
+    setup: contentHash(JSON.stringify([device, clock])).slice(0, 12),
+    baselinePower: exactChip.settle(supply, environment, clock)?.power ?? null,
+  };
+  const offer = (mode: OperatingPoint["mode"], state: SteadyState, more: Partial<OperatingPoint> = {}, latched?: LatchedNetwork) => {
+    const nominalPower = nominal?.power ?? chip.powerAt(state.celsius)(supply, clock);
+    return task.offer({
+      operating: { mode, ...shared, ...figuresOf(chip, state), ...more },
+      powerRatio: nominalPower > 0 ? state.power / nominalPower : 1,
+      delay: state.clock / nsPerDelay,
+      latched,
+    });
+  };
+
+  const safe = leastPower(chip, environment, clock);
+  if (safe.state && nominal && nominal.junctionC <= device.junction.maxC && nominal.delay <= clock) await offer("nominal", nominal);
+  // A netlist that is too slow even at nominal voltage may still be late rarely enough.
+  const start = safe.state ?? (safe.failure === "too-slow" ? { supply, clock } : undefined);
+  const steps = start && settings.modes.includes("overscale") ? await curveOf(chip, start, task) : undefined;
+  if (safe.state && (steps || settings.modes.includes("power"))) {
+    await offer("power", safe.state, { heatMap: heatMapOf(chip, safe.state), curve: steps?.map(({ step }) => step) });
+  }
+  await offerOverscaled(steps ?? [], problem, ({ state, latched }) => offer("overscale", state, {}, latched));
+  if (settings.modes.includes("energy")) {
+    const { state } = leastEnergy(chip, environment);
+    if (state && state.clock > 0) await offer("energy", state);
+  }
+  return safe.failure && explainFailure(chip, safe.failure, environment);
+}
+
+async function curveOf(chip: Chip, start: Pick<SteadyState, "supply" | "clock">, { problem, environment, seed }: SweepTask) {
+  const { metric, maxError, confidence } = problem.limit;
+  const steps: OverscaledState[] = [];
+  for await (const step of overscale(chip, environment, start, problem, { metric, confidence, seed, vectors: CURVE_VECTORS })) {
+    steps.push(step);
+    if (step.certificate.estimate > CURVE_REACH * maxError) break;
+  }
+  return steps;
+}
+
+/** The lowest voltage that passes, and a few evenly spaced above it. */
+async function offerOverscaled(
+  steps: readonly OverscaledState[],
+  { limit }: Problem,
+  offer: (step: OverscaledState) => Promise<boolean>,
+): Promise<void> {
+  const hopeful = steps.filter(({ state, certificate }) => state.delay > state.clock && certificate.estimate <= limit.maxError);
+  let lowest = hopeful.length - 1;
+  while (lowest >= 0 && !(await offer(hopeful[lowest]))) lowest--;
+  const stride = Math.ceil((lowest + 1) / OVERSCALED_POINTS);
+  for (let step = lowest - stride; step >= 0; step -= stride) await offer(hopeful[step]);
+}
