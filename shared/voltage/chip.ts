@@ -55,7 +55,7 @@ export const energyOf = (state: Pick<SteadyState, "power" | "clock">) => state.p
 
 export class Chip {
   readonly design: Design;
-  readonly effort = { timingAnalyses: 0, thermalSolves: 0 };
+  thermalSolves = 0;
   private readonly resources: readonly (Scaling & { rail: RailName })[];
   private readonly solve: ThermalSolver;
 
@@ -71,7 +71,6 @@ export class Chip {
   }
 
   timing(supply: Supply, celsius: Float64Array): Timing {
-    this.effort.timingAnalyses++;
     return this.design.timing.analyse((index, tile) => {
       const resource = this.resources[index];
       return resource.delay(supply[resource.rail], celsius[tile]);
@@ -80,7 +79,6 @@ export class Chip {
 
   /** The critical path if every resource is at whichever of these temperatures makes it slowest. */
   slowestDelay(supply: Supply, temperatures: readonly number[]): number {
-    this.effort.timingAnalyses++;
     const factors = this.resources.map((resource) =>
       Math.max(...temperatures.map((celsius) => resource.delay(supply[resource.rail], celsius))),
     );
@@ -128,7 +126,7 @@ export class Chip {
     let celsius = this.uniform(environment.ambientC);
     for (let round = 0; round < MAX_THERMAL_ROUNDS; round++) {
       const before = celsius;
-      this.effort.thermalSolves++;
+      this.thermalSolves++;
       celsius = this.solve(this.tilePower(supply, before, clock ?? this.timing(supply, before).delay), environment);
       if (!(largest(celsius) < RUNAWAY_C)) return undefined;
       if (celsius.every((degrees, tile) => Math.abs(degrees - before[tile]) < SETTLED_WITHIN_C)) {

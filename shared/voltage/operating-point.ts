@@ -50,12 +50,16 @@ export const operatingPointSchema = environmentSchema.extend({
    * study's clock; `energy` (the least energy per cycle) at a clock of its own.
    */
   mode: z.enum(["nominal", "power", "energy", "overscale"]),
+  /** Names the device model and the study's clock. Points compete only within one setup and environment. */
+  setup: z.string().optional(),
   vcore: z.number(),
   /** Null for a cell library, which has one rail. */
   vbram: z.number().nullable(),
   /** Of the hottest tile. */
   junctionC: z.number(),
   power: z.number(),
+  /** Of the exact circuit at nominal voltage and the study's clock. Null if that runs away. */
+  baselinePower: z.number().nullish(),
   /** Per cycle. */
   energy: z.number(),
   /** Of the critical path. */

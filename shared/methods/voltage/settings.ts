@@ -4,7 +4,10 @@ import { environmentSchema } from "../../voltage/operating-point.ts";
 
 export const sweepSettingsSchema = z.object({
   /** Nominal voltage is always swept too. `overscale` includes `power`. */
-  modes: z.array(z.enum(["power", "energy", "overscale"])).min(1).max(3),
+  modes: z
+    .array(z.enum(["power", "energy", "overscale"]))
+    .min(1)
+    .max(3),
   /** By default the target's own. */
   device: deviceSchema.optional(),
   /** In ns. By default the worst-case delay of the exact circuit, stretched to the study's limit on delay if it has one. */

@@ -62,7 +62,12 @@ export async function sweepPoint(task: SweepTask): Promise<string | undefined> {
     setup: contentHash(JSON.stringify([device, clock])).slice(0, 12),
     baselinePower: exactChip.settle(supply, environment, clock)?.power ?? null,
   };
-  const offer = (mode: OperatingPoint["mode"], state: SteadyState, more: Partial<OperatingPoint> = {}, latched?: LatchedNetwork) => {
+  const offer = (
+    mode: OperatingPoint["mode"],
+    state: SteadyState,
+    more: Partial<OperatingPoint> = {},
+    latched?: LatchedNetwork,
+  ) => {
     const nominalPower = nominal?.power ?? chip.powerAt(state.celsius)(supply, clock);
     return task.offer({
       operating: { mode, ...shared, ...figuresOf(chip, state), ...more },
@@ -73,7 +78,8 @@ export async function sweepPoint(task: SweepTask): Promise<string | undefined> {
   };
 
   const safe = leastPower(chip, environment, clock);
-  if (safe.state && nominal && nominal.junctionC <= device.junction.maxC && nominal.delay <= clock) await offer("nominal", nominal);
+  if (safe.state && nominal && nominal.junctionC <= device.junction.maxC && nominal.delay <= clock)
+    await offer("nominal", nominal);
   // A netlist that is too slow even at nominal voltage may still be late rarely enough.
   const start = safe.state ?? (safe.failure === "too-slow" ? { supply, clock } : undefined);
   const steps = start && settings.modes.includes("overscale") ? await curveOf(chip, start, task) : undefined;
@@ -88,10 +94,19 @@ export async function sweepPoint(task: SweepTask): Promise<string | undefined> {
   return safe.failure && explainFailure(chip, safe.failure, environment);
 }
 
-async function curveOf(chip: Chip, start: Pick<SteadyState, "supply" | "clock">, { problem, environment, seed }: SweepTask) {
+async function curveOf(
+  chip: Chip,
+  start: Pick<SteadyState, "supply" | "clock">,
+  { problem, environment, seed }: SweepTask,
+) {
   const { metric, maxError, confidence } = problem.limit;
   const steps: OverscaledState[] = [];
-  for await (const step of overscale(chip, environment, start, problem, { metric, confidence, seed, vectors: CURVE_VECTORS })) {
+  for await (const step of overscale(chip, environment, start, problem, {
+    metric,
+    confidence,
+    seed,
+    vectors: CURVE_VECTORS,
+  })) {
     steps.push(step);
     if (step.certificate.estimate > CURVE_REACH * maxError) break;
   }
@@ -104,7 +119,9 @@ async function offerOverscaled(
   { limit }: Problem,
   offer: (step: OverscaledState) => Promise<boolean>,
 ): Promise<void> {
-  const hopeful = steps.filter(({ state, certificate }) => state.delay > state.clock && certificate.estimate <= limit.maxError);
+  const hopeful = steps.filter(
+    ({ state, certificate }) => state.delay > state.clock && certificate.estimate <= limit.maxError,
+  );
   let lowest = hopeful.length - 1;
   while (lowest >= 0 && !(await offer(hopeful[lowest]))) lowest--;
   const stride = Math.ceil((lowest + 1) / OVERSCALED_POINTS);
