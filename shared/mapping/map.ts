@@ -5,6 +5,7 @@ import { AbcFailure } from "./abc.ts";
 import { type MappingTask, runTasks } from "./abc-mapper.ts";
 import { areaOf, type Costs, costsOf, delayOf, isMappedTo, pinDelayOf } from "./costs.ts";
 import { expectedRecipeWork, PLAIN, RECIPES, type Recipe } from "./recipes.ts";
+import { joinSlices, type Slice, slicesOf } from "./slices.ts";
 
 export { runAbc } from "./abc.ts";
 export { provedEquivalent } from "./equivalence.ts";
@@ -90,8 +91,34 @@ export async function mapAll(
     recipe: chosen,
     maxDelay: steeringLimit(network, target, goal),
   }));
-  const candidates = await runOrFallBack(tasks, target, seed);
-  return candidates.map((list) => bestOf(list, target, goal));
+  const cut = networks.map((network) => slicesOf(network));
+  const whole = await runOrFallBack(
+    tasks.filter((_, at) => !cut[at]),
+    target,
+    seed,
+  );
+  const results: Network[] = [];
+  let next = 0;
+  for (const [at, slices] of cut.entries()) {
+    results.push(slices ? await mapInSlices(tasks[at], slices, target, seed) : bestOf(whole[next++], target, goal));
+  }
+  return results;
+}
+
+/** A slice knows nothing of the time that the others take, so under any limit each is made as fast as it can be. */
+async function mapInSlices(
+  task: MappingTask,
+  slices: readonly Slice[],
+  target: Target,
+  seed: number,
+): Promise<Network> {
+  const [maxDelay, minimize] = task.maxDelay === undefined ? [undefined, "area" as const] : [0, "delay" as const];
+  const mapped: Slice[] = [];
+  for (const slice of slices) {
+    const [candidates] = await runOrFallBack([{ ...task, network: slice.network, maxDelay }], target, seed);
+    mapped.push({ ...slice, network: bestOf(candidates, target, { minimize }) });
+  }
+  return sweep(joinSlices(task.network, mapped));
 }
 
 /** ABC's optimisers stop on an assertion now and then; plain mapping is the way out. */
