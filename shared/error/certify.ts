@@ -1,13 +1,19 @@
 import { deriveSeed } from "../base/random.ts";
-import { simplify } from "../circuit/builder.ts";
-import { type Network, sideBySide } from "../circuit/network.ts";
+import type { Network } from "../circuit/network.ts";
+import { provedEquivalent } from "../mapping/equivalence.ts";
 import { draw, enumerate, vectorSource } from "../simulation/vectors.ts";
-import { type MeanMetric, rangeOf, samplesOf, upperBoundOf } from "./bounds.ts";
-import { exactCertificate } from "./certificate.ts";
-import { estimateError } from "./estimate.ts";
+import { type MeanMetric, samplesOf, upperBoundOf } from "./bounds.ts";
+import { exactCertificate, isWithin } from "./certificate.ts";
+import { Bdd } from "./exact/bdd.ts";
+import { BddAnalysis, suitsBdd } from "./exact/bdd-analysis.ts";
+import { smallOrder } from "./exact/bdd-orders.ts";
+import { attempt, Budget } from "./exact/budget.ts";
+import { pairOf } from "./exact/miter.ts";
+import { PROOF_WORK, proveWorstCase } from "./exact/worst-case.ts";
 import type { Certificate, ErrorLimit, Reference } from "./metrics.ts";
 import {
   exhaustionWork,
+  FIRST_LOOK,
   isExhaustible,
   LAST_LOOK_SHARE,
   MIN_VECTORS,
@@ -18,9 +24,10 @@ import {
 } from "./sampling-plan.ts";
 import type { Sample } from "./statistics.ts";
 import { TestBench } from "./tally.ts";
-import { errorOf } from "./totals.ts";
+import { errorOf, roundUp } from "./totals.ts";
 
 export { describeCertificate, exactCertificate, isWithin } from "./certificate.ts";
+export { proveWorstCase } from "./exact/worst-case.ts";
 
 export interface Trial {
   readonly seed: number;
@@ -31,13 +38,14 @@ export interface Trial {
   readonly trial?: number;
 }
 
-const FIRST_LOOK = 2 ** 16;
 /** A candidate is given up when its estimate is this many standard errors above the limit. */
 const HOPELESS_SCORE = 3;
 /** A safe candidate is still sampled until its bound is this close to its estimate, which places it on the front. */
 const WANTED_PRECISION = 0.05;
 /** A late trial of a long study. */
 const TYPICAL_TRIAL = 1000;
+/** What decision diagrams may take before a sample is drawn instead. */
+const DIAGRAM_WORK = 60;
 
 /** Bounds a network's error, on vectors that no search has seen. Ask `isWithin` whether it passed. */
 export async function certify(
@@ -47,26 +55,47 @@ export async function certify(
   { seed, trial }: Trial,
 ): Promise<Certificate> {
   const { metric } = limit;
-  if (isExhaustible(reference, network, metric)) {
-    const bench = new TestBench(reference, network, { metrics: [metric] });
-    const totals = bench.run(enumerate(reference.inputs, bench));
-    return exactCertificate(limit, Math.abs(errorOf(totals, metric)), totals.vectors);
-  }
-  const { outputs } = simplify(sideBySide(reference.exact, network));
-  if (network.outputs.every((_, at) => outputs[at] === outputs[at + network.outputs.length]))
-    return exactCertificate(limit);
   const freshSeed = deriveSeed("certificate", seed, trial ?? 0);
-  if (metric === "wce") {
-    const estimate = estimateError(reference, network, metric, { vectors: FIRST_LOOK, seed: freshSeed });
-    return { ...exactCertificate(limit, estimate), upperBound: rangeOf(reference, metric) };
+  const certificate =
+    metric === "wce"
+      ? certifyWorstCase(reference, network, limit, freshSeed)
+      : (certifyExactly(reference, network, limit) ??
+        certifyBySampling(reference, network, { ...limit, metric }, planSampling(reference, network, limit, trial), freshSeed));
+  // No sample can show that there is no error at all.
+  const needsProof = certificate.estimate === 0 && !isWithin(certificate, limit);
+  return needsProof && (await provedEquivalent(reference.exact, network)) ? exactCertificate(limit) : certificate;
+}
+
+function certifyWorstCase(reference: Reference, network: Network, limit: ErrorLimit, seed: number): Certificate {
+  const { verdict, least, most, counterexamples, vectors } = proveWorstCase(reference, network, limit, { seed });
+  const certificate = { ...exactCertificate(limit, roundUp(least), vectors), upperBound: roundUp(most) };
+  return verdict === "broken" ? { ...certificate, counterexamples } : certificate;
+}
+
+/** Nothing, unless that is cheap. */
+function certifyExactly(reference: Reference, network: Network, limit: ErrorLimit): Certificate | undefined {
+  const { metric } = limit;
+  const canExhaust = isExhaustible(reference, network, metric);
+  if (!canExhaust || exhaustionWork(reference, network, metric) > DIAGRAM_WORK) {
+    const error = errorByDiagrams(reference, network, limit);
+    if (error !== undefined) return exactCertificate(limit, error);
   }
-  return certifyBySampling(
-    reference,
-    network,
-    { ...limit, metric },
-    planSampling(reference, network, limit, trial),
-    freshSeed,
-  );
+  if (!canExhaust) return undefined;
+  const bench = new TestBench(reference, network, { metrics: [metric] });
+  const totals = bench.run(enumerate(reference.inputs, bench));
+  return exactCertificate(limit, Math.abs(errorOf(totals, metric)), totals.vectors);
+}
+
+function errorByDiagrams(reference: Reference, network: Network, { metric }: ErrorLimit): number | undefined {
+  if (!suitsBdd(reference, metric)) return undefined;
+  const order = smallOrder(reference);
+  if (!order) return undefined;
+  const bdd = new Bdd(order, new Budget(DIAGRAM_WORK), Number.POSITIVE_INFINITY);
+  const analysis = new BddAnalysis(reference, pairOf(reference.exact, network), bdd);
+  return attempt(() => {
+    analysis.solve(metric);
+    return Math.abs(errorOf(analysis.totals, metric));
+  });
 }
 
 /** Looks at the sample each time it has doubled. Each look has its own share of the risk, so any may be the last. */
@@ -101,6 +130,7 @@ const standardError = ({ variance, count }: Sample) => Math.sqrt(variance / coun
 /** The most that `certify` takes, in units of about a millisecond. */
 export function certificationWork(reference: Reference, network: Network, limit: ErrorLimit): number {
   if (isExhaustible(reference, network, limit.metric)) return 1 + exhaustionWork(reference, network, limit.metric);
+  if (limit.metric === "wce") return smallOrder(reference) ? DIAGRAM_WORK : PROOF_WORK;
   const { vectors } = planSampling(reference, network, limit, TYPICAL_TRIAL);
   return vectors * workPerVector(reference, network, limit.metric);
 }
@@ -116,6 +146,7 @@ const GUESSED_RARITY = 30;
 const PILOT = { vectors: 2 ** 17, seed: 0 };
 /** Standard errors to spare, so that about 19 in 20 candidates at the aim pass. */
 const PASSING_SCORE = 1.65;
+const COSTLY_MARGIN = 0.1;
 
 /** The true error that a search should aim at, so that certification very likely passes. */
 export function searchLimit(
@@ -138,7 +169,9 @@ export function searchLimit(
   };
   let aim = 0;
   for (let step = maxError / 2; step > maxError / 4096; step /= 2) if (passes(aim + step)) aim += step;
-  return aim;
+  // A candidate's diagrams may turn out too large, so they are relied on only where a sample would cost much margin.
+  const isCostly = aim < (1 - COSTLY_MARGIN) * maxError;
+  return isCostly && errorByDiagrams(reference, network, limit) !== undefined ? maxError : aim;
 }
 
 /** The worst word's sample, if it shows any error. */

@@ -3,14 +3,10 @@ import type { Network } from "../circuit/network.ts";
 import { populationOf } from "../simulation/vectors.ts";
 import { rangeOf, type SampledKind, samplesOf, unseenAllowance, upperBoundOf } from "./bounds.ts";
 import { coversAllInputs, samplePages } from "./estimate.ts";
-import { DEFAULT_CONFIDENCE, METRICS, type Metric, type Reference } from "./metrics.ts";
+import { DEFAULT_CONFIDENCE, METRICS, type Metric, QUANTITIES, type Quantity, type Reference } from "./metrics.ts";
 import { isExhaustible, WANTED_MARGIN } from "./sampling-plan.ts";
 import { TestBench } from "./tally.ts";
-import { errorOf, type InputVector, type Totals, type WordMetric, type WordTotals, wordError } from "./totals.ts";
-
-/** The metrics, and the most output bits that one input gets wrong. */
-export const QUANTITIES = [...METRICS, "flips"] as const;
-export type Quantity = (typeof QUANTITIES)[number];
+import { errorOf, type Extreme, worstCaseOf, type InputVector, type Totals, type WordMetric, type WordTotals, wordError } from "./totals.ts";
 
 export interface Finding {
   /** `bias` keeps its sign here. Its bounds are on its magnitude. */
@@ -45,7 +41,7 @@ export interface Measurement {
   /** For each output, the share of inputs on which it is wrong. */
   readonly wrongAt: readonly number[];
   /** `wce` with all its digits, and an input that shows it. */
-  readonly worst: { readonly size: bigint; readonly input?: InputVector };
+  readonly worst: Extreme;
   readonly failing: readonly InputVector[];
 }
 
@@ -100,12 +96,11 @@ export function detailsOf({ words }: Reference, totals: Totals): Omit<Measuremen
     const [med, nmed, mred, mse, bias, wce] = WORD_METRICS.map((metric) => wordError(word, weight, metric));
     return { name: words[index].name, med, nmed, mred, mse, bias, wce, histogram: histogramOf(word, weight) };
   };
-  const extremes = totals.words.map((word) => word.worst);
   return {
     vectors,
     words: totals.words.map(errorsOf),
     wrongAt: Array.from(totals.wrongAt, (count) => count / weight),
-    worst: extremes.reduce((worst, next) => (next.size > worst.size ? next : worst), { size: 0n }),
+    worst: worstCaseOf(totals),
     failing,
   };
 }

@@ -5,6 +5,10 @@ import type { InputDistribution } from "../simulation/distribution.ts";
 export const METRICS = ["er", "nhd", "med", "nmed", "mred", "mse", "bias", "wce"] as const;
 export type Metric = (typeof METRICS)[number];
 
+/** What a measurement finds: the metrics, and the most output bits that one input gets wrong. */
+export const QUANTITIES = [...METRICS, "flips"] as const;
+export type Quantity = (typeof QUANTITIES)[number];
+
 /** Whether a metric reads the outputs as numbers. */
 export const isNumeric = (metric: Metric) => metric !== "er" && metric !== "nhd";
 
@@ -28,9 +32,12 @@ export interface ErrorLimit {
 export interface Certificate {
   readonly kind: "exact" | "binomial" | "distribution-free" | "t-test";
   readonly metric: Metric;
+  /** Of `wce`, the largest error that was found: a lower bound, unless it equals `upperBound`. */
   readonly estimate: number;
   /** A point is within a limit when this is. */
   readonly upperBound: number;
   readonly confidence: number;
   readonly vectors: number;
+  /** Only where a limit on `wce` is broken: inputs that break it, a 0 or 1 for each input of the network. */
+  readonly counterexamples?: readonly Uint8Array[];
 }

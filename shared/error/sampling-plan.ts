@@ -7,11 +7,12 @@ import type { ErrorLimit, Metric, Reference } from "./metrics.ts";
 import { normalScore } from "./statistics.ts";
 
 /** Up to here every input is tried, whatever it costs. */
-export const ALWAYS_EXACT_INPUTS = 20;
+const ALWAYS_EXACT_INPUTS = 20;
 /** A certificate takes at most this much work, unless `MIN_VECTORS` take more. One unit is about a millisecond. */
 const WORK_BUDGET = 400;
 /** Trying every input needs no margin, which is worth more work. */
 const EXHAUSTION_BUDGET = 1000;
+export const FIRST_LOOK = 2 ** 16;
 export const MIN_VECTORS = 2 ** 21;
 /** More vectors are not worth their time once the margin is this share of the limit. */
 export const WANTED_MARGIN = 0.01;
@@ -72,7 +73,8 @@ export function planSampling(reference: Reference, network: Network, limit: Erro
   // No error within the limit has a variance above maxError * range.
   const enough = (normalScore(risk / 2) / WANTED_MARGIN) ** 2 * (range / maxError);
   const pages = Math.ceil(Math.max(MIN_VECTORS, Math.min(affordable, enough)) / PAGE_VECTORS);
-  const vectors = pages * PAGE_VECTORS;
+  // A sample can only refute a limit of 0.
+  const vectors = maxError > 0 ? pages * PAGE_VECTORS : FIRST_LOOK;
   const isAffordable = unseenAllowance(range, vectors, LAST_LOOK_SHARE * risk) <= WANTED_MARGIN * maxError;
   return { kind: metric === "er" ? "binomial" : isAffordable ? "distribution-free" : "t-test", range, vectors, risk };
 }

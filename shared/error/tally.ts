@@ -14,6 +14,8 @@ export interface Wanted {
   readonly mostWrongBits?: boolean;
   /** How many failing inputs to keep. */
   readonly failing?: number;
+  /** With `wce`: keep as failing only each page's worst input, where its error is above this. */
+  readonly beyond?: bigint;
 }
 
 /** Above this width, squaring each vector's error is quicker than counting pairs of bits. */
@@ -50,9 +52,14 @@ export class Tally {
       comparison.selectWord(index);
       if (comparison.width > 0) this.addWord(word, index);
     }
-    for (let vector = 0; vector < page.count && totals.failing.length < (this.wanted.failing ?? 0); vector++) {
+    if (this.wanted.beyond !== undefined) return;
+    for (let vector = 0; vector < page.count && this.hasRoomForFailing(); vector++) {
       if (comparison.isWrong(vector)) totals.failing.push(this.inputAt(vector));
     }
+  }
+
+  private hasRoomForFailing(): boolean {
+    return this.totals.failing.length < (this.wanted.failing ?? 0);
   }
 
   private addWrongBits(): void {
@@ -73,7 +80,7 @@ export class Tally {
     const { spread, histogram } = this.wanted;
     const { moments } = word;
     this.countBits(word.ones, metrics.has("bias") ? word.negativeOnes : undefined);
-    if (metrics.has("wce")) word.worst = this.largerOf(word.worst);
+    if (metrics.has("wce")) word.worst = this.largerOf(word.worst, this.wanted.beyond);
     if (metrics.has("mred")) addMoments(moments.mred, comparison.relativeMoments(index));
     if (metrics.has("mse")) {
       if (spread || word.ones.length > MAX_PAIRED_BITS) addMoments(moments.mse, comparison.squareMoments());
@@ -101,8 +108,9 @@ export class Tally {
     }
   }
 
-  private largerOf(known: Extreme): Extreme {
+  private largerOf(known: Extreme, failsAbove?: bigint): Extreme {
     const { size, vector } = this.comparison.largest();
+    if (size > (failsAbove ?? size) && this.hasRoomForFailing()) this.totals.failing.push(this.inputAt(vector));
     return size > known.size ? { size, input: this.inputAt(vector) } : known;
   }
 

@@ -65,6 +65,29 @@ export function addMoments(total: Moments, part: Moments): void {
   total.largest = Math.max(total.largest, part.largest);
 }
 
+export const largerOf = (left: Extreme, right: Extreme): Extreme => (right.size > left.size ? right : left);
+
+export function worstCaseOf({ words }: Totals): Extreme {
+  return words.map((word) => word.worst).reduce(largerOf, { size: 0n });
+}
+
+export function addTotals(total: Totals, part: Totals): void {
+  const addEach = (sums: Float64Array, parts: Float64Array) => sums.set(sums.map((sum, index) => sum + parts[index]));
+  total.vectors += part.vectors;
+  total.weight += part.weight;
+  total.wrong += part.wrong;
+  addEach(total.wrongAt, part.wrongAt);
+  addMoments(total.wrongBits, part.wrongBits);
+  total.mostWrongBits = largerOf(total.mostWrongBits, part.mostWrongBits);
+  for (const input of part.failing) total.failing.push(input);
+  for (const [index, word] of total.words.entries()) {
+    const other = part.words[index];
+    for (const key of ["ones", "negativeOnes", "highest", "negativeHighest", "products"] as const) addEach(word[key], other[key]);
+    for (const key of ["med", "nmed", "mred", "mse"] as const) addMoments(word.moments[key], other.moments[key]);
+    word.worst = largerOf(word.worst, other.worst);
+  }
+}
+
 /** The sum of count[k] * 2^(k + exponent), over `weight`. Nothing overflows unless the result does. */
 function meanOfBits(counts: Float64Array, weight: number, exponent = 0): number {
   const headroom = counts.length + exponent > 900 ? 64 : 0;
@@ -105,7 +128,7 @@ export function wordError(word: WordTotals, weight: number, metric: WordMetric):
 }
 
 /** The value that is farthest from zero. */
-export function worstOf(values: readonly number[]): number {
+function worstOf(values: readonly number[]): number {
   return values.reduce((worst, value) => (Math.abs(value) <= Math.abs(worst) ? worst : value), 0);
 }
 

@@ -84,3 +84,28 @@ function decompose(whole: TruthTable, size: number): Recipe {
   steps[steps.length - STEP_LENGTH + 1] = RESULT_SLOT;
   return steps;
 }
+
+/** Operations on literals: 0 is false, and the lowest bit inverts. */
+export interface LiteralLogic {
+  and(left: number, right: number): number;
+  xor(left: number, right: number): number;
+  mux(select: number, whenZero: number, whenOne: number): number;
+}
+
+/** A gate's literal from those of its fanins, for provers. */
+export function followRecipe(table: TruthTable, fanins: readonly number[], logic: LiteralLogic): number {
+  const recipe = recipeFor(table, fanins.length);
+  const slots = [...fanins];
+  for (let at = 0; at < recipe.length; at += STEP_LENGTH) {
+    const code = recipe[at];
+    const a = slots[recipe[at + 2]] ^ (code & INVERT_A ? 1 : 0);
+    const b = slots[recipe[at + 3]] ^ (code & INVERT_B ? 1 : 0);
+    const operation = code % INVERT_A;
+    let result = 0;
+    if (operation === Operation.and) result = logic.and(a, b);
+    else if (operation === Operation.xor) result = logic.xor(a, b);
+    else if (operation === Operation.mux) result = logic.mux(slots[recipe[at + 4]], a, b);
+    slots[recipe[at + 1]] = result ^ (code & INVERT_RESULT ? 1 : 0);
+  }
+  return slots[RESULT_SLOT];
+}

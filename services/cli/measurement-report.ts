@@ -1,0 +1,136 @@
+// What `axfront measure` prints.
+import { formatNumber } from "../../shared/base/table.ts";
+import type { Circuit } from "../../shared/circuit/circuit.ts";
+import { inputWords, signalNames } from "../../shared/circuit/words.ts";
+import type { ExactMeasurement } from "../../shared/error/exact/measure-exactly.ts";
+import { type Finding, forEachQuantity, type Measurement } from "../../shared/error/measure.ts";
+import { QUANTITIES, type Quantity } from "../../shared/error/metrics.ts";
+import type { ReferenceReading } from "../../shared/error/reference.ts";
+import type { InputVector } from "../../shared/error/totals.ts";
+import { outputsFor, wordValue } from "../../shared/error/witness.ts";
+import type { Costs } from "../../shared/mapping/costs.ts";
+import { printFields, printLine, printTable } from "./output.ts";
+
+const MEANINGS: Record<Quantity, string> = {
+  er: "error rate",
+  nhd: "share of wrong bits",
+  med: "mean error distance",
+  nmed: "med over full scale",
+  mred: "mean relative error",
+  mse: "mean squared error",
+  bias: "mean signed error",
+  wce: "worst-case error",
+  flips: "most wrong bits",
+};
+
+export interface Measured {
+  readonly exact: Circuit;
+  readonly network: Circuit["network"];
+  readonly reading: ReferenceReading;
+  readonly measurement: Measurement & Partial<ExactMeasurement>;
+  readonly signed?: boolean;
+  readonly costs?: Costs & { readonly units: Record<keyof Costs, string> };
+}
+
+/** The JSON form. Words' values are decimal strings, as they may not fit a double. */
+export function measurementReport({ exact, network, reading, measurement, signed, costs }: Measured) {
+  const { findings, worst } = measurement;
+  const { words } = reading.words;
+  const operands = inputWords(exact, { signed }).words;
+  const describe = (vectors: readonly InputVector[]) => {
+    const [wanted, got] = [exact.network, network].map((logic) => outputsFor(logic, vectors));
+    const read = (among: typeof words, bits: Uint8Array) =>
+      Object.fromEntries(among.map((word) => [word.name, String(wordValue(word, bits))]));
+    return vectors.map((vector, index) => ({
+      bits: vector.join(""),
+      inputs: read(operands, vector),
+      exact: read(words, wanted[index]),
+      approximate: read(words, got[index]),
+    }));
+  };
+  return {
+    ...forEachQuantity((quantity) => findings[quantity].value),
+    ...costs,
+    findings,
+    confidence: measurement.confidence,
+    vectors: measurement.vectors,
+    engines: measurement.engines,
+    inputs: reading.inputs.description,
+    wordsRead: reading.words.description,
+    words: measurement.words,
+    outputs: signalNames(exact, "output").map((name, output) => ({ name, er: measurement.wrongAt[output] })),
+    worst: { error: String(worst.size), ...describe(worst.input ? [worst.input] : [])[0] },
+    failing: describe(measurement.failing),
+  };
+}
+
+type Report = ReturnType<typeof measurementReport>;
+
+const listed = (values: Record<string, string>) =>
+  Object.entries(values)
+    .map(([name, value]) => `${name}=${value}`)
+    .join(" ");
+
+/** Circuits of many lone inputs read better as one line of bits, which `--inputs` takes too. */
+const MAX_LISTED_INPUTS = 8;
+const inputOf = ({ bits, inputs }: Report["failing"][number]) =>
+  Object.keys(inputs).length > MAX_LISTED_INPUTS ? bits : listed(inputs);
+
+function basisOf({ kind, upperBound, proved }: Finding, quantity: Quantity): string {
+  if (kind === "exact") return kind;
+  const bound = `${quantity === "bias" ? "size " : ""}at most ${formatNumber(upperBound ?? 0)} (${kind})`;
+  const sampled = kind === "lower-bound" ? "lower bound" : `estimate; ${bound}`;
+  return proved ? `${sampled}; proved ${formatNumber(proved.least)} to ${formatNumber(proved.most)}` : sampled;
+}
+
+export function printMeasurement(report: Report, { details }: { readonly details?: boolean }): void {
+  const { findings, units, worst } = report;
+  const isSampled = QUANTITIES.some((quantity) => findings[quantity].upperBound !== undefined);
+  const cost = (name: keyof Costs) => units && `${formatNumber(report[name] ?? 0)} ${units[name]}`;
+  printFields({
+    words: report.wordsRead,
+    inputs: report.inputs,
+    engines: report.engines?.join(", ") || undefined,
+    vectors: report.vectors.toLocaleString("en-US"),
+    confidence: isSampled ? `${formatNumber(100 * report.confidence)}%` : undefined,
+    "worst input": worst.bits === undefined ? undefined : inputOf(worst),
+    area: cost("area"),
+    delay: cost("delay"),
+    power: cost("power"),
+  });
+  printLine();
+  printTable(QUANTITIES, {
+    metric: (quantity) => quantity,
+    value: (quantity) => (quantity === "wce" ? worst.error : report[quantity]),
+    meaning: (quantity) => MEANINGS[quantity],
+    basis: (quantity) => basisOf(findings[quantity], quantity),
+  });
+  if (details) printDetails(report);
+  if (report.failing.length === 0) return;
+  printLine();
+  const wrongOnly = (ours: Record<string, string>, theirs: Record<string, string>) =>
+    listed(Object.fromEntries(Object.entries(ours).filter(([name, value]) => value !== theirs[name])));
+  printTable(report.failing, {
+    "failing input": inputOf,
+    exact: (row) => wrongOnly(row.exact, row.approximate),
+    approximate: (row) => wrongOnly(row.approximate, row.exact),
+  });
+}
+
+function printDetails({ words, outputs }: Report): void {
+  printLine();
+  printTable(words, {
+    word: (word) => word.name,
+    med: (word) => word.med,
+    nmed: (word) => word.nmed,
+    mred: (word) => word.mred,
+    mse: (word) => word.mse,
+    bias: (word) => word.bias,
+    wce: (word) => word.wce,
+  });
+  printLine();
+  const bins = words.flatMap(({ name, histogram }) => histogram.map((bin) => ({ name, ...bin })));
+  printTable(bins, { word: (bin) => bin.name, "error from": (bin) => bin.from, to: (bin) => bin.to, share: (bin) => bin.share });
+  printLine();
+  printTable(outputs, { output: (output) => output.name, er: (output) => output.er });
+}

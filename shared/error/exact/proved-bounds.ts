@@ -1,0 +1,38 @@
+import type { Finding } from "../measure.ts";
+import type { Quantity, Reference } from "../metrics.ts";
+import { errorOf, type Totals } from "../totals.ts";
+
+type Findings = Readonly<Record<Quantity, Finding>>;
+
+const mostOf = ({ kind, value, proved }: Finding, otherwise: number) =>
+  kind === "exact" ? value : (proved?.most ?? otherwise);
+
+/**
+ * Bounds on the means that no analysis finished. `partial` holds the totals over some of the inputs, if those are
+ * uniform. No other input has more error than the worst case allows.
+ */
+export function withProvedBounds(findings: Findings, { exact, words }: Reference, partial?: Totals): Findings {
+  const fullScales = words.map((word) => 2 ** word.bits.length - 1);
+  const wce = mostOf(findings.wce, fullScales.reduce((most, scale) => Math.max(most, scale), 0));
+  const ceilings = {
+    er: 1,
+    nhd: mostOf(findings.flips, exact.outputs.length) / exact.outputs.length,
+    med: wce,
+    nmed: fullScales.reduce((most, scale) => Math.max(most, wce >= scale ? 1 : wce / scale), 0),
+    mred: wce,
+    mse: wce ** 2,
+    bias: wce,
+  };
+  const covered = partial ? partial.vectors / 2 ** exact.inputCount : 0;
+  const found = (metric: keyof typeof ceilings) => (partial && covered ? Math.abs(errorOf(partial, metric)) * covered : 0);
+  const wrongAndUnseen = Math.max(0, Math.min(1 - covered, mostOf(findings.er, 1) - found("er")));
+  const bounded = { ...findings };
+  for (const metric of Object.keys(ceilings) as (keyof typeof ceilings)[]) {
+    if (findings[metric].kind === "exact") continue;
+    const unseen = wrongAndUnseen > 0 ? wrongAndUnseen * ceilings[metric] : 0;
+    const least = metric === "bias" ? Math.max(0, found(metric) - unseen) : found(metric);
+    const most = Math.min(found(metric) + unseen, metric === "mred" ? mostOf(findings.med, wce) : ceilings[metric]);
+    bounded[metric] = most === 0 ? { value: 0, kind: "exact" } : { ...findings[metric], proved: { least, most } };
+  }
+  return bounded;
+}
