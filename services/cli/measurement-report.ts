@@ -130,7 +130,12 @@ function printDetails({ words, outputs }: Report): void {
   });
   printLine();
   const bins = words.flatMap(({ name, histogram }) => histogram.map((bin) => ({ name, ...bin })));
-  printTable(bins, { word: (bin) => bin.name, "error from": (bin) => bin.from, to: (bin) => bin.to, share: (bin) => bin.share });
+  printTable(bins, {
+    word: (bin) => bin.name,
+    "error from": (bin) => bin.from,
+    to: (bin) => bin.to,
+    share: (bin) => bin.share,
+  });
   printLine();
   printTable(outputs, { output: (output) => output.name, er: (output) => output.er });
 }

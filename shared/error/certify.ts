@@ -60,7 +60,13 @@ export async function certify(
     metric === "wce"
       ? certifyWorstCase(reference, network, limit, freshSeed)
       : (certifyExactly(reference, network, limit) ??
-        certifyBySampling(reference, network, { ...limit, metric }, planSampling(reference, network, limit, trial), freshSeed));
+        certifyBySampling(
+          reference,
+          network,
+          { ...limit, metric },
+          planSampling(reference, network, limit, trial),
+          freshSeed,
+        ));
   // No sample can show that there is no error at all.
   const needsProof = certificate.estimate === 0 && !isWithin(certificate, limit);
   return needsProof && (await provedEquivalent(reference.exact, network)) ? exactCertificate(limit) : certificate;

@@ -6,7 +6,16 @@ import { coversAllInputs, samplePages } from "./estimate.ts";
 import { DEFAULT_CONFIDENCE, METRICS, type Metric, QUANTITIES, type Quantity, type Reference } from "./metrics.ts";
 import { isExhaustible, WANTED_MARGIN } from "./sampling-plan.ts";
 import { TestBench } from "./tally.ts";
-import { errorOf, type Extreme, worstCaseOf, type InputVector, type Totals, type WordMetric, type WordTotals, wordError } from "./totals.ts";
+import {
+  type Extreme,
+  errorOf,
+  type InputVector,
+  type Totals,
+  type WordMetric,
+  type WordTotals,
+  wordError,
+  worstCaseOf,
+} from "./totals.ts";
 
 export interface Finding {
   /** `bias` keeps its sign here. Its bounds are on its magnitude. */

@@ -82,7 +82,8 @@ export function addTotals(total: Totals, part: Totals): void {
   for (const input of part.failing) total.failing.push(input);
   for (const [index, word] of total.words.entries()) {
     const other = part.words[index];
-    for (const key of ["ones", "negativeOnes", "highest", "negativeHighest", "products"] as const) addEach(word[key], other[key]);
+    for (const key of ["ones", "negativeOnes", "highest", "negativeHighest", "products"] as const)
+      addEach(word[key], other[key]);
     for (const key of ["med", "nmed", "mred", "mse"] as const) addMoments(word.moments[key], other.moments[key]);
     word.worst = largerOf(word.worst, other.worst);
   }

@@ -103,7 +103,8 @@ export function followRecipe(table: TruthTable, fanins: readonly number[], logic
     const operation = code % INVERT_A;
     let result = 0;
     if (operation === Operation.and) result = logic.and(a, b);
-    else if (operation === Operation.xor) result = logic.xor(a, b);
+    // An XOR's inversions are all in its result.
+    else if (operation === Operation.xor) result = logic.xor(slots[recipe[at + 2]], slots[recipe[at + 3]]);
     else if (operation === Operation.mux) result = logic.mux(slots[recipe[at + 4]], a, b);
     slots[recipe[at + 1]] = result ^ (code & INVERT_RESULT ? 1 : 0);
   }

@@ -5,6 +5,7 @@ import { exploreCommand } from "./explore.ts";
 import { exportCommand } from "./export.ts";
 import { frontCommand } from "./front.ts";
 import { genCommand } from "./gen.ts";
+import { measureCommand } from "./measure.ts";
 import { methodsCommand } from "./methods.ts";
 import { modelCommand } from "./model.ts";
 import { resumeCommand } from "./resume.ts";
@@ -23,6 +24,7 @@ export const commands: readonly Command[] = [
   resumeCommand,
   cancelCommand,
   methodsCommand,
+  measureCommand,
   convertCommand,
   voltageCommand,
   genCommand,

@@ -2,14 +2,21 @@ import { availableParallelism } from "node:os";
 import type { Network } from "../../circuit/network.ts";
 import { AbcFailure, runAbc } from "../../mapping/abc.ts";
 import { abcBlif, readAbcBlif } from "../../mapping/abc-files.ts";
-import { detailsOf, type Finding, type Measurement, type MeasureOptions, measureErrors, quantityOf } from "../measure.ts";
+import {
+  detailsOf,
+  type Finding,
+  type Measurement,
+  type MeasureOptions,
+  measureErrors,
+  quantityOf,
+} from "../measure.ts";
 import { METRICS, QUANTITIES, type Quantity, type Reference } from "../metrics.ts";
 import { exhaustionWork } from "../sampling-plan.ts";
 import type { Wanted } from "../tally.ts";
 import { largerOf, roundUp, type Totals } from "../totals.ts";
 import { type Enumeration, tallyAllFailing } from "./all-solutions.ts";
 import { Bdd, BYTES_PER_NODE } from "./bdd.ts";
-import { BDD_QUANTITIES, BddAnalysis, suitsBdd } from "./bdd-analysis.ts";
+import { BDD_QUANTITIES, BddAnalysis, type BddQuantity, suitsBdd } from "./bdd-analysis.ts";
 import { variableOrders } from "./bdd-orders.ts";
 import { attempt, Budget } from "./budget.ts";
 import { exhaustOnThreads } from "./exhaustion.ts";
@@ -57,7 +64,10 @@ export async function measureExactly(
   const deadline = Date.now() + 1000 * seconds;
   // An engine that is asked for by name must find everything itself.
   const vectors = engine ? Math.min(2 ** 16, 2 ** (network.inputCount - 1)) : undefined;
-  const sampled = measureErrors(reference, network, { ...options, vectors: vectors && vectors < 2 ? undefined : vectors });
+  const sampled = measureErrors(reference, network, {
+    ...options,
+    vectors: vectors && vectors < 2 ? undefined : vectors,
+  });
   if (sampled.findings.er.kind === "exact") return { ...sampled, engines: ["simulation"] };
 
   const analysis = new ExactAnalysis(reference, network, sampled, options);
@@ -66,7 +76,9 @@ export async function measureExactly(
   const canSimulate = network.inputCount <= MAX_SIMULATED_INPUTS || work / threads < left() / 2;
   const isChosen = (name: Engine, suits: boolean) => (engine ? engine === name : suits && !analysis.isSettled());
   if (isChosen("bdd", work > SHORT_WORK)) {
-    analysis.useDiagrams(Date.now() + (engine ? left() : Math.min(left() / 2, canSimulate ? work / threads / 20 : left())));
+    analysis.useDiagrams(
+      Date.now() + (engine ? left() : Math.min(left() / 2, canSimulate ? work / threads / 20 : left())),
+    );
   }
   if (isChosen("simulation", canSimulate)) await analysis.simulate(deadline, threads, work <= MAX_WORK_WITH_MRED);
   if (isChosen("sat", left() > 0)) await analysis.useSolver(deadline);
@@ -139,21 +151,17 @@ class ExactAnalysis {
     const sat = new SatAnalysis(pair);
     if (!this.isExact("wce")) {
       const budget = this.isExact("flips") ? Budget.until(deadline) : halfOfTheRest();
-      const { worst } = this.measurement;
-      const brackets = reference.words.map((word) => {
-        return sat.largestError(word, { least: worst, most: 2n ** BigInt(word.bits.length) }, budget);
-      });
-      const least = brackets.map((bracket) => bracket.least).reduce(largerOf, worst);
-      const most = brackets.map((bracket) => ({ size: bracket.most })).reduce(largerOf, least).size;
-      this.measurement = { ...this.measurement, worst: least };
-      this.takeBracket("wce", { least, most });
+      const known = { least: this.measurement.worst, most: 2n ** BigInt(network.outputs.length) };
+      const bracket = sat.largestError(reference.words, known, budget);
+      this.measurement = { ...this.measurement, worst: bracket.least };
+      this.takeBracket("wce", bracket);
     }
     if (this.isExact("flips")) return;
     const known = { least: { size: BigInt(findings.flips.value) }, most: BigInt(network.outputs.length) };
     this.takeBracket("flips", sat.mostWrongBits(known, Budget.until(deadline)));
   }
 
-  private solveAll(analysis: BddAnalysis, quantities: readonly (typeof BDD_QUANTITIES)[number][]): boolean {
+  private solveAll(analysis: BddAnalysis, quantities: readonly BddQuantity[]): boolean {
     const solved: Quantity[] = [];
     const isDone = attempt(() => {
       for (const quantity of quantities) {

@@ -13,7 +13,10 @@ const mostOf = ({ kind, value, proved }: Finding, otherwise: number) =>
  */
 export function withProvedBounds(findings: Findings, { exact, words }: Reference, partial?: Totals): Findings {
   const fullScales = words.map((word) => 2 ** word.bits.length - 1);
-  const wce = mostOf(findings.wce, fullScales.reduce((most, scale) => Math.max(most, scale), 0));
+  const wce = mostOf(
+    findings.wce,
+    fullScales.reduce((most, scale) => Math.max(most, scale), 0),
+  );
   const ceilings = {
     er: 1,
     nhd: mostOf(findings.flips, exact.outputs.length) / exact.outputs.length,
@@ -24,7 +27,8 @@ export function withProvedBounds(findings: Findings, { exact, words }: Reference
     bias: wce,
   };
   const covered = partial ? partial.vectors / 2 ** exact.inputCount : 0;
-  const found = (metric: keyof typeof ceilings) => (partial && covered ? Math.abs(errorOf(partial, metric)) * covered : 0);
+  const found = (metric: keyof typeof ceilings) =>
+    partial && covered ? Math.abs(errorOf(partial, metric)) * covered : 0;
   const wrongAndUnseen = Math.max(0, Math.min(1 - covered, mostOf(findings.er, 1) - found("er")));
   const bounded = { ...findings };
   for (const metric of Object.keys(ceilings) as (keyof typeof ceilings)[]) {

@@ -1,6 +1,6 @@
 import type { Word } from "../../circuit/circuit.ts";
 import type { Network } from "../../circuit/network.ts";
-import type { Extreme, InputVector } from "../totals.ts";
+import { type Extreme, type InputVector, largerOf } from "../totals.ts";
 import { attempt, type Budget } from "./budget.ts";
 import { FALSE, type Literal, type Logic, Miter, TRUE } from "./miter.ts";
 import { SatSolver } from "./sat-solver.ts";
@@ -76,8 +76,15 @@ export class SatAnalysis {
   }
 
   /** `known.most` must be proved. Errors that are not above `known.least` are not looked for. */
-  largestError(word: Word, known: Bracket, budget: Budget): Bracket {
-    return this.bisect(this.sizeOf(word), known, budget);
+  largestError(words: readonly Word[], known: Bracket, budget: Budget): Bracket {
+    let { least } = known;
+    let most = least.size;
+    for (const word of words) {
+      const bracket = this.bisect(this.sizeOf(word), { least, most: known.most }, budget);
+      least = bracket.least;
+      if (bracket.most > most) most = bracket.most;
+    }
+    return { least, most };
   }
 
   mostWrongBits(known: Bracket, budget: Budget): Bracket {
@@ -102,9 +109,8 @@ export class SatAnalysis {
   }
 
   private bisect(number: readonly Literal[], known: Bracket, budget: Budget): Bracket {
-    const fullScale = 2n ** BigInt(number.length) - 1n;
-    let { least } = known;
-    let most = known.most < fullScale ? known.most : fullScale;
+    let { least, most } = known;
+    if (most >> BigInt(number.length) > 0n) most = 2n ** BigInt(number.length) - 1n;
     attempt(() => {
       while (least.size < most) {
         const middle = middleOf(least.size, most);
@@ -112,7 +118,7 @@ export class SatAnalysis {
         else most = middle;
       }
     });
-    return { least, most: most > least.size ? most : least.size };
+    return { least, most: largerOf(least, { size: most }).size };
   }
 
   private solution(number: readonly Literal[]): Required<Extreme> {

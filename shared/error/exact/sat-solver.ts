@@ -243,13 +243,16 @@ export class SatSolver {
     const starts: number[] = [];
     for (let clause = 0; clause < old.length; clause += FIRST + old[clause]) starts.push(clause);
     const learnt = starts.filter((clause) => old[clause + GLUE] > KEPT_GLUE);
-    const dropped = new Set(learnt.sort((left, right) => old[right + GLUE] - old[left + GLUE]).slice(0, learnt.length >> 1));
+    const dropped = new Set(
+      learnt.sort((left, right) => old[right + GLUE] - old[left + GLUE]).slice(0, learnt.length >> 1),
+    );
     this.clauses = [];
     this.learntCount = 0;
     this.maxLearnt += 300;
     for (const watchers of this.watches) watchers.length = 0;
     for (const clause of starts) {
-      if (!dropped.has(clause)) this.attach(old.slice(clause + FIRST, clause + FIRST + old[clause]), old[clause + GLUE]);
+      if (!dropped.has(clause))
+        this.attach(old.slice(clause + FIRST, clause + FIRST + old[clause]), old[clause + GLUE]);
     }
   }
 }

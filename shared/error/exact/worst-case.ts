@@ -4,7 +4,7 @@ import { PAGE_VECTORS } from "../comparison.ts";
 import type { ErrorLimit, Reference } from "../metrics.ts";
 import { exhaustionWork, isExhaustible } from "../sampling-plan.ts";
 import { TestBench } from "../tally.ts";
-import { type InputVector, largerOf, worstCaseOf } from "../totals.ts";
+import { type InputVector, worstCaseOf } from "../totals.ts";
 import { Bdd } from "./bdd.ts";
 import { BddAnalysis } from "./bdd-analysis.ts";
 import { smallOrder } from "./bdd-orders.ts";
@@ -101,7 +101,13 @@ function proveByBdd(reference: Reference, pair: Network, bound: bigint, budget: 
   });
 }
 
-function proveBySat({ words }: Reference, pair: Network, bound: bigint, open: WorstCaseProof, work: number): WorstCaseProof {
+function proveBySat(
+  { words }: Reference,
+  pair: Network,
+  bound: bigint,
+  open: WorstCaseProof,
+  work: number,
+): WorstCaseProof {
   const sat = new SatAnalysis(pair);
   const budget = new Budget((1 - BDD_SHARE - NARROWING_SHARE) * work);
   for (const word of words) {
@@ -117,8 +123,6 @@ function proveBySat({ words }: Reference, pair: Network, bound: bigint, open: Wo
     return { ...open, verdict: "broken", least: found[0].size, counterexamples: found.map(({ input }) => input) };
   }
   const narrowing = new Budget(NARROWING_SHARE * work);
-  const brackets = words.map((word) => sat.largestError(word, { least: { size: open.least }, most: bound }, narrowing));
-  const least = brackets.map((bracket) => bracket.least).reduce(largerOf, { size: 0n }).size;
-  const most = brackets.reduce((largest, bracket) => (bracket.most > largest ? bracket.most : largest), 0n);
-  return { ...open, verdict: "proved", least, most };
+  const { least, most } = sat.largestError(words, { least: { size: open.least }, most: bound }, narrowing);
+  return { ...open, verdict: "proved", least: least.size, most };
 }

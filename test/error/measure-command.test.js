@@ -1,0 +1,94 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { parse } from "csv-parse/sync";
+import { expect, test } from "vitest";
+import { matchPorts } from "../../shared/circuit/match-ports.ts";
+import { measureErrors } from "../../shared/error/measure.ts";
+import { readReference } from "../../shared/error/reference.ts";
+import { loadCircuit } from "../../shared/study/load-circuit.ts";
+import { referencePath, testNeeding } from "../support/needs.js";
+import { axfront, scratchFolder } from "../support/run.js";
+
+/** Half a unit of a printed figure's last digit. */
+function rounding(printed) {
+  const [, fraction = "", exponent = 0] = /^\d+(?:\.(\d+))?(?:e(\d+))?$/.exec(printed);
+  return 0.5 * 10 ** (Number(exponent) - fraction.length) * (1 + 1e-9);
+}
+
+testNeeding("reference")(
+  "EvoApproxLib's published figures, for all its circuits of up to 16 inputs",
+  async () => {
+    const rows = parse(readFileSync(referencePath("circuits/evoapprox/metrics.csv")), { columns: true });
+    const small = rows.filter((row) => row.width <= 8);
+    const misses = [];
+    for (const row of small) {
+      const signed = row.signed === "1";
+      const exact = await loadCircuit(`gen:${row.op}${row.width}${signed ? "s" : ""}`);
+      const { network } = matchPorts(exact, await loadCircuit(referencePath("circuits/evoapprox", row.file)), row.file);
+      const { reference } = readReference(exact, { signed });
+      const { er, med, wce, mse, mred } = measureErrors(reference, network).findings;
+      const ours = {
+        mae: med.value,
+        wce: wce.value,
+        ep_pct: 100 * er.value,
+        mse: mse.value,
+        mre_pct: 100 * mred.value,
+      };
+      for (const [key, value] of Object.entries(ours)) {
+        if (Math.abs(value - row[key]) > rounding(row[key]))
+          misses.push(`${row.circuit} ${key}: ${value}, not ${row[key]}`);
+      }
+    }
+    expect(small).toHaveLength(36);
+    expect(misses).toEqual([]);
+  },
+  120_000,
+);
+
+const measure = async (...args) => JSON.parse((await axfront(["measure", ...args, "--json"])).stdout);
+
+test("measure has a key for each metric, and shows failing inputs", async () => {
+  const report = await measure("gen:mul4", "gen:mul4-t1", "--failing", "1");
+  expect(report).toMatchObject({
+    er: 0.25,
+    nhd: 0.25 / 8,
+    med: 0.25,
+    nmed: 0.25 / 255,
+    mse: 0.25,
+    bias: -0.25,
+    wce: 1,
+  });
+  expect(report.failing).toEqual([
+    { bits: "10001000", inputs: { a: "1", b: "1" }, exact: { y: "1" }, approximate: { y: "0" } },
+  ]);
+  expect(report.words[0].histogram).toEqual([
+    { from: -1, to: -1, share: 0.25 },
+    { from: 0, to: 0, share: 0.75 },
+  ]);
+});
+
+test("measure says how it read the words, and names a sampled wce a lower bound", async () => {
+  const { stdout } = await axfront(["measure", "gen:mul16", "gen:mul16-t4", "--vectors", "100000", "--details"]);
+  expect(stdout).toMatch(/words +y \(32 bits, unsigned, y\[0\] least significant\)/);
+  expect(stdout).toMatch(/^wce .*lower bound$/m);
+  expect(stdout).toMatch(/^er .*\(binomial\)$/m);
+});
+
+test("measure takes recorded inputs", async () => {
+  const file = join(scratchFolder(), "my vectors.csv");
+  writeFileSync(file, "b,a\n3,1\n2,2\n4,7\n");
+  expect(await measure("gen:mul4", "gen:mul4-t1", "--inputs", file)).toMatchObject({ er: 1 / 3, vectors: 3 });
+});
+
+test.each([
+  [["gen:mul4", "gen:mul5"], /ports do not match/],
+  [["gen:mul4", "gen:mul4", "--inputs", "normal"], /neither a file nor one of/],
+  [["gen:mul4", "gen:mul4", "--confidence", "95"], /such as 0.99 or 99%/],
+  [["gen:mul4", "gen:mul4", "--words", "q"], /no output "q"/],
+])("measure %j is bad usage", async (args, message) => {
+  expect(await axfront(["measure", ...args])).toMatchObject({
+    status: 2,
+    stdout: "",
+    stderr: expect.stringMatching(message),
+  });
+});
