@@ -15,8 +15,12 @@ export function cellRows(text: string, file: string): { rows: CellRow[]; lastCom
   const lines = text.split("\n");
   const isContent = (line: string) => /[^\s,;|"]/.test(line) && !COMMENT.test(line) && !/^"?sep=/i.test(line);
   const content = lines.filter(isContent);
-  const typical = withoutRemark(content[content.length >> 1] ?? "").replace(/"[^"]*"/g, "");
-  const delimiter = DELIMITERS.find((candidate) => typical.trim().includes(candidate));
+  const typical = [content[content.length >> 1], content.at(-1), content.at(-2)].map((line = "") =>
+    withoutRemark(line)
+      .replace(/"[^"]*"/g, "")
+      .trim(),
+  );
+  const delimiter = typical.map((line) => DELIMITERS.find((candidate) => line.includes(candidate))).find(Boolean);
   const split = (line: string) => (delimiter ? line.split(delimiter) : line.trim().split(/[ \t]+/));
   const commentAt = lines.slice(0, lines.findIndex(isContent)).findLastIndex((line) => COMMENT.test(line));
   const lastComment = commentAt < 0 ? undefined : rowOf(split(lines[commentAt].replace(COMMENT, "")), commentAt + 1);

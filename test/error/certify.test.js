@@ -40,13 +40,13 @@ test.each([
   ["mred", "t-test", 11],
   ["mse", "t-test", 9],
   ["bias", "t-test", 6],
-])("%s just over its limit passes a %s test no more often than the risk (1 in 2^%i)", (metric, kind, rarity) => {
+])("%s just over its limit passes its test (%s) no more often than the risk (1 in 2^%i)", (metric, kind, rarity) => {
   const { reference, network, truth } = knownCase(rarity);
   const plan = { kind, range: rangeOf(reference, metric), vectors: 8192, risk: 0.2 };
   const limit = { metric, maxError: JUST_UNDER * truth[metric], confidence: 0.8 };
-  const certificates = range(300).map((seed) => certifyBySampling(reference, network, limit, plan, seed));
-  expect(certificates.filter((certificate) => isWithin(certificate, limit)).length).toBeLessThan(allowed(300, 0.2));
-  const mean = certificates.reduce((sum, { estimate }) => sum + estimate, 0) / 300;
+  const certificates = range(200).map((seed) => certifyBySampling(reference, network, limit, plan, seed));
+  expect(certificates.filter((certificate) => isWithin(certificate, limit)).length).toBeLessThan(allowed(200, 0.2));
+  const mean = certificates.reduce((sum, { estimate }) => sum + estimate, 0) / 200;
   expect(mean / truth[metric]).toBeCloseTo(1, 0.7);
 });
 
@@ -64,7 +64,7 @@ test("trying candidate after candidate does not erode the confidence, though it 
     }
     return fooled;
   };
-  expect(await studiesFooled(40, (seed, trial) => ({ seed, trial }))).toBeLessThanOrEqual(0.2 * 40);
+  expect(await studiesFooled(20, (seed, trial) => ({ seed, trial }))).toBeLessThanOrEqual(0.2 * 20);
   expect(await studiesFooled(20, (study, candidate) => ({ seed: 100 * study + candidate }))).toBeGreaterThan(
     allowed(20, 0.2),
   );

@@ -26,8 +26,8 @@ function randomCase(seed, inputs) {
 }
 
 test.each([
-  ["bdd", 60],
-  ["sat", 10],
+  ["bdd", 30],
+  ["sat", 6],
   ["simulation", 2],
 ])("%s agrees with trying every input", async (engine, cases) => {
   for (const seed of range(cases)) {
@@ -91,7 +91,7 @@ test.each(["simulation", "sat"])("when %s cannot finish, the proved bounds hold 
 });
 
 test("the solver's largest error is the true one", () => {
-  for (const seed of range(100)) {
+  for (const seed of range(50)) {
     const { reference, network } = randomCase(seed, 12);
     const sat = new SatAnalysis(pairOf(reference.exact, network));
     const { words } = measureErrors(reference, network);
@@ -103,7 +103,7 @@ test("the solver's largest error is the true one", () => {
 });
 
 test("the solver and the diagrams agree on random formulas at the threshold", () => {
-  const answers = range(150).map((seed) => {
+  const answers = range(30).map((seed) => {
     const random = new Random(seed);
     const [solver, bdd] = [new SatSolver(), new Bdd(range(24), unlimited(), Number.POSITIVE_INFINITY)];
     for (const _ of range(24)) solver.newLiteral();

@@ -8,11 +8,24 @@ import { readReference } from "../../shared/error/reference.ts";
 import { loadCircuit } from "../../shared/study/load-circuit.ts";
 import { referencePath, testNeeding } from "../support/needs.js";
 import { axfront, scratchFolder } from "../support/run.js";
+import { range } from "./brute-force.js";
 
 /** Half a unit of a printed figure's last digit. */
 function rounding(printed) {
   const [, fraction = "", exponent = 0] = /^\d+(?:\.(\d+))?(?:e(\d+))?$/.exec(printed);
   return 0.5 * 10 ** (Number(exponent) - fraction.length) * (1 + 1e-9);
+}
+
+/** The library's relative error leaves out the inputs whose exact result is 0. */
+function inputsOfNonzeroResult({ op, width }) {
+  const isKept = (vector) => (op === "add" ? vector > 0 : vector % 2 ** width > 0 && vector >> width > 0);
+  const kept = range(4 ** width).filter(isKept);
+  const rows = range(2 * width).map((input) => {
+    const row = new Uint32Array(Math.ceil(kept.length / 32));
+    for (let at = 0; at < kept.length; at++) row[at >> 5] |= ((kept[at] >> input) & 1) << at;
+    return row;
+  });
+  return { kind: "recorded", count: kept.length, rows };
 }
 
 testNeeding("reference")(
@@ -26,7 +39,8 @@ testNeeding("reference")(
       const exact = await loadCircuit(`gen:${row.op}${row.width}${signed ? "s" : ""}`);
       const { network } = matchPorts(exact, await loadCircuit(referencePath("circuits/evoapprox", row.file)), row.file);
       const { reference } = readReference(exact, { signed });
-      const { er, med, wce, mse, mred } = measureErrors(reference, network).findings;
+      const { er, med, wce, mse } = measureErrors(reference, network).findings;
+      const { mred } = measureErrors({ ...reference, inputs: inputsOfNonzeroResult(row) }, network).findings;
       const ours = {
         mae: med.value,
         wce: wce.value,
