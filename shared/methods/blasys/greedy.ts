@@ -1,0 +1,208 @@
+import type { Random } from "../../base/random.ts";
+import type { AreaMeter } from "./area-meter.ts";
+import { type Design, readersOf, type Space, wiringOf } from "./design.ts";
+import type { ErrorMeter } from "./error-meter.ts";
+
+export const LOSSES = ["total", "marginal"] as const;
+
+export interface GreedyParams {
+  readonly loss: (typeof LOSSES)[number];
+  /** The degrees that a part loses in one move. */
+  readonly step: number;
+  readonly paths: number;
+  /** The error to stay within, for each of the meter's metrics. */
+  readonly aims: readonly number[];
+  /** The area of the exact circuit, which the loss counts from. */
+  readonly exactArea: number;
+  readonly work: number;
+}
+
+/** A design that the search has been at. */
+export interface Stop {
+  readonly design: Design;
+  readonly area: number;
+  /** The largest share of an aim that its errors take. */
+  readonly load: number;
+}
+
+/** One part's next move, as it was when last priced. */
+export interface Move {
+  readonly part: number;
+  readonly rung: number;
+  readonly gain: number;
+  readonly extraLoad: number;
+  /** The first metric's, after the move. */
+  readonly error: number;
+}
+
+interface Path extends Stop {
+  /** By part. */
+  readonly moves: (Move | undefined)[];
+  /** The stops before this one, shared between paths. */
+  readonly before?: Trail;
+}
+
+interface Trail extends Stop {
+  readonly before?: Trail;
+}
+
+export interface Exploration {
+  /** The way to the smallest design, with falling areas. */
+  readonly trail: readonly Stop[];
+  /** Where to go on from. Empty when no move is left. */
+  readonly open: readonly Design[];
+  /** The moves from the first design, each priced alone. */
+  readonly firstMoves: readonly Move[];
+}
+
+/** Keeps ratios finite, and lets area decide between moves that show no error. */
+const TINY_LOAD = 1e-4;
+const MIN_GAIN = 1e-6;
+/** A whole descent should take about so many times one job's work. */
+const JOBS_PER_DESCENT = 2;
+
+/**
+ * The greedy search of BLASYS. Where the work allows, every part is priced anew at each step. Otherwise only the moved
+ * part's neighbours and a few others in turn are, and a move is always priced again before it is made.
+ */
+export class GreedySearch {
+  private readonly space: Space;
+  private readonly errorMeter: ErrorMeter;
+  private readonly areaMeter: AreaMeter;
+  private readonly params: GreedyParams;
+  private readonly neighbours: readonly (readonly number[])[];
+  private readonly rota: readonly number[];
+  /** What the error meter holds. */
+  private readonly design: Design;
+  private turn = 0;
+  private pricings = 0;
+
+  constructor(space: Space, meters: { error: ErrorMeter; area: AreaMeter }, params: GreedyParams, random: Random) {
+    this.space = space;
+    this.errorMeter = meters.error;
+    this.areaMeter = meters.area;
+    this.params = params;
+    this.design = new Uint8Array(space.parts.length);
+    this.rota = random.shuffle([...this.design.keys()]);
+    const wiring = wiringOf(space);
+    const readers = readersOf(wiring);
+    const neighbours = wiring.outputsOf.map((outputs) => new Set(outputs.flatMap((wire) => readers[wire])));
+    for (const [part, others] of neighbours.entries()) for (const other of others) neighbours[other].add(part);
+    this.neighbours = neighbours.map((others, part) => [part, ...others]);
+  }
+
+  explore(starts: readonly Design[]): Exploration {
+    let paths = starts.map((design) => this.pathFrom(design));
+    const firstMoves = paths[0].moves.filter((move) => move !== undefined);
+    let best = paths[0];
+    while (paths.length > 0 && this.work < this.params.work) {
+      const steps = paths.flatMap((path) => this.bestMoves(path).map((move) => ({ path, move })));
+      steps.sort((first, second) => this.lossOf(first.path, first.move) - this.lossOf(second.path, second.move));
+      paths = [];
+      for (const { path, move } of steps) {
+        const design = path.design.with(move.part, move.rung);
+        const isNew = () => paths.every((other) => Buffer.compare(other.design, design) !== 0);
+        if (paths.length < this.params.paths && isNew()) paths.push(this.advance(path, move, design));
+      }
+      for (const path of paths) if (path.area < best.area) best = path;
+    }
+    const trail: Stop[] = [];
+    for (let stop: Trail | undefined = best; stop; stop = stop.before) trail.push(stop);
+    return { trail: trail.reverse(), open: paths.map((path) => path.design), firstMoves };
+  }
+
+  get work(): number {
+    return this.errorMeter.work + this.areaMeter.work;
+  }
+
+  private pathFrom(design: Design): Path {
+    this.goTo(design);
+    const load = this.loadOf(this.errorMeter.errors());
+    const path = { design, area: this.areaMeter.area(design), load, moves: new Array(design.length) };
+    const workLimit = this.work + this.params.work / (2 * this.params.paths);
+    for (let count = 0; count < design.length && this.work < workLimit; count++) this.price(path, this.nextInTurn());
+    return path;
+  }
+
+  private advance({ moves, ...before }: Path, move: Move, design: Design): Path {
+    const path = { design, area: before.area - move.gain, load: before.load + move.extraLoad, moves: [...moves], before };
+    for (const part of this.neighbours[move.part]) path.moves[part] = { ...move, part, gain: Infinity, extraLoad: 0 };
+    return path;
+  }
+
+  /** The moves of least loss that stay within the aims, all freshly priced. */
+  private bestMoves(path: Path): Move[] {
+    this.goTo(path.design);
+    const { paths, work } = this.params;
+    const partCount = path.design.length;
+    const isFresh = new Uint8Array(partCount);
+    const refresh = (part: number) => {
+      if (!isFresh[part]) this.price(path, part);
+      isFresh[part] = 1;
+    };
+    const affordable = (JOBS_PER_DESCENT * work * this.pricings) / (this.work * partCount);
+    for (let count = 0; count < Math.min(affordable, partCount); count++) refresh(this.nextInTurn());
+
+    const chosen: Move[] = [];
+    while (chosen.length < paths) {
+      const move = this.leastLoss(path, chosen);
+      if (move && isFresh[move.part]) chosen.push(move);
+      else if (move) refresh(move.part);
+      else if (chosen.length === 0 && isFresh.includes(0) && this.work < 2 * work) refresh(this.nextInTurn());
+      else break;
+    }
+    return chosen;
+  }
+
+  private leastLoss(path: Path, taken: readonly Move[]): Move | undefined {
+    let best: Move | undefined;
+    let least = Infinity;
+    for (const move of path.moves) {
+      if (!move || (move.extraLoad > 0 && path.load + move.extraLoad > 1)) continue;
+      const loss = this.lossOf(path, move);
+      if (loss < least && !taken.includes(move)) [best, least] = [move, loss];
+    }
+    return best;
+  }
+
+  private lossOf({ area, load }: Stop, { gain, extraLoad }: Move): number {
+    if (this.params.loss === "marginal") return -gain / (Math.max(0, extraLoad) + TINY_LOAD);
+    return (area - gain - Math.max(this.params.exactArea, area)) / (Math.max(0, load + extraLoad) + TINY_LOAD);
+  }
+
+  /** A part's move is to the next degree down that saves area. The error meter must be at the path's design. */
+  private price(path: Path, part: number): void {
+    const { design } = this;
+    const ladder = this.space.ladders[part];
+    const from = design[part];
+    this.pricings++;
+    path.moves[part] = undefined;
+    for (let rung = from + 1; rung < ladder.length; rung++) {
+      if (rung < Math.min(from + this.params.step, ladder.length - 1)) continue;
+      design[part] = rung;
+      const gain = path.area - this.areaMeter.area(design);
+      design[part] = from;
+      if (gain < MIN_GAIN) continue;
+      const errors = this.errorMeter.errorsWith(part, rung);
+      const move = { part, rung, gain, extraLoad: this.loadOf(errors) - path.load, error: errors[0] };
+      const old = path.moves[part];
+      if (!old || (path.load + move.extraLoad <= 1 && this.lossOf(path, move) < this.lossOf(path, old))) path.moves[part] = move;
+      if (!process.env.ALL) return;
+    }
+  }
+
+  private goTo(design: Design): void {
+    for (let part = 0; part < design.length; part++) {
+      if (this.design[part] !== design[part]) this.errorMeter.set(part, design[part]);
+    }
+    this.design.set(design);
+  }
+
+  private loadOf(errors: readonly number[]): number {
+    return Math.max(...errors.map((error, metric) => (error === 0 ? 0 : error / this.params.aims[metric])));
+  }
+
+  private nextInTurn(): number {
+    return this.rota[this.turn++ % this.rota.length];
+  }
+}
