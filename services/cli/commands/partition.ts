@@ -1,0 +1,55 @@
+import { Command } from "commander";
+import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags, loadCircuitArgument } from "../circuit-argument.ts";
+import { examples, printFields, printJson, printLine, printTable } from "../output.ts";
+import { parseCount, parseWhole } from "../values.ts";
+
+interface Options extends CircuitFlags {
+  readonly maxInputs?: number;
+  readonly maxOutputs?: number;
+  readonly maxGates?: number;
+  readonly seed: number;
+  readonly target?: string;
+  readonly json?: boolean;
+}
+
+const DEFAULT_WIRES = 10;
+const SIZES = ["gates", "inputs", "outputs"] as const;
+
+export const partition = addCircuitOptions(
+  new Command("partition")
+    .description("split a circuit into parts, and show their sizes and the cut")
+    .argument("<circuit...>", CIRCUIT_HELP)
+    .option("--max-inputs <n>", `of a part (default: ${DEFAULT_WIRES}, or any number with --max-gates)`, parseCount)
+    .option("--max-outputs <n>", `of a part (default: ${DEFAULT_WIRES}, or any number with --max-gates)`, parseCount)
+    .option("--max-gates <n>", "of a part (default: any number)", parseCount)
+    .option("--seed <n>", "of all random choices", parseWhole, 1)
+    .option("--target <target>", "the library that names a mapped netlist's cells"),
+)
+  .option("--json", "print the cut and every part's size as JSON")
+  .addHelpText("after", examples("axfront partition gen:mul16", "axfront partition hyp.aig --max-gates 3000"))
+  .action(run);
+
+async function run(files: string[], options: Options): Promise<void> {
+  const { loadTarget } = await import("../../../shared/mapping/target.ts");
+  const { cutSize, partition } = await import("../../../shared/partition/partition.ts");
+  const target = options.target === undefined ? undefined : await loadTarget(options.target);
+  const { name, network } = await loadCircuitArgument(files, options, target);
+  const wires = options.maxGates === undefined ? DEFAULT_WIRES : undefined;
+  const { maxInputs = wires, maxOutputs = wires, maxGates, seed } = options;
+  const parts = partition(network, { maxInputs, maxOutputs, maxGates, seed });
+  const summary = { circuit: name, gates: network.gates.length, cut: cutSize(network, parts) };
+  if (options.json) {
+    const sizes = parts.map((part) => Object.fromEntries(SIZES.map((size) => [size, part[size].length])));
+    return printJson({ ...summary, parts: sizes });
+  }
+  printFields({ ...summary, parts: parts.length });
+  if (parts.length === 0) return;
+  const rows = SIZES.map((size) => ({ size, counts: Int32Array.from(parts, (part) => part[size].length).sort() }));
+  printLine();
+  printTable(rows, {
+    "a part's": ({ size }) => size,
+    least: ({ counts }) => counts[0],
+    median: ({ counts }) => counts[counts.length >> 1],
+    most: ({ counts }) => counts.at(-1),
+  });
+}

@@ -1,0 +1,97 @@
+import type { FinishedJob, Planner, Proposal, Situation, StudyFacts } from "../method.ts";
+import { LOSSES } from "./greedy.ts";
+import { MAX_WIRES, type Options, PAPER_WIRES, type Params, type ParamsOf, type Report } from "./records.ts";
+
+/** One partition of one netlist, from its factorisations to the end of its search. */
+interface Pass extends Pick<ParamsOf<"split">, "base" | "loss"> {
+  /** Blocks that no job has factorised yet. */
+  readonly missing: Set<string>;
+  /** The artifacts that hold the others. */
+  readonly ladders: Set<string>;
+  open?: string;
+}
+
+const BLOCK_WORK = 25;
+const SPLIT_WORK_PER_GATE = 0.1;
+const JOB_WORK = 100;
+const MAX_CACHED_BLOCKS = 200_000;
+/** The share of later passes that start from the exact circuit again, and not from a point of the front. */
+const RESTART_CHANCE = 0.3;
+
+/** Finishes the oldest pass first, and begins another when none has a job to give. */
+export class BlasysPlanner implements Planner<Params, Report> {
+  private readonly study: StudyFacts;
+  private readonly options: Options;
+  /** By the hash of their split. */
+  private readonly passes = new Map<string, Pass>();
+  /** The artifact that holds each block's ladder. */
+  private readonly cache = new Map<string, string>();
+  private splits = 0;
+
+  constructor(study: StudyFacts, options: Options) {
+    this.study = study;
+    this.options = options;
+  }
+
+  observe({ params, report }: FinishedJob<Params, Report>): void {
+    if (params.stage === "split") {
+      this.splits++;
+      if (!report?.split || !report.blocks?.length || this.passes.has(report.split)) return;
+      this.passes.set(report.split, { ...params, missing: new Set(report.blocks), ladders: new Set() });
+    } else if (params.stage === "factorise" && report?.ladders) {
+      if (this.cache.size > MAX_CACHED_BLOCKS) this.cache.clear();
+      for (const block of params.blocks) this.cache.set(block, report.ladders);
+    } else {
+      const pass = this.passes.get(params.split);
+      if (pass && report?.open) pass.open = report.open;
+      else this.passes.delete(params.split);
+    }
+    for (const { missing, ladders } of this.passes.values()) {
+      for (const block of missing) {
+        const artifact = this.cache.get(block);
+        if (artifact && missing.delete(block)) ladders.add(artifact);
+      }
+    }
+  }
+
+  propose(situation: Situation<Params>): Proposal<Params> | undefined {
+    const { pending, work, slots } = situation;
+    const underWay = new Set(pending.flatMap((job) => (job.stage === "factorise" ? job.blocks : [])));
+    for (const [split, { base, loss, missing, ladders, open }] of this.passes) {
+      const inputs = [base.netlist, split];
+      const fairShare = Math.max(Math.ceil(missing.size / slots), 100);
+      const batch = Math.min(Math.ceil(work / BLOCK_WORK), fairShare);
+      const blocks = [...missing].filter((block) => !underWay.has(block)).slice(0, batch);
+      if (blocks.length > 0) {
+        return { params: { stage: "factorise", base, split, blocks }, inputs, work: JOB_WORK + BLOCK_WORK * blocks.length };
+      }
+      if (missing.size > 0 || pending.some((job) => job.stage === "search" && job.split === split)) continue;
+      const exactArea = this.study.baseline.area;
+      const params = { stage: "search" as const, base, split, loss, exactArea, ladders: [...ladders], open };
+      return { params, inputs: [...inputs, ...ladders, ...(open ? [open] : [])] };
+    }
+    return this.newPass(situation);
+  }
+
+  /** First the circuit whole, if it is small; then the paper's pass; then passes with other knobs and starts. */
+  private newPass({ pending, front, random }: Situation<Params>): Proposal<Params> | undefined {
+    const { baseline, inputCount, outputCount } = this.study;
+    const { whole, inputs, outputs, loss, passes = Infinity } = this.options;
+    const serial = this.splits + pending.filter((job) => job.stage === "split").length;
+    if (serial >= passes || baseline.area === 0) return undefined;
+    const wholePasses = whole && Math.max(inputCount, outputCount) <= MAX_WIRES ? 1 : 0;
+    const isVaried = serial > wholePasses;
+    // Small parts make for finer moves, and points of large error are the ones with most to gain from another pass.
+    const wires = () => (isVaried ? 6 + Math.min(random.below(5), random.below(5)) : PAPER_WIRES);
+    const goesOn = isVaried && !random.chance(RESTART_CHANCE);
+    const start = goesOn ? front[Math.max(random.below(front.length), random.below(front.length))] : baseline;
+    const params: Params = {
+      stage: "split",
+      base: { id: start.id, netlist: start.netlist },
+      loss: loss ?? (isVaried && random.chance(0.8) ? LOSSES[1] : LOSSES[0]),
+      maxInputs: serial < wholePasses ? MAX_WIRES : (inputs ?? wires()),
+      maxOutputs: serial < wholePasses ? MAX_WIRES : (outputs ?? wires()),
+    };
+    return { params, inputs: [start.netlist], work: JOB_WORK + SPLIT_WORK_PER_GATE * start.gateCount };
+  }
+}
