@@ -59,6 +59,13 @@ export function extractPart(network: Network, part: Part): Network {
 /** Replacements that overlap or form a loop. Those of distinct parts of one partition never do. */
 export class StitchError extends Error {
   override readonly name = "StitchError";
+  /** One of those involved. */
+  readonly culprit: Replacement;
+
+  constructor(message: string, culprit: Replacement) {
+    super(message);
+    this.culprit = culprit;
+  }
 }
 
 const UNSEEN = -1;
@@ -72,6 +79,11 @@ export function stitch(network: Network, replacements: readonly Replacement[]): 
   const gates: Gate[] = [];
   // Depth first, without recursion: a circuit can be tens of thousands of gates deep.
   const stack = network.outputs.toReversed();
+  const loop = () => {
+    const output = stack.findLast((signal) => renamed[signal] === OPEN && aliases.has(signal)) as Signal;
+    const culprit = replacements.find(({ part }) => part.outputs.includes(output)) as Replacement;
+    return new StitchError("the replacements form a loop", culprit);
+  };
   while (stack.length > 0) {
     const signal = stack[stack.length - 1];
     const alias = aliases.get(signal);
@@ -79,7 +91,7 @@ export function stitch(network: Network, replacements: readonly Replacement[]): 
     if (renamed[signal] === UNSEEN) {
       renamed[signal] = OPEN;
       for (const fanin of alias === undefined ? gate.fanins : [alias]) {
-        if (renamed[fanin] === OPEN) throw new StitchError("the replacements form a loop");
+        if (renamed[fanin] === OPEN) throw loop();
         if (renamed[fanin] === UNSEEN) stack.push(fanin);
       }
       continue;
@@ -97,11 +109,12 @@ function overlay(network: Network, replacements: readonly Replacement[]) {
   const drivers = Array.from({ length: signalCount(network) }, (_, signal) => driverOf(network, signal));
   const aliases = new Map<Signal, Signal>();
   const isReplaced = new Uint8Array(drivers.length);
-  for (const { part, network: variant } of replacements) {
+  for (const replacement of replacements) {
+    const { part, network: variant } = replacement;
     if (variant.inputCount !== part.inputs.length || variant.outputs.length !== part.outputs.length) {
       throw new RangeError("a replacement must have the inputs and outputs of its part");
     }
-    for (const gate of part.gates) if (isReplaced[gate]++) throw new StitchError("two replaced parts overlap");
+    for (const gate of part.gates) if (isReplaced[gate]++) throw new StitchError("two replaced parts overlap", replacement);
     const offset = drivers.length - variant.inputCount;
     const placeOf = (signal: Signal) => (signal < variant.inputCount ? part.inputs[signal] : offset + signal);
     for (const gate of variant.gates) drivers.push({ ...gate, fanins: gate.fanins.map(placeOf) });

@@ -15,7 +15,7 @@ interface Options extends CircuitFlags {
 const DEFAULT_WIRES = 10;
 const SIZES = ["gates", "inputs", "outputs"] as const;
 
-export const partition = addCircuitOptions(
+export const partitionCommand = addCircuitOptions(
   new Command("partition")
     .description("split a circuit into parts, and show their sizes and the cut")
     .argument("<circuit...>", CIRCUIT_HELP)

@@ -1,4 +1,5 @@
 import type { Random } from "../../base/random.ts";
+import { type AimedLimit, loadOf } from "../finish.ts";
 import type { AreaMeter } from "./area-meter.ts";
 import { type Design, readersOf, type Space, wiringOf } from "./design.ts";
 import type { ErrorMeter } from "./error-meter.ts";
@@ -10,8 +11,8 @@ export interface GreedyParams {
   /** The degrees that a part loses in one move. */
   readonly step: number;
   readonly paths: number;
-  /** The error to stay within, for each of the meter's metrics. */
-  readonly aims: readonly number[];
+  /** One for each of the error meter's metrics. */
+  readonly limits: readonly AimedLimit[];
   /** The area of the exact circuit, which the loss counts from. */
   readonly exactArea: number;
   readonly work: number;
@@ -35,11 +36,10 @@ export interface Move {
   readonly error: number;
 }
 
-interface Path extends Stop {
+interface Path extends Trail {
   /** By part. */
   readonly moves: (Move | undefined)[];
-  /** The stops before this one, shared between paths. */
-  readonly before?: Trail;
+  readonly lastMoved?: number;
 }
 
 interface Trail extends Stop {
@@ -117,7 +117,7 @@ export class GreedySearch {
 
   private pathFrom(design: Design): Path {
     this.goTo(design);
-    const load = this.loadOf(this.errorMeter.errors());
+    const load = loadOf(this.errorMeter.errors(), this.params.limits);
     const path = { design, area: this.areaMeter.area(design), load, moves: new Array(design.length) };
     const workLimit = this.work + this.params.work / (2 * this.params.paths);
     for (let count = 0; count < design.length && this.work < workLimit; count++) this.price(path, this.nextInTurn());
@@ -125,9 +125,8 @@ export class GreedySearch {
   }
 
   private advance({ moves, ...before }: Path, move: Move, design: Design): Path {
-    const path = { design, area: before.area - move.gain, load: before.load + move.extraLoad, moves: [...moves], before };
-    for (const part of this.neighbours[move.part]) path.moves[part] = { ...move, part, gain: Infinity, extraLoad: 0 };
-    return path;
+    const [area, load] = [before.area - move.gain, before.load + move.extraLoad];
+    return { design, area, load, moves: [...moves], lastMoved: move.part, before };
   }
 
   /** The moves of least loss that stay within the aims, all freshly priced. */
@@ -140,6 +139,7 @@ export class GreedySearch {
       if (!isFresh[part]) this.price(path, part);
       isFresh[part] = 1;
     };
+    if (path.lastMoved !== undefined) this.neighbours[path.lastMoved].forEach(refresh);
     const affordable = (JOBS_PER_DESCENT * work * this.pricings) / (this.work * partCount);
     for (let count = 0; count < Math.min(affordable, partCount); count++) refresh(this.nextInTurn());
 
@@ -184,7 +184,7 @@ export class GreedySearch {
       design[part] = from;
       if (gain < MIN_GAIN) continue;
       const errors = this.errorMeter.errorsWith(part, rung);
-      const move = { part, rung, gain, extraLoad: this.loadOf(errors) - path.load, error: errors[0] };
+      const move = { part, rung, gain, extraLoad: loadOf(errors, this.params.limits) - path.load, error: errors[0] };
       const old = path.moves[part];
       if (!old || (path.load + move.extraLoad <= 1 && this.lossOf(path, move) < this.lossOf(path, old))) path.moves[part] = move;
       if (!process.env.ALL) return;
@@ -196,10 +196,6 @@ export class GreedySearch {
       if (this.design[part] !== design[part]) this.errorMeter.set(part, design[part]);
     }
     this.design.set(design);
-  }
-
-  private loadOf(errors: readonly number[]): number {
-    return Math.max(...errors.map((error, metric) => (error === 0 ? 0 : error / this.params.aims[metric])));
   }
 
   private nextInTurn(): number {

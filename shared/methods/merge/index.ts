@@ -1,0 +1,96 @@
+import { z } from "zod";
+import { contentHash } from "../../base/hash.ts";
+import { PAGE_VECTORS } from "../../error/comparison.ts";
+import { ErrorEvaluator } from "../../error/estimate.ts";
+import { stitch } from "../../partition/part.ts";
+import { simulationSteps } from "../../simulation/simulator.ts";
+import { aimsOf, errorsOf, loadOf, offerTrail } from "../finish.ts";
+import type { JobContext, Method, Planner, Point, Proposal } from "../method.ts";
+import { readVariants, type VariantSet } from "../variants.ts";
+import { chooseVariants } from "./choose.ts";
+
+const paramsSchema = z.discriminatedUnion("task", [
+  /** `parent` is absent where the base is another study's point. */
+  z.object({ task: z.literal("choose"), base: z.string(), parent: z.string().optional(), artifacts: z.array(z.string()) }),
+  /** Another study's points, to be certified anew for this one. */
+  z.object({
+    task: z.literal("adopt"),
+    points: z.array(z.object({ study: z.string(), id: z.string(), method: z.string(), netlist: z.string() })),
+  }),
+]);
+export type MergeParams = z.infer<typeof paramsSchema>;
+type ChooseParams = Extract<MergeParams, { task: "choose" }>;
+
+/** Of one base, the newest. */
+const MAX_SETS = 32;
+const SEARCH_SHARE = 0.5;
+/** Measured, for each simulation step: the work of stitching and compiling a netlist, and of running one page. */
+const STEP_WORK = { compile: 1.5e-3, page: 4e-5 };
+const MAX_PAGES = 16;
+const MIN_TRIALS = 30;
+/** More pages are simulated only where the work allows so many trials. */
+const WANTED_TRIALS = 200;
+
+/** A job for each netlist that has variants: first those that are among `favourites`, then the newest. */
+export function choiceJobs(sets: readonly VariantSet[], favourites: readonly Point[]): Proposal<ChooseParams>[] {
+  const byBase = new Map<string, ChooseParams>();
+  for (const { base, artifact } of sets.toReversed()) {
+    const params = byBase.get(base.netlist) ?? { task: "choose", base: base.netlist, parent: base.id, artifacts: [] };
+    if (params.artifacts.length < MAX_SETS && !params.artifacts.includes(artifact)) params.artifacts.push(artifact);
+    byBase.set(base.netlist, params);
+  }
+  const favoured = new Set(favourites.map((point) => point.netlist));
+  return [...byBase.values()]
+    .sort((first, second) => Number(favoured.has(second.base)) - Number(favoured.has(first.base)))
+    .map((params) => ({ params, inputs: [params.base, ...params.artifacts], key: keyOf(params) }));
+}
+
+const keyOf = ({ base, artifacts }: ChooseParams) => contentHash(`${base} ${artifacts}`);
+
+/** Merges a netlist's variants again whenever there are new ones. */
+function plan(baseline: Point): Planner<MergeParams, null> {
+  const done = new Set<string>();
+  return {
+    observe({ params }) {
+      if (params.task === "choose") done.add(keyOf(params));
+    },
+    propose({ variants, front, pending }) {
+      const busy = new Set(pending.map((params) => params.task === "choose" && params.base));
+      return choiceJobs(variants, [baseline, ...front]).find(({ params, key = "" }) => !done.has(key) && !busy.has(params.base));
+    },
+  };
+}
+
+async function choose(context: JobContext, params: ChooseParams): Promise<void> {
+  const { problem, random } = context;
+  const base = context.network(params.base);
+  const variants = params.artifacts.flatMap((artifact) => readVariants(context, artifact));
+  const limits = aimsOf(problem, base);
+  const workPerStep = (SEARCH_SHARE * context.work) / (simulationSteps(base) * limits.length);
+  const affordablePages = Math.floor((workPerStep / WANTED_TRIALS - STEP_WORK.compile) / STEP_WORK.page);
+  const pages = Math.min(Math.max(affordablePages, 2), MAX_PAGES);
+  const vectors = pages * PAGE_VECTORS;
+  const evaluator = new ErrorEvaluator(problem, { vectors, seed: random.seed() });
+  const choices = chooseVariants(base, variants, {
+    baseError: evaluator.estimate(base, problem.limit.metric),
+    aim: limits[0].aim || 1,
+    trials: Math.max(MIN_TRIALS, workPerStep / (STEP_WORK.compile + pages * STEP_WORK.page)),
+    measureLoad: (network) => loadOf(errorsOf(network, evaluator, limits), limits),
+  });
+  const stops = choices.map((choice) => ({ load: choice.load, network: () => stitch(base, choice.variants) }));
+  await offerTrail(context, stops, { parent: params.parent, limits, vectors, isFinal: true });
+}
+
+export const merge: Method<unknown, MergeParams, null> = {
+  name: "merge",
+  description: "combines the variants of parts that other methods have stored",
+  options: z.object({}),
+  params: paramsSchema,
+  report: z.null(),
+  plan: ({ baseline }) => plan(baseline),
+  async run(context, params) {
+    if (params.task === "choose") await choose(context, params);
+    else for (const { netlist, ...from } of params.points) await context.offer(context.network(netlist), { note: { from } });
+    return null;
+  },
+};
