@@ -1,7 +1,9 @@
 import { anneal } from "./anneal/index.ts";
+import { blasys } from "./blasys/index.ts";
 import { families } from "./families/index.ts";
+import { merge } from "./merge/index.ts";
 import type { Method } from "./method.ts";
 import { twoLevel } from "./two-level/index.ts";
 
 /** Every method, one a line. Where two have an equal claim on the budget, the earlier goes first. */
-export const methods: readonly Method[] = [anneal, families, twoLevel];
+export const methods: readonly Method[] = [anneal, families, twoLevel, blasys, merge];

@@ -114,7 +114,8 @@ function overlay(network: Network, replacements: readonly Replacement[]) {
     if (variant.inputCount !== part.inputs.length || variant.outputs.length !== part.outputs.length) {
       throw new RangeError("a replacement must have the inputs and outputs of its part");
     }
-    for (const gate of part.gates) if (isReplaced[gate]++) throw new StitchError("two replaced parts overlap", replacement);
+    for (const gate of part.gates)
+      if (isReplaced[gate]++) throw new StitchError("two replaced parts overlap", replacement);
     const offset = drivers.length - variant.inputCount;
     const placeOf = (signal: Signal) => (signal < variant.inputCount ? part.inputs[signal] : offset + signal);
     for (const gate of variant.gates) drivers.push({ ...gate, fanins: gate.fanins.map(placeOf) });

@@ -48,7 +48,11 @@ const WORK = { perGate: 1, least: 2 * NOMINAL_SPEED, most: 60 * NOMINAL_SPEED };
  * combinations of all their stored variants. A study's confidence covers only its own trials, so every point from
  * another is certified again, as one of those trials.
  */
-export async function mergeStudies(store: Store, names: readonly string[], options: MergeOptions): Promise<MergeSummary> {
+export async function mergeStudies(
+  store: Store,
+  names: readonly string[],
+  options: MergeOptions,
+): Promise<MergeSummary> {
   const studies = await Promise.all([...new Set(names)].map((name) => requiredStudy(store, name)));
   for (const other of studies) checkComparable(studies[0], other);
   studies.sort((first, second) => second.spec.limit.maxError - first.spec.limit.maxError);
@@ -56,7 +60,8 @@ export async function mergeStudies(store: Store, names: readonly string[], optio
   const [home, ...others] = all;
   const { name, spec } = home.study;
   const { baseline } = home.ledger;
-  if (!baseline) throw new InputError(`"${name}" has not mapped the exact circuit yet; "axfront resume" goes on with it`);
+  if (!baseline)
+    throw new InputError(`"${name}" has not mapped the exact circuit yet; "axfront resume" goes on with it`);
   // Studies of one seed draw equal vectors for equal serial numbers, and a point must not meet again those it passed.
   home.nextSerial = Math.max(...all.map(({ nextSerial }) => nextSerial));
   const run = (proposal: Proposal<MergeParams>) => runJob(store, home, proposal, options.worker);
@@ -101,7 +106,9 @@ function checkComparable(first: Study, second: Study): void {
     differences.push("metric (they read the outputs as different words)");
   }
   if (differences.length === 0) return;
-  throw new InputError(`"${first.name}" and "${second.name}" cannot be merged: they differ in ${differences.join(", ")}`);
+  throw new InputError(
+    `"${first.name}" and "${second.name}" cannot be merged: they differ in ${differences.join(", ")}`,
+  );
 }
 
 async function holdingsOf(store: Store, study: Study): Promise<Holdings> {
@@ -122,9 +129,12 @@ async function catchUp(store: Store, holdings: Holdings): Promise<void> {
 /** Those that would be on the united front. A point of a voltage sweep is more than its netlist, and stays where it is. */
 function pointsToAdopt({ study, ledger }: Holdings, others: readonly Holdings[]) {
   const own = new Set(ledger.candidates.map((point) => point.netlist));
-  const isWanted = (point: Point) => !point.operating && !own.has(point.netlist) && isAtMost(point.delay, ledger.maxDelay);
+  const isWanted = (point: Point) =>
+    !point.operating && !own.has(point.netlist) && isAtMost(point.delay, ledger.maxDelay);
   const sources = new Map(
-    others.flatMap((other) => other.ledger.candidates.filter(isWanted).map((point) => [point, other.study.name] as const)),
+    others.flatMap((other) =>
+      other.ledger.candidates.filter(isWanted).map((point) => [point, other.study.name] as const),
+    ),
   );
   return queryFront([...ledger.front, ...sources.keys()], study.spec, {}).flatMap((point) => {
     const source = sources.get(point);
@@ -136,7 +146,14 @@ function pointsToAdopt({ study, ledger }: Holdings, others: readonly Holdings[])
 async function runJob(store: Store, home: Holdings, proposal: Proposal<MergeParams>, worker: string): Promise<number> {
   const { name, spec } = home.study;
   const { inputs, params, work = 0 } = proposal;
-  const fields = { study: name, method: merge.name, params: asJson(params), inputs, work, maxDelay: home.ledger.maxDelay };
+  const fields = {
+    study: name,
+    method: merge.name,
+    params: asJson(params),
+    inputs,
+    work,
+    maxDelay: home.ledger.maxDelay,
+  };
   // Taken before it runs: the serial number is what gives its certificates their own trials.
   let job: Job;
   do job = { ...fields, serial: home.nextSerial++ };

@@ -6,8 +6,10 @@ import { exportCommand } from "./export.ts";
 import { frontCommand } from "./front.ts";
 import { genCommand } from "./gen.ts";
 import { measureCommand } from "./measure.ts";
+import { mergeCommand } from "./merge.ts";
 import { methodsCommand } from "./methods.ts";
 import { modelCommand } from "./model.ts";
+import { partitionCommand } from "./partition.ts";
 import { resumeCommand } from "./resume.ts";
 import { statusCommand } from "./status.ts";
 import { studiesCommand } from "./studies.ts";
@@ -23,9 +25,11 @@ export const commands: readonly Command[] = [
   exportCommand,
   resumeCommand,
   cancelCommand,
+  mergeCommand,
   methodsCommand,
   measureCommand,
   convertCommand,
+  partitionCommand,
   voltageCommand,
   genCommand,
   modelCommand,

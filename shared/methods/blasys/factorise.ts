@@ -42,12 +42,16 @@ export function factorise(matrix: Matrix, algebra: Algebra): Factorisation[] {
 
 /** For each threshold that makes a difference, the candidate bases: the columns that mostly come with each column. */
 function associations({ rows, counts, weights }: Matrix): number[][] {
-  const countWith = (mask: number) => rows.reduce((sum, row, at) => ((row & mask) === mask ? sum + counts[at] : sum), 0);
+  const countWith = (mask: number) =>
+    rows.reduce((sum, row, at) => ((row & mask) === mask ? sum + counts[at] : sum), 0);
   const together = weights.map((_, first) => weights.map((_, second) => countWith((1 << first) | (1 << second))));
   const distinct = new Map<string, number[]>();
   for (const threshold of THRESHOLDS) {
     const bases = together.map((shared, column) =>
-      shared.reduce((base, count, other) => (count >= threshold * shared[column] && count > 0 ? base | (1 << other) : base), 0),
+      shared.reduce(
+        (base, count, other) => (count >= threshold * shared[column] && count > 0 ? base | (1 << other) : base),
+        0,
+      ),
     );
     distinct.set(String(bases), [...new Set(bases)]);
   }

@@ -10,6 +10,8 @@ export interface GreedyParams {
   readonly loss: (typeof LOSSES)[number];
   /** The degrees that a part loses in one move. */
   readonly step: number;
+  /** Whether a move may go to any lower degree, and not only the next. */
+  readonly leaps: boolean;
   readonly paths: number;
   /** One for each of the error meter's metrics. */
   readonly limits: readonly AimedLimit[];
@@ -170,7 +172,7 @@ export class GreedySearch {
     return (area - gain - Math.max(this.params.exactArea, area)) / (Math.max(0, load + extraLoad) + TINY_LOAD);
   }
 
-  /** A part's move is to the next degree down that saves area. The error meter must be at the path's design. */
+  /** Degrees that save no area are passed over. The error meter must be at the path's design. */
   private price(path: Path, part: number): void {
     const { design } = this;
     const ladder = this.space.ladders[part];
@@ -186,8 +188,9 @@ export class GreedySearch {
       const errors = this.errorMeter.errorsWith(part, rung);
       const move = { part, rung, gain, extraLoad: loadOf(errors, this.params.limits) - path.load, error: errors[0] };
       const old = path.moves[part];
-      if (!old || (path.load + move.extraLoad <= 1 && this.lossOf(path, move) < this.lossOf(path, old))) path.moves[part] = move;
-      if (!process.env.ALL) return;
+      if (!old || (path.load + move.extraLoad <= 1 && this.lossOf(path, move) < this.lossOf(path, old)))
+        path.moves[part] = move;
+      if (!this.params.leaps) return;
     }
   }
 

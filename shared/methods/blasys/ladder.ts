@@ -160,7 +160,10 @@ async function mapTogether(networks: readonly Network[], target: Target): Promis
   return groups.flatMap((group, index) => {
     let [firstInput, firstOutput] = [0, 0];
     return group.map(({ inputCount, outputs }) => {
-      const cone = sweep({ ...mapped[index], outputs: mapped[index].outputs.slice(firstOutput, firstOutput + outputs.length) });
+      const cone = sweep({
+        ...mapped[index],
+        outputs: mapped[index].outputs.slice(firstOutput, firstOutput + outputs.length),
+      });
       const member = withInputs(cone, firstInput, inputCount);
       firstInput += inputCount;
       firstOutput += outputs.length;

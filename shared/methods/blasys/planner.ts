@@ -1,9 +1,8 @@
 import type { FinishedJob, Planner, Proposal, Situation, StudyFacts } from "../method.ts";
-import { LOSSES } from "./greedy.ts";
 import { MAX_WIRES, type Options, PAPER_WIRES, type Params, type ParamsOf, type Report } from "./records.ts";
 
 /** One partition of one netlist, from its factorisations to the end of its search. */
-interface Pass extends Pick<ParamsOf<"split">, "base" | "loss"> {
+interface Pass extends Pick<ParamsOf<"split">, "base" | "tactics"> {
   /** Blocks that no job has factorised yet. */
   readonly missing: Set<string>;
   /** The artifacts that hold the others. */
@@ -57,17 +56,21 @@ export class BlasysPlanner implements Planner<Params, Report> {
   propose(situation: Situation<Params>): Proposal<Params> | undefined {
     const { pending, work, slots } = situation;
     const underWay = new Set(pending.flatMap((job) => (job.stage === "factorise" ? job.blocks : [])));
-    for (const [split, { base, loss, missing, ladders, open }] of this.passes) {
+    for (const [split, { base, tactics, missing, ladders, open }] of this.passes) {
       const inputs = [base.netlist, split];
       const fairShare = Math.max(Math.ceil(missing.size / slots), 100);
       const batch = Math.min(Math.ceil(work / BLOCK_WORK), fairShare);
       const blocks = [...missing].filter((block) => !underWay.has(block)).slice(0, batch);
       if (blocks.length > 0) {
-        return { params: { stage: "factorise", base, split, blocks }, inputs, work: JOB_WORK + BLOCK_WORK * blocks.length };
+        return {
+          params: { stage: "factorise", base, split, blocks },
+          inputs,
+          work: JOB_WORK + BLOCK_WORK * blocks.length,
+        };
       }
       if (missing.size > 0 || pending.some((job) => job.stage === "search" && job.split === split)) continue;
       const exactArea = this.study.baseline.area;
-      const params = { stage: "search" as const, base, split, loss, exactArea, ladders: [...ladders], open };
+      const params = { stage: "search" as const, base, split, tactics, exactArea, ladders: [...ladders], open };
       return { params, inputs: [...inputs, ...ladders, ...(open ? [open] : [])] };
     }
     return this.newPass(situation);
@@ -76,7 +79,7 @@ export class BlasysPlanner implements Planner<Params, Report> {
   /** First the circuit whole, if it is small; then the paper's pass; then passes with other knobs and starts. */
   private newPass({ pending, front, random }: Situation<Params>): Proposal<Params> | undefined {
     const { baseline, inputCount, outputCount } = this.study;
-    const { whole, inputs, outputs, loss, passes = Infinity } = this.options;
+    const { whole, inputs, outputs, loss, leaps, passes = Infinity } = this.options;
     const serial = this.splits + pending.filter((job) => job.stage === "split").length;
     if (serial >= passes || baseline.area === 0) return undefined;
     const wholePasses = whole && Math.max(inputCount, outputCount) <= MAX_WIRES ? 1 : 0;
@@ -88,7 +91,10 @@ export class BlasysPlanner implements Planner<Params, Report> {
     const params: Params = {
       stage: "split",
       base: { id: start.id, netlist: start.netlist },
-      loss: loss ?? (isVaried && random.chance(0.8) ? LOSSES[1] : LOSSES[0]),
+      tactics: {
+        loss: loss ?? (isVaried && random.chance(0.8) ? "marginal" : "total"),
+        leaps: leaps ?? (isVaried && random.chance(0.5)),
+      },
       maxInputs: serial < wholePasses ? MAX_WIRES : (inputs ?? wires()),
       maxOutputs: serial < wholePasses ? MAX_WIRES : (outputs ?? wires()),
     };

@@ -11,7 +11,10 @@ export const PAPER_WIRES = 10;
 const VARIED = "Unless set, the first pass takes";
 
 export const optionsSchema = z.object({
-  algebra: z.enum(ALGEBRAS).default("mixed").describe("the decompressor's gates; mixed picks OR or XOR for each output"),
+  algebra: z
+    .enum(ALGEBRAS)
+    .default("mixed")
+    .describe("the decompressor's gates; mixed picks OR or XOR for each output"),
   weights: z
     .boolean()
     .default(true)
@@ -27,22 +30,25 @@ export const optionsSchema = z.object({
     .optional()
     .describe(`area saved over error, of the whole design or of the move alone. ${VARIED} total`),
   step: z.int().min(1).max(MAX_WIRES).default(1).describe("the degrees that a part loses in one move"),
+  leaps: z.boolean().optional().describe(`let a move go to any lower degree, not only the next. ${VARIED} false`),
   paths: z.int().min(1).max(64).default(1).describe("the designs that the search follows at once"),
   passes: z.int().min(1).optional().describe("partitions to search (default: until the budget is spent)"),
 });
 export type Options = z.infer<typeof optionsSchema>;
 
 const base = variantSetSchema.shape.base;
+/** The options that passes vary. */
+const tactics = z.object({ loss: z.enum(LOSSES), leaps: z.boolean() });
 
 /** `split`, `ladders` and `open` are the content hashes of artifacts; `blocks` are keys of parts' content. */
 export const paramsSchema = z.discriminatedUnion("stage", [
-  z.object({ stage: z.literal("split"), base, loss: z.enum(LOSSES), maxInputs: z.int(), maxOutputs: z.int() }),
+  z.object({ stage: z.literal("split"), base, tactics, maxInputs: z.int(), maxOutputs: z.int() }),
   z.object({ stage: z.literal("factorise"), base, split: z.string(), blocks: z.array(z.string()) }),
   z.object({
     stage: z.literal("search"),
     base,
     split: z.string(),
-    loss: z.enum(LOSSES),
+    tactics,
     exactArea: z.number(),
     ladders: z.array(z.string()),
     open: z.string().optional(),

@@ -27,8 +27,13 @@ export async function search(context: JobContext, params: ParamsOf<"search">, op
     error: new ErrorMeter(space, problem, metrics, { vectors, seed: random.seed() }),
     area: new AreaMeter(space, problem.target),
   };
-  const { loss, exactArea } = params;
-  const greedy = new GreedySearch(space, meters, { ...options, loss, exactArea, limits, work: SEARCH_SHARE * context.work }, random);
+  const { tactics, exactArea } = params;
+  const greedy = new GreedySearch(
+    space,
+    meters,
+    { ...options, ...tactics, exactArea, limits, work: SEARCH_SHARE * context.work },
+    random,
+  );
   const starts = params.open ? readJson(context, designsSchema, params.open) : [space.parts.map(() => 0)];
   const { trail, open, firstMoves } = greedy.explore(starts.map((design) => Uint8Array.from(design)));
 
@@ -40,8 +45,13 @@ export async function search(context: JobContext, params: ParamsOf<"search">, op
     return { part: space.parts[part], network: space.ladders[part][rung].network, gain, error };
   });
   return {
-    open: goesOn ? keepJson(context, designsSchema, open.map((design) => [...design])) : undefined,
+    open: goesOn
+      ? keepJson(
+          context,
+          designsSchema,
+          open.map((design) => [...design]),
+        )
+      : undefined,
     variants: params.open ? undefined : keepVariants(context, params.base, variants),
   };
 }
-

@@ -11,7 +11,12 @@ import { chooseVariants } from "./choose.ts";
 
 const paramsSchema = z.discriminatedUnion("task", [
   /** `parent` is absent where the base is another study's point. */
-  z.object({ task: z.literal("choose"), base: z.string(), parent: z.string().optional(), artifacts: z.array(z.string()) }),
+  z.object({
+    task: z.literal("choose"),
+    base: z.string(),
+    parent: z.string().optional(),
+    artifacts: z.array(z.string()),
+  }),
   /** Another study's points, to be certified anew for this one. */
   z.object({
     task: z.literal("adopt"),
@@ -56,7 +61,9 @@ function plan(baseline: Point): Planner<MergeParams, null> {
     },
     propose({ variants, front, pending }) {
       const busy = new Set(pending.map((params) => params.task === "choose" && params.base));
-      return choiceJobs(variants, [baseline, ...front]).find(({ params, key = "" }) => !done.has(key) && !busy.has(params.base));
+      return choiceJobs(variants, [baseline, ...front]).find(
+        ({ params, key = "" }) => !done.has(key) && !busy.has(params.base),
+      );
     },
   };
 }
@@ -90,7 +97,9 @@ export const merge: Method<unknown, MergeParams, null> = {
   plan: ({ baseline }) => plan(baseline),
   async run(context, params) {
     if (params.task === "choose") await choose(context, params);
-    else for (const { netlist, ...from } of params.points) await context.offer(context.network(netlist), { note: { from } });
+    else
+      for (const { netlist, ...from } of params.points)
+        await context.offer(context.network(netlist), { note: { from } });
     return null;
   },
 };
