@@ -32,7 +32,11 @@ export function writeBlif(circuit: Circuit, library?: CellLibrary): string {
     if (source !== name && !driven.has(name)) lines.push(gates.buffer(source, name));
     driven.add(name);
   });
-  return `${lines.join("\n")}\n.end\n`;
+  lines.push(".end");
+  for (const type of new Set(registers.flatMap((register) => resetCellOf(register) ?? []))) {
+    lines.push(`\n.model ${type}\n.inputs C D R\n.outputs Q\n.blackbox\n.end`);
+  }
+  return `${lines.join("\n")}\n`;
 }
 
 /** An output may share its name with an input, a register or another output as long as it is the same signal. */
@@ -66,15 +70,18 @@ function wrapped(keyword: string, names: readonly string[]): string[] {
   return [lines.join(" \\\n")];
 }
 
-function registerLine({ initial, clock, reset }: Register, next: string, state: string, inputs: string[]): string {
-  const isRising = clock?.edge === "rising";
+/** .latch has no asynchronous reset, so such a register is an instance of Yosys's cell for one. */
+function resetCellOf({ clock, reset }: Register): string | undefined {
+  return reset && `$_DFF_${clock?.edge === "falling" ? "N" : "P"}${reset.level ? "P" : "N"}${Number(reset.value)}_`;
+}
+
+function registerLine(register: Register, next: string, state: string, inputs: readonly string[]): string {
+  const { initial, clock, reset } = register;
   if (clock && reset) {
-    // .latch has no asynchronous reset. This is how Yosys writes and reads one.
-    const type = `$_DFF_${isRising ? "P" : "N"}${reset.level ? "P" : "N"}${Number(reset.value)}_`;
-    const line = `.subckt ${type} C=${inputs[clock.input]} D=${next} Q=${state} R=${inputs[reset.input]}`;
+    const line = `.subckt ${resetCellOf(register)} C=${inputs[clock.input]} D=${next} Q=${state} R=${inputs[reset.input]}`;
     return initial === undefined ? line : `${line}\n.attr init ${Number(initial)}`;
   }
-  const control = clock ? ` ${isRising ? "re" : "fe"} ${inputs[clock.input]}` : "";
+  const control = clock ? ` ${clock.edge === "rising" ? "re" : "fe"} ${inputs[clock.input]}` : "";
   return `.latch ${next} ${state}${control} ${initial === undefined ? 2 : Number(initial)}`;
 }
 

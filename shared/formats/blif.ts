@@ -3,7 +3,7 @@ import { InputError, type SourcePosition } from "../base/input-error.ts";
 import type { Circuit } from "../circuit/circuit.ts";
 import { complement, MAX_FANINS } from "../circuit/truth-table.ts";
 import type { BlifLatch, BlifModel, BlifNames } from "./blif-models.ts";
-import { CellInstances, checkPins, isYosysCell } from "./cell-instances.ts";
+import { CellInstances, checkPins } from "./cell-instances.ts";
 import { addProduct, addTree, literalCount, tableOfCubes } from "./cover.ts";
 import { checkLimit } from "./limits.ts";
 import { type Logic, type Net, Netlist, netScope } from "./netlist.ts";
@@ -41,10 +41,9 @@ class Flattener {
 
   constructor(models: readonly BlifModel[], { library }: ReadOptions) {
     this.cells = new CellInstances(this.netlist, library);
-    const cellNames = new Set(library?.cells.map((cell) => cell.name));
     for (const model of models) {
       if (this.models.has(model.name)) throw new InputError(`model ${quote(model.name)} is defined twice`, model);
-      const onlyDeclaresCell = model.isBlackBox && (cellNames.has(model.name) || isYosysCell(model.name));
+      const onlyDeclaresCell = model.isBlackBox && this.cells.knows(model.name);
       if (!onlyDeclaresCell) this.models.set(model.name, model);
     }
   }

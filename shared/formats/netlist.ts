@@ -31,7 +31,8 @@ export interface FlipFlop {
   readonly next: Net;
   readonly initial?: boolean;
   readonly clock?: { readonly net: Net; readonly edge: "rising" | "falling" };
-  readonly reset?: { readonly net: Net; readonly level: boolean; readonly value: boolean };
+  /** Asynchronous. All but one must be tied off. */
+  readonly resets?: readonly { readonly net: Net; readonly level: boolean; readonly value: boolean }[];
 }
 
 /** Gives the same net for the same name. */
@@ -102,38 +103,47 @@ export class Netlist {
   }
 
   private registerOf(flipFlop: FlipFlop & { where: SourcePosition }, builder: NetworkBuilder): Register {
-    const { output, initial, clock, reset, where } = flipFlop;
-    // Logic that made a clock or a reset would be approximated too, which no error per cycle describes.
-    const inputBehind = (net: Net, role: string) => {
+    const { output, initial, clock, resets = [], where } = flipFlop;
+    const refuse = (cause: string) => new InputError(`register ${quote(output.name)} ${cause}`, where);
+    /** The net behind any buffers and inverters, and its level when `net` is at `level`. */
+    const trace = (net: Net, level: boolean) => {
       resolve(builder, net, where);
-      let source = net;
-      let inverted = false;
-      for (let table = wireTable(source); table !== undefined; table = wireTable(source)) {
-        if (table === TABLES.not) inverted = !inverted;
-        source = (source.driver as Driver).fanins[0];
+      const found = { source: net, level };
+      for (let table = wireTable(net); table !== undefined; table = wireTable(found.source)) {
+        if (table === TABLES.not) found.level = !found.level;
+        found.source = (found.source.driver as Driver).fanins[0];
       }
-      const input = source.signal as Signal;
-      if (input < this.inputs.length) return { input, inverted };
-      const cause = `the ${role} of register ${quote(output.name)} is made by logic; it must come from an input port`;
-      throw new InputError(cause, where);
+      return found;
+    };
+    // Logic that made a clock or a reset would be approximated too, which no error per cycle describes.
+    const inputOf = ({ signal }: Net, role: string) => {
+      if (signal !== undefined && signal < this.inputs.length) return signal;
+      throw refuse(`has ${role} that is made by logic; it must come from an input port`);
     };
     let register: Register = initial === undefined ? { name: output.name } : { name: output.name, initial };
     if (clock) {
-      const { input, inverted } = inputBehind(clock.net, "clock");
-      register = { ...register, clock: { input, edge: (clock.edge === "rising") !== inverted ? "rising" : "falling" } };
+      const { source, level } = trace(clock.net, clock.edge === "rising");
+      register = { ...register, clock: { input: inputOf(source, "a clock"), edge: level ? "rising" : "falling" } };
     }
-    if (reset) {
-      const { input, inverted } = inputBehind(reset.net, "asynchronous reset");
-      register = { ...register, reset: { input, level: reset.level !== inverted, value: reset.value } };
+    for (const reset of resets) {
+      const { source, level } = trace(reset.net, reset.level);
+      const isTiedOff = source.driver?.fanins.length === 0 && tableOf(source) === BigInt(!level);
+      if (isTiedOff) continue;
+      if (register.reset) throw refuse("has both an asynchronous set and reset; only one can be kept");
+      register = { ...register, reset: { input: inputOf(source, "an asynchronous reset"), level, value: reset.value } };
     }
     return register;
   }
 }
 
+function tableOf({ driver }: Net): TruthTable | undefined {
+  if (typeof driver?.logic === "function") return undefined;
+  return typeof driver?.logic === "object" ? driver.logic.table : driver?.logic;
+}
+
 /** The table of the buffer or inverter that drives a net, if one does. */
-function wireTable({ driver }: Net): TruthTable | undefined {
-  if (driver?.fanins.length !== 1) return undefined;
-  const table = typeof driver.logic === "object" ? driver.logic.table : driver.logic;
+function wireTable(net: Net): TruthTable | undefined {
+  const table = net.driver?.fanins.length === 1 ? tableOf(net) : undefined;
   return table === TABLES.buffer || table === TABLES.not ? table : undefined;
 }
 

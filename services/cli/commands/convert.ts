@@ -43,5 +43,8 @@ async function convert(files: string[], flags: ConvertFlags): Promise<void> {
   const cells = circuit.network.gates.filter((gate) => gate.cell !== undefined).length;
   const library = target.kind === "cells" && cells > 0 ? target.library : undefined;
   if (flags.target !== undefined && cells === 0) printNote("note: convert does not map, so --target changed nothing");
+  if (cells > 0 && circuit.network.gates.some((gate) => gate.cell === undefined && gate.fanins.length > 0)) {
+    printNote("note: not every gate is a cell that mapping can use, so all are written as plain logic");
+  }
   await saveCircuit(file, circuit, { library, json: flags.json });
 }

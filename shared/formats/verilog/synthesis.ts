@@ -24,6 +24,9 @@ const ELABORATE = `hierarchy -top ${WRAPPER}; delete ${WRAPPER}; hierarchy -auto
 const SYNTHESISE = `read_rtlil design.il; opt -nodffe -nosdff; wreduce; alumacc; opt_clean; memory -nordff;
   opt -fast -nodffe -nosdff; techmap; dffunmap; opt_expr; opt_clean; write_json design.json`;
 
+const LIKELY_MISTAKE = /^.*Warning: .*(Resizing cell port|out of bounds|implicitly declared).*$/gm;
+const MAX_WARNINGS = 5;
+
 const virtualName = (index: number) => `source${index}.v`;
 const VIRTUAL_POSITION = /source(\d+)\.v:(\d+)[\d.-]*/g;
 
@@ -53,6 +56,9 @@ export async function synthesiseVerilog(sources: readonly VerilogSource[], optio
         return elaborate("-sv");
       });
   elaborated.design.checkElaborated();
+  for (const warning of [...new Set(elaborated.log.match(LIKELY_MISTAKE))].slice(0, MAX_WARNINGS)) {
+    options.onNote?.(translate(warning, "Warning: ", locate).message);
+  }
   const { design } = await run(SYNTHESISE, { "design.il": elaborated.files["design.il"] });
   const circuit = design.toCircuit(top, options);
   const isMapped = circuit.network.gates.some((gate) => gate.cell !== undefined);
@@ -99,8 +105,13 @@ function wrapperOf(top: string, parameters: NonNullable<ReadOptions["parameters"
 
 function failureOf(log: string, locate: (text: string) => SourcePosition): InputError {
   const line = log.split("\n").findLast((text) => text.includes("ERROR: ")) ?? "ERROR: Yosys could not read the design";
+  return translate(line, "ERROR: ", locate);
+}
+
+/** A line of Yosys's log, with the user's files in the place of ours. */
+function translate(line: string, label: string, locate: (text: string) => SourcePosition): InputError {
   const cause = line
-    .slice(line.indexOf("ERROR: ") + "ERROR: ".length)
+    .slice(line.indexOf(label) + label.length)
     .replace(/^Can't find object for defparam `(.*)`!/, 'there is no parameter "$1" to set')
     .replace(/^Can't open include file `(.*)'!/, 'the included file "$1" is missing; name it among the files')
     .replace(VIRTUAL_POSITION, (position) => Object.values(locate(position)).join(":"))

@@ -1,11 +1,12 @@
 import type { Cell, CellLibrary } from "../../circuit/cell-library.ts";
-import { bitNamesOf, type Circuit, type Port, type Register } from "../../circuit/circuit.ts";
+import { bitNamesOf, type Circuit, type Port, portBitNames } from "../../circuit/circuit.ts";
 import { complement, type TruthTable } from "../../circuit/truth-table.ts";
 import { ABC_CONSTANTS } from "../cell-instances.ts";
 import { cubesOfTable } from "../cover.ts";
 import { MappedCells } from "../mapped.ts";
 import { nameSignals, UniqueNames } from "../net-names.ts";
 import { identifier, legalName } from "./names.ts";
+import { alwaysBlock, constant, FlipFlopCells, type ModuleBody } from "./registers.ts";
 
 /** Defining this macro leaves the cells' models out, for a simulation that has them from elsewhere. */
 export const MODELS_GUARD = "`ifndef AXFRONT_NO_CELL_MODELS";
@@ -16,61 +17,93 @@ export const MODELS_GUARD = "`ifndef AXFRONT_NO_CELL_MODELS";
  */
 export function writeVerilog(circuit: Circuit, library?: CellLibrary): string {
   const { network, registers } = circuit;
-  const names = new UniqueNames(circuit.ports.flatMap((port) => [port.name, ...bitNamesOf(port)].map(legalName)));
-  const fresh = (wish: string) => identifier(names.fresh(legalName(wish)));
-  const ports = namePorts(circuit.ports, names);
-  const bits = (direction: Port["direction"]) =>
-    ports.filter((port) => port.direction === direction).flatMap(bitNamesOf);
-  const [inputs, outputs] = [bits("input"), bits("output")];
-  const needsClock = registers.some((register) => !register.clock);
-  const addedClock = needsClock ? fresh("clock") : "";
-  if (needsClock) ports.push({ name: addedClock, direction: "input" });
-  const states = registers.map((register) => fresh(register.name));
-  const wires: string[] = [];
-  const nets = nameSignals(circuit, [...inputs, ...states], outputs, (signal) => {
-    wires.push(fresh(`n${signal}`));
-    return wires[wires.length - 1];
-  });
+  const body = new Body(circuit);
+  const ports = namePorts(circuit.ports, body.names);
+  const inputs = portBitNames({ ...circuit, ports }, "input");
+  const outputs = portBitNames({ ...circuit, ports }, "output");
+  const addedClock = registers.every((register) => register.clock) ? "" : body.fresh("clock");
+  if (addedClock) ports.push({ name: addedClock, direction: "input" });
+  const states = registers.map((register) => body.fresh(register.name));
+  const nets = nameSignals(circuit, [...inputs, ...states], outputs, (signal) => body.wire(`n${signal}`));
 
   const cells = MappedCells.of(network, library);
-  const moduleName = legalName(circuit.name);
-  const used = new Map<Cell, string>();
-  const logic = network.gates.map((gate, index) => {
+  const used = new Set<Cell>();
+  network.gates.forEach((gate, index) => {
     const fanins = gate.fanins.map((fanin) => nets[fanin]);
     const output = nets[network.inputCount + index];
     const cell = cells?.cellOf(gate);
-    if (!cell || ABC_CONSTANTS.includes(cell.name)) return `assign ${output} = ${expression(gate.table, fanins)};`;
-    const type = legalName(cell.name);
-    used.set(cell, identifier(type === moduleName ? `${type}_cell` : type));
-    const pins = cellPins(cell).map((pin, position) => `.${pin}(${fanins[position] ?? output})`);
-    return `${used.get(cell)} ${fresh(`g${index}`)} (${pins.join(", ")});`;
+    if (cell && !ABC_CONSTANTS.includes(cell.name)) {
+      used.add(cell);
+      body.instance(cell.name, [
+        ...cell.inputs.map(({ name }, pin) => [name, fanins[pin]] as const),
+        [cell.output, output],
+      ]);
+    } else {
+      body.statements.push(`assign ${output} = ${expression(gate.table, fanins)};`);
+    }
   });
-  const copies = outputs.flatMap((name, index) => {
+  outputs.forEach((name, index) => {
     const source = nets[network.outputs[index]];
-    return source === name ? [] : `assign ${name} = ${source};`;
+    if (source !== name) body.statements.push(`assign ${name} = ${source};`);
   });
-  const updates = registers.map((register, index) => {
-    const clock = register.clock ? inputs[register.clock.input] : addedClock;
+  const flipFlops = new FlipFlopCells(cells, body);
+  registers.forEach((register, index) => {
+    const { clock, reset, initial } = register;
+    const state = states[index];
     const next = nets[network.outputs[outputs.length + index]];
-    return alwaysBlock(register, { clock, next, state: states[index] }, inputs);
+    const pins = { clock: clock ? inputs[clock.input] : addedClock, reset: reset && inputs[reset.input], next, state };
+    if (flipFlops.add(register, pins)) {
+      const remark =
+        initial === undefined ? "" : ` // its initial value of ${Number(initial)} is lost: a cell has none`;
+      body.declarations.push(`wire ${state};${remark}`);
+    } else {
+      body.declarations.push(`reg ${state}${initial === undefined ? "" : ` = ${constant(initial)}`};`);
+      body.statements.push(alwaysBlock(register, pins));
+    }
   });
 
-  const body = [
-    ...ports.map(declaration),
-    ...registers.map(
-      ({ initial }, index) => `reg ${states[index]}${initial === undefined ? "" : ` = ${bit(initial)}`};`,
-    ),
-    ...wires.map((wire) => `wire ${wire};`),
-    ...logic,
-    ...copies,
-    ...updates,
-  ];
-  const portList = ports.map((port) => `\n  ${port.name}`).join(",");
-  const netlist = `module ${identifier(moduleName)} (${portList}\n);\n  ${body.join("\n  ")}\nendmodule\n`;
+  const header = `module ${identifier(body.moduleName)} (${ports.map((port) => `\n  ${port.name}`).join(",")}\n);`;
+  const netlist = `${[header, ...ports.map(declaration), ...body.declarations, ...body.statements].join("\n  ")}\nendmodule\n`;
   if (library?.format !== "genlib" || used.size === 0) return netlist;
-  const models = [...used].map(([cell, name]) => cellModel(cell, name)).join("");
+  const models = [...used].map((cell) => cellModel(cell, body.typeOf(cell.name))).join("");
   return `${netlist}\n${MODELS_GUARD}\n${models}\`endif\n`;
 }
+
+class Body implements ModuleBody {
+  readonly moduleName: string;
+  readonly names: UniqueNames;
+  readonly declarations: string[] = [];
+  readonly statements: string[] = [];
+
+  constructor({ name, ports }: Circuit) {
+    this.moduleName = legalName(name);
+    this.names = new UniqueNames(ports.flatMap((port) => [port.name, ...bitNamesOf(port)].map(legalName)));
+  }
+
+  fresh(wish: string): string {
+    return identifier(this.names.fresh(legalName(wish)));
+  }
+
+  wire(wish: string): string {
+    const name = this.fresh(wish);
+    this.declarations.push(`wire ${name};`);
+    return name;
+  }
+
+  instance(type: string, pins: Iterable<readonly [string, string]>): void {
+    const connections = [...pins].map(([pin, net]) => `.${written(pin)}(${net})`);
+    this.statements.push(
+      `${this.typeOf(type)} ${this.fresh(`g${this.statements.length}`)} (${connections.join(", ")});`,
+    );
+  }
+
+  /** The module keeps its name, even where a cell has the same. */
+  typeOf(cell: string): string {
+    return written(legalName(cell) === this.moduleName ? `${cell}_cell` : cell);
+  }
+}
+
+const written = (name: string) => identifier(legalName(name));
 
 /** Verilog ports cannot share a name, so an output that is also an input, or listed twice, gets a suffix. */
 function namePorts(ports: readonly Port[], names: UniqueNames): Port[] {
@@ -87,25 +120,9 @@ function declaration({ name, direction, range, signed }: Port): string {
   return `${direction}${signed ? " signed" : ""}${range ? ` [${range.left}:${range.right}]` : ""} ${name};`;
 }
 
-const bit = (value: boolean) => (value ? "1'b1" : "1'b0");
-
-function alwaysBlock(register: Register, nets: Record<"clock" | "next" | "state", string>, inputs: string[]): string {
-  const { clock, next, state } = nets;
-  const edge = `${register.clock?.edge === "falling" ? "negedge" : "posedge"} ${clock}`;
-  if (!register.reset) return `always @(${edge}) ${state} <= ${next};`;
-  const { input, level, value } = register.reset;
-  const events = `${edge} or ${level ? "posedge" : "negedge"} ${inputs[input]}`;
-  return `always @(${events}) if (${level ? "" : "!"}${inputs[input]}) ${state} <= ${bit(value)}; else ${state} <= ${next};`;
-}
-
-/** The inputs, then the output. */
-function cellPins(cell: Cell): string[] {
-  return [...cell.inputs.map((pin) => pin.name), cell.output].map((name) => identifier(legalName(name)));
-}
-
-export function cellModel(cell: Cell, name = identifier(legalName(cell.name))): string {
-  const inputs = cellPins(cell);
-  const output = inputs.pop();
+export function cellModel(cell: Cell, name = written(cell.name)): string {
+  const inputs = cell.inputs.map((pin) => written(pin.name));
+  const output = written(cell.output);
   const ports = [...inputs.map((pin) => `input ${pin}`), `output ${output}`].join(", ");
   return `module ${name} (${ports});\n  assign ${output} = ${expression(cell.table, inputs)};\nendmodule\n`;
 }
@@ -113,7 +130,7 @@ export function cellModel(cell: Cell, name = identifier(legalName(cell.name))): 
 function expression(table: TruthTable, operands: readonly string[]): string {
   const on = cubesOfTable(table, operands.length);
   const off = cubesOfTable(complement(table, operands.length), operands.length);
-  if (on.length === 0 || off.length === 0) return bit(on.length > 0);
+  if (on.length === 0 || off.length === 0) return constant(on.length > 0);
   const sum = (cubes: readonly string[]) => {
     const products = cubes.map((cube) => {
       const literals = operands.flatMap((name, at) =>

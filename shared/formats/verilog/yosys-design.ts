@@ -107,7 +107,7 @@ export class YosysDesign {
       net = { name: typeof bit === "string" ? `1'b${bit}` : (this.names.get(bit)?.name ?? "") };
       nets.set(bit, net);
       if (typeof bit === "string") netlist.drive(net, [], bit === "1" ? 1n : 0n, where);
-      if (bit === "x") options.onNote?.(`${where.file}: undefined values (x) are read as 0`);
+      if (bit === "x") options.onNote?.(`${where.file}: undefined values (x) are given a fixed value`);
       return net;
     };
     const ports = Object.entries(this.module.ports).map(([portName, { direction, bits, signed }]) => {
