@@ -3,7 +3,7 @@ import type { Circuit } from "../circuit/circuit.ts";
 import { TABLES } from "../circuit/truth-table.ts";
 import { checkLimit } from "./limits.ts";
 import { type Net, Netlist } from "./netlist.ts";
-import { numberedNames, portsOfBits } from "./ports.ts";
+import { checkInputNames, numberedNames, portsOfBits } from "./ports.ts";
 import { quote, stemOf } from "./reader.ts";
 import { decodeText } from "./text.ts";
 
@@ -25,6 +25,11 @@ class Cursor {
 
   get where(): SourcePosition {
     return { file: this.file, line: this.line };
+  }
+
+  /** Whether the line last read ended with the file, and not with a line end. */
+  get ranOut(): boolean {
+    return this.offset > this.bytes.length;
   }
 
   /** The next line that is not blank. */
@@ -64,7 +69,7 @@ class Cursor {
 }
 
 /** AIGER, binary or ASCII, as its header says. */
-export function parseAiger(bytes: Uint8Array, file: string): Circuit {
+export function parseAiger(bytes: Uint8Array, file: string, onNote?: (note: string) => void): Circuit {
   const raw = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
   const isBinary = raw.toString("latin1", 0, 4) === "aig ";
   const cursor = new Cursor(isBinary ? raw : Buffer.from(decodeText(bytes, file)), file);
@@ -95,7 +100,9 @@ export function parseAiger(bytes: Uint8Array, file: string): Circuit {
     graph.netlist.drive(graph.defined(literal), [graph.variable(left), graph.variable(right)], table, cursor.where);
   }
 
+  if (cursor.ranOut) onNote?.(`${file}: the last number has no line end; check that the file is complete`);
   const names = readSymbols(cursor, { i: inputs.length, l: header.latches, o: header.outputs });
+  checkInputNames(names.i, { file });
   const circuit = graph.netlist.build(stemOf(file), { file }, portsOfBits(names.i, names.o));
   return { ...circuit, registers: circuit.registers.map((register, index) => ({ ...register, name: names.l[index] })) };
 }

@@ -3,7 +3,7 @@ import { NetworkBuilder } from "../circuit/builder.ts";
 import type { Circuit } from "../circuit/circuit.ts";
 import { addProduct, addTree, literalCount } from "./cover.ts";
 import { checkLimit } from "./limits.ts";
-import { numberedNames, portsOfBits } from "./ports.ts";
+import { checkInputNames, numberedNames, portsOfBits } from "./ports.ts";
 import { contentLines, quote, stemOf } from "./reader.ts";
 
 export interface PlaCube {
@@ -60,7 +60,8 @@ class PlaParser {
     const row = this.pending + text.replace(/[\s|]/g, "").replace(/[234xX]/g, (symbol) => SYNONYMS[symbol]);
     const inputs = row.slice(0, inputCount);
     const outputs = row.slice(inputCount);
-    if (row.length > width || /[^01-]/.test(inputs) || /[^01~-]/.test(outputs)) throw this.misfit(text, where);
+    if (row.length > width || /[^01-]/.test(inputs) || /[^01~-]/.test(outputs))
+      throw this.misfit(this.pending || text, where);
     this.pending = row.length < width ? row : "";
     if (this.pending) return;
     this.cubes.push({ inputs, outputs });
@@ -87,10 +88,11 @@ class PlaParser {
   }
 }
 
-export function parsePla(text: string, file: string): Pla {
+export function parsePla(text: string, file: string, onNote?: (note: string) => void): Pla {
   const parser = new PlaParser();
   let where: SourcePosition = { file };
   let cubeStart = where;
+  let hasEnd = false;
   for (const { text: content, line } of contentLines(text)) {
     where = { file, line };
     if (!parser.pending) cubeStart = where;
@@ -99,13 +101,19 @@ export function parsePla(text: string, file: string): Pla {
       continue;
     }
     const [keyword, ...operands] = content.split(/\s+/);
-    if (/^\.e(nd)?$/i.test(keyword)) break;
+    hasEnd = /^\.e(nd)?$/i.test(keyword);
+    if (hasEnd) break;
     parser.readKeyword(keyword.toLowerCase(), operands, cubeStart);
   }
   if (parser.pending) throw parser.misfit(parser.pending, cubeStart);
   const inputs = parser.names(".ilb", "x", parser.count(".i", where));
   const outputs = parser.names(".ob", "z", parser.count(".o", where));
   if (outputs.length === 0) throw new InputError("the circuit has no outputs", { file });
+  checkInputNames(inputs, parser.labels.get(".ilb")?.where ?? where);
+  if (!hasEnd && !parser.counts.has(".p")) {
+    if (parser.cubes.length === 0) throw new InputError("the file is cut off: it has no cubes and no .e", where);
+    onNote?.(`${file}: there is neither .p nor .e; check that the file is complete`);
+  }
   const { type } = parser;
   const promised = parser.counts.get(".p")?.count ?? 0;
   if (parser.cubes.length < promised) {

@@ -1,4 +1,6 @@
+import { InputError, type SourcePosition } from "../base/input-error.ts";
 import type { Port } from "../circuit/circuit.ts";
+import { quote } from "./reader.ts";
 
 const BIT_NAME = /^(.+)\[(0|[1-9]\d{0,8})\]$/;
 
@@ -28,6 +30,15 @@ export function portsOfBits(inputs: readonly string[], outputs: readonly string[
       ? names.map((name) => ({ name, direction }))
       : [{ name: base, direction, range: { left: first + names.length - 1, right: first } }],
   );
+}
+
+/** For formats whose names are mere labels. Circuits are matched by them, so inputs must be told apart. */
+export function checkInputNames(names: readonly string[], where: SourcePosition): void {
+  const seen = new Set<string>();
+  for (const name of names) {
+    if (seen.has(name)) throw new InputError(`two inputs are named ${quote(name)}`, where);
+    seen.add(name);
+  }
 }
 
 /** Names for bits that have none, padded as ABC pads them, so that its checks match our ports by name. */

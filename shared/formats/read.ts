@@ -74,11 +74,11 @@ async function parseAs(format: Format, files: readonly SourceFile[], options: Re
   }
   switch (format) {
     case "AIGER":
-      return parseAiger(first.bytes, file);
+      return parseAiger(first.bytes, file, options.onNote);
     case "BENCH":
       return parseBench(textOf(first), file);
     case "PLA": {
-      const pla = parsePla(textOf(first), file);
+      const pla = parsePla(textOf(first), file, options.onNote);
       if (hasDontCares(pla))
         options.onNote?.(`${file}: don't cares are given a fixed value, and error counts on them too`);
       return circuitOfPla(pla);

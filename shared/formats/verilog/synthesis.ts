@@ -4,6 +4,7 @@ import { InputError, type SourcePosition } from "../../base/input-error.ts";
 import { simplify } from "../../circuit/builder.ts";
 import type { Circuit } from "../../circuit/circuit.ts";
 import { extensionOf, quote, type ReadOptions } from "../reader.ts";
+import { lineAt } from "../text.ts";
 import { identifier, legalName } from "./names.ts";
 import { chooseTop, findReferenced, renameReferences, scanModules, type VerilogSource } from "./sources.ts";
 import { YosysDesign } from "./yosys-design.ts";
@@ -37,7 +38,7 @@ export async function synthesiseVerilog(sources: readonly VerilogSource[], optio
   };
   const run = async (script: string, files: Tree) => {
     const result = await yosysOnThread(script.replaceAll("\n", " "), files, LIMIT_SECONDS);
-    if (!result.succeeded) throw failureOf(result.log, locate);
+    if (!result.succeeded) throw failureOf(result.log, locate, sources);
     const json = result.files["design.json"] as Uint8Array;
     if (json.length > MAX_JSON_BYTES) throw new InputError("the design is too large to take from Yosys", locate());
     return { ...result, design: new YosysDesign(new TextDecoder().decode(json), locate) };
@@ -103,9 +104,17 @@ function wrapperOf(top: string, parameters: NonNullable<ReadOptions["parameters"
   return `module ${WRAPPER}; ${identifier(top)} ${overrides}top (); endmodule\n`;
 }
 
-function failureOf(log: string, locate: (text: string) => SourcePosition): InputError {
+function failureOf(
+  log: string,
+  locate: (text: string) => SourcePosition,
+  sources: readonly VerilogSource[],
+): InputError {
   const line = log.split("\n").findLast((text) => text.includes("ERROR: ")) ?? "ERROR: Yosys could not read the design";
-  return translate(line, "ERROR: ", locate);
+  if (!line.includes("unexpected end of file")) return translate(line, "ERROR: ", locate);
+  // Yosys gives line 1 for the end of a file.
+  const { file } = locate(line);
+  const text = sources.find((source) => source.name === file)?.text.trimEnd() ?? "";
+  return new InputError("the file is cut off: expected endmodule", { file, line: lineAt(text, text.length) });
 }
 
 /** A line of Yosys's log, with the user's files in the place of ours. */
