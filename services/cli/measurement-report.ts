@@ -91,7 +91,7 @@ export function printMeasurement(report: Report, { details }: { readonly details
     words: report.wordsRead,
     inputs: report.inputs,
     engines: report.engines?.join(", ") || undefined,
-    vectors: report.vectors.toLocaleString("en-US"),
+    simulated: `${report.vectors.toLocaleString("en-US")} vectors`,
     confidence: isSampled ? `${formatNumber(100 * report.confidence)}%` : undefined,
     "worst input": worst.bits === undefined ? undefined : inputOf(worst),
     area: cost("area"),

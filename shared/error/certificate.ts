@@ -18,7 +18,8 @@ export function describeCertificate({ kind, metric, estimate, upperBound, confid
   const [value, bound, count] = [formatNumber(estimate), formatNumber(upperBound), vectors.toLocaleString("en-US")];
   if (kind !== "exact") {
     const level = `${formatNumber(100 * confidence)}% confidence`;
-    return `${name} is about ${value}, and at most ${bound} with ${level} (${METHODS[kind]}, ${count} fresh vectors)`;
+    const caveat = kind === "t-test" ? "; it cannot see errors too rare for that many" : "";
+    return `${name} is about ${value}, and at most ${bound} with ${level} (${METHODS[kind]}, ${count} fresh vectors${caveat})`;
   }
   if (estimate < upperBound) return `${name} is at least ${value}, and proved to be at most ${bound}`;
   return `${name} is exactly ${value} (${vectors > 0 ? `all ${count} inputs tried` : "proved"})`;

@@ -7,7 +7,8 @@ export interface CellRow {
   readonly line: number;
 }
 
-const COMMENT = /^\s*(#|\/\/|%)/;
+/** A spreadsheet's failed cell (#N/A, #DIV/0!, ####) starts like a comment, but stands where a value is missing. */
+const COMMENT = /^\s*(#(?!N\/A|[A-Z/0]+[!?]|#+[,;\t])|\/\/|%)/;
 const DELIMITERS = ["\t", ";", "|", ","];
 
 /** The rows that hold something, with trimmed cells. Comments count only as a header, as NumPy writes it. */

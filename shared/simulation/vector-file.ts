@@ -25,7 +25,7 @@ const MAX_LINES = 2 ** 22;
 
 /** Unknown values count too, so that a first vector that holds them is refused and not taken for a title. */
 const holdsNumbers = ({ cells }: CellRow) =>
-  cells.some((cell) => /^[-+−'=]?["\d.]+\S*$|^'[sbodh]|^(true|false|nan|inf|[01xz_]{3,})$/i.test(cell));
+  cells.some((cell) => /^[-+−'=]?["\d.]+\S*$|^'[sbodh]|^#|^(true|false|nan|inf|[01xz_]{3,})$/i.test(cell));
 const isBitString = (cell: string, width: number) => /^[01_]+$/.test(cell) && cell.replaceAll("_", "").length === width;
 
 /** Reads recorded inputs: a table of numbers with a column for each input word, or lines of bits. */

@@ -164,6 +164,7 @@ test.each([
   ["1,2\n3\n", /v.csv:2: there is no value for b/],
   ["1,2\n3,4,5\n", /v.csv:2: expected 2 values/],
   ["1,16\n", /v.csv:1: b: "16" does not fit 4 unsigned bits/],
+  ["a,b\n#DIV/0!,2\n1,2\n", /v.csv:2: a: "#DIV.0!" is not a number/],
   ["1,-1\n", /--signed/],
   ["1,2.5\n", /not a whole number/],
   ["1,2\n1,ff\n", /v.csv:2.*0x/],

@@ -2,12 +2,13 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
+import { Random } from "../../shared/base/random.ts";
 import { matchPorts } from "../../shared/circuit/match-ports.ts";
 import { measureErrors } from "../../shared/error/measure.ts";
 import { readReference } from "../../shared/error/reference.ts";
 import { loadCircuit } from "../../shared/study/load-circuit.ts";
 import { referencePath, testNeeding } from "../support/needs.js";
-import { axfront, scratchFolder } from "../support/run.js";
+import { axfront, judge, scratchFolder } from "../support/run.js";
 import { range } from "./brute-force.js";
 
 /** Half a unit of a printed figure's last digit. */
@@ -93,6 +94,44 @@ test("measure takes recorded inputs", async () => {
   writeFileSync(file, "b,a\n3,1\n2,2\n4,7\n");
   expect(await measure("gen:mul4", "gen:mul4-t1", "--inputs", file)).toMatchObject({ er: 1 / 3, vectors: 3 });
 });
+
+testNeeding("reference", "python3", "berkeley-abc")(
+  "the judge agrees on a file of bits, read as signed",
+  async () => {
+    const folder = scratchFolder();
+    const [exact, approximate, vectors] = ["exact.blif", "approximate.blif", "vectors.txt"].map((name) =>
+      join(folder, name),
+    );
+    await axfront(["convert", "gen:mul12s", exact]);
+    await axfront(["convert", "gen:mul12s-t9", approximate]);
+    const random = new Random(1);
+    writeFileSync(
+      vectors,
+      range(5000)
+        .map(() =>
+          range(24)
+            .map(() => random.below(2))
+            .join(""),
+        )
+        .join("\n"),
+    );
+    const theirs = await judge(exact, approximate, "--signed", "--inputs-from-file", vectors);
+    const ours = await measure(exact, approximate, "--signed", "--inputs", vectors);
+    for (const metric of ["er", "nhd", "med", "nmed", "mred", "wce"])
+      expect(ours[metric] / theirs[metric]).toBeCloseTo(1, 10);
+  },
+  60_000,
+);
+
+test("measure --exact agrees with the analytic model of a 64-bit GeAr adder", async () => {
+  const report = await measure("gen:add64", "gen:gear64-r8-s8", "--exact");
+  const model = JSON.parse((await axfront(["model", "adder", "gear64-r8-s8", "--json"])).stdout);
+  for (const metric of ["er", "med", "mse", "wce"]) {
+    expect(report.findings[metric].kind).toBe("exact");
+    expect(report[metric] / Number(model[metric])).toBeCloseTo(1, 10);
+  }
+  expect(BigInt(report.worst.exact.y) - BigInt(report.worst.approximate.y)).toBe(BigInt(report.worst.error));
+}, 60_000);
 
 test.each([
   [["gen:mul4", "gen:mul5"], /ports do not match/],

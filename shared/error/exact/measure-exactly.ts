@@ -49,6 +49,7 @@ const SHORT_WORK = 2000;
 const MAX_WORK_WITH_MRED = 20_000;
 /** Failing inputs that the solver and simulation together can visit in minutes. */
 const MAX_FAILING = 2 ** 32;
+const SOLVER_SHARE = 0.1;
 const MAX_SWEPT_GATES = 50_000;
 
 /**
@@ -80,7 +81,11 @@ export async function measureExactly(
       Date.now() + (engine ? left() : Math.min(left() / 2, canSimulate ? work / threads / 20 : left())),
     );
   }
-  if (isChosen("simulation", canSimulate)) await analysis.simulate(deadline, threads, work <= MAX_WORK_WITH_MRED);
+  if (isChosen("simulation", canSimulate)) {
+    // A simulation that stops halfway bounds nothing from above, so the solver gets some time for the worst case.
+    const reserve = !engine && work / threads > left() ? SOLVER_SHARE * left() : 0;
+    await analysis.simulate(deadline - reserve, threads, work <= MAX_WORK_WITH_MRED);
+  }
   if (isChosen("sat", left() > 0)) await analysis.useSolver(deadline);
   return analysis.result();
 }
