@@ -1,6 +1,6 @@
 import type { Word } from "../circuit/circuit.ts";
 import type { Network, Signal } from "../circuit/network.ts";
-import { Simulator } from "../simulation/simulator.ts";
+import { Simulator, simulationSteps } from "../simulation/simulator.ts";
 import { vectorSource } from "../simulation/vectors.ts";
 import type { Metric, Reference } from "./metrics.ts";
 
@@ -21,10 +21,21 @@ export interface SensitivityParams {
 }
 
 export const MIN_FLIP_VECTORS = 32;
-export const MAX_FLIP_VECTORS = 2048;
+const MAX_FLIP_VECTORS = 2048;
 const PAGE_VECTORS = 8192;
 /** Words are scaled down to this many bits, so that squared differences stay finite. */
 const MAX_MAGNITUDE_BITS = 500;
+
+/** About the milliseconds that `sensitivities` takes. */
+export function flipWork(network: Network, signals: number, vectors: number): number {
+  return signals * vectors * (8e-9 * simulationSteps(network) + 5e-7 * network.outputs.length + 1e-5);
+}
+
+/** The most vectors for each signal that this much work allows, or else the fewest. */
+export function flipVectorsWithin(network: Network, signals: number, work: number): number {
+  const doublings = Math.floor(Math.log2(Math.max(1, work / flipWork(network, signals, MIN_FLIP_VECTORS))));
+  return Math.min(MIN_FLIP_VECTORS * 2 ** doublings, MAX_FLIP_VECTORS);
+}
 
 /**
  * Parallel fault simulation: a page holds many copies of the same vectors, the first undisturbed and each other with

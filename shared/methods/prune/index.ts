@@ -1,0 +1,149 @@
+import { z } from "zod";
+import { simplify } from "../../circuit/builder.ts";
+import type { Network } from "../../circuit/network.ts";
+import { certificationWork, searchLimit } from "../../error/certify.ts";
+import { ErrorEvaluator } from "../../error/estimate.ts";
+import { isMappedTo } from "../../mapping/costs.ts";
+import { expectedRecipeWork, RECIPES, remap } from "../../mapping/map.ts";
+import { signalProbabilities } from "../../mapping/power.ts";
+import { simulationSteps } from "../../simulation/simulator.ts";
+import type { JobContext, Method, Proposal, StudyFacts } from "../method.ts";
+import { openings } from "./opener.ts";
+import { removalsBySignificance } from "./significance.ts";
+
+const optionsSchema = z.strictObject({
+  ranking: z
+    .enum(["significance", "sensitivity", "both"])
+    .default("both")
+    .describe("the paper's structural ranking, a gate at a time, or measured sensitivity, in bulk"),
+  constant: z.enum(["zero", "likeliest"]).default("zero").describe("what replaces a gate removed by significance"),
+  patterns: z.coerce
+    .number()
+    .int()
+    .min(1)
+    .max(2 ** 24)
+    .default(65_536)
+    .describe("vectors for ranking by significance"),
+});
+const paramsSchema = z.object({
+  ranking: z.enum(["significance", "sensitivity"]),
+  netlist: z.string(),
+  parent: z.string(),
+  /** Shares of the limit at which to make points. */
+  stops: z.array(z.number()),
+});
+const reportSchema = z.object({ points: z.number() });
+type Options = z.infer<typeof optionsSchema>;
+type Params = z.infer<typeof paramsSchema>;
+
+/** The opener leaves part of the limit to methods that spend it more finely. */
+const STOPS = { front: [0.02, 0.15, 0.5], bound: [0.1, 0.5], last: [0.75, 0.93] };
+/** Removing one gate at a time is hopeless above this, unless the user asks for it. */
+const MAX_GATES_ONE_AT_A_TIME = 3000;
+
+export const prune: Method<Options, Params, z.infer<typeof reportSchema>> = {
+  name: "prune",
+  description: "replaces the least significant signals by constants; opens large circuits thousands of cuts at a time",
+  options: optionsSchema,
+  params: paramsSchema,
+  report: reportSchema,
+  isOpener: true,
+  objection: ({ limit }) => (limit.maxError === 0 ? "it cannot keep a limit of 0" : undefined),
+
+  plan(study, options) {
+    const done = new Set<string>();
+    const keyOf = ({ ranking, netlist, stops }: Params) => `${ranking} ${netlist} ${stops}`;
+    let opened: { netlist: string; id: string } | undefined;
+    return {
+      observe({ params, points }) {
+        done.add(keyOf(params));
+        if (params.ranking === "sensitivity") opened ??= points.at(-1) ?? study.baseline;
+      },
+      propose({ pending }): Proposal<Params> | undefined {
+        const params = agendaOf(study, options, opened).find(
+          (job) => !done.has(keyOf(job)) && !pending.some((other) => keyOf(other) === keyOf(job)),
+        );
+        return params && { params, inputs: [params.netlist], key: keyOf(params) };
+      },
+    };
+  },
+
+  async run(context, params, options) {
+    const { problem, random, work } = context;
+    const start = context.network(params.netlist);
+    const aim = searchLimit(problem, problem.limit);
+    const stops = params.stops.map((share) => share * aim);
+    const networks =
+      params.ranking === "sensitivity"
+        ? openings(problem, start, { metric: problem.limit.metric, stops, work: work / 2 }, random)
+        : bySignificance(context, start, stops, options);
+    return { points: await offerMapped(context, start, [...networks], params.parent) };
+  },
+};
+
+function agendaOf({ baseline, goal }: StudyFacts, { ranking }: Options, opened?: { netlist: string; id: string }) {
+  const job = (by: Params["ranking"], { netlist, id }: { netlist: string; id: string }, stops: number[]): Params => ({
+    ranking: by,
+    netlist,
+    parent: id,
+    stops,
+  });
+  const isSmall = baseline.gateCount <= MAX_GATES_ONE_AT_A_TIME;
+  return [
+    ...(ranking === "significance" ? [] : [job("sensitivity", baseline, STOPS[goal])]),
+    ...(ranking === "significance" || !opened ? [] : [job("sensitivity", opened, STOPS.last)]),
+    ...(ranking === "significance" || (ranking === "both" && isSmall)
+      ? [job("significance", baseline, goal === "front" ? [0.1, 0.4, 1] : [1])]
+      : []),
+  ];
+}
+
+/** For each stop, the last netlist before the error first passes it. */
+function* bySignificance(
+  { problem, random, work }: JobContext,
+  start: Network,
+  stops: readonly number[],
+  { constant, patterns }: Options,
+): Generator<Network> {
+  const evaluator = new ErrorEvaluator(problem, { vectors: patterns, seed: random.seed() });
+  const ones = signalProbabilities(start, problem.inputs);
+  const stepWork = 1 + 0.002 * start.gates.length + 1e-8 * patterns * simulationSteps(start);
+  const open = [...stops];
+  let accepted = start;
+  let left = work / 2;
+  for (const { network } of removalsBySignificance(
+    start,
+    problem.words,
+    (gate) => constant === "likeliest" && ones[gate] > 0.5,
+  )) {
+    const error = evaluator.estimate(network, problem.limit.metric);
+    for (; open.length > 0 && error > open[0]; open.shift()) yield simplify(accepted);
+    if (open.length === 0) return;
+    accepted = network;
+    left -= stepWork;
+    if (left <= 0) break;
+  }
+  yield simplify(accepted);
+}
+
+/** Maps and offers the smallest first, for as long as the work lasts. Returns the number of points. */
+async function offerMapped(context: JobContext, start: Network, networks: Network[], parent: string): Promise<number> {
+  const { problem, random } = context;
+  const { target, minimize, maxDelay, limit } = problem;
+  const seen = new Set([simulationSteps(simplify(start))]);
+  let left = context.work / 2;
+  let points = 0;
+  for (const network of networks.reverse()) {
+    if (seen.has(simulationSteps(network)) || (points > 0 && left <= 0)) continue;
+    seen.add(simulationSteps(network));
+    const affordable = RECIPES.filter((each) => expectedRecipeWork(network, each) <= left / 2);
+    const recipe = affordable.find(({ name }) => name === "compress2rs") ?? RECIPES[0];
+    const isUsable = recipe === RECIPES[0] && isMappedTo(network, target);
+    const mapped = isUsable
+      ? network
+      : await remap(network, target, { recipe, seed: random.seed(), minimize, maxDelay });
+    left -= (isUsable ? 0 : expectedRecipeWork(network, recipe)) + certificationWork(problem, mapped, limit) / 2;
+    if ((await context.offer(mapped, { parent })).point) points++;
+  }
+  return points;
+}
