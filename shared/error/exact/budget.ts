@@ -5,6 +5,9 @@ export class OutOfBudget extends Error {
 
 /** Limits a prover by counted work (a unit is about a millisecond), which is repeatable, and maybe by a deadline. */
 export class Budget {
+  /** With that of its portions. */
+  spent = 0;
+  private whole?: Budget;
   private left: number;
   private readonly deadline?: number;
 
@@ -22,7 +25,15 @@ export class Budget {
     return this.left < 0 || (this.deadline !== undefined && Date.now() > this.deadline);
   }
 
+  /** A budget of its own, whose spending also shows in this one's `spent`. */
+  portion(work: number): Budget {
+    const portion = new Budget(work, this.deadline);
+    portion.whole = this;
+    return portion;
+  }
+
   spend(work: number): void {
+    for (let budget: Budget | undefined = this; budget; budget = budget.whole) budget.spent += work;
     this.left -= work;
     if (this.isSpent) throw new OutOfBudget();
   }

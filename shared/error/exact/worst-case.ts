@@ -28,6 +28,8 @@ export interface ProofOptions {
   readonly seed?: number;
   /** About the milliseconds to spend before the verdict is `unknown`. */
   readonly work?: number;
+  /** Is charged with the work that the proof took. */
+  readonly meter?: Budget;
 }
 
 export const PROOF_WORK = 2000;
@@ -42,11 +44,12 @@ export function proveWorstCase(
   reference: Reference,
   network: Network,
   { maxError }: Pick<ErrorLimit, "maxError">,
-  { seed = 0, work = PROOF_WORK }: ProofOptions = {},
+  { seed = 0, work = PROOF_WORK, meter = new Budget(Number.POSITIVE_INFINITY) }: ProofOptions = {},
 ): WorstCaseProof {
   const bound = BigInt(Math.floor(maxError));
   const bench = new TestBench(reference, network, { metrics: ["wce"], failing: MAX_COUNTEREXAMPLES, beyond: bound });
   const exhaust = () => {
+    meter.spend(cost);
     const before = bench.run([]).vectors;
     const totals = bench.run(enumerate(reference.inputs, bench));
     return settled(worstCaseOf(totals).size, totals.failing, totals.vectors - before);
@@ -59,10 +62,10 @@ export function proveWorstCase(
   const open = { least: worstCaseOf(screened).size, most, counterexamples: screened.failing, vectors: 0 };
   if (screened.failing.length > 0) return { ...open, verdict: "broken" };
   const pair = pairOf(reference.exact, network);
-  const byDiagrams = proveByBdd(reference, pair, bound, new Budget(BDD_SHARE * Math.min(work, cost)));
+  const byDiagrams = proveByBdd(reference, pair, bound, meter.portion(BDD_SHARE * Math.min(work, cost)));
   if (byDiagrams) return byDiagrams;
   if (cost <= work || isExhaustible(reference, network, "wce")) return exhaust();
-  return proveBySat(reference, pair, bound, { ...open, verdict: "unknown" }, work);
+  return proveBySat(reference, pair, bound, { ...open, verdict: "unknown" }, { work, meter });
 }
 
 function settled(largest: bigint, counterexamples: readonly InputVector[], vectors = 0): WorstCaseProof {
@@ -106,23 +109,23 @@ function proveBySat(
   pair: Network,
   bound: bigint,
   open: WorstCaseProof,
-  work: number,
+  { work, meter }: { work: number; meter: Budget },
 ): WorstCaseProof {
   const sat = new SatAnalysis(pair);
-  const budget = new Budget((1 - BDD_SHARE - NARROWING_SHARE) * work);
+  const budget = meter.portion((1 - BDD_SHARE - NARROWING_SHARE) * work);
   for (const word of words) {
     const first = attempt(() => sat.inputsBeyond(word, bound, budget).next());
     if (!first) return open;
     if (first.done) continue;
     const found = [first.value];
     attempt(() => {
-      for (const worse of sat.inputsBeyond(word, first.value.size, new Budget((NARROWING_SHARE * work) / 10))) {
+      for (const worse of sat.inputsBeyond(word, first.value.size, meter.portion((NARROWING_SHARE * work) / 10))) {
         if (found.unshift(worse) === MAX_COUNTEREXAMPLES) break;
       }
     });
     return { ...open, verdict: "broken", least: found[0].size, counterexamples: found.map(({ input }) => input) };
   }
-  const narrowing = new Budget(NARROWING_SHARE * work);
+  const narrowing = meter.portion(NARROWING_SHARE * work);
   const { least, most } = sat.largestError(words, { least: { size: open.least }, most: bound }, narrowing);
   return { ...open, verdict: "proved", least: least.size, most };
 }

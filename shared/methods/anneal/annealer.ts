@@ -76,7 +76,7 @@ export class Annealer {
     const { errors, measures } = this.bench;
     let room = 1e-6;
     for (let index = 0; index < errors.length; index++) {
-      if (measures[index].metric === "bias") return Number.POSITIVE_INFINITY;
+      if (measures[index].metric === "bias" || measures[index].isGuide) return Number.POSITIVE_INFINITY;
       room += this.prices[index] * Math.max(0, this.ceiling - errors[index]);
     }
     return room;
@@ -100,12 +100,13 @@ export class Annealer {
   }
 
   private costOfAttempt(): number {
-    const { errors, changes } = this.bench;
+    const { errors, changes, measures } = this.bench;
     let cost = 0;
     for (let index = 0; index < errors.length; index++) {
       const before = Math.abs(errors[index]);
       const after = Math.abs(errors[index] + changes[index]);
-      if (after > Math.max(before, this.ceiling) + 1e-9) return Number.POSITIVE_INFINITY;
+      const isTooHigh = after > Math.max(before, this.ceiling) + 1e-9;
+      if (isTooHigh && !measures[index].isGuide) return Number.POSITIVE_INFINITY;
       cost += this.prices[index] * (after - before);
     }
     return cost;

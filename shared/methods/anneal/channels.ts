@@ -10,6 +10,10 @@ export interface Measure {
   readonly word: Word;
   /** The error that counts as 1. */
   readonly unit: number;
+  /** Makes the error the sum of these over the wrong bits, whatever the metric. */
+  readonly weights?: readonly number[];
+  /** Only steers the search, at a fixed price: it may exceed 1. */
+  readonly isGuide?: boolean;
 }
 
 export function measuresFor(metric: Metric, unit: number, words: readonly Word[], outputCount: number): Measure[] {
@@ -20,6 +24,9 @@ export function measuresFor(metric: Metric, unit: number, words: readonly Word[]
 
 /** The kinds of kernels/channels.ts. */
 const KINDS: Record<Metric, number> = { er: 0, nhd: 1, med: 2, nmed: 2, mred: 2, mse: 3, bias: 4, wce: 5 };
+const WEIGHTED_KIND = 6;
+/** Keeps sums of weights finite in 32-bit floats. */
+const MAX_WEIGHT = 1e12;
 const PLANES_IN_GROUP = 16;
 /** Relative errors divide magnitudes, which are first scaled to at most this many bits to fit 32-bit floats. */
 const MAX_MAGNITUDE_BITS = 60;
@@ -32,6 +39,15 @@ function log2Scale({ metric, word, unit }: Measure): number {
   if (metric === "mred") return Math.min(0, MAX_MAGNITUDE_BITS - width);
   if (metric === "mse") return -Math.log2(unit) / 2;
   return -Math.log2(metric === "wce" ? Math.floor(unit) + 0.5 : unit);
+}
+
+/** What each bit is worth if bits have weights, and otherwise each group of bit planes. */
+function scalesOf(measure: Measure): number[] {
+  if (measure.weights) return measure.weights.map((weight) => Math.min(weight / measure.unit, MAX_WEIGHT));
+  return Array.from({ length: Math.ceil(measure.word.bits.length / PLANES_IN_GROUP) }, (_, group) => {
+    const exponent = log2Scale(measure) + PLANES_IN_GROUP * group;
+    return exponent < -100 ? 0 : 2 ** Math.min(exponent, MAX_MAGNITUDE_BITS);
+  });
 }
 
 /** Where a vector's float lies, as `floatOffset` in kernels/weights.ts has it. */
@@ -48,7 +64,7 @@ export class Channel {
   private readonly gains?: Float32Array;
 
   static arenaBytes(measure: Measure, vectors: number): number {
-    return 8 * vectors + 80 * measure.word.bits.length + 2048;
+    return 8 * vectors + 84 * measure.word.bits.length + 2048;
   }
 
   static placeScratch(arena: Arena, kernels: AnnealKernels, measures: readonly Measure[]): void {
@@ -58,7 +74,7 @@ export class Channel {
   }
 
   constructor(arena: Arena, measure: Measure, firstOutput: Signal, exactOutputs: readonly Uint32Array[]) {
-    const { metric, word } = measure;
+    const { metric, word, weights } = measure;
     const vectors = 32 * exactOutputs[0].length;
     this.measure = measure;
     this.exactRows = word.bits.map((bit) => exactOutputs[bit]);
@@ -67,14 +83,12 @@ export class Channel {
 
     const bits = arena.int32s(2 * word.bits.length);
     bits.set(word.bits.flatMap((bit) => [firstOutput + bit, exactOutputs[bit].byteOffset]));
-    const scales = arena.float32s(Math.ceil(word.bits.length / PLANES_IN_GROUP));
-    scales.forEach((_, group) => {
-      const exponent = log2Scale(measure) + PLANES_IN_GROUP * group;
-      scales[group] = exponent < -100 ? 0 : 2 ** Math.min(exponent, MAX_MAGNITUDE_BITS);
-    });
+    const figures = scalesOf(measure);
+    const scales = arena.float32s(figures.length);
+    scales.set(figures);
     const fields = arena.int32s(7);
     const addresses = [bits, this.errors, scales, this.gains].map((array) => array?.byteOffset ?? 0);
-    fields.set([KINDS[metric], word.bits.length, Number(word.signed), ...addresses]);
+    fields.set([weights ? WEIGHTED_KIND : KINDS[metric], word.bits.length, Number(word.signed), ...addresses]);
     this.address = fields.byteOffset;
   }
 

@@ -14,7 +14,9 @@ export interface Landscape {
   readonly palette: Palette;
   readonly measures: readonly Measure[];
   readonly stimulus: Stimulus;
+  /** Needed when delay is minimised too, but may then be infinite. */
   readonly delayLimit?: DelayLimit;
+  readonly minimisesDelay?: boolean;
   readonly random: Random;
 }
 
@@ -25,6 +27,9 @@ export interface Stage {
   readonly targets: readonly [number, number];
   /** How far an error may pass its target, as a factor. */
   readonly headroom: number;
+  /** The most error that a sighting may have. */
+  readonly feasible: number;
+  readonly steeringSteps: number;
 }
 
 /** A feasible netlist, as far as the vectors in hand tell. */
@@ -34,7 +39,6 @@ export interface Sighting {
   readonly error: number;
 }
 
-const STEERING_STEPS = E("STEER", 100);
 /** In one steering step a price changes by at most this factor's logarithm. A quicker controller swings. */
 const STEERING_RATE = E("RATE", 0.08);
 /** The relative miss of the target at which steering is at full rate. */
@@ -43,29 +47,39 @@ const STEERING_BAND = E("BAND", 0.1);
 const SEARCH_PER_DRAW = E("DRAW", 8);
 /** One late path is worth this share of the cost for each share of the delay limit that it is late by. */
 const LATENESS_ELASTICITY = E("LATE", 0.1);
+/** To minimise delay, paths within this share of the longest count as late, at a higher price. */
+const HURRY = { share: E("HSHARE", 0.1), elasticity: E("HEL", 1) };
+/** Among equally fast netlists the cheapest is best. */
+const COST_AS_TIE_BREAK = 1e-7;
+/** Running sums of equal netlists differ by less. */
+const ROUNDING = 1e-9;
 const PRICE_RANGE = { lowest: 1e-3, highest: 1e3 };
 
 /** Runs the annealer through stages, steering the price of each error towards its target. */
 export class Cooling {
   readonly bench: Workbench;
   readonly annealer: Annealer;
-  readonly isComplete: boolean;
+  private readonly landscape: Landscape;
   private readonly drawNanoseconds: number;
   private lastDraw = 0;
   private best?: { snapshot: Snapshot; objective: number; error: number };
 
   /** `elasticity` is the share of the netlist's cost that the whole error budget is first taken to be worth. */
-  constructor(network: Network, { palette, measures, stimulus, delayLimit, random }: Landscape, elasticity: number) {
+  constructor(network: Network, landscape: Landscape, elasticity: number) {
+    const { palette, measures, stimulus, delayLimit, random } = landscape;
+    this.landscape = landscape;
     this.bench = new Workbench(network, palette, measures, stimulus);
     this.annealer = new Annealer(this.bench, palette, random, delayLimit);
     this.annealer.prices.fill((elasticity * this.scale) / measures.length);
-    this.annealer.latenessPrice = (LATENESS_ELASTICITY * this.scale) / (delayLimit?.maxDelay || 1);
-    this.isComplete = stimulus.isComplete;
     this.drawNanoseconds = this.lastDraw = this.bench.workNanoseconds;
   }
 
   get elasticity(): number {
     return this.annealer.prices.reduce((sum, price) => sum + price, 0) / this.scale;
+  }
+
+  get isComplete(): boolean {
+    return this.landscape.stimulus.isComplete;
   }
 
   get network(): Network {
@@ -76,7 +90,7 @@ export class Cooling {
     return Math.max(this.bench.netlist.cost, 1);
   }
 
-  run({ nanoseconds, temperatures, targets, headroom }: Stage, steeringSteps = STEERING_STEPS): void {
+  run({ nanoseconds, temperatures, targets, headroom, feasible, steeringSteps }: Stage): void {
     const { bench, annealer } = this;
     const start = bench.workNanoseconds;
     for (let step = 1; step <= steeringSteps; step++) {
@@ -87,8 +101,10 @@ export class Cooling {
       annealer.ceiling = target * headroom;
       if (bench.workNanoseconds >= end) continue;
       if (bench.workNanoseconds - this.lastDraw > SEARCH_PER_DRAW * this.drawNanoseconds) this.redraw();
-      this.noteIfBest(targets[1]);
-      while (bench.workNanoseconds < end) if (annealer.step()) this.noteIfBest(targets[1]);
+      bench.refreshActivity();
+      this.steerTiming();
+      this.noteIfBest(feasible);
+      while (bench.workNanoseconds < end) if (annealer.step()) this.noteIfBest(feasible);
       this.steer(target);
     }
   }
@@ -108,6 +124,7 @@ export class Cooling {
   private steer(target: number): void {
     const { prices } = this.annealer;
     this.bench.errors.forEach((error, index) => {
+      if (this.bench.measures[index].isGuide) return;
       // Steering to just under the target leaves room for moves.
       const miss = (Math.abs(error) / target - E("SET", 0.99)) / STEERING_BAND;
       const price = prices[index] * Math.exp(STEERING_RATE * Math.max(-1, Math.min(miss, 2)));
@@ -115,13 +132,32 @@ export class Cooling {
     });
   }
 
-  private noteIfBest(target: number): void {
-    const { netlist, errors } = this.bench;
-    const objective = netlist.objective;
-    if (this.best && objective > this.best.objective + 1e-6) return;
-    const error = errors.reduce((worst, each) => Math.max(worst, Math.abs(each)), 0);
-    if (error > target || this.annealer.timing?.isMet === false) return;
-    if (this.best && objective > this.best.objective - 1e-6 && error >= this.best.error) return;
+  private steerTiming(): void {
+    const { annealer, landscape } = this;
+    if (!annealer.timing) return;
+    const { delay, isMet } = annealer.timing;
+    if (landscape.minimisesDelay) annealer.timing.goal = (1 - HURRY.share) * delay;
+    const elasticity = landscape.minimisesDelay || !isMet ? HURRY.elasticity : LATENESS_ELASTICITY;
+    annealer.latenessPrice = (elasticity * this.scale) / (delay || 1);
+  }
+
+  private get objective(): number {
+    const { netlist, activity } = this.bench;
+    const { timing } = this.annealer;
+    if (timing && this.landscape.minimisesDelay) return timing.delay * (1 + COST_AS_TIE_BREAK * netlist.cost);
+    return activity ? netlist.cost : netlist.objective;
+  }
+
+  private noteIfBest(feasible: number): void {
+    const { netlist, errors, measures } = this.bench;
+    const objective = Math.round(this.objective / ROUNDING) * ROUNDING;
+    if (this.best && objective > this.best.objective) return;
+    const error = errors.reduce(
+      (worst, each, at) => (measures[at].isGuide ? worst : Math.max(worst, Math.abs(each))),
+      0,
+    );
+    if (error > feasible || this.annealer.timing?.isMet === false) return;
+    if (this.best && objective === this.best.objective && error >= this.best.error) return;
     this.best = { snapshot: netlist.snapshot(), objective, error };
   }
 }

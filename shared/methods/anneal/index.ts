@@ -1,4 +1,6 @@
+import { merge } from "../merge/index.ts";
 import type { Method } from "../method.ts";
+import { runParts, runSplit } from "./part-jobs.ts";
 import { AnnealPlanner } from "./planner.ts";
 import { type Options, optionsSchema, type Params, paramsSchema, type Report, reportSchema } from "./schemas.ts";
 import { runWhole } from "./whole-job.ts";
@@ -11,5 +13,11 @@ export const anneal: Method<Options, Params, Report> = {
   report: reportSchema,
   share: () => 10,
   plan: (study, options) => new AnnealPlanner(study, options),
-  run: runWhole,
+  async run(context, params, options) {
+    if (params.kind === "whole") return runWhole(context, params);
+    if (params.kind === "split") return runSplit(context, params, options);
+    if (params.kind === "parts") return runParts(context, params);
+    await merge.run(context, { ...params, task: "choose", base: params.netlist }, {});
+    return {};
+  },
 };

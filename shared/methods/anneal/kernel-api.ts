@@ -5,6 +5,7 @@ export interface AnnealKernels {
   placeJournal(journal: number, shadows: number): void;
   simulateGate(signal: number, offset: number, bytes: number): number;
   propagate(root: number, substitute: number, cone: number, coneSize: number, offset: number, bytes: number): number;
+  countOnes(signal: number, bytes: number): number;
   commit(): void;
   discard(): void;
 

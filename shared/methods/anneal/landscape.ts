@@ -3,8 +3,11 @@ import type { Target } from "../../circuit/cell-library.ts";
 import { type Network, signalCount } from "../../circuit/network.ts";
 import type { Metric, Reference } from "../../error/metrics.ts";
 import { aliasDelay, delayOf, pinDelayOf } from "../../mapping/costs.ts";
+import type { Problem } from "../method.ts";
 import { type Measure, measuresFor } from "./channels.ts";
+import type { Landscape } from "./cooling.ts";
 import { E } from "./knob.ts";
+import { paletteFor } from "./palette.ts";
 import { completeStimulus, type HardVector, type Stimulus, sampledStimulus } from "./stimulus.ts";
 import type { DelayLimit } from "./timing.ts";
 
@@ -14,26 +17,36 @@ export interface Bound {
   readonly error: number;
 }
 
+/** Whether a single vector can break it. */
+export const needsProof = ({ metric, error }: Bound) => metric === "wce" || error === 0;
+
 /** Stands in for an error of 0, so that one wrong vector is far over it. */
 const NO_ERROR = 1e-9;
 const MIN_VECTORS = E("MINV", 8192);
 const MAX_VECTORS = 2 ** 20;
+const MAX_COMPLETE_VECTORS = 2 ** 18;
 /** For the rows of all signals. Trials may need as much again. */
 const MAX_ROW_BYTES = 2 ** 27;
+/** The root mean square error that is typical under a worst-case limit, as a share of it. */
+const GUIDE_SHARE = E("GUIDE", 0.3);
 /** How rarely the errors of a numeric metric are taken to strike. */
 const NUMERIC_RARITY = E("RARE", 50);
 
-export function measuresOf({ words, exact }: Reference, bounds: readonly Bound[]): Measure[] {
-  return bounds.flatMap(({ metric, error }) =>
-    error === 0
-      ? measuresFor("er", NO_ERROR, words, exact.outputs.length)
-      : measuresFor(metric, error, words, exact.outputs.length),
-  );
+function measuresOf({ words, exact }: Reference, bounds: readonly Bound[]): Measure[] {
+  const measuring = (metric: Metric, unit: number) => measuresFor(metric, unit, words, exact.outputs.length);
+  return bounds.flatMap(({ metric, error }) => {
+    if (error === 0) return measuring("er", NO_ERROR);
+    if (metric !== "wce") return measuring(metric, error);
+    // A worst case alone tells nothing until it is broken, and would be used up by whatever move came first.
+    const guides = measuring("mse", (GUIDE_SHARE * error) ** 2).map((measure) => ({ ...measure, isGuide: true }));
+    return [...measuring(metric, error), ...guides];
+  });
 }
 
 /** About one vector in this many shows an error, at the bound. */
 function rarityOf({ exact }: Reference, { metric, error }: Bound): number {
-  if (metric === "er" || error === 0) return 1 / Math.max(error, NO_ERROR);
+  if (needsProof({ metric, error })) return 1;
+  if (metric === "er") return 1 / error;
   if (metric === "nhd") return 1 / (error * Math.sqrt(exact.outputs.length));
   return metric === "med" || metric === "mse" ? Math.max(NUMERIC_RARITY, 1 / error) : NUMERIC_RARITY;
 }
@@ -43,14 +56,18 @@ export function affordableVectors(network: Network, wanted: number): number {
   return Math.max(1024, Math.min(2 ** Math.round(Math.log2(Math.max(wanted, MIN_VECTORS))), fitting, MAX_VECTORS));
 }
 
-export interface StimulusParams {
+export function canTryEveryInput({ exact, inputs }: Reference, network: Network): boolean {
+  return inputs.kind === "uniform" && 2 ** exact.inputCount <= affordableVectors(network, MAX_COMPLETE_VECTORS);
+}
+
+interface StimulusParams {
   /** How many of the vectors should show an error, at the bounds. */
   readonly wrongVectors: number;
   readonly random: Random;
   readonly hardVectors?: readonly HardVector[];
 }
 
-export function stimulusFor(
+function stimulusFor(
   reference: Reference,
   network: Network,
   bounds: readonly Bound[],
@@ -58,15 +75,35 @@ export function stimulusFor(
 ): Stimulus {
   const { exact, inputs } = reference;
   const wanted = wrongVectors * Math.max(...bounds.map((bound) => rarityOf(reference, bound)));
-  const isHard = bounds.some(({ metric }) => metric === "wce");
-  const completeUpTo = affordableVectors(network, isHard ? 2 ** 18 : E("COMPLETE", 2) * wanted);
-  if (inputs.kind === "uniform" && 2 ** exact.inputCount <= completeUpTo) return completeStimulus(exact, random);
+  const isShort = 2 ** exact.inputCount <= affordableVectors(network, E("COMPLETE", 2) * wanted);
+  const isComplete = bounds.some(needsProof)
+    ? canTryEveryInput(reference, network)
+    : isShort && inputs.kind === "uniform";
+  if (isComplete) return completeStimulus(exact, random);
   return sampledStimulus(exact, inputs, { vectors: affordableVectors(network, wanted), random, hardVectors });
 }
 
 /** A limit on true delay, in terms of the pins' single figures that the search adds up. */
-export function delayLimitFor(network: Network, target: Target, maxDelay: number): DelayLimit {
+function delayLimitFor(network: Network, target: Target, maxDelay: number): DelayLimit {
   const delay = delayOf(network, target);
   const scale = delay > 0 ? pinDelayOf(network, target) / delay : 1;
   return { maxDelay: maxDelay * scale, aliasDelay: aliasDelay(target) };
+}
+
+export function landscapeOf(
+  problem: Problem,
+  network: Network,
+  bounds: readonly Bound[],
+  params: StimulusParams,
+): Landscape {
+  const { target, minimize, maxDelay = Number.POSITIVE_INFINITY } = problem;
+  const minimisesDelay = minimize === "delay";
+  return {
+    palette: paletteFor(target, minimize === "power"),
+    measures: measuresOf(problem, bounds),
+    stimulus: stimulusFor(problem, network, bounds, params),
+    delayLimit: minimisesDelay || Number.isFinite(maxDelay) ? delayLimitFor(network, target, maxDelay) : undefined,
+    minimisesDelay,
+    random: params.random,
+  };
 }

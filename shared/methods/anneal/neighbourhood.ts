@@ -99,14 +99,14 @@ export class Neighbourhood {
   /** The cost of the private gates that stay if the root is rebuilt from these signals. */
   upkeepOf(leaves: readonly Signal[]): number {
     const { stack, seen, isPrivate } = this;
-    const { shapes, fanins } = this.netlist;
+    const { costs, fanins } = this.netlist;
     seen.clear();
     let depth = 0;
     let cost = 0;
     for (const leaf of leaves) if (isPrivate.has(leaf) && seen.add(leaf)) stack[depth++] = leaf;
     while (depth > 0) {
       const signal = stack[--depth];
-      cost += shapes[signal]?.cost ?? 0;
+      cost += costs[signal];
       for (const fanin of fanins[signal]) if (isPrivate.has(fanin) && seen.add(fanin)) stack[depth++] = fanin;
     }
     return cost;
@@ -137,7 +137,7 @@ export class Neighbourhood {
 
   private findPrivateGates(): void {
     const { stack, counts: usesLeft, seen, isPrivate } = this;
-    const { shapes, fanins, fanouts } = this.netlist;
+    const { shapes, costs, fanins, fanouts } = this.netlist;
     seen.clear();
     isPrivate.clear();
     this.privateCost = 0;
@@ -145,7 +145,7 @@ export class Neighbourhood {
     for (let depth = 1; depth > 0; ) {
       const signal = stack[--depth];
       isPrivate.add(signal);
-      this.privateCost += shapes[signal]?.cost ?? 0;
+      this.privateCost += costs[signal];
       for (const fanin of fanins[signal]) {
         if (seen.add(fanin)) usesLeft[fanin] = fanouts[fanin].length;
         if (--usesLeft[fanin] === 0 && shapes[fanin]) stack[depth++] = fanin;

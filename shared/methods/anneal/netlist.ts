@@ -22,6 +22,7 @@ export class Netlist implements Snapshot {
   readonly shapes: (Shape | undefined)[];
   readonly fanins: (readonly Signal[])[];
   readonly fanouts: Signal[][];
+  readonly costs: Float64Array;
   /** How many outputs each signal drives. */
   readonly outputUses: Int32Array;
   /** The gates in use, in no order. */
@@ -37,6 +38,7 @@ export class Netlist implements Snapshot {
     this.shapes = Array.from({ length: capacity }, () => undefined);
     this.fanins = Array.from({ length: capacity }, () => NO_FANINS);
     this.fanouts = Array.from({ length: capacity }, () => []);
+    this.costs = new Float64Array(capacity);
     this.outputUses = new Int32Array(capacity);
     this.placeInGates = new Int32Array(capacity);
     this.outputCount = network.outputs.length;
@@ -82,6 +84,11 @@ export class Netlist implements Snapshot {
     this.removeIfUnused([signal]);
   }
 
+  reprice(gate: Signal, cost: number): void {
+    this.cost += cost - this.costs[gate];
+    this.costs[gate] = cost;
+  }
+
   snapshot(): Snapshot {
     const { inputCount, outputCount, shapes, fanins } = this;
     return { inputCount, outputCount, shapes: shapes.slice(), fanins: fanins.slice() };
@@ -90,7 +97,7 @@ export class Netlist implements Snapshot {
   private connect(signal: Signal, shape: Shape, fanins: readonly Signal[]): void {
     this.shapes[signal] = shape;
     this.fanins[signal] = fanins;
-    this.cost += shape.cost;
+    this.reprice(signal, shape.cost);
     this.objective += shape.objective;
     for (const fanin of fanins) this.fanouts[fanin].push(signal);
     if (this.isOutput(signal)) this.outputUses[fanins[0]]++;
@@ -100,7 +107,7 @@ export class Netlist implements Snapshot {
     const fanins = this.fanins[signal];
     for (const fanin of fanins) removeAt(this.fanouts[fanin], this.fanouts[fanin].indexOf(signal));
     if (this.isOutput(signal)) this.outputUses[fanins[0]]--;
-    this.cost -= this.shapes[signal]?.cost ?? 0;
+    this.reprice(signal, 0);
     this.objective -= this.shapes[signal]?.objective ?? 0;
     this.shapes[signal] = undefined;
     this.fanins[signal] = NO_FANINS;

@@ -2,11 +2,15 @@ import type { Random } from "../../base/random.ts";
 import type { FinishedJob, Planner, Point, Proposal, Situation, StudyFacts } from "../method.ts";
 import { drawShare } from "./front-targets.ts";
 import { E } from "./knob.ts";
+import { needsProof } from "./landscape.ts";
+import { PartRounds } from "./part-rounds.ts";
 import { type Chain, Population } from "./population.ts";
 import type { Options, Params, Report, WholeParams } from "./schemas.ts";
 
 /** In units of half the smallest two-input cell, or of a LUT. */
 const TEMPERATURES = { cells: E("TC", 0.3), lut: E("TL", 0.09) };
+/** Parts get few visits, and would not cool down from the usual temperature. */
+const PART_TEMPERATURE = 0.6;
 const FIRST_ELASTICITY = 0.3;
 /** With the goal `front`, the share of jobs that work at the limit itself. */
 const LIMIT_EFFORT = 0.25;
@@ -18,6 +22,7 @@ const LAST_RESTART = E("RESTART", 0.4);
 export class AnnealPlanner implements Planner<Params, Report> {
   private readonly study: StudyFacts;
   private readonly options: Options;
+  private readonly rounds = new PartRounds();
   private readonly population = new Population();
   /** The netlists that chains have held. A better one from elsewhere starts a chain of its own. */
   private readonly held = new Set<string>();
@@ -28,23 +33,34 @@ export class AnnealPlanner implements Planner<Params, Report> {
     this.options = options;
   }
 
-  observe({ params, report, points }: FinishedJob<Params, Report>): void {
-    const result = report?.result;
-    if (report && result) this.visitsPerGate = report.visits / Math.max(result.gateCount, 1);
-    if (params.chain === undefined) return;
+  observe(job: FinishedJob<Params, Report>): void {
+    const { params, report: { result, visitsPerGate } = {}, points } = job;
+    this.rounds.observe(job);
+    this.visitsPerGate = visitsPerGate ?? this.visitsPerGate;
+    if (params.kind !== "whole" || params.chain === undefined) return;
     this.held.add(params.netlist);
     if (result) this.held.add(result.netlist);
     const parent = points.at(-1)?.id ?? params.parent;
-    const { temperature } = params;
-    this.population.advance(params.chain, result && { ...result, parent, temperature, elasticity: report.elasticity });
+    this.population.advance(params.chain, result && { ...result, parent, temperature: params.temperature });
   }
 
-  propose(situation: Situation<Params>): Proposal<Params> {
-    const { goal, limit } = this.study;
-    const hasChains = this.population.size > 0 || situation.pending.some((job) => job.chain !== undefined);
-    const isAtLimit = goal === "bound" || limit.maxError === 0 || !hasChains || situation.random.chance(LIMIT_EFFORT);
+  propose(situation: Situation<Params>): Proposal<Params> | undefined {
+    const { goal, limit, minimize } = this.study;
+    const best = situation.front[situation.front.length - 1];
+    // A part knows its errors only on average, and nothing of the paths and loads around it.
+    const canSplit = minimize !== "delay" && !needsProof({ metric: limit.metric, error: limit.maxError });
+    if (canSplit && best.gateCount > this.options.splitAbove) {
+      const proposal = this.rounds.propose(situation, best, PART_TEMPERATURE * this.usualTemperature);
+      if (proposal) return proposal;
+    }
+    const isFirst = this.population.size === 0 && situation.pending.length === 0;
+    const isAtLimit = goal === "bound" || limit.maxError === 0 || isFirst || situation.random.chance(LIMIT_EFFORT);
     const params = isAtLimit ? this.jobAtLimit(situation) : this.jobBelowLimit(situation);
     return { params, inputs: [params.netlist] };
+  }
+
+  private get usualTemperature(): number {
+    return TEMPERATURES[this.study.targetKind] * this.options.temperature;
   }
 
   private jobAtLimit({ front, pending, progress, random }: Situation<Params>): WholeParams {
@@ -72,7 +88,7 @@ export class AnnealPlanner implements Planner<Params, Report> {
   }
 
   private firstFrom(point: Point, share: number, random: Random): WholeParams {
-    const { limit, targetKind, baseline } = this.study;
+    const { limit, baseline } = this.study;
     const used = point.error / (share * limit.maxError || 1);
     return {
       kind: "whole",
@@ -81,13 +97,12 @@ export class AnnealPlanner implements Planner<Params, Report> {
       share,
       firstTarget: Math.max(Math.min(used, 1), random.float()),
       resynthesise: random.chance(this.options.resynthesis * (point.id === baseline.id ? 0.5 : 1)),
-      temperature: TEMPERATURES[targetKind] * this.options.temperature * Math.exp(0.2 * random.gaussian()),
+      temperature: this.usualTemperature * Math.exp(0.2 * random.gaussian()),
       elasticity: FIRST_ELASTICITY,
     };
   }
 
   private nextOf({ id, netlist, parent, temperature, elasticity }: Chain, random: Random): WholeParams {
-    const usual = TEMPERATURES[this.study.targetKind] * this.options.temperature;
     return {
       kind: "whole",
       netlist,
@@ -96,7 +111,7 @@ export class AnnealPlanner implements Planner<Params, Report> {
       share: 1,
       firstTarget: Math.exp(E("KICK", 0.3) * random.gaussian()),
       resynthesise: random.chance(this.options.resynthesis),
-      temperature: temperature ** 0.7 * usual ** 0.3 * Math.exp(0.25 * random.gaussian()),
+      temperature: temperature ** 0.7 * this.usualTemperature ** 0.3 * Math.exp(0.25 * random.gaussian()),
       elasticity,
     };
   }

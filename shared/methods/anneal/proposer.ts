@@ -2,7 +2,7 @@ import type { Random } from "../../base/random.ts";
 import type { Signal } from "../../circuit/network.ts";
 import { COST_SCALE } from "./kernel-api.ts";
 import { MAX_DIVISORS } from "./neighbourhood.ts";
-import { LUT_INPUT_COST, lutShape, overLeaves, type Palette, type Structure, WIRE } from "./palette.ts";
+import { LUT_INPUT_COST, overLeaves, type Palette, type Structure, WIRE } from "./palette.ts";
 import { MAX_PASS_BYTES } from "./rows.ts";
 import type { Timing } from "./timing.ts";
 import type { Replacement, Workbench } from "./workbench.ts";
@@ -194,7 +194,8 @@ export class Proposer {
     const option = this.palette.options[leaves.length][optionIndex];
     const structure = random.pick(option.structures);
     if (this.isPresent(structure, leaves) && !(this.needsFitting(leaves) && errorCost < 0)) return;
-    let costChange = option.cost + around.upkeepOf(leaves) - around.privateCost;
+    const cost = this.bench.activity?.costOf(structure, leaves) ?? option.cost;
+    let costChange = cost + around.upkeepOf(leaves) - around.privateCost;
     if (leaves.length === 0) costChange -= this.savingAtReaders();
     if (timing) {
       const { root } = around;
@@ -215,8 +216,9 @@ export class Proposer {
 
   /** A constant lets each gate that reads it lose a pin, on that gate's next visit. */
   private savingAtReaders(): number {
-    const { netlist, around } = this.bench;
+    const { netlist, around, activity } = this.bench;
     if (netlist.fanins[around.root].length === 0) return 0;
+    if (activity) return activity.loadCostOf(around.root);
     const readers = netlist.fanouts[around.root].length - netlist.outputUses[around.root];
     return readers * (this.palette.ofLuts ? LUT_INPUT_COST : 0.7);
   }
@@ -271,6 +273,7 @@ export class Proposer {
     this.weighMinterms(leaves, screen);
     this.bench.workNanoseconds += WORK.fit;
     const table = kernels.fitTable(around.root, this.operands.byteOffset, leaves.length, Math.min(rowBytes, FIT_BYTES));
-    return { leaves, costChange, structure: overLeaves(lutShape(BigInt.asUintN(64, table), leaves.length)) };
+    const shape = this.palette.shapeOf({ fanins: leaves, table: BigInt.asUintN(64, table) });
+    return { leaves, costChange, structure: overLeaves(shape) };
   }
 }

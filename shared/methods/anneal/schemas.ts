@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { variantSetSchema } from "../variants.ts";
 
 export const optionsSchema = z.strictObject({
   temperature: z.coerce
@@ -12,14 +13,19 @@ export const optionsSchema = z.strictObject({
     .max(1)
     .default(0.5)
     .describe("the share of jobs that first resynthesise and remap their netlist"),
+  splitAbove: z.coerce.number().int().min(0).default(2500).describe("netlists of more gates are annealed part by part"),
+  partGates: z.coerce.number().int().min(10).default(600).describe("the most gates in a part"),
 });
 
-const wholeSchema = z.object({
-  kind: z.literal("whole"),
+const startSchema = z.object({
   /** The content hash of the netlist to start from. */
   netlist: z.string(),
   /** The last point among its ancestors. */
   parent: z.string(),
+});
+
+const wholeSchema = startSchema.extend({
+  kind: z.literal("whole"),
   /** Jobs that go on from each other at the limit share a chain. */
   chain: z.number().optional(),
   /** The error to aim at, as a share of the limit. */
@@ -33,17 +39,37 @@ const wholeSchema = z.object({
   toBeat: z.number().optional(),
 });
 
-export const paramsSchema = wholeSchema;
+const splitSchema = startSchema.extend({
+  kind: z.literal("split"),
+  /** The netlist's own error. */
+  error: z.number(),
+  /** The number of jobs that will share its parts. */
+  slices: z.number(),
+});
+
+const partsSchema = splitSchema.extend({
+  kind: z.literal("parts"),
+  partition: z.string(),
+  slice: z.number(),
+  temperature: z.number(),
+});
+
+const mergeSchema = startSchema.extend({ kind: z.literal("merge"), artifacts: z.array(z.string()) });
+
+export const paramsSchema = z.discriminatedUnion("kind", [wholeSchema, splitSchema, partsSchema, mergeSchema]);
 
 export const reportSchema = z.object({
   /** The best netlist that the job found within its aim. It is a point only if it was also certified. */
-  result: z.object({ netlist: z.string(), cost: z.number(), gateCount: z.number() }).optional(),
-  elasticity: z.number(),
-  visits: z.number(),
-  recipe: z.string().optional(),
+  result: z.object({ netlist: z.string(), cost: z.number(), elasticity: z.number() }).optional(),
+  visitsPerGate: z.number().optional(),
+  /** The content hash of a split's parts. */
+  partition: z.string().optional(),
+  variants: variantSetSchema.optional(),
 });
 
 export type Options = z.infer<typeof optionsSchema>;
 export type WholeParams = z.infer<typeof wholeSchema>;
+export type SplitParams = z.infer<typeof splitSchema>;
+export type PartsParams = z.infer<typeof partsSchema>;
 export type Params = z.infer<typeof paramsSchema>;
 export type Report = z.infer<typeof reportSchema>;

@@ -2,11 +2,11 @@ import type { Random } from "../../base/random.ts";
 import type { Network } from "../../circuit/network.ts";
 import { estimateError } from "../../error/estimate.ts";
 import { workPerVector } from "../../error/sampling-plan.ts";
+import { delayOf } from "../../mapping/costs.ts";
 import type { Problem } from "../method.ts";
 import { Cooling, type Sighting } from "./cooling.ts";
 import { E } from "./knob.ts";
-import { type Bound, delayLimitFor, measuresOf, stimulusFor } from "./landscape.ts";
-import { paletteFor } from "./palette.ts";
+import { type Bound, landscapeOf } from "./landscape.ts";
 
 export interface SearchParams {
   readonly bounds: readonly Bound[];
@@ -19,61 +19,162 @@ export interface SearchParams {
 }
 
 export interface SearchResult {
-  /** Within the bounds on vectors that the search never saw, the best first. */
-  readonly finalists: readonly Sighting[];
+  /** Within the bounds on vectors that the search never saw, the latest and best first. */
+  readonly finalists: readonly Network[];
   readonly elasticity: number;
   readonly visits: number;
-  readonly debug: string;
+  readonly debug?: string;
 }
 
-const HOT_SHARE = E("HOT", 0.7);
-const ROUNDS = E("ROUNDS", 4);
-const WRONG_VECTORS = { hot: E("WH", 300), cold: E("WC", 2000) };
+/** The hot phase roams on few vectors. The cold one settles on many, and has its results checked. */
+const HOT = {
+  share: E("HOT", 0.7),
+  rounds: 5,
+  steeringSteps: 20,
+  wrongVectors: E("WH", 300),
+  headroom: E("HEAD", 1.15),
+};
+const COLD = { rounds: 4, steeringSteps: 10, wrongVectors: E("WC", 2000), headroom: E("HEADC", 1.02) };
+/** As shares of the first temperature. */
+const TEMPERATURES = { handover: E("HAND", 0.4), last: E("LAST", 0.08) };
+/** Cold rounds that may follow the planned ones while nothing has passed its check. */
+const EXTRA_ROUNDS = 4;
+/** After a retreat no move may take the error this close to its target again. */
+const CAUTIOUS_HEADROOM = 0.97;
+/** Of a cold round's work. */
+const CHECK_SHARE = 0.25;
 
+/** One anneal of a whole netlist under limits on mean errors, or on any where every input is simulated. */
 export function searchWhole(problem: Problem, start: Network, params: SearchParams, random: Random): SearchResult {
-  const { bounds, work, temperature, firstTarget } = params;
-  const { target, maxDelay } = problem;
-  const palette = paletteFor(target);
-  const measures = measuresOf(problem, bounds);
-  const coolingOf = (network: Network, wrongVectors: number, elasticity: number) => {
-    const stimulus = stimulusFor(problem, network, bounds, { wrongVectors, random });
-    const delayLimit = maxDelay === undefined ? undefined : delayLimitFor(network, target, maxDelay);
-    return new Cooling(network, { palette, measures, stimulus, delayLimit, random }, elasticity);
-  };
-  const nanoseconds = 1e6 * work;
-  const t0 = process.cpuUsage().user;
-  const hot = coolingOf(start, WRONG_VECTORS.hot, params.elasticity);
-  const handover = E("HAND", 0.4) * temperature;
-  hot.run({
-    nanoseconds: HOT_SHARE * nanoseconds,
-    temperatures: [temperature, handover],
-    targets: [firstTarget, 1],
-    headroom: E("HEAD", 1.15),
-  });
-  const t1 = process.cpuUsage().user;
-  let debug = `hot ${hot.bench.netlist.objective.toFixed(0)} e${hot.bench.errors[0].toFixed(2)} el${hot.elasticity.toFixed(3)} V${hot.bench.rowBytes * 8} ${Object.values(hot.annealer.counts)} ${((t1 - t0) / 1000 / (HOT_SHARE * work)).toFixed(2)}x;`;
-  const cold = hot.isComplete ? hot : coolingOf(hot.network, WRONG_VECTORS.cold, hot.elasticity);
-  const roundNanoseconds = ((1 - HOT_SHARE) * nanoseconds) / ROUNDS;
-  const affordable = (0.3 * roundNanoseconds) / 1e6 / workPerVector(problem, start, bounds[0].metric);
-  const vectors =
-    4096 * Math.ceil(Math.min(Math.max(affordable, 32 * cold.bench.rowBytes), 512 * cold.bench.rowBytes) / 4096);
-  const finalists: Sighting[] = [];
-  let aim = cold.isComplete ? 1 : E("AIM", 0.98);
-  for (let round = 0; round < ROUNDS || (finalists.length === 0 && round < 3 * ROUNDS); round++) {
-    const temperatureAt = (step: number) => handover * Math.max(E("LAST", 0.2), 1 - step / ROUNDS);
-    const temperatures = [temperatureAt(round), temperatureAt(round + 1)] as const;
-    cold.run({ nanoseconds: roundNanoseconds, temperatures, targets: [aim, aim], headroom: E("HEADC", 1.02) }, 10);
-    const sighting = cold.takeBest();
-    debug += ` ${sighting?.objective.toFixed(0)}/${sighting?.error.toFixed(3)}`;
-    if (!sighting || sighting.objective >= (finalists[0]?.objective ?? Number.POSITIVE_INFINITY)) continue;
-    const shareOf = ({ metric, error }: Bound) =>
-      estimateError(problem, sighting.network, metric, { vectors, seed: random.seed() }) / (error || Number.MIN_VALUE);
-    const error = cold.isComplete ? sighting.error : Math.max(...bounds.map(shareOf));
-    debug += `>${error.toFixed(3)}`;
-    if (error <= 1) finalists.unshift({ ...sighting, error });
-    const optimism = Math.min(error - sighting.error, 0.5);
-    aim = error <= 1 ? (aim + 1 - optimism) / 2 : Math.min(aim, 1 - optimism);
+  return new Search(problem, start, params, random).run();
+}
+
+class Search {
+  private readonly problem: Problem;
+  private readonly start: Network;
+  private readonly params: SearchParams;
+  private readonly random: Random;
+  private cooling: Cooling;
+  private wrongVectors = HOT.wrongVectors;
+  /** Netlists that seemed feasible, to retreat to. */
+  private readonly trail: { network: Network; elasticity: number }[] = [];
+  private failedRounds = 0;
+  private hasRetreated = false;
+  private visits = 0;
+  private debug = "";
+
+  constructor(problem: Problem, start: Network, params: SearchParams, random: Random) {
+    this.problem = problem;
+    this.start = start;
+    this.params = params;
+    this.random = random;
+    this.cooling = this.coolingOf(start, params.elasticity);
   }
-  debug += ` ${Object.values(cold.annealer.counts)} ${((process.cpuUsage().user - t1) / 1000 / ((1 - HOT_SHARE) * work)).toFixed(2)}x`;
-  return { finalists, elasticity: cold.elasticity, visits: hot.annealer.counts.visits, debug };
+
+  run(): SearchResult {
+    const t0 = process.cpuUsage().user;
+    this.roam();
+    this.debug += ` el${this.cooling.elasticity.toFixed(3)} V${this.cooling.bench.rowBytes * 8} ${Object.values(this.cooling.annealer.counts)};`;
+    this.wrongVectors = COLD.wrongVectors;
+    if (!this.cooling.isComplete) this.restart(this.cooling);
+    const finalists = this.settle().map((sighting) => sighting.network);
+    const { elasticity, annealer } = this.cooling;
+    this.debug += ` ${((process.cpuUsage().user - t0) / 1000 / this.params.work).toFixed(2)}x`;
+    return { finalists, elasticity, visits: this.visits + annealer.counts.visits, debug: this.debug };
+  }
+
+  private roam(): void {
+    const { work, temperature, firstTarget } = this.params;
+    const along = (from: number, to: number, round: number) =>
+      [round, round + 1].map((step) => from + (to - from) * Math.min(step / HOT.rounds, 1)) as [number, number];
+    for (let round = 0; round < HOT.rounds; round++) {
+      // The target arrives a round early, which leaves time to retreat.
+      const targets = along(firstTarget, 1, round + 1);
+      this.cooling.run({
+        nanoseconds: (1e6 * work * HOT.share) / HOT.rounds,
+        temperatures: along(temperature, TEMPERATURES.handover * temperature, round),
+        targets: round === 0 ? [firstTarget, targets[1]] : targets,
+        headroom: this.hasRetreated ? CAUTIOUS_HEADROOM : HOT.headroom,
+        feasible: 1,
+        steeringSteps: HOT.steeringSteps,
+      });
+      if (targets[1] <= 1) this.endRound();
+    }
+  }
+
+  private settle(): Sighting[] {
+    const { work, temperature } = this.params;
+    const roundWork = (work * (1 - HOT.share)) / COLD.rounds;
+    const temperatureAt = (step: number) =>
+      temperature * Math.max(TEMPERATURES.last, TEMPERATURES.handover * (1 - step / COLD.rounds));
+    const finalists: Sighting[] = [];
+    let aim = this.cooling.isComplete ? 1 : E("AIM", 0.98);
+    for (let round = 0; round < COLD.rounds + (finalists.length > 0 ? 0 : EXTRA_ROUNDS); round++) {
+      this.cooling.run({
+        nanoseconds: 1e6 * roundWork,
+        temperatures: [temperatureAt(round), temperatureAt(round + 1)],
+        targets: [aim, aim],
+        headroom: this.hasRetreated ? CAUTIOUS_HEADROOM : COLD.headroom,
+        feasible: aim,
+        steeringSteps: COLD.steeringSteps,
+      });
+      const sighting = this.endRound();
+      if (!sighting || sighting.objective >= (finalists[0]?.objective ?? Number.POSITIVE_INFINITY)) continue;
+      if (this.isTooSlow(sighting.network)) {
+        this.restart(this.cooling);
+        continue;
+      }
+      const error = this.cooling.isComplete ? sighting.error : this.check(sighting.network, CHECK_SHARE * roundWork);
+      this.debug += `>${error.toFixed(3)}`;
+      if (error <= 1) finalists.unshift(sighting);
+      const optimism = Math.min(error - sighting.error, 0.5);
+      aim = error <= 1 ? (aim + 1 - optimism) / 2 : Math.min(aim, 1 - optimism);
+    }
+    return finalists;
+  }
+
+  /** Logic once removed does not grow back, so an error that stays too high is mended only by going back. */
+  private endRound(): Sighting | undefined {
+    const sighting = this.cooling.takeBest();
+    this.debug += sighting
+      ? ` ${sighting.objective.toFixed(0)}/${sighting.error.toFixed(2)}`
+      : ` -${this.cooling.bench.errors[0].toFixed(2)}`;
+    if (sighting) this.trail.push({ network: sighting.network, elasticity: this.cooling.elasticity });
+    this.failedRounds = sighting ? 0 : this.failedRounds + 1;
+    if (this.failedRounds >= 2 && this.cooling.annealer.timing?.isMet !== false) {
+      this.restart(this.trail.pop() ?? { network: this.start, elasticity: this.cooling.elasticity });
+      this.hasRetreated = true;
+      this.failedRounds = 1;
+      this.debug += "R";
+    }
+    return sighting;
+  }
+
+  /** True delays depend on loads, which the search ignores. A new start scales its limit to them again. */
+  private isTooSlow(network: Network): boolean {
+    const { maxDelay, target } = this.problem;
+    return maxDelay !== undefined && delayOf(network, target) > maxDelay;
+  }
+
+  /** The worst of the errors as a share of its bound, on new vectors. */
+  private check(network: Network, work: number): number {
+    const { problem, params, random } = this;
+    const searched = 8 * this.cooling.bench.rowBytes;
+    const shares = params.bounds.map(({ metric, error }) => {
+      const affordable = Math.floor(work / workPerVector(problem, network, metric) / searched);
+      const vectors = searched * Math.max(4, Math.min(affordable, 64));
+      return estimateError(problem, network, metric, { vectors, seed: random.seed() }) / (error || Number.MIN_VALUE);
+    });
+    return Math.max(...shares);
+  }
+
+  private restart({ network, elasticity }: { network: Network; elasticity: number }): void {
+    this.visits += this.cooling.annealer.counts.visits;
+    this.cooling = this.coolingOf(network, elasticity);
+  }
+
+  private coolingOf(network: Network, elasticity: number): Cooling {
+    const { problem, params, wrongVectors, random } = this;
+    return new Cooling(network, landscapeOf(problem, network, params.bounds, { wrongVectors, random }), elasticity);
+  }
 }

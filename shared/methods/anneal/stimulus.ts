@@ -1,5 +1,6 @@
 import type { Random } from "../../base/random.ts";
-import type { Network, Signal } from "../../circuit/network.ts";
+import { type Network, sweep } from "../../circuit/network.ts";
+import type { Part } from "../../partition/part.ts";
 import type { InputDistribution } from "../../simulation/distribution.ts";
 import { Simulator, simulationSteps, VECTOR_GRANULE } from "../../simulation/simulator.ts";
 import { vectorSource } from "../../simulation/vectors.ts";
@@ -18,27 +19,27 @@ const PAGE_VECTORS = 4096;
 /** Drawing an input's bits takes about as long as this many simulation steps. */
 const STEPS_PER_INPUT = 12;
 
-/** Copies one page of each row into its place in the longer rows. */
-export function placePage(page: readonly Uint32Array[], rows: readonly Uint32Array[], firstVector: number): void {
-  for (let row = 0; row < rows.length; row++) rows[row].set(page[row], firstVector / 32);
-}
-
-function stimulusOf(exact: Network, vectors: number, isComplete: boolean, fill: PageFiller): Stimulus {
-  const simulator = new Simulator(exact, { vectors: Math.min(vectors, PAGE_VECTORS) });
-  const steps = simulationSteps(exact) + STEPS_PER_INPUT * exact.inputCount;
+/** The outputs of `probe` are the inputs of what is searched, and then what its outputs should be. */
+function stimulusOf(probe: Network, vectors: number, isComplete: boolean, fill: PageFiller): Stimulus {
+  const simulator = new Simulator(probe, { vectors: Math.min(vectors, PAGE_VECTORS) });
+  const steps = simulationSteps(probe) + STEPS_PER_INPUT * probe.inputCount;
   return {
     vectors,
     isComplete,
     draw(inputs, exactOutputs) {
+      const rows = [...inputs, ...exactOutputs];
       for (let first = 0; first < vectors; first += simulator.vectors) {
         fill(simulator.inputs, first);
         simulator.run();
-        placePage(simulator.inputs, inputs, first);
-        placePage(simulator.outputs, exactOutputs, first);
+        for (let row = 0; row < rows.length; row++) rows[row].set(simulator.outputs[row], first / 32);
       }
       return steps;
     },
   };
+}
+
+function showingInputs(exact: Network): Network {
+  return { ...exact, outputs: [...Array(exact.inputCount).keys(), ...exact.outputs] };
 }
 
 type PageFiller = (page: readonly Uint32Array[], firstVector: number) => void;
@@ -47,7 +48,7 @@ type PageFiller = (page: readonly Uint32Array[], firstVector: number) => void;
 export function completeStimulus(exact: Network, random: Random): Stimulus {
   const vectors = Math.max(VECTOR_GRANULE, 2 ** exact.inputCount);
   const order = random.shuffle(Int32Array.from({ length: vectors }, (_, vector) => vector));
-  return stimulusOf(exact, vectors, true, (page, first) => {
+  return stimulusOf(showingInputs(exact), vectors, true, (page, first) => {
     page.forEach((row, input) => {
       for (let at = 0; at < row.length; at++) {
         let bits = 0;
@@ -58,27 +59,44 @@ export function completeStimulus(exact: Network, random: Random): Stimulus {
   });
 }
 
-/** An input vector, as the inputs that are 1. */
-export type HardVector = readonly Signal[];
+/** What a part's inputs and outputs are within a netlist. */
+export function partStimulus(
+  whole: Network,
+  part: Part,
+  inputs: InputDistribution,
+  { vectors, random }: { vectors: number; random: Random },
+): Stimulus {
+  const source = vectorSource(inputs, random.seed());
+  const probe = sweep({ ...whole, outputs: [...part.inputs, ...part.outputs] });
+  return stimulusOf(probe, vectors, false, (page) => source.fill(page));
+}
 
-/** Vectors drawn from the distribution. `hardVectors`, which may grow between draws, replace some at random. */
+/** A value for each input, on which an earlier netlist broke a limit that must hold everywhere. */
+export type HardVector = Uint8Array;
+
+/** Vectors drawn from the distribution. `hardVectors`, which may grow between draws, and their kin replace half. */
 export function sampledStimulus(
   exact: Network,
   inputs: InputDistribution,
   { vectors, random, hardVectors = [] }: { vectors: number; random: Random; hardVectors?: readonly HardVector[] },
 ): Stimulus {
   const source = vectorSource(inputs, random.seed());
-  return stimulusOf(exact, vectors, false, (page, first) => {
+  return stimulusOf(showingInputs(exact), vectors, false, (page, first) => {
     source.fill(page);
-    const pageVectors = 32 * page[0].length;
-    const pages = vectors / pageVectors;
-    for (
-      let index = first / pageVectors, at = 0;
-      index < hardVectors.length && at < pageVectors;
-      index += pages, at++
-    ) {
-      for (const row of page) row[at >> 5] &= ~(1 << at);
-      for (const input of hardVectors[index]) page[input][at >> 5] |= 1 << at;
+    if (hardVectors.length === 0) return;
+    for (let at = 0; at < page[0].length; at += 2) {
+      const age = (first / 32 + at) / 2;
+      plantKin(page, at, hardVectors.at(-1 - age) ?? random.pick(hardVectors), random);
     }
+  });
+}
+
+/** Fills one element of the rows with a vector itself, and 31 that differ from it in ever more inputs. */
+function plantKin(page: readonly Uint32Array[], at: number, vector: HardVector, random: Random): void {
+  page.forEach((row, input) => {
+    const quarter = row[at] & random.uint32();
+    const sixteenth = quarter & random.uint32() & random.uint32();
+    const sixtyFourth = sixteenth & random.uint32() & random.uint32();
+    row[at] = -vector[input] ^ ((quarter & 0xf000_0000) | (sixteenth & 0x0fff_0000) | (sixtyFourth & 0xfffe));
   });
 }

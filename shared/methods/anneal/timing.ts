@@ -8,12 +8,16 @@ export interface DelayLimit {
   readonly maxDelay: number;
   /** What the buffer takes that an output needs when it is an input, or when another output has its signal. */
   readonly aliasDelay: number;
+  /** For a part of a netlist: when its inputs arrive, and what lies beyond each of its outputs. */
+  readonly surroundings?: { readonly arrivals: readonly number[]; readonly tails: readonly number[] };
 }
 
 const ROUNDING = 1e-6;
 
 /** Arrival times, kept up to date, and the time by which the visited gate must settle. */
 export class Timing {
+  /** Paths that end later are late. It starts at the limit, and is lowered to minimise delay. */
+  goal: number;
   private readonly netlist: Netlist;
   private readonly limit: DelayLimit;
   private readonly arrivals: Float64Array;
@@ -24,6 +28,8 @@ export class Timing {
     this.netlist = netlist;
     this.limit = limit;
     this.arrivals = new Float64Array(netlist.capacity);
+    this.arrivals.set(limit.surroundings?.arrivals ?? []);
+    this.goal = limit.maxDelay;
     this.tails = new Float64Array(netlist.capacity);
     for (const gate of topologicalOrder(netlist)) this.update(gate);
   }
@@ -69,7 +75,7 @@ export class Timing {
 
   /** How far past the limit the paths through the visited gate end, or 0. */
   lateness(root: Signal, arrival = this.arrivals[root] + this.outputTail(root)): number {
-    const late = arrival + this.tails[root] - this.limit.maxDelay;
+    const late = arrival + this.tails[root] - this.goal;
     return late > ROUNDING ? late : 0;
   }
 
@@ -98,6 +104,7 @@ export class Timing {
 
   private outputTail(signal: Signal): number {
     if (!this.netlist.isOutput(signal)) return 0;
+    if (this.limit.surroundings) return this.limit.surroundings.tails[signal - this.netlist.inputCount];
     const [source] = this.netlist.fanins[signal];
     return source < this.netlist.inputCount || this.netlist.outputUses[source] > 1 ? this.limit.aliasDelay : 0;
   }

@@ -3,6 +3,8 @@ import { certificationWork, searchLimit } from "../../error/certify.ts";
 import { costsOf } from "../../mapping/costs.ts";
 import { expectedRecipeWork, RECIPES, remap } from "../../mapping/map.ts";
 import type { JobContext } from "../method.ts";
+import { canTryEveryInput, needsProof } from "./landscape.ts";
+import { searchWithProofs } from "./proved-search.ts";
 import type { Report, WholeParams } from "./schemas.ts";
 import { searchWhole } from "./search.ts";
 
@@ -24,21 +26,26 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
     return { metric: each.metric, error: each === limit ? Math.min(error, params.share * limit.maxError) : error };
   });
   const work = Math.max(context.work - overhead, MIN_SEARCH_SHARE * context.work);
-  const { finalists, elasticity, visits, debug } = searchWhole(problem, start, { ...params, bounds, work }, random);
+  const search = bounds.some(needsProof) && !canTryEveryInput(problem, start) ? searchWithProofs : searchWhole;
+  const { finalists, elasticity, visits, debug } = search(problem, start, { ...params, bounds, work }, random);
   if (process.env.V)
     (await import("node:fs")).appendFileSync(
       process.env.V,
-      `${JSON.stringify([params.chain, params.share, params.temperature, params.firstTarget].map((x) => +(x ?? -1).toPrecision(3)))} ${recipe?.name} ${costsOf(given, target, problem.inputs)[minimize]}>${costsOf(start, target, problem.inputs)[minimize]}>${finalists[0] && costsOf(finalists[0].network, target, problem.inputs)[minimize]} ${debug}\n`,
+      `${JSON.stringify([params.chain, params.share, params.temperature, params.firstTarget].map((x) => +(x ?? -1).toPrecision(3)))} ${recipe?.name} ${costsOf(given, target, problem.inputs)[minimize]}>${costsOf(start, target, problem.inputs)[minimize]}>${finalists[0] && costsOf(finalists[0], target, problem.inputs)[minimize]} ${debug}\n`,
     );
 
-  for (const { network } of finalists.slice(0, MAX_OFFERS)) {
-    const cost = costsOf(network, target, problem.inputs)[minimize];
+  // The search only approximates power and true delay.
+  const ranked = finalists
+    .slice(0, MAX_OFFERS)
+    .map((network) => ({ network, cost: costsOf(network, target, problem.inputs)[minimize] }))
+    .sort((left, right) => left.cost - right.cost);
+  for (const { network, cost } of ranked) {
     const isWorthOffering = params.toBeat === undefined || cost < params.toBeat;
     if (isWorthOffering && !(await context.offer(network, { parent: params.parent })).point) continue;
-    const result = { netlist: context.keepNetwork(network), cost, gateCount: network.gates.length };
-    return { result, elasticity, visits, recipe: recipe?.name };
+    const visitsPerGate = visits / (network.gates.length + 1);
+    return { result: { netlist: context.keepNetwork(network), cost, elasticity }, visitsPerGate };
   }
-  return { elasticity, visits, recipe: recipe?.name };
+  return {};
 }
 
 function chooseRecipe({ work, random }: JobContext, network: Network) {

@@ -1,5 +1,6 @@
 import type { Network, Signal } from "../../circuit/network.ts";
 import { Arena } from "../../simulation/arena.ts";
+import { Activity } from "./activity.ts";
 import { Channel, type Measure } from "./channels.ts";
 import type { AnnealKernels } from "./kernel-api.ts";
 import { Neighbourhood } from "./neighbourhood.ts";
@@ -29,6 +30,8 @@ export class Workbench {
   readonly kernels: AnnealKernels;
   readonly netlist: Netlist;
   readonly around: Neighbourhood;
+  /** Present when costs are powers. */
+  readonly activity?: Activity;
   readonly rowBytes: number;
   readonly measures: readonly Measure[];
   /** For each measure, in its unit; negative for a negative bias. */
@@ -59,6 +62,7 @@ export class Workbench {
     this.trialGate = capacity;
     this.netlist = new Netlist(network, palette, capacity);
     this.around = new Neighbourhood(this.netlist, this.arena);
+    if (palette.ofPower) this.activity = new Activity(this.netlist, this.kernels, this.rowBytes);
     this.rows = new Rows(this.arena, this.kernels, sizes);
     this.exactOutputs = network.outputs.map(
       () => new Uint32Array(this.arena.buffer, this.arena.allocate(this.rowBytes + 64), vectors / 32),
@@ -90,6 +94,13 @@ export class Workbench {
       this.errors[index] = kernels.channelChange(channel.address, 0, rowBytes, 0, true) / (8 * rowBytes);
       kernels.commit();
     });
+    this.refreshActivity();
+  }
+
+  /** A move counts only the gates that it touches again, and leaves those further on to this. */
+  refreshActivity(): void {
+    const { gates, inputCount } = this.netlist;
+    this.activity?.refresh([...Array(inputCount).keys(), ...gates]);
   }
 
   /** Flips the visited signal on a stretch of vectors, which leaves in the kernels what a change costs on each. */
@@ -168,6 +179,7 @@ export class Workbench {
       touched.push(root);
     }
     for (const gate of touched) this.describe(gate);
+    this.activity?.refresh(touched);
     return touched;
   }
 
@@ -208,10 +220,10 @@ export class Workbench {
   }
 
   private channelChange(index: number, offset: number, bytes: number, price: number): number {
-    const { metric, word } = this.measures[index];
+    const { metric, word, weights } = this.measures[index];
     const bits = word.bits.length;
     const change = this.kernels.channelChange(this.channels[index].address, offset, bytes, price, false);
-    const isQuick = metric === "er" || this.kernels.squaredChange() === 0;
+    const isQuick = metric === "er" || weights || this.kernels.squaredChange() === 0;
     this.workNanoseconds += bytes * (isQuick ? WORK.rateByte * bits : (WORK.blockBit * bits + WORK.block) / 2);
     return change;
   }

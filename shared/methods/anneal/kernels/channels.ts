@@ -8,6 +8,7 @@ const HAMMING = 1;
 const SQUARE = 3;
 const SIGNED = 4;
 const WORST = 5;
+const WEIGHTED = 6;
 
 /** The floats of 128 vectors. */
 const BLOCK_FLOAT_BYTES = 512;
@@ -23,7 +24,7 @@ class Channel {
   bits: i32;
   /** The present errors: a bit a vector for RATE, otherwise a float. */
   errors: i32;
-  /** What each 16 bits of a magnitude are worth. */
+  /** What each 16 bits of a magnitude are worth; for WEIGHTED, each bit. */
   scales: i32;
   /** A factor for each vector, or 0. */
   gains: i32;
@@ -100,6 +101,31 @@ function rateChange(channel: Channel, offset: i32, bytes: i32, price: f32): f64 
   keepShadow(channel.errors + offset, bytes, -1);
   squares = <f64>flipped * unit * unit;
   return (2 * <f64>gained - <f64>flipped) * unit;
+}
+
+/** Keeps no errors, since each bit's share of the change follows from its own rows. */
+function weightedChange(channel: Channel, offset: i32, bytes: i32, price: f32, afresh: bool): f64 {
+  let sum: f64 = 0;
+  for (let bit = 0; bit < channel.width; bit++) {
+    const signal = load<i32>(channel.bits + 8 * bit);
+    if (!afresh && !changedRowOf(signal)) continue;
+    const present = load<i32>(views + 8 * bit);
+    const exact = load<i32>(views + 8 * bit, 4);
+    const before = afresh ? exact : rowOf(signal) + offset;
+    const weight = load<f32>(channel.scales + 4 * bit);
+    let gained: u64 = 0;
+    let flipped: u64 = 0;
+    for (let at: i32 = 0; at < bytes; at += 8) {
+      const difference = load<u64>(present + at) ^ load<u64>(before + at);
+      const wrong = load<u64>(present + at) ^ load<u64>(exact + at);
+      gained += popcnt(difference & wrong);
+      flipped += popcnt(difference);
+      if (price !== 0) weighRate(difference, wrong, at, price * weight);
+    }
+    squares += <f64>flipped * weight * weight;
+    sum += (2 * <f64>gained - <f64>flipped) * weight;
+  }
+  return sum;
 }
 
 /** Leaves the bit planes of the count of wrong bits. */
@@ -216,6 +242,7 @@ export function channelChange(address: i32, offset: i32, bytes: i32, price: f32,
   squares = 0;
   if (changedBits === 0 && !afresh) return 0;
   if (channel.kind === RATE) return rateChange(channel, offset, bytes, price);
+  if (channel.kind === WEIGHTED) return weightedChange(channel, offset, bytes, price, afresh);
   const planeCount = channel.kind === HAMMING ? 32 - clz(channel.width) : channel.width;
   let sum: f64 = 0;
   for (let at: i32 = 0; at < bytes; at += 16) {

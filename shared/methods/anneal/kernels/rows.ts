@@ -149,3 +149,9 @@ export function propagate(root: i32, substitute: i32, cone: i32, coneSize: i32, 
   }
   return steps;
 }
+
+export function countOnes(signal: i32, bytes: i32): i32 {
+  let count: u64 = 0;
+  for (let at = rowOf(signal), end = at + bytes; at < end; at += 8) count += popcnt(load<u64>(at));
+  return <i32>count;
+}

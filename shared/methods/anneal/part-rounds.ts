@@ -1,0 +1,51 @@
+import type { FinishedJob, Point, Proposal, Situation } from "../method.ts";
+import type { Params, Report, SplitParams } from "./schemas.ts";
+
+/** A slice gets at least this much work for each gate, a dozen visits or so. */
+const WORK_PER_GATE = 1;
+/** The merge step reads no more sets of variants at once. */
+const MAX_SLICES = 32;
+
+interface Round {
+  readonly split: SplitParams;
+  readonly partition: string;
+  readonly finishedSlices: Set<number>;
+  readonly artifacts: string[];
+}
+
+/** Takes a large netlist through rounds of: split it, anneal slices of the parts side by side, merge. */
+export class PartRounds {
+  private round?: Round;
+
+  observe({ params, report }: FinishedJob<Params, Report>): void {
+    if (params.kind === "split" && report?.partition) {
+      this.round = { split: params, partition: report.partition, finishedSlices: new Set(), artifacts: [] };
+    } else if (params.kind === "parts" && params.partition === this.round?.partition) {
+      this.round.finishedSlices.add(params.slice);
+      if (report?.variants) this.round.artifacts.push(report.variants.artifact);
+      const isFruitless = this.round.finishedSlices.size === params.slices && this.round.artifacts.length === 0;
+      if (isFruitless) this.round = undefined;
+    } else if (params.kind === "merge") {
+      this.round = undefined;
+    }
+  }
+
+  /** Nothing while the round waits for jobs that are running. A new round starts from `best`. */
+  propose({ pending, work, slots }: Situation<Params>, best: Point, temperature: number): Proposal<Params> | undefined {
+    if (pending.some(({ kind }) => kind === "split" || kind === "merge")) return undefined;
+    if (!this.round) {
+      const slices = Math.min(MAX_SLICES, Math.max(slots, Math.ceil((WORK_PER_GATE * best.gateCount) / work)));
+      const params = { kind: "split", netlist: best.netlist, parent: best.id, error: best.error, slices } as const;
+      return { params, inputs: [best.netlist] };
+    }
+    const { split, partition, finishedSlices, artifacts } = this.round;
+    const { netlist, parent, slices } = split;
+    if (finishedSlices.size === slices) {
+      return { params: { kind: "merge", netlist, parent, artifacts }, inputs: [netlist, ...artifacts] };
+    }
+    const isRunning = (slice: number) => pending.some((job) => job.kind === "parts" && job.slice === slice);
+    const slice = [...Array(slices).keys()].find((each) => !finishedSlices.has(each) && !isRunning(each));
+    if (slice === undefined) return undefined;
+    return { params: { ...split, kind: "parts", partition, slice, temperature }, inputs: [netlist, partition] };
+  }
+}

@@ -1,0 +1,84 @@
+import type { Random } from "../../base/random.ts";
+import type { Network } from "../../circuit/network.ts";
+import { estimateError } from "../../error/estimate.ts";
+import { Budget } from "../../error/exact/budget.ts";
+import { proveWorstCase } from "../../error/exact/worst-case.ts";
+import type { Problem } from "../method.ts";
+import { Cooling } from "./cooling.ts";
+import { E } from "./knob.ts";
+import { type Bound, landscapeOf, needsProof } from "./landscape.ts";
+import type { SearchParams, SearchResult } from "./search.ts";
+import type { HardVector } from "./stimulus.ts";
+
+const VECTORS = E("PV", 16_384);
+const CHECK_VECTORS = 2 ** 20;
+/** Rounds lengthen while their proofs succeed, and shorten while they fail. In units of work. */
+const ROUND_WORK = { first: 10, least: 0.5, growth: 1.6, shrinkage: 0.7 };
+/** The most that one proof may take, as a share of the job. */
+const PROOF_SHARE = 0.15;
+/** What starting a round or a proof takes. */
+const SETUP_WORK = 4;
+const LAST_TEMPERATURE = 0.2;
+
+/**
+ * Annealing under a limit that one rare input can break. Each round's result must be proved, or the search goes back
+ * to the last proved netlist, with the counterexamples among its vectors from then on.
+ */
+export function searchWithProofs(problem: Problem, start: Network, params: SearchParams, random: Random): SearchResult {
+  const { bounds, work } = params;
+  const hardVectors: HardVector[] = [];
+  const finalists: Network[] = [];
+  let { elasticity } = params;
+  let proved = start;
+  let record = Number.POSITIVE_INFINITY;
+  let roundWork = ROUND_WORK.first;
+  let visits = 0;
+  let debug = "";
+  for (let spent = 0; spent < work; ) {
+    const landscape = landscapeOf(problem, proved, bounds, { wrongVectors: VECTORS, random, hardVectors });
+    const cooling = new Cooling(proved, landscape, elasticity);
+    const temperature = params.temperature * Math.max(LAST_TEMPERATURE, 1 - spent / work);
+    cooling.run({
+      nanoseconds: 1e6 * Math.min(roundWork, work - spent),
+      temperatures: [temperature, LAST_TEMPERATURE * temperature],
+      targets: [1, 1],
+      headroom: 1,
+      feasible: 1,
+      steeringSteps: 4,
+    });
+    const best = cooling.takeBest();
+    const verdicts = best ? bounds.map((bound) => examine(problem, best.network, bound, work, random)) : [];
+    const holds = best !== undefined && verdicts.every((verdict) => verdict.holds);
+    debug += ` ${best?.objective.toFixed(0)}${holds ? "" : verdicts[0]?.counterexamples.length ? "x" : "?"}`;
+    hardVectors.push(...verdicts.flatMap((verdict) => verdict.counterexamples));
+    if (holds) proved = best.network;
+    if (holds && best.objective < record) {
+      record = best.objective;
+      finalists.unshift(proved);
+    }
+    roundWork = Math.max(ROUND_WORK.least, roundWork * (holds ? ROUND_WORK.growth : ROUND_WORK.shrinkage));
+    spent += verdicts.reduce((sum, verdict) => sum + verdict.work, SETUP_WORK + cooling.bench.workNanoseconds / 1e6);
+    visits += cooling.annealer.counts.visits;
+    elasticity = cooling.elasticity;
+  }
+  return { finalists, elasticity: params.elasticity, visits, debug };
+}
+
+function examine(problem: Problem, network: Network, bound: Bound, jobWork: number, random: Random) {
+  const seed = random.seed();
+  if (!needsProof(bound)) {
+    const holds = estimateError(problem, network, bound.metric, { vectors: CHECK_VECTORS, seed }) <= bound.error;
+    return { holds, counterexamples: [], work: SETUP_WORK };
+  }
+  const bits = network.outputs.map((_, output) => output);
+  const words = bound.error === 0 ? [{ name: "outputs", bits, signed: false }] : problem.words;
+  const meter = new Budget(Number.POSITIVE_INFINITY);
+  const options = { seed, work: PROOF_SHARE * jobWork, meter };
+  const { verdict, counterexamples } = proveWorstCase(
+    { ...problem, words },
+    network,
+    { maxError: bound.error },
+    options,
+  );
+  return { holds: verdict === "proved", counterexamples, work: SETUP_WORK + meter.spent };
+}
