@@ -1,0 +1,34 @@
+import { execFile } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import type { FrontDocument } from "../../shared/study/front-document.ts";
+import { projectRoot } from "./reference.ts";
+
+export const run = (command: string, args: readonly string[], env?: NodeJS.ProcessEnv) =>
+  promisify(execFile)(command, args, { env: { ...process.env, ...env }, maxBuffer: 2 ** 28 });
+
+export interface Usage {
+  readonly wallSeconds: number;
+  readonly cpuSeconds: number;
+  readonly peakMegabytes: number;
+}
+
+/** Runs `axfront explore` with its store and its output in `folder`. */
+export async function explore(
+  folder: string,
+  args: readonly string[],
+): Promise<{ front: FrontDocument; usage: Usage }> {
+  const usageFile = join(folder, "usage.json");
+  const hook = new URL("usage-hook.js", import.meta.url).href;
+  const command = [join(projectRoot, "dist/services/cli/main.js"), "explore", ...args];
+  const places = ["--store", join(folder, "store.db"), "--out", folder];
+  const start = performance.now();
+  await run(process.execPath, ["--import", hook, ...command, ...places], { AXFRONT_USAGE_FILE: usageFile });
+  const wallSeconds = (performance.now() - start) / 1000;
+  const { userCPUTime, systemCPUTime, maxRSS }: NodeJS.ResourceUsage = JSON.parse(readFileSync(usageFile, "utf8"));
+  return {
+    front: JSON.parse(readFileSync(join(folder, "front.json"), "utf8")),
+    usage: { wallSeconds, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, peakMegabytes: maxRSS / 1024 },
+  };
+}

@@ -1,0 +1,36 @@
+import { readdirSync, statSync } from "node:fs";
+import { parse } from "node:path";
+import { explore } from "./command.ts";
+import type { Keeper } from "./keeper.ts";
+import { referencePath } from "./reference.ts";
+import { markdownTable } from "./tables.ts";
+
+const FAMILIES = [
+  { folder: "circuits/iscas85", extension: ".bench", target: referencePath("libraries/mcnc.genlib") },
+  { folder: "circuits/epfl", extension: ".aig", target: "lut6" },
+];
+/** The time grows with the file, from 20 s for the smallest circuits to a quarter of an hour. */
+const SECONDS = { least: 20, perKilobyte: 1.3, most: 900 };
+
+/** A default study of every ISCAS-85 and EPFL circuit at an error rate of 1%: its front, its time and its memory. */
+export async function everyCircuit(keeper: Keeper, share: number): Promise<string> {
+  const rows: (string | number)[][] = [];
+  for (const { folder, extension, target } of FAMILIES) {
+    for (const file of readdirSync(referencePath(folder)).filter((name) => name.endsWith(extension))) {
+      const path = referencePath(folder, file);
+      const bySize = extension === ".aig" ? (SECONDS.perKilobyte * statSync(path).size) / 1024 : 0;
+      const seconds = Math.round(share * Math.min(SECONDS.least + bySize, SECONDS.most));
+      const result = await keeper.result(parse(file).name, async (out) => {
+        const limit = ["--metric", "er", "--max-error", "1%"];
+        const { front, usage } = await explore(out, [path, "--target", target, ...limit, "--time", `${seconds}s`]);
+        const area = Math.min(...front.points.map((point) => point.area));
+        return { ...usage, seconds, points: front.points.length, baseline: front.baseline?.area ?? 0, area };
+      });
+      if (!result) continue;
+      const { wallSeconds, peakMegabytes, points, baseline, area } = result;
+      const usage = [result.seconds, wallSeconds.toFixed(1), Math.round(peakMegabytes)];
+      rows.push([parse(file).name, ...usage, points, baseline, area]);
+    }
+  }
+  return markdownTable(["Circuit", "`--time`", "Took, s", "Peak, MB", "Points", "Baseline", "Smallest"], rows);
+}

@@ -1,0 +1,67 @@
+import { readFileSync } from "node:fs";
+import { parse as parsePath } from "node:path";
+import { parse } from "csv-parse/sync";
+import { z } from "zod";
+import { referencePath } from "./reference.ts";
+
+const blankOrNumber = z.string().transform((text) => (text === "" ? undefined : Number(text)));
+const rowSchema = z.object({
+  suite: z.string(),
+  circuit: z.string(),
+  target: z.string(),
+  metric: z.enum(["er", "nhd", "med", "nmed", "mred"]),
+  bound: z.coerce.number(),
+  max_depth: blankOrNumber,
+  seconds: z.coerce.number(),
+  reference: z.coerce.number(),
+  unit: z.string(),
+  reference_cpu_seconds: blankOrNumber,
+});
+type Row = z.infer<typeof rowSchema>;
+
+export interface Case extends Row {
+  readonly name: string;
+  readonly threads: number;
+  readonly flags: readonly string[];
+}
+
+export interface Suite {
+  /** The suites of targets.csv that give its rows. */
+  readonly rows: readonly string[];
+  readonly flags?: readonly string[];
+  /** One thread, for only as long as the peer took. */
+  readonly atPeerTime?: boolean;
+  /** For the geometric mean of our results over the references. */
+  readonly aim?: number;
+  /** Cases that the mean leaves out. */
+  readonly outliers?: readonly string[];
+}
+
+export const SUITES: Readonly<Record<string, Suite>> = {
+  resubals: { rows: ["resubals"], aim: 0.9 },
+  "resubals-delay": { rows: ["resubals"], flags: ["--max-delay", "1.0x"], aim: 0.97 },
+  "resubals-peer-time": { rows: ["resubals"], atPeerTime: true, aim: 1 },
+  "scals-arithmetic": { rows: ["scals-arithmetic"], aim: 0.4 },
+  "scals-control": { rows: ["scals-control"], aim: 0.85 },
+  "scals-lut4": { rows: ["scals-lut4"], aim: 0.85 },
+  "scals-cells": { rows: ["scals-cells"] },
+  blasys: { rows: ["blasys"], aim: 0.7, outliers: ["c1355"] },
+  "blasys-alone": { rows: ["blasys"], flags: ["--methods", "blasys"], outliers: ["c1355"] },
+  "scals-control-alone": { rows: ["scals-control"], flags: ["--methods", "scals"] },
+  "scals-lut4-alone": { rows: ["scals-lut4"], flags: ["--methods", "scals"] },
+};
+
+const LEAST_PEER_SECONDS = 5;
+
+export function casesOf({ rows, flags = [], atPeerTime }: Suite): Case[] {
+  const all = z.array(rowSchema).parse(parse(readFileSync(referencePath("targets.csv")), { columns: true }));
+  return all
+    .filter((row) => rows.includes(row.suite))
+    .map((row) => ({
+      ...row,
+      name: `${parsePath(row.circuit).name} ${row.metric} ${row.bound}`,
+      seconds: atPeerTime ? Math.max(LEAST_PEER_SECONDS, row.reference_cpu_seconds ?? 0) : row.seconds,
+      threads: atPeerTime ? 1 : 2,
+      flags: row.max_depth === undefined ? flags : [...flags, "--max-delay", `${row.max_depth}`],
+    }));
+}
