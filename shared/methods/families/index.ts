@@ -80,7 +80,8 @@ export const families: Method<Options, Params, Report> = {
   async run(context, { form: stored, targets }) {
     const form = stored === undefined ? await recognise(context.problem) : decode(context.artifact(stored));
     if (!form) return { points: 0 };
-    const points = await seedFront(context, { form, targets, tuningWork: Math.min(TUNING_WORK, context.work / 2) });
+    const tuningWork = Math.min(TUNING_WORK, context.work / 2);
+    const points = await seedFront(context, { form, targets, tuningWork, withRungs: stored === undefined });
     return { form: stored ?? context.keepArtifact(encode(form)), points };
   },
 };

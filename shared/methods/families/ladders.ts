@@ -36,10 +36,10 @@ export function sumMember(form: Arithmetic, label: string, sum: TermSum): Member
 }
 
 export function laddersOf(form: Arithmetic, metric: Metric): Ladder[] {
-  const compensations: Compensation[] = ["none", metric === "wce" ? "middle" : "mean", "variable"];
+  const compensations: Compensation[] = ["none", metric === "wce" ? "middle" : "mean"];
   const truncations = compensations.map((compensation) => truncationLadder(form, compensation));
   const operands = adderOperands(form.sum);
-  if (!operands) return truncations;
+  if (!operands) return [...truncations, correctedLadder(form)];
   const width = operands.positions.length + (operands.carryIn === undefined ? 0 : 1);
   const ladder = (top: number, rung: (index: number) => [string, AdderDesign]): Ladder => ({
     top,
@@ -74,7 +74,16 @@ function truncationLadder(form: Arithmetic, compensation: Compensation): Ladder 
   };
 }
 
-/** How far two sums of single products can differ, were the products independent. */
+/** Variable compensation takes whole columns. */
+function correctedLadder(form: Arithmetic): Ladder {
+  const { rung } = truncationLadder(form, "variable");
+  return {
+    top: form.sum.width - 1,
+    rung: (columns) => rung(form.sum.terms.filter((term) => term.column < columns).length),
+  };
+}
+
+/** How far two sums of single products can differ, were the products independent and neither sum to wrap around. */
 function widestGap(exact: TermSum, approximate: TermSum): number {
   const gaps = new Map<string, bigint>();
   for (const [sign, { terms }] of [[-1n, exact] as const, [1n, approximate] as const]) {

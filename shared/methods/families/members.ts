@@ -63,7 +63,8 @@ export class MemberSearch {
     const members: Member[] = [];
     for (const sum of sums.slice(0, MAX_TUNED_CHECKS)) {
       const member = sumMember(form, `tuned sum of ${sum.terms.length} terms`, sum);
-      if (this.fits(target, (limited) => this.errorOf(member, limited)) && members.push(member) === count) break;
+      if (this.fits(target, (limited) => this.errorOf(member, limited))) members.push(member);
+      if (members.length === count) break;
     }
     return members;
   }

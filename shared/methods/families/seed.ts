@@ -10,8 +10,8 @@ import type { Arithmetic } from "./recognise.ts";
 /** Tries at the limit itself, where a member may fail its certificate. */
 const ATTEMPTS = 3;
 const MEMBERS_PER_TARGET = 2;
-/** The two-input gates that resynthesis, and plain mapping, get through in one unit of work. */
-const GATES_PER_WORK = { resynthesis: 2, plain: 30 };
+/** The two-input gates that each recipe may be given for one unit of the job's work. */
+const GATES_PER_WORK = { dc2: 0.5, plain: 10 };
 
 export interface Seeding {
   readonly form: Arithmetic;
@@ -19,21 +19,26 @@ export interface Seeding {
   readonly targets: readonly number[];
   /** The work of tuning, for the first target. */
   readonly tuningWork: number;
+  /** Whether the ladders' own members are offered too. They are the same in every job. */
+  readonly withRungs: boolean;
 }
 
 /** Offers the smallest members of the families for each target, and returns how many became points. */
-export async function seedFront(context: JobContext, { form, targets, tuningWork }: Seeding): Promise<number> {
+export async function seedFront(context: JobContext, seeding: Seeding): Promise<number> {
+  const { form, targets, tuningWork, withRungs } = seeding;
   const { limit, maxDelay, minimize } = context.problem;
   const search = new MemberSearch(context.problem, form, context.random);
   const mindsDelay = maxDelay !== undefined || minimize === "delay";
+  const seen = new Set<string>();
+  const isNew = ({ label }: Member) => !seen.has(label) && seen.add(label);
   const membersFor = (target: number, work: number): Member[] => {
     const rungs = search.fromLadders(target);
-    const truncations = rungs.filter((member) => member.sum);
-    const tuned = work > 0 ? search.tuned(context.random.pick(truncations), target, work, MEMBERS_PER_TARGET) : [];
-    if (target === 0) return rungs.slice(0, 1);
+    const start = context.random.pick(rungs.filter((member) => member.sum));
+    const tuned = work > 0 ? search.tuned(start, target, work, MEMBERS_PER_TARGET) : [];
+    if (!withRungs) return tuned;
     // Block adders are the last in size, and the first in speed.
-    const fastest = mindsDelay ? rungs.slice(MEMBERS_PER_TARGET).slice(-2) : [];
-    return [...tuned, ...rungs.slice(0, tuned.length > 0 ? 1 : MEMBERS_PER_TARGET), ...fastest];
+    const fastest = mindsDelay ? rungs.slice(-2) : [];
+    return [...tuned, ...[...rungs.slice(0, target > 0 ? MEMBERS_PER_TARGET : 1), ...fastest].filter(isNew)];
   };
 
   let points = 0;
@@ -52,27 +57,28 @@ export async function seedFront(context: JobContext, { form, targets, tuningWork
   return points;
 }
 
-/** Maps as many as the job's work allows, in order. Members with one label are mapped once. */
+/** The first members are resynthesised and later ones only mapped, each for as long as the job's work lasts. */
 async function mapWithin({ problem, work }: JobContext, members: readonly Member[]): Promise<Map<Member, Network>> {
-  const chosen: Member[] = [];
+  const batches = new Map<keyof typeof GATES_PER_WORK, Member[]>([
+    ["dc2", []],
+    ["plain", []],
+  ]);
   let gates = 0;
   for (const member of members) {
-    if (chosen.some((other) => other.label === member.label)) continue;
-    const size = simulationSteps(member.network);
-    if (chosen.length > 0 && gates + size > work * GATES_PER_WORK.plain) break;
-    gates += size;
-    chosen.push(member);
+    const isFirst = gates === 0;
+    gates += simulationSteps(member.network);
+    if (!isFirst && gates > work * GATES_PER_WORK.plain) break;
+    batches.get(gates <= work * GATES_PER_WORK.dc2 ? "dc2" : "plain")?.push(member);
   }
-  const networks = await mapAll(
-    chosen.map((member) => member.network),
-    problem.target,
-    {
-      recipe: gates <= work * GATES_PER_WORK.resynthesis ? "compress2rs" : "plain",
-      minimize: problem.minimize,
-      maxDelay: problem.maxDelay,
-    },
-  );
-  return new Map(chosen.map((member, index) => [member, networks[index]]));
+  const mapped = new Map<Member, Network>();
+  for (const [recipe, batch] of batches) {
+    if (batch.length === 0) continue;
+    const { target, minimize, maxDelay } = problem;
+    const plain = batch.map((member) => member.network);
+    const networks = await mapAll(plain, target, { recipe, minimize, maxDelay });
+    for (const [index, member] of batch.entries()) mapped.set(member, networks[index]);
+  }
+  return mapped;
 }
 
 /** `overshoot` is the least certified bound among those that failed. */

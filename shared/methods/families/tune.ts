@@ -107,7 +107,7 @@ export function tune({ exact, start, sample, target, work, random }: Tuning): Te
   const nearCut = start.terms.filter((term) => term.column <= cut + REACH);
   let state = stateOf(nearCut, Number(start.constant - exact.constant));
   const bestByArea = new Map<number, typeof state>();
-  const steps = Math.ceil((work * 200_000) / (SAMPLE_VECTORS + 20 * start.terms.length));
+  const steps = Math.ceil((work * 150_000) / (SAMPLE_VECTORS + 20 * start.terms.length));
   for (let step = 0; step < steps; step++) {
     const terms = [...state.terms];
     for (let changes = random.pick([0, 1, 1, 1, 1, 2, 2, 2, 3]); changes > 0; changes--) {
