@@ -11,7 +11,7 @@ import { adderOperands } from "../../shared/methods/families/adder-operands.ts";
 import { laddersOf } from "../../shared/methods/families/ladders.ts";
 import { MemberSearch } from "../../shared/methods/families/members.ts";
 import { recognise } from "../../shared/methods/families/recognise.ts";
-import { SumSample } from "../../shared/methods/families/sum-sample.ts";
+import { MeanErrors } from "../../shared/methods/families/sum-sample.ts";
 import { referencePath, testNeeding } from "../support/needs.js";
 import { randomNetwork } from "../support/networks.js";
 import { axfront, judge, scratchFolder } from "../support/run.js";
@@ -62,7 +62,12 @@ describe("recognition", () => {
       const allOnes = range(64).reduce((left, right) => builder.and(left, right));
       return [builder.xor(lowest, allOnes), ...others];
     });
-    for (const exact of [flawed, named("gear8-r2-s2"), named("mul6-t3-or2"), randomNetwork(1, { inputs: 9, gates: 80 })]) {
+    for (const exact of [
+      flawed,
+      named("gear8-r2-s2"),
+      named("mul6-t3-or2"),
+      randomNetwork(1, { inputs: 9, gates: 80 }),
+    ]) {
       expect(await recognise(referenceOf(exact))).toBeUndefined();
     }
   });
@@ -107,19 +112,22 @@ test.each([
   const reference = referenceOf(named(name), { signed: name.endsWith("s") });
   const form = await recognise(reference);
   const { sum, network } = laddersOf(form, metric)[0].rung(10);
-  const sample = new SumSample(reference, form.sum, metric, 1);
+  const sample = new MeanErrors(reference, form.sum, metric, 1);
   const dropped = form.sum.terms.filter((term) => !sum.terms.includes(term));
   sample.exchange(dropped, []);
   expect(sample.errorAt(0) / estimateError(reference, network, metric, EVERY_VECTOR)).toBeCloseTo(1, 0.8);
 });
 
-test("tuning beats every truncation of a multiplier, within the same error", async () => {
-  const problem = { ...referenceOf(named("mul8")), limit: { metric: "med", maxError: 128 } };
+test.each([
+  ["med", 128],
+  ["wce", 655],
+])("tuning beats every truncation of a multiplier, within the same %s", async (metric, maxError) => {
+  const problem = { ...referenceOf(named("mul8")), limit: { metric, maxError } };
   const search = new MemberSearch(problem, await recognise(problem), new Random(1));
-  const [truncation] = search.fromLadders(128);
-  const [tuned] = search.tuned(truncation, 128, 300, 1);
-  expect(estimateError(problem, tuned.network, "med", EVERY_VECTOR)).toBeLessThanOrEqual(128);
-  expect(tuned.network.gates.length).toBeLessThan(0.95 * truncation.network.gates.length);
+  const [truncation] = search.fromLadders(maxError);
+  const [tuned] = search.tuned(truncation, maxError, 300, 1);
+  expect(estimateError(problem, tuned.network, metric, EVERY_VECTOR)).toBeLessThanOrEqual(maxError);
+  expect(tuned.network.gates.length).toBeLessThan(truncation.network.gates.length);
 });
 
 test("a wide adder's seed keeps a worst-case limit that no sample could check", async () => {

@@ -1,7 +1,7 @@
 // Seeds the front of an adder, a multiplier or the like with members of the approximate families.
 import { z } from "zod";
 import type { Method, Planner, StudyFacts } from "../method.ts";
-import { isTunable } from "./members.ts";
+import { MemberSearch } from "./members.ts";
 import { type Arithmetic, MAX_INPUTS, MAX_OUTPUTS, recognise } from "./recognise.ts";
 import { seedFront } from "./seed.ts";
 
@@ -13,7 +13,7 @@ const TUNING_WORK = 700;
 const options = z.object({
   rounds: z.int().min(0).max(1000).default(3).describe("how often the sum of terms is tuned for each error aimed at"),
 });
-/** The opening job has no `form`: it recognises the circuit, and stores the form for the others. */
+/** The opening job has no `form`: it recognises the circuit, and stores the form if there is tuning to do. */
 const params = z.object({ form: z.string().optional(), targets: z.array(z.number()), round: z.int() });
 const report = z.object({ form: z.string().optional(), points: z.int() });
 
@@ -42,7 +42,7 @@ function plan({ limit, goal }: StudyFacts, { rounds }: Options): Planner<Params,
   const finished = new Set<string>();
   let form: string | undefined;
   // One target gets as many tries in a round as a front has targets.
-  const tuningCount = isTunable(limit.metric) && limit.maxError > 0 ? rounds * FRONT_SHARES.length : 0;
+  const tuningCount = rounds * FRONT_SHARES.length;
   return {
     observe(job) {
       finished.add(keyOf(job.params));
@@ -81,7 +81,8 @@ export const families: Method<Options, Params, Report> = {
     const form = stored === undefined ? await recognise(context.problem) : decode(context.artifact(stored));
     if (!form) return { points: 0 };
     const tuningWork = Math.min(TUNING_WORK, context.work / 2);
-    const points = await seedFront(context, { form, targets, tuningWork, withRungs: stored === undefined });
-    return { form: stored ?? context.keepArtifact(encode(form)), points };
+    const search = new MemberSearch(context.problem, form, context.random);
+    const points = await seedFront(context, search, { targets, tuningWork, withRungs: stored === undefined });
+    return search.canTune ? { form: stored ?? context.keepArtifact(encode(form)), points } : { points };
   },
 };

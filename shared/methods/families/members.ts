@@ -7,18 +7,16 @@ import type { ErrorLimit, Metric } from "../../error/metrics.ts";
 import type { Problem } from "../method.ts";
 import { type Ladder, laddersOf, type Member, sumMember } from "./ladders.ts";
 import type { Arithmetic } from "./recognise.ts";
-import { type SumMetric, SumSample } from "./sum-sample.ts";
+import { MeanErrors, type MeanMetric, WorstErrors } from "./sum-sample.ts";
 import { tune } from "./tune.ts";
 
 const VECTORS = 2 ** 16;
 /** Room for a certificate's margin, where the error is sampled. */
 const SAMPLED_HEADROOM = 0.98;
-const TUNED_METRICS: Partial<Record<Metric, SumMetric>> = { med: "med", nmed: "med", mse: "mse", mred: "mred" };
+const MEAN_METRICS: Partial<Record<Metric, MeanMetric>> = { med: "med", nmed: "med", mse: "mse", mred: "mred" };
 const MAX_TUNED_CHECKS = 12;
 /** Beyond this, a squared error leaves the range of a double. */
 const MAX_TUNED_WIDTH = 500;
-
-export const isTunable = (metric: Metric) => metric in TUNED_METRICS;
 
 /** In two-input NANDs, roughly: enough to rank members before they are mapped. */
 function roughSize({ gates }: Network): number {
@@ -43,6 +41,12 @@ export class MemberSearch {
     this.isExhaustive = coversAllInputs(problem, VECTORS);
   }
 
+  get canTune(): boolean {
+    const { metric, maxError } = this.problem.limit;
+    const isMeasurable = metric in MEAN_METRICS || (metric === "wce" && this.isExhaustive);
+    return isMeasurable && maxError > 0 && this.form.sum.width <= MAX_TUNED_WIDTH;
+  }
+
   /** The highest rung of each ladder whose error is within the target, from the smallest up. */
   fromLadders(target: number): Member[] {
     return laddersOf(this.form, this.problem.limit.metric)
@@ -55,10 +59,12 @@ export class MemberSearch {
   /** The smallest sums within the target that tuning finds from a truncation. */
   tuned(from: Member, target: number, work: number, count: number): Member[] {
     const { problem, form, random } = this;
-    const metric = TUNED_METRICS[problem.limit.metric];
-    if (!metric || !from.sum || target === 0 || form.sum.width > MAX_TUNED_WIDTH) return [];
+    if (!this.canTune || !from.sum || target === 0) return [];
+    const metric = MEAN_METRICS[problem.limit.metric];
     const scale = problem.limit.metric === "nmed" ? 2 ** form.sum.width - 1 : 1;
-    const sample = new SumSample(problem, form.sum, metric, random.seed());
+    const sample = metric
+      ? new MeanErrors(problem, form.sum, metric, random.seed())
+      : new WorstErrors(problem, form.sum, target);
     const sums = tune({ exact: form.sum, start: from.sum, sample, target: target * scale, work, random });
     const members: Member[] = [];
     for (const sum of sums.slice(0, MAX_TUNED_CHECKS)) {

@@ -4,8 +4,7 @@ import { mapAll } from "../../mapping/map.ts";
 import { simulationSteps } from "../../simulation/simulator.ts";
 import type { JobContext } from "../method.ts";
 import type { Member } from "./ladders.ts";
-import { MemberSearch } from "./members.ts";
-import type { Arithmetic } from "./recognise.ts";
+import type { MemberSearch } from "./members.ts";
 
 /** Tries at the limit itself, where a member may fail its certificate. */
 const ATTEMPTS = 3;
@@ -14,7 +13,6 @@ const MEMBERS_PER_TARGET = 2;
 const GATES_PER_WORK = { dc2: 0.5, plain: 10 };
 
 export interface Seeding {
-  readonly form: Arithmetic;
   /** Errors to aim at, the most important first. */
   readonly targets: readonly number[];
   /** The work of tuning, for the first target. */
@@ -24,10 +22,9 @@ export interface Seeding {
 }
 
 /** Offers the smallest members of the families for each target, and returns how many became points. */
-export async function seedFront(context: JobContext, seeding: Seeding): Promise<number> {
-  const { form, targets, tuningWork, withRungs } = seeding;
+export async function seedFront(context: JobContext, search: MemberSearch, seeding: Seeding): Promise<number> {
+  const { targets, tuningWork, withRungs } = seeding;
   const { limit, maxDelay, minimize } = context.problem;
-  const search = new MemberSearch(context.problem, form, context.random);
   const mindsDelay = maxDelay !== undefined || minimize === "delay";
   const seen = new Set<string>();
   const isNew = ({ label }: Member) => !seen.has(label) && seen.add(label);

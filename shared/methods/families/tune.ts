@@ -2,7 +2,7 @@
 // one step here, but a rebuilt adder tree in a netlist: so this finds what a search over gates cannot.
 import { byColumn, heapConstant, type Term, type TermSum } from "../../arithmetic/terms.ts";
 import type { Random } from "../../base/random.ts";
-import { SAMPLE_VECTORS, type SumSample } from "./sum-sample.ts";
+import type { SumErrors } from "./sum-sample.ts";
 
 /** Rough areas, where a two-input NAND has 2. */
 const AREA = { fullAdder: 14, halfAdder: 7, and: 2.5, or: 1.5 };
@@ -14,13 +14,15 @@ const TEMPERATURE = { first: 5, last: 0.5 };
 const PRICE = { above: 50, below: 10 };
 /** The sample may overstate an error by about this much, so sums up to here are worth a closer look. */
 const SAMPLE_SLACK = 1.04;
+const VISITS_PER_WORK = 300_000;
+const VISITS_PER_TERM = 40;
 
 export interface Tuning {
   readonly exact: TermSum;
   /** A truncation of the exact sum, with an error near the target. */
   readonly start: TermSum;
   /** Holds the exact sum, and is used up. */
-  readonly sample: SumSample;
+  readonly sample: SumErrors;
   readonly target: number;
   /** In milliseconds, roughly. */
   readonly work: number;
@@ -107,8 +109,10 @@ export function tune({ exact, start, sample, target, work, random }: Tuning): Te
   const nearCut = start.terms.filter((term) => term.column <= cut + REACH);
   let state = stateOf(nearCut, Number(start.constant - exact.constant));
   const bestByArea = new Map<number, typeof state>();
-  const steps = Math.ceil((work * 150_000) / (SAMPLE_VECTORS + 20 * start.terms.length));
-  for (let step = 0; step < steps; step++) {
+  const firstVisits = sample.visits;
+  const budget = work * VISITS_PER_WORK;
+  let progress = 0;
+  for (let step = 1; progress < 1; step++) {
     const terms = [...state.terms];
     for (let changes = random.pick([0, 1, 1, 1, 1, 2, 2, 2, 3]); changes > 0; changes--) {
       mutate(terms, originals, exact.width, random);
@@ -123,9 +127,10 @@ export function tune({ exact, start, sample, target, work, random }: Tuning): Te
     const next = stateOf(terms, random.chance(0.3) ? state.offset : grain * Math.round(wanted / grain));
     const rival = bestByArea.get(next.area);
     if (next.error <= SAMPLE_SLACK * target && (!rival || next.error < rival.error)) bestByArea.set(next.area, next);
-    const temperature = TEMPERATURE.first * (TEMPERATURE.last / TEMPERATURE.first) ** (step / steps);
+    const temperature = TEMPERATURE.first * (TEMPERATURE.last / TEMPERATURE.first) ** progress;
     if (next.cost - state.cost <= -temperature * Math.log(random.float())) state = next;
     else sample.exchange(added, removed);
+    progress = (sample.visits - firstVisits + step * VISITS_PER_TERM * (exact.width + next.sum.terms.length)) / budget;
   }
   let least = Number.POSITIVE_INFINITY;
   return [...bestByArea.values()]
