@@ -11,13 +11,18 @@ import { errorOfCover, type Specification } from "./specification.ts";
 const VISITS_PER_WORK = 130_000;
 const VISITS_PER_STEP = 300;
 /** In literals. */
-const TEMPERATURE = { first: 1.2, last: 0.25 };
+const TEMPERATURE = { first: 1.2, last: 0.15 };
 /** While this share of the work is not done, a price on errors keeps a little of the budget free for better uses. */
 const PRICED_SHARE = 0.85;
 const PRICED_FILL = 0.9;
 const PRICE_STEP = 1.003;
 /** Guards the running sum of probabilities against rounding. */
 const SLACK = 1 + 1e-12;
+
+/** Shares of the work, not of the steps: one withdrawn excuse can mean a hundred new cubes. */
+const MOVE_SHARES = { remake: 0.45, widen: 0.35, abandon: 0.15, withdraw: 0.05 };
+type Move = keyof typeof MOVE_SHARES;
+const MOVES = Object.keys(MOVE_SHARES) as Move[];
 
 export interface Minimisation {
   readonly maxErrorRate: number;
@@ -52,7 +57,6 @@ export function minimise(specification: Specification, settings: Minimisation): 
     else cover.rollBack();
     const isFull = cover.excusedProbability > PRICED_FILL * maxErrorRate;
     price = Math.min(10 * cover.cost, Math.max(0.01, isFull ? price * PRICE_STEP : price / PRICE_STEP));
-    cover.visits += VISITS_PER_STEP;
     progress = (cover.visits - first) / (work * VISITS_PER_WORK);
   }
   return best.cubes;
@@ -62,6 +66,7 @@ class Search {
   readonly cover: Cover;
   private readonly budget: number;
   private readonly random: Random;
+  private readonly spent: Record<Move, number> = { remake: 0, widen: 0, abandon: 0, withdraw: 0 };
   /** Vectors that may have lost a one in this step. */
   private exposed: number[] = [];
 
@@ -89,18 +94,27 @@ class Search {
 
   /** Changes the cover. If this returns true it is right at all but excused vectors, and those are within budget. */
   step(): boolean {
+    const { cover, spent } = this;
+    const isBehind = (left: Move, right: Move) => spent[left] / MOVE_SHARES[left] < spent[right] / MOVE_SHARES[right];
+    const move = this.budget > 0 ? MOVES.reduce((left, right) => (isBehind(right, left) ? right : left)) : "remake";
+    const before = cover.visits;
+    const isSound = this.make(move);
+    cover.visits += VISITS_PER_STEP;
+    spent[move] += cover.visits - before;
+    return isSound;
+  }
+
+  private make(move: Move): boolean {
     const { cover, random } = this;
     const focus = random.pick(cover.cubes);
-    const choice = this.budget > 0 ? random.float() : 1;
     this.exposed = [];
     let excused: Cube | undefined;
-    if (choice < 0.5) {
-      excused = choice < 0.35 ? this.excuseBeside(focus) : this.excuseWithin(focus);
+    if (move === "widen" || move === "abandon") {
+      excused = move === "widen" ? this.excuseBeside(focus) : this.excuseWithin(focus);
       if (!excused) return false;
-    } else if (choice < 0.55) {
-      this.withdrawExcuse();
     }
-    if (excused ? random.chance(0.3) : choice >= 0.55) this.clearAround(focus);
+    if (move === "withdraw") this.withdrawExcuse();
+    else if (move === "remake" || random.chance(0.3)) this.clearAround(focus);
     const grown = excused ? widen(cover, this.near([excused], 1), random) : [];
     const made = fill(cover, random.shuffle(this.exposed), random);
     if (!made) return false;
