@@ -2,7 +2,7 @@ import type { Random } from "../base/random.ts";
 import { simplify } from "../circuit/builder.ts";
 import type { Target } from "../circuit/cell-library.ts";
 import { driverOf, type Gate, type Network, type Signal, sweep } from "../circuit/network.ts";
-import { runAbc } from "./abc.ts";
+import { AbcFailure, runAbc } from "./abc.ts";
 import { abcBlif, abcGenlib, abcTimeScale, readAbcBlif, usesAllPins } from "./abc-files.ts";
 import { cellOf, isMappedTo, smallestCell } from "./cells.ts";
 import { PLAIN, type Recipe } from "./recipes.ts";
@@ -40,12 +40,16 @@ export async function runTasks(tasks: readonly MappingTask[], target: Target, ra
     return { source, roots, stages };
   });
   if (library) files["cells.genlib"] = abcGenlib(library, cellsInUse);
-  const prelude = library ? "read_library /cells.genlib" : "";
+  // `lutpack` takes its size from the LUT library, not from the mapper's flag.
+  else files["luts.txt"] = Array.from({ length: lutSize ?? 0 }, (_, size) => `${size + 1} 1 1\n`).join("");
+  const prelude = library ? "read_library /cells.genlib" : "read_lut /luts.txt";
   const result = script.length > 0 ? await runAbc([prelude, ...script].join("; "), files) : undefined;
   return plans.map(({ source, roots, stages }, task) => {
     const cores = stages.map((_, at) => readAbcBlif(result?.text(`${task}-${at}.blif`) ?? "", library));
     if (cores.length === 0) cores.push({ inputCount: source.inputCount, gates: [], outputs: [] });
-    return cores.map((core) => withAllOutputs(core, roots, source, target)).filter((one) => isMappedTo(one, target));
+    const candidates = cores.map((core) => withAllOutputs(core, roots, source, target));
+    if (!candidates.every((one) => isMappedTo(one, target))) throw new AbcFailure("ABC left logic unmapped");
+    return candidates;
   });
 }
 

@@ -32,13 +32,19 @@ export interface RemapOptions extends MappingGoal {
   readonly seed?: number;
 }
 
-/** The recipes of each effort in order, and the work after which no further one is begun. */
-const PLANS: Readonly<Record<Effort, { work: number; recipes: readonly string[] }>> = {
-  quick: { work: 3000, recipes: ["compress2rs"] },
-  normal: { work: 12_000, recipes: ["compress2rs", "through-lut4", "dc2", "through-lut6", "deep", "polish"] },
+const USUAL = ["compress2rs", "choices", "area-flow", "through-lut3", "mixed"];
+
+/**
+ * The recipes of each effort in order. The first `least` always run; of the others, those that fit into `work`.
+ * The order was chosen on c880, c7552, priority, i2c and an 8-bit multiplier.
+ */
+const PLANS: Readonly<Record<Effort, { least: number; work: number; recipes: readonly string[] }>> = {
+  quick: { least: 0, work: 5000, recipes: ["compress2rs", "choices"] },
+  normal: { least: 1, work: 10_000, recipes: [...USUAL, "through-lut4", "polish"] },
   thorough: {
+    least: 2,
     work: 90_000,
-    recipes: ["compress2rs", "through-lut4", "dc2", "through-lut6", "balance", ...Array(8).fill("deep"), "polish"],
+    recipes: [...USUAL, "deepsyn", "through-lut4", "mixed", "balance", "area-flow", "deepsyn", "mixed", "polish"],
   },
 };
 
@@ -48,30 +54,33 @@ export async function mapBaseline(
   target: Target,
   { effort = "normal", hasTime, ...goal }: BaselineOptions = {},
 ): Promise<Network> {
-  let best = isMappedTo(network, target) ? sweep(network) : undefined;
-  for (const [seed, recipe] of planFor(network, effort).entries()) {
-    if (seed > 0 && hasTime?.(expectedRecipeWork(network, recipe)) === false) continue;
-    const result = await remap(seed > 1 && best ? best : network, target, { ...goal, recipe, seed });
-    best = bestOf(best ? [best, result] : [result], target, goal);
+  const plain = await remap(network, target, { ...goal, recipe: PLAIN });
+  let best = isMappedTo(network, target) ? bestOf([sweep(network), plain], target, goal) : plain;
+  for (const [turn, recipe] of planFor(network, target, effort).entries()) {
+    if (hasTime?.(expectedRecipeWork(network, recipe, target)) === false) continue;
+    // Only `balance` shortens paths, so it takes two turns in three for as long as the circuit is too slow.
+    const isLate = goal.minimize === "delay" || delayOf(best, target) > (goal.maxDelay ?? Number.POSITIVE_INFINITY);
+    const options = { ...goal, recipe: isLate && turn % 3 !== 2 ? "balance" : recipe, seed: turn };
+    best = bestOf([best, await remap(turn === 0 && best === plain ? network : best, target, options)], target, goal);
   }
-  return best as Network;
+  return best;
 }
 
 /** About the milliseconds that `mapBaseline` takes. */
-export function expectedMappingWork(network: Network, _target: Target, effort: Effort): number {
-  return planFor(network, effort).reduce((sum, recipe) => sum + expectedRecipeWork(network, recipe), 0);
+export function expectedMappingWork(network: Network, target: Target, effort: Effort): number {
+  const recipes = [PLAIN, ...planFor(network, target, effort)];
+  return recipes.reduce((sum, recipe) => sum + expectedRecipeWork(network, recipe, target), 0);
 }
 
-function planFor(network: Network, effort: Effort): Recipe[] {
-  let left = PLANS[effort].work;
-  const plan = [PLAIN];
-  for (const recipe of PLANS[effort].recipes.map(recipeNamed)) {
-    const work = expectedRecipeWork(network, recipe);
-    if (work > left) continue;
-    left -= work;
-    plan.push(recipe);
-  }
-  return plan;
+function planFor(network: Network, target: Target, effort: Effort): Recipe[] {
+  const { least, work, recipes } = PLANS[effort];
+  let left = work;
+  return recipes.map(recipeNamed).filter((recipe, turn) => {
+    const needed = expectedRecipeWork(network, recipe, target);
+    if (needed > left && turn >= least) return false;
+    left -= needed;
+    return true;
+  });
 }
 
 /** The same function, resynthesised and mapped. It may well be larger than what it came from. */

@@ -1,4 +1,5 @@
 import type { Random } from "../base/random.ts";
+import type { Target } from "../circuit/cell-library.ts";
 import type { Network } from "../circuit/network.ts";
 import { simulationSteps } from "../simulation/simulator.ts";
 
@@ -20,15 +21,20 @@ export interface Recipe {
   readonly keepsStructure: boolean;
   /** About the milliseconds that it takes for each two-input gate. */
   readonly workPerNode: number;
+  /** The same on cells, where it differs. */
+  readonly workPerCellNode?: number;
   stages(setting: Setting): Stages;
 }
 
 /** What one call of ABC costs before it does anything. */
-export const CALL_WORK = 100;
+const CALL_WORK = 100;
 
-/** About the milliseconds that `remap` takes. */
-export function expectedRecipeWork(network: Network, recipe: Recipe): number {
-  return CALL_WORK + recipe.workPerNode * simulationSteps(network);
+const AMAP = "amap -m -F 20";
+
+/** About the milliseconds that `remap` takes. The target is by default the one that the network is mapped to. */
+export function expectedRecipeWork(network: Network, recipe: Recipe, target?: Target): number {
+  const isCells = target ? target.kind === "cells" : network.gates.some((gate) => gate.cell !== undefined);
+  return CALL_WORK + ((isCells && recipe.workPerCellNode) || recipe.workPerNode) * simulationSteps(network);
 }
 
 /** In ABC, `-l` lets a command add levels. */
@@ -49,59 +55,89 @@ const dc2 = ({ maxDelay }: Setting) => (maxDelay === undefined ? "dc2" : "dc2 -l
 const throughLuts = (size: number, { maxDelay }: Setting) =>
   `dch; if -K ${size} ${maxDelay === undefined ? "-a; mfs2 -a -W 4 -M 500 -L 20" : "; mfs2 -W 4 -M 500"}; strash`;
 
-/** Maps the AIG at hand in the ways worth trying. */
-function mapped(setting: Setting, choices = "dch"): string[] {
+/** Rewrites cones with divisors from around them, taking changes of equal size too. */
+const resub = (setting: Setting) => levelled("resub -K 8 -N 2 -l; resub -K 12 -N 3 -z -l", setting);
+
+/** Resubstitution with don't-cares, and repacking, on a network of LUTs. Under a limit neither adds levels. */
+function lutPolish({ lutSize = 0, maxDelay }: Setting): string {
+  return `mfs2 -a -W 4 -M 500 ${maxDelay === undefined ? "-L 20" : ""}${lutSize > 2 ? "; lutpack" : ""}`;
+}
+
+/** Maps the AIG at hand, with structural choices. */
+function mapped(setting: Setting): string[] {
   const { lutSize, maxDelay } = setting;
-  const again = `read_aiger /aig.aig; ${choices}`;
-  const first = `write_aiger /aig.aig; ${choices}`;
-  const limit = maxDelay ? `-D ${maxDelay.toFixed(3)}` : "";
-  if (lutSize) return [`${first}; if -K ${lutSize} ${maxDelay === undefined ? "-a" : limit}`];
-  const small = `${first}; amap -m -F 20`;
-  return maxDelay === undefined ? [small] : [small, `${again}; map ${limit}`];
+  if (maxDelay === undefined) return [`dch; ${lutSize ? `if -K ${lutSize} -a; ${lutPolish(setting)}` : AMAP}`];
+  // ABC knows nothing of loads or of the buffers of repeated outputs, so a tighter limit is tried too.
+  const limits = maxDelay === 0 ? [0] : [lutSize ? maxDelay - 1 : 0.9 * maxDelay, maxDelay];
+  const timed = limits.map((limit) => {
+    const flag = limit > 0 ? `-D ${limit.toFixed(3)}` : "";
+    return lutSize ? `if -K ${lutSize} ${flag}; ${lutPolish(setting)}` : `map ${flag}`;
+  });
+  // `&put` hands out the same choices any number of times.
+  const mappers = lutSize ? timed : [AMAP, ...timed];
+  return mappers.map((mapper, at) => `${at === 0 ? "&get; &dch; " : ""}&put; ${mapper}`);
 }
 
-/** Resubstitution with don't-cares on the mapped network. */
-function polished({ lutSize, maxDelay }: Setting): string[] {
-  if (!lutSize) return ["mfs3 -a -e"];
-  const mfs2 = `mfs2 -a -W 4 -M 500 ${maxDelay === undefined ? "-L 20" : ""}`;
-  return lutSize < 3 ? [mfs2] : [mfs2, `lutpack; ${mfs2}`];
-}
-
-function resynthesis(name: string, workPerNode: number, script: (setting: Setting) => string): Recipe {
-  const stages = (setting: Setting) => {
+/** Rounds of optimising and mapping. Each mapping gives the next round another structure to start from. */
+function rounds(name: string, count: number, workPerRound: number, script: (setting: Setting) => string): Recipe {
+  const round = (setting: Setting) => {
     const [first, ...others] = mapped(setting);
-    return [`strash; ${script(setting)}; ${first}`, ...others, ...polished(setting)];
+    return [`strash; ${script(setting)}; ${first}`, ...others];
   };
-  return { name, keepsStructure: false, workPerNode, stages };
+  const stages = (setting: Setting) => Array.from({ length: count }, () => round(setting)).flat();
+  return { name, keepsStructure: false, workPerNode: count * workPerRound, stages };
 }
 
-function deepRound(setting: Setting): string {
-  const { random } = setting;
-  const shrink = random.chance(0.5) ? compress2rs(setting) : dc2(setting);
-  const luts = throughLuts(3 + random.below(4), setting);
-  return `${random.chance(0.3) ? luts.replace("strash", "sop; fx; strash") : luts}; ${shrink}`;
+const viaLuts = (size: number) => (setting: Setting) => `${throughLuts(size, setting)}; ${compress2rs(setting)}`;
+
+/** For depth if there is a limit; otherwise a mix of several balancings. */
+const reshaped = ({ maxDelay }: Setting) =>
+  maxDelay === undefined ? "&get; &syn2; &put" : "dch; if -g -K 6; strash; if -g -K 6; strash";
+
+/** ABC's newer mappers, which win where there is little XOR and on arithmetic in LUTs. */
+function areaFlow(setting: Setting): string {
+  const { lutSize, maxDelay } = setting;
+  const isFree = maxDelay === undefined;
+  if (!lutSize) return `strash; &get; &dch; &nf -C 32 -R ${isFree ? 10_000 : 0}; &put`;
+  return `strash; &get; &synch2; &if -K ${lutSize} ${isFree ? "-a" : ""}; &put; ${lutPolish(setting)}`;
 }
+
+const anyScript = (setting: Setting) =>
+  setting.random.pick([() => "", resub, dc2, compress2rs, viaLuts(3), viaLuts(4)])(setting);
 
 /** Maps the logic as it stands: for what is too large for anything else. */
 export const PLAIN: Recipe = {
   name: "plain",
   keepsStructure: false,
-  workPerNode: 0.03,
+  workPerNode: 0.08,
   stages: ({ lutSize, maxDelay }) => {
-    if (lutSize) return [`strash; if -K ${lutSize} ${maxDelay === undefined ? "-a" : ""}`];
-    return [maxDelay === undefined ? "strash; amap -m" : "strash; map"];
+    const small = lutSize ? `if -K ${lutSize} -a` : "amap -m";
+    const fast = lutSize ? `if -K ${lutSize}` : "map";
+    // On long carry chains the fastest LUT mapping is often the smaller one too.
+    if (!lutSize && maxDelay === undefined) return [`strash; ${small}`];
+    return [`strash; &get; ${small}`, `&put; ${fast}`];
   },
 };
 
 /** Scripts that lead to different structures, the cheapest first. None reads the clock. */
 export const RECIPES: readonly Recipe[] = [
   PLAIN,
-  { name: "polish", keepsStructure: true, workPerNode: 0.15, stages: polished },
-  resynthesis("choices", 0.3, () => ""),
-  resynthesis("dc2", 0.4, (setting) => `${dc2(setting)}; ${dc2(setting)}`),
-  resynthesis("compress2rs", 0.5, compress2rs),
-  resynthesis("balance", 0.6, (setting) => `dch; if -g -K 6; strash; ${compress2rs({ ...setting, maxDelay: 0 })}`),
-  resynthesis("through-lut4", 0.8, (setting) => `${throughLuts(4, setting)}; ${compress2rs(setting)}`),
-  resynthesis("through-lut6", 1, (setting) => `${throughLuts(6, setting)}; ${compress2rs(setting)}`),
-  resynthesis("deep", 2.5, (setting) => Array.from({ length: 4 }, () => deepRound(setting)).join("; ")),
+  rounds("dc2", 1, 0.2, dc2),
+  rounds("compress2rs", 1, 0.3, compress2rs),
+  rounds("choices", 3, 0.15, () => ""),
+  rounds("resub", 3, 0.17, resub),
+  rounds("through-lut6", 1, 0.5, viaLuts(6)),
+  rounds("balance", 2, 0.45, (setting) => `${reshaped(setting)}; ${compress2rs(setting)}`),
+  { name: "area-flow", keepsStructure: false, workPerNode: 0.6, stages: (setting) => Array(3).fill(areaFlow(setting)) },
+  rounds("through-lut3", 2, 0.4, viaLuts(3)),
+  rounds("through-lut4", 2, 0.4, viaLuts(4)),
+  rounds("mixed", 6, 0.27, anyScript),
+  {
+    name: "polish",
+    keepsStructure: true,
+    workPerNode: 0.15,
+    workPerCellNode: 2.5,
+    stages: (setting) => (setting.lutSize ? [lutPolish(setting), lutPolish(setting)] : ["mfs3 -a -e"]),
+  },
+  rounds("deepsyn", 1, 3, ({ random }) => `&get; &deepsyn -I 1 -J 3 -S ${random.below(100)}; &put`),
 ];
