@@ -89,7 +89,7 @@ export async function offerTrail(context: JobContext, stops: readonly Stop[], en
 }
 
 /** By rising cost. */
-const REMAPPINGS = ["plain", "choices", "compress2rs"];
+const REMAPPINGS = ["plain", "dc2", "compress2rs", "resub"];
 
 /** The better of a mapped netlist and its resynthesis by the strongest script that the work allows. */
 async function remapWithin(network: Network, problem: Problem, work: number): Promise<Network> {

@@ -1,0 +1,124 @@
+import { expect, test } from "vitest";
+import { Random } from "../../shared/base/random.ts";
+import { simplify } from "../../shared/circuit/builder.ts";
+import { estimateError } from "../../shared/error/estimate.ts";
+import { decodeNetwork } from "../../shared/formats/network-codec.ts";
+import { areaOf } from "../../shared/mapping/costs.ts";
+import { AreaMeter } from "../../shared/methods/blasys/area-meter.ts";
+import { networkOf } from "../../shared/methods/blasys/design.ts";
+import { ErrorMeter } from "../../shared/methods/blasys/error-meter.ts";
+import { GreedySearch } from "../../shared/methods/blasys/greedy.ts";
+import { extractPart } from "../../shared/partition/part.ts";
+import { partition } from "../../shared/partition/partition.ts";
+import { allOutputs, numberOf, randomNetwork } from "../support/networks.js";
+import { studiesIn } from "./studies.js";
+
+const LUTS = { kind: "lut", size: 6 };
+const SAMPLING = { vectors: 8192, seed: 3 };
+
+/** Random parts, whose rungs are ever smaller random logic. */
+function randomSpace(seed) {
+  const base = simplify(randomNetwork(seed, { inputs: 20, gates: 300, outputs: 16, maxFanins: 4 }));
+  const parts = partition(base, { maxInputs: 6, maxOutputs: 3, seed });
+  const ladders = parts.map((part, index) => {
+    const shape = { inputs: Math.max(1, part.inputs.length), outputs: part.outputs.length, maxFanins: 3 };
+    const others = part.inputs.length === 0 ? [] : [2, 0].map((gates) => randomNetwork(index, { ...shape, gates }));
+    return [extractPart(base, part), ...others].map((network) => ({ network }));
+  });
+  const words = [{ name: "y", bits: [...base.outputs.keys()], signed: false }];
+  return { space: { base, parts, ladders }, reference: { exact: base, words, inputs: { kind: "uniform" } } };
+}
+
+test.each([1, 2, 3])(
+  "resimulating only what a change reaches gives the stitched circuit's errors (seed %i)",
+  (seed) => {
+    const { space, reference } = randomSpace(seed);
+    const metrics = ["nhd", "er", "med"];
+    const meter = new ErrorMeter(space, reference, metrics, SAMPLING);
+    const truth = (design) =>
+      metrics.map((metric) => estimateError(reference, networkOf(space, design), metric, SAMPLING));
+    const random = new Random(seed);
+    let design = new Uint8Array(space.parts.length);
+    for (let move = 0; move < 20; move++) {
+      const part = random.below(design.length);
+      const rung = random.below(space.ladders[part].length);
+      expect(meter.errorsWith(part, rung)).toEqual(truth(design.with(part, rung)));
+      if (random.chance(0.5)) continue;
+      meter.set(part, rung);
+      design = design.with(part, rung);
+    }
+    expect(meter.errors()).toEqual(truth(design));
+  },
+);
+
+test("the predicted area follows constants forwards and unread logic backwards", () => {
+  const and = (left, right) => ({ fanins: [left, right], table: 8n });
+  const base = { inputCount: 4, gates: [and(0, 1), and(4, 2), and(5, 3), and(0, 3)], outputs: [6, 7] };
+  const parts = partition(base, { maxGates: 1 });
+  const zero = { inputCount: 2, gates: [{ fanins: [], table: 0n }], outputs: [2] };
+  const ladders = parts.map((part) => [{ network: extractPart(base, part) }, { network: zero }]);
+  const meter = new AreaMeter({ base, parts, ladders }, LUTS);
+  const areaWithout = (gate) => meter.area(Uint8Array.from(parts, (part) => Number(part.gates[0] === gate)));
+  expect([undefined, 4, 5, 6, 7].map(areaWithout)).toEqual([4, 1, 1, 1, 3]);
+});
+
+function descend(seed, changes) {
+  const { space, reference } = randomSpace(seed);
+  const meters = { error: new ErrorMeter(space, reference, ["nhd"], SAMPLING), area: new AreaMeter(space, LUTS) };
+  const exactArea = areaOf(space.base, LUTS);
+  const params = { loss: "total", step: 1, leaps: false, paths: 1, limits: [{ aim: 0.2 }], exactArea, work: 1e6 };
+  const search = new GreedySearch(space, meters, { ...params, ...changes }, new Random(seed));
+  const errorOf = (design) => estimateError(reference, networkOf(space, design), "nhd", SAMPLING);
+  return { ...search.explore([new Uint8Array(space.parts.length)]), space, errorOf, areaMeter: meters.area, exactArea };
+}
+
+test("with work to spare, every move is the neighbour of least loss, as in the paper", () => {
+  const { trail, open, space, errorOf, areaMeter, exactArea } = descend(1);
+  const lossOf = (design) => (areaMeter.area(design) - exactArea) / (errorOf(design) / 0.2 + 1e-4);
+  expect(trail.length).toBeGreaterThan(4);
+  expect(open).toEqual([]);
+  for (const [index, { design, area }] of trail.slice(0, 4).entries()) {
+    const neighbours = space.ladders.flatMap((ladder, part) => {
+      const lower = [...ladder.keys()].filter((rung) => rung > design[part]).map((rung) => design.with(part, rung));
+      return lower.find((other) => areaMeter.area(other) < area) ?? [];
+    });
+    const least = Math.min(...neighbours.filter((other) => errorOf(other) <= 0.2).map(lossOf));
+    expect(lossOf(trail[index + 1].design)).toBeCloseTo(least, 6);
+  }
+});
+
+test.each([{ paths: 3 }, { step: 2 }, { loss: "marginal", leaps: true }, { work: 3 }])(
+  "areas fall and errors stay within the aim with %o",
+  (changes) => {
+    const { trail, errorOf } = descend(2, changes);
+    expect(trail.length).toBeGreaterThan(1);
+    expect(trail.filter((stop, index) => index > 0 && stop.area >= trail[index - 1].area)).toEqual([]);
+    for (const { design, load } of trail) expect(errorOf(design)).toBeCloseTo(0.2 * load, 9);
+    expect(trail.at(-1).load).toBeLessThanOrEqual(1);
+    if (changes.step) expect(trail.at(-1).design).not.toContain(1);
+  },
+);
+
+test("a study's points have the errors that brute force finds, and no block is factorised twice", async () => {
+  const { service, explore } = studiesIn();
+  const request = { circuit: "mul5", metric: "med", maxError: 12, methods: ["blasys"], jobs: 30 };
+  const { best, baseline, failures, reason } = await explore("s", { ...request, options: { blasys: { passes: 3 } } });
+  expect(failures).toEqual([]);
+  expect(reason).toMatch(/nothing more/);
+  expect(best.area).toBeLessThan(0.85 * baseline.area);
+  for (const point of await service.front("s")) {
+    const outputs = allOutputs(decodeNetwork(await service.blob(point.netlist)));
+    const distances = outputs.map((bits, vector) => Math.abs(Number(numberOf(bits)) - (vector & 31) * (vector >> 5)));
+    expect(distances.reduce((sum, distance) => sum + distance) / 1024).toBe(point.error);
+    expect(point.error).toBeLessThanOrEqual(12);
+  }
+  const jobs = (await service.results("s", 0, 100)).map(({ job }) => job.params);
+  const blocks = jobs.flatMap((params) => (params.stage === "factorise" ? params.blocks : []));
+  expect(jobs.find((params) => params.stage === "factorise").blocks).toHaveLength(1);
+  expect(new Set(blocks).size).toBe(blocks.length);
+});
+
+test("a limit of 0 is refused", async () => {
+  const request = { circuit: "mul4", metric: "er", maxError: 0, methods: ["blasys"] };
+  await expect(studiesIn().submit("s", request)).rejects.toThrow(/limit above 0/);
+});
