@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
 import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
 import { Random } from "../../shared/base/random.ts";
-import { loadTarget } from "../../shared/mapping/target.ts";
 import { factorise } from "../../shared/methods/blasys/factorise.ts";
 import { laddersOf, matrixOf, truthRows } from "../../shared/methods/blasys/ladder.ts";
 import { loadCircuit } from "../../shared/study/load-circuit.ts";
@@ -70,7 +69,7 @@ test("each mapped rung computes its factorisation", async () => {
     weights: network.outputs.map(() => 1),
     choosesPolarity: false,
   }));
-  const ladders = await laddersOf(blocks, "mixed", await loadTarget());
+  const ladders = await laddersOf(blocks, "mixed", { kind: "lut", size: 6 });
   const tableOf = (network) => allOutputs(network).map((bits) => Number(numberOf(bits)));
   blocks.forEach(({ network, weights }, index) => {
     const table = tableOf(network);

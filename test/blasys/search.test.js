@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
+import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
 import { Random } from "../../shared/base/random.ts";
-import { simplify } from "../../shared/circuit/builder.ts";
 import { estimateError } from "../../shared/error/estimate.ts";
 import { decodeNetwork } from "../../shared/formats/network-codec.ts";
 import { areaOf } from "../../shared/mapping/costs.ts";
@@ -16,13 +16,13 @@ import { studiesIn } from "./studies.js";
 const LUTS = { kind: "lut", size: 6 };
 const SAMPLING = { vectors: 8192, seed: 3 };
 
-/** Random parts, whose rungs are ever smaller random logic. */
+/** A multiplier in parts, whose rungs are ever smaller random logic. */
 function randomSpace(seed) {
-  const base = simplify(randomNetwork(seed, { inputs: 20, gates: 300, outputs: 16, maxFanins: 4 }));
+  const base = generateCircuit("mul8").network;
   const parts = partition(base, { maxInputs: 6, maxOutputs: 3, seed });
   const ladders = parts.map((part, index) => {
-    const shape = { inputs: Math.max(1, part.inputs.length), outputs: part.outputs.length, maxFanins: 3 };
-    const others = part.inputs.length === 0 ? [] : [2, 0].map((gates) => randomNetwork(index, { ...shape, gates }));
+    const shape = { inputs: part.inputs.length, outputs: part.outputs.length, maxFanins: 3 };
+    const others = [2, 0].map((gates) => randomNetwork(index, { ...shape, gates }));
     return [extractPart(base, part), ...others].map((network) => ({ network }));
   });
   const words = [{ name: "y", bits: [...base.outputs.keys()], signed: false }];
@@ -66,7 +66,7 @@ function descend(seed, changes) {
   const { space, reference } = randomSpace(seed);
   const meters = { error: new ErrorMeter(space, reference, ["nhd"], SAMPLING), area: new AreaMeter(space, LUTS) };
   const exactArea = areaOf(space.base, LUTS);
-  const params = { loss: "total", step: 1, leaps: false, paths: 1, limits: [{ aim: 0.2 }], exactArea, work: 1e6 };
+  const params = { loss: "total", step: 1, leaps: false, paths: 1, limits: [{ aim: 0.3 }], exactArea, work: 1e6 };
   const search = new GreedySearch(space, meters, { ...params, ...changes }, new Random(seed));
   const errorOf = (design) => estimateError(reference, networkOf(space, design), "nhd", SAMPLING);
   return { ...search.explore([new Uint8Array(space.parts.length)]), space, errorOf, areaMeter: meters.area, exactArea };
@@ -74,7 +74,7 @@ function descend(seed, changes) {
 
 test("with work to spare, every move is the neighbour of least loss, as in the paper", () => {
   const { trail, open, space, errorOf, areaMeter, exactArea } = descend(1);
-  const lossOf = (design) => (areaMeter.area(design) - exactArea) / (errorOf(design) / 0.2 + 1e-4);
+  const lossOf = (design) => (areaMeter.area(design) - exactArea) / (errorOf(design) / 0.3 + 1e-4);
   expect(trail.length).toBeGreaterThan(4);
   expect(open).toEqual([]);
   for (const [index, { design, area }] of trail.slice(0, 4).entries()) {
@@ -82,7 +82,7 @@ test("with work to spare, every move is the neighbour of least loss, as in the p
       const lower = [...ladder.keys()].filter((rung) => rung > design[part]).map((rung) => design.with(part, rung));
       return lower.find((other) => areaMeter.area(other) < area) ?? [];
     });
-    const least = Math.min(...neighbours.filter((other) => errorOf(other) <= 0.2).map(lossOf));
+    const least = Math.min(...neighbours.filter((other) => errorOf(other) <= 0.3).map(lossOf));
     expect(lossOf(trail[index + 1].design)).toBeCloseTo(least, 6);
   }
 });
@@ -93,7 +93,7 @@ test.each([{ paths: 3 }, { step: 2 }, { loss: "marginal", leaps: true }, { work:
     const { trail, errorOf } = descend(2, changes);
     expect(trail.length).toBeGreaterThan(1);
     expect(trail.filter((stop, index) => index > 0 && stop.area >= trail[index - 1].area)).toEqual([]);
-    for (const { design, load } of trail) expect(errorOf(design)).toBeCloseTo(0.2 * load, 9);
+    for (const { design, load } of trail) expect(errorOf(design)).toBeCloseTo(0.3 * load, 9);
     expect(trail.at(-1).load).toBeLessThanOrEqual(1);
     if (changes.step) expect(trail.at(-1).design).not.toContain(1);
   },

@@ -35,7 +35,7 @@ export function studiesIn(path = ":memory:", methods = allMethods) {
       ...rest,
     });
     const { spec } = submission;
-    return service.submit({ ...submission, spec: { ...spec, baseline: { ...spec.baseline, effort: "quick" } } }, blobs);
+    return service.submit({ ...submission, spec: { ...spec, baseline: { ...spec.baseline, effort: "plain" } } }, blobs);
   };
   const explore = async (name, request) => {
     await submit(name, request);

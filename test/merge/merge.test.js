@@ -79,7 +79,7 @@ const zeroing = {
   },
 };
 
-const ZEROING = { circuit: "mul11", metric: "nmed", maxError: 0.001, methods: ["zeroing"], goal: "bound" };
+const ZEROING = { circuit: "mul14", metric: "nmed", maxError: 0.001, methods: ["zeroing"], goal: "bound" };
 
 test("from the store alone, the command beats every single variant", async () => {
   const path = join(scratchFolder(), "studies.db");
