@@ -6,6 +6,7 @@ export const LIMITS = {
   inputs: 100_000,
   outputs: 100_000,
   registers: 100_000,
+  "bits in a memory": 1_000_000,
   "levels of hierarchy": 500,
 } as const;
 

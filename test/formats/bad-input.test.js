@@ -60,6 +60,17 @@ test.each([
     "module m (input [4095:0] a, b, output [8191:0] y);\nassign y = a * b;\nendmodule",
     "m.v:2: the circuit is over",
   ],
+  ["m.v", verilog("assign y = a ** a;"), "m.v:2: Yosys cannot make gates of this power"],
+  [
+    "m.v",
+    verilog("reg [1:0] r [0:16777215];\nalways @(posedge clk) r[a] <= a;\nassign y = r[a];"),
+    "m.v:2: the circuit is over",
+  ],
+  [
+    "m.v",
+    `${verilog("s u (.i(a), .oo(y));")}module s (input [1:0] i, output [1:0] o); assign o = i; endmodule`,
+    "port named 'oo'",
+  ],
   ["two.v", verilog("assign y = a;") + verilog("assign y = a;").replace("m (", "n ("), "choose one with --top"],
   ["m.txt", "INPUT(a)", "m.txt: a circuit's file must end in .aig"],
 ])("%s is refused: %$", async (name, content, message) => {

@@ -63,6 +63,17 @@ test("files on disk are followed from a path, and out of reach from memory", asy
   await expect(parse({ "rom.v": rom("`define W 2", join(folder, "rom.hex")) })).rejects.toThrow(/rom\.v:4: .*open/);
 });
 
+test("a test bench beside the design is passed over", async () => {
+  const text = `module add (input [1:0] a, b, output [2:0] y); assign y = a + b; endmodule
+    module bench; reg [1:0] a; add u (a, a); initial #10 $finish; endmodule`;
+  expect(valuesOf(await parse({ "both.v": text }))).toEqual(counting(16, (vector) => (vector % 4) + (vector >> 2)));
+});
+
+test("division by a plain number", async () => {
+  const text = "module m (input [5:0] a, output [7:0] y); assign y = a / 3 + a % 5; endmodule";
+  expect(valuesOf(await parse({ "m.v": text }))).toEqual(counting(64, (a) => Math.floor(a / 3) + (a % 5)));
+});
+
 test("a misspelt net that Verilog tolerates is noted", async () => {
   const notes = [];
   const text = "module m (input [1:0] a, output [1:0] y);\nassign sun = a + 1;\nassign y = sun;\nendmodule";

@@ -19,7 +19,7 @@ const REFERENCE = new RegExp(
 );
 const NOT_CODE = new RegExp(`(${ESCAPED_NAME})|${COMMENT}|${STRING}`, "g");
 const DEFINITION_OR_INSTANCE = new RegExp(
-  String.raw`\b(?:macro)?module\s+(?:automatic\s+)?(${NAME})|(?<![\w$\\])(${NAME})(?=\s*#|\s+${NAME}\s*[([])`,
+  String.raw`\b(?:macro)?module\s+(?:automatic\s+)?(${NAME})(\s*(?:\(\s*\)\s*)?;)?|(?<![\w$\\])(${NAME})(?=\s*#|\s+${NAME}\s*[([])`,
   "g",
 );
 
@@ -46,16 +46,24 @@ export function findReferenced<File extends { name: string }>(
   );
 }
 
-/** For each module that the sources define, whether any of them instantiates it. */
+/**
+ * For each module that the sources define, whether any of them instantiates it. Test benches, which have no
+ * ports, are left out.
+ */
 export function scanModules(sources: readonly VerilogSource[]): Map<string, boolean> {
   const defined: string[] = [];
   const instantiated = new Set<string>();
   const unescaped = (name: string) => name.replace(/^\\/, "");
   for (const { text } of sources) {
     const code = text.replace(NOT_CODE, (_, escapedName?: string) => escapedName ?? " ");
-    for (const [, definition, instance] of code.matchAll(DEFINITION_OR_INSTANCE)) {
-      if (definition) defined.push(unescaped(definition));
-      else if (unescaped(instance) !== defined.at(-1)) instantiated.add(unescaped(instance));
+    let current: string | undefined;
+    for (const [, definition, noPorts, instance] of code.matchAll(DEFINITION_OR_INSTANCE)) {
+      if (definition) {
+        current = noPorts ? undefined : unescaped(definition);
+        if (current) defined.push(current);
+      } else if (current && unescaped(instance) !== current) {
+        instantiated.add(unescaped(instance));
+      }
     }
   }
   return new Map(defined.map((name) => [name, instantiated.has(name)]));
@@ -64,7 +72,7 @@ export function scanModules(sources: readonly VerilogSource[]): Map<string, bool
 /** The module asked for, else the only one that nothing instantiates, else the one of those named as the file is. */
 export function chooseTop(modules: ReadonlyMap<string, boolean>, file: string, asked?: string): string {
   const names = [...modules.keys()];
-  if (names.length === 0) throw new InputError("the file holds no Verilog module", { file });
+  if (names.length === 0) throw new InputError("the file holds no Verilog module with ports", { file });
   if (asked !== undefined) {
     if (modules.has(asked)) return asked;
     throw new InputError(`there is no module ${quote(asked)}; found ${listed(names)}`, { file });

@@ -10,7 +10,8 @@ import { chooseTop, findReferenced, renameReferences, scanModules, type VerilogS
 import { YosysDesign } from "./yosys-design.ts";
 import { yosysOnThread } from "./yosys-runner.ts";
 
-const LIMIT_SECONDS = 300;
+/** Elaboration is quick unless it never ends, so it gets less time than making gates. */
+const SECONDS = { elaboration: 60, elaborationPerMiB: 60, synthesis: 600 };
 const MAX_JSON_BYTES = 400 * 2 ** 20;
 
 /** Instantiates the top module with its parameters, and is deleted once that has been elaborated. */
@@ -19,11 +20,25 @@ const WRAPPER = "axfront$wrapper";
 // insbuf turns assignments into cells, so that every driver of a net shows.
 const ELABORATE = `hierarchy -top ${WRAPPER}; delete ${WRAPPER}; hierarchy -auto-top; proc -noopt;
   setattr -unset keep_hierarchy; setattr -mod -unset keep_hierarchy; flatten -noscopeinfo;
-  delete t:$print t:$check t:$specify* t:$specrule; hierarchy -auto-top; memory_collect;
+  delete t:$print t:$check t:$specify* t:$specrule; hierarchy -auto-top;
   write_rtlil design.il; insbuf; write_json design.json`;
 
-const SYNTHESISE = `read_rtlil design.il; opt -nodffe -nosdff; wreduce; alumacc; opt_clean; memory -nordff;
+const SYNTHESISE = `read_rtlil design.il; opt -nodffe -nosdff; wreduce; techmap -map narrow.v; alumacc; opt_clean; memory -nordff;
   opt -fast -nodffe -nosdff; techmap; dffunmap; opt_expr; opt_clean; write_json design.json`;
+
+/** `x / 3` is 32 bits wide, and Yosys would take many seconds over a divider of that width. */
+const NARROW_DIVISION = `(* techmap_celltype = "$div $mod" *)
+module narrow (A, B, Y);
+  parameter _TECHMAP_CELLTYPE_ = "", A_SIGNED = 0, B_SIGNED = 0, A_WIDTH = 1, B_WIDTH = 1, Y_WIDTH = 1;
+  localparam WIDTH = A_WIDTH > B_WIDTH ? A_WIDTH : B_WIDTH;
+  input [A_WIDTH-1:0] A;
+  input [B_WIDTH-1:0] B;
+  output [Y_WIDTH-1:0] Y;
+  wire _TECHMAP_FAIL_ = A_SIGNED || B_SIGNED || Y_WIDTH <= WIDTH;
+  wire [WIDTH-1:0] result = _TECHMAP_CELLTYPE_ == "$div" ? A / B : A % B;
+  assign Y = result;
+endmodule
+`;
 
 const LIKELY_MISTAKE = /^.*Warning: .*(Resizing cell port|out of bounds|implicitly declared).*$/gm;
 const MAX_WARNINGS = 5;
@@ -36,8 +51,8 @@ export async function synthesiseVerilog(sources: readonly VerilogSource[], optio
     const [, index, line] = [...text.matchAll(VIRTUAL_POSITION)].at(-1) ?? [];
     return { file: (sources[Number(index)] ?? sources[0]).name, line: Number(line) || undefined };
   };
-  const run = async (script: string, files: Tree) => {
-    const result = await yosysOnThread(script.replaceAll("\n", " "), files, LIMIT_SECONDS);
+  const run = async (script: string, files: Tree, seconds: number) => {
+    const result = await yosysOnThread(script.replaceAll("\n", " "), files, seconds);
     if (!result.succeeded) throw failureOf(result.log, locate, sources);
     const json = result.files["design.json"] as Uint8Array;
     if (json.length > MAX_JSON_BYTES) throw new InputError("the design is too large to take from Yosys", locate());
@@ -47,23 +62,36 @@ export async function synthesiseVerilog(sources: readonly VerilogSource[], optio
   const top = chooseTop(scanModules(sources), sources[0].name, options.top);
   const { files, roots } = stage(sources);
   files["wrapper.v"] = wrapperOf(top, options.parameters ?? {});
-  const elaborate = (flags: string) =>
-    run(`read_verilog -defer ${flags} ${roots.join(" ")} wrapper.v; ${ELABORATE}`, files);
+  const mebibytes = sources.reduce((sum, { text }) => sum + text.length, 0) / 2 ** 20;
+  const seconds = SECONDS.elaboration + Math.round(mebibytes * SECONDS.elaborationPerMiB);
+  let isSystemVerilog = sources.some(({ name }) => extensionOf(name).startsWith(".sv"));
+  const read = () => `read_verilog -defer ${isSystemVerilog ? "-sv " : ""}${roots.join(" ")} wrapper.v`;
+  const elaborate = () => run(`${read()}; ${ELABORATE}`, files, seconds);
   // A .v file may use SystemVerilog's words as names, or its constructs: whichever reading works is the one meant.
-  const elaborated = sources.some(({ name }) => extensionOf(name).startsWith(".sv"))
-    ? await elaborate("-sv")
-    : await elaborate("").catch((error: Error) => {
-        if (!/syntax error|SystemVerilog/.test(error.message)) throw error;
-        return elaborate("-sv");
-      });
+  const elaborated = await elaborate().catch((error: Error) => {
+    if (isSystemVerilog || !/syntax error|SystemVerilog/.test(error.message)) throw error;
+    isSystemVerilog = true;
+    return elaborate();
+  });
   elaborated.design.checkElaborated();
   for (const warning of [...new Set(elaborated.log.match(LIKELY_MISTAKE))].slice(0, MAX_WARNINGS)) {
     options.onNote?.(translate(warning, "Warning: ", locate).message);
   }
-  const { design } = await run(SYNTHESISE, { "design.il": elaborated.files["design.il"] });
-  const circuit = design.toCircuit(top, options);
-  const isMapped = circuit.network.gates.some((gate) => gate.cell !== undefined);
-  return isMapped ? circuit : { ...circuit, network: simplify(circuit.network) };
+  const { design } = await run(
+    SYNTHESISE,
+    { "design.il": elaborated.files["design.il"], "narrow.v": NARROW_DIVISION },
+    SECONDS.synthesis,
+  );
+  try {
+    const circuit = design.toCircuit(top, options);
+    const isMapped = circuit.network.gates.some((gate) => gate.cell !== undefined);
+    return isMapped ? circuit : { ...circuit, network: simplify(circuit.network) };
+  } catch (error) {
+    // A misspelt port shows as an undriven net. Yosys's own check names it, but would refuse library cells.
+    if (!(error instanceof InputError) || !error.message.includes("nothing drives")) throw error;
+    const { log } = await yosysOnThread(`${read()}; hierarchy -check -top ${WRAPPER}`, files, seconds);
+    throw log.includes("does not have a port named") ? failureOf(log, locate, sources) : error;
+  }
 }
 
 /** The sources under names of our own. `roots` are those that no other refers to, headers first. */

@@ -14,12 +14,14 @@ const vectorSchema = z.object({ bits: bitsSchema, offset: z.number().default(0),
 const moduleSchema = z.object({
   attributes: attributesSchema.extend({ top: z.string().optional() }),
   ports: z.record(z.string(), vectorSchema.extend({ direction: z.string(), signed: z.number().default(0) })),
+  memories: z
+    .record(z.string(), z.object({ attributes: attributesSchema, width: z.number(), size: z.number() }))
+    .default({}),
   cells: z.record(
     z.string(),
     z.object({
       type: z.string(),
       attributes: attributesSchema,
-      parameters: z.record(z.string(), z.string()),
       port_directions: z.record(z.string(), z.string()).default({}),
       connections: z.record(z.string(), bitsSchema),
     }),
@@ -41,6 +43,8 @@ const UNSUPPORTED: readonly (readonly [RegExp, string])[] = [
   [/^\$_(DLATCH|SR)/, "this makes a latch; assign the variable on every path, or use a flip-flop"],
   [/^\$_(DFFSR|ALDFF)/, "a register may have one asynchronous reset to a constant, and no other asynchronous input"],
   [/^\$_TBUF/, "tri-state drivers cannot be read"],
+  [/^\$pow/, "Yosys cannot make gates of this power; write it with * or <<"],
+  [/^\$[a-z]/, "Yosys cannot make gates of this construct"],
 ];
 
 /** Yosys keeps the backslash of a name that starts with a digit or a dollar. */
@@ -85,6 +89,9 @@ export class YosysDesign {
       if (direction === "inout") throw new InputError(`port ${quote(name)} is inout; split it in two`, where);
       checkLimit(direction === "input" ? "inputs" : "outputs", bits.length, where);
       if (direction === "input") drive(bits);
+    }
+    for (const { attributes, width, size } of Object.values(this.module.memories)) {
+      checkLimit("bits in a memory", width * size, this.locate(attributes.src));
     }
     let gates = 0;
     for (const cell of Object.values(this.module.cells)) {
@@ -149,10 +156,8 @@ export class YosysDesign {
 }
 
 /** A low estimate of the gates that a word-level cell becomes. */
-function leastGatesOf({ type, parameters, connections }: YosysCell): number {
+function leastGatesOf({ type, connections }: YosysCell): number {
   const width = (pin: string) => connections[pin]?.filter((bit) => typeof bit === "number").length ?? 0;
-  const parameter = (name: string) => Number.parseInt(parameters[name], 2);
   if (/^\$(mul|div|mod)/.test(type)) return 3 * Math.min(width("A"), width("Y")) * Math.min(width("B"), width("Y"));
-  if (type.startsWith("$mem")) return width("WR_EN") > 0 ? 2 * parameter("SIZE") * parameter("WIDTH") : 0;
   return type === "$_BUF_" ? 0 : Math.min(width("A"), width("Y"));
 }

@@ -45,7 +45,7 @@ async function runAlone(script: string, files: Tree, limitSeconds: number): Prom
     const isTrap = error instanceof Error && /^(RuntimeError|RangeError)$/.test(error.name);
     if (!signal.aborted && !isTrap) throw error;
     const cause = signal.aborted
-      ? `Yosys had not finished after ${limitSeconds} s; look for a loop without end`
+      ? `Yosys had not finished after ${limitSeconds} s; look for a loop or a recursion without end`
       : "Yosys gave up: the design is too large or too deeply nested for it, or uses a construct it cannot handle";
     return { succeeded: false, files: {}, log: `ERROR: ${cause}` };
   }
