@@ -1,12 +1,14 @@
 import { InputError, type SourcePosition } from "../base/input-error.ts";
 import type { Port } from "../circuit/circuit.ts";
 import { quote } from "./reader.ts";
+import { identifier } from "./verilog/names.ts";
 
 const BIT_NAME = /^(.+)\[(0|[1-9]\d{0,8})\]$/;
 
 /**
  * Ports for a format that names single bits. `a[0] a[1] a[2]` becomes the vector `a` where that changes neither the
- * bits' names nor their order; any other bit stays a port of its own.
+ * bits' names nor their order; any other bit stays a port of its own. So do those of a name that Verilog must
+ * escape, since ABC cannot read a bit of an escaped vector.
  */
 export function portsOfBits(inputs: readonly string[], outputs: readonly string[]): Port[] {
   const runs: { base: string; first?: number; direction: Port["direction"]; names: string[] }[] = [];
@@ -26,7 +28,7 @@ export function portsOfBits(inputs: readonly string[], outputs: readonly string[
   const uses = new Map<string, number>();
   for (const { base } of runs) uses.set(base, (uses.get(base) ?? 0) + 1);
   return runs.flatMap(({ base, first, direction, names }): Port[] =>
-    first === undefined || uses.get(base) !== 1
+    first === undefined || uses.get(base) !== 1 || identifier(base) !== base
       ? names.map((name) => ({ name, direction }))
       : [{ name: base, direction, range: { left: first + names.length - 1, right: first } }],
   );

@@ -56,13 +56,14 @@ test("an output that no longer equals the input of its name is renamed", async (
 });
 
 test("bits become a vector only where their names and order stay", () => {
-  const ports = portsOfBits(["a[0]", "a[1]", "b[1]", "b[0]", "c[0]", "c"], ["y[4]", "y[5]"]);
+  const ports = portsOfBits(["a[0]", "a[1]", "b[1]", "b[0]", "c[0]", "c", "priority[0]"], ["y[4]", "y[5]"]);
   expect(ports.map(({ name, range }) => (range ? `${name} ${range.left}:${range.right}` : name))).toEqual([
     "a 1:0",
     "b[1]",
     "b[0]",
     "c[0]",
     "c",
+    "priority[0]",
     "y 5:4",
   ]);
 });
