@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Random } from "../../shared/base/random.ts";
 import { readGateLevel } from "../../shared/formats/verilog/gate-level.ts";
+import { yosysOnThread } from "../../shared/formats/verilog/yosys-runner.ts";
 import { loadCircuit } from "../../shared/study/load-circuit.ts";
 import { testNeeding } from "../support/needs.js";
 import { folderWith, icarus, parse, valuesOf } from "./circuit-files.js";
@@ -72,6 +73,13 @@ test("a test bench beside the design is passed over", async () => {
 test("division by a plain number", async () => {
   const text = "module m (input [5:0] a, output [7:0] y); assign y = a / 3 + a % 5; endmodule";
   expect(valuesOf(await parse({ "m.v": text }))).toEqual(counting(64, (a) => Math.floor(a / 3) + (a % 5)));
+});
+
+test("a loop without end is stopped, and Yosys serves the next design", async () => {
+  const text = "module m (output reg y); integer i; always @* for (i = 0; i < 1; i = i) y = 0; endmodule";
+  const stopped = await yosysOnThread("read_verilog m.v", { "m.v": text }, 1);
+  expect(stopped).toMatchObject({ succeeded: false, log: expect.stringContaining("had not finished after 1 s") });
+  expect(valuesOf(await parse({ "m.v": "module m (input a, output y); assign y = a + 1; endmodule" }))).toEqual([1, 0]);
 });
 
 test("a misspelt net that Verilog tolerates is noted", async () => {
