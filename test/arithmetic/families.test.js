@@ -13,7 +13,7 @@ import { MemberSearch } from "../../shared/methods/families/members.ts";
 import { recognise } from "../../shared/methods/families/recognise.ts";
 import { MeanErrors } from "../../shared/methods/families/sum-sample.ts";
 import { referencePath, testNeeding } from "../support/needs.js";
-import { randomNetwork } from "../support/networks.js";
+import { bitsOf, evaluate, randomNetwork } from "../support/networks.js";
 import { axfront, judge, scratchFolder } from "../support/run.js";
 
 const range = (length, first = 0) => Array.from({ length }, (_, index) => first + index);
@@ -120,7 +120,7 @@ test.each([
 
 test.each([
   ["med", 128],
-  ["wce", 655],
+  ["wce", 2809],
 ])("tuning beats every truncation of a multiplier, within the same %s", async (metric, maxError) => {
   const problem = { ...referenceOf(named("mul8")), limit: { metric, maxError } };
   const search = new MemberSearch(problem, await recognise(problem), new Random(1));
@@ -128,6 +128,19 @@ test.each([
   const [tuned] = search.tuned(truncation, maxError, 300, 1);
   expect(estimateError(problem, tuned.network, metric, EVERY_VECTOR)).toBeLessThanOrEqual(maxError);
   expect(tuned.network.gates.length).toBeLessThan(truncation.network.gates.length);
+});
+
+test("under a relative error, a wide multiplier's seeds give 0 for an operand of 0", async () => {
+  const problem = { ...referenceOf(named("mul20")), limit: { metric: "mred", maxError: 0.01 } };
+  const search = new MemberSearch(problem, await recognise(problem), new Random(1));
+  const rungs = search.fromLadders(0.01);
+  const tuned = search.tuned(rungs[0], 0.01, 100, 3);
+  expect(tuned.length).toBeGreaterThan(0);
+  for (const { network } of [...rungs, ...tuned]) {
+    for (const ones of [2n ** 20n - 1n, (2n ** 20n - 1n) << 20n]) {
+      expect(evaluate(network, bitsOf(ones, 40))).not.toContain(1);
+    }
+  }
 });
 
 test("a wide adder's seed keeps a worst-case limit that no sample could check", async () => {

@@ -35,8 +35,17 @@ export function sumMember(form: Arithmetic, label: string, sum: TermSum): Member
   return { label, sum, network: networkOf(form, (builder) => sumTerms(builder, sum)) };
 }
 
+/**
+ * Under a relative error, a product must stay 0 when an operand is. A constant there would be a vast error on inputs
+ * too rare for any sample, and so break the limit unseen.
+ */
+export function mustKeepZero({ terms }: TermSum, metric: Metric): boolean {
+  return metric === "mred" && terms.some((term) => term.products[0].length > 1);
+}
+
 export function laddersOf(form: Arithmetic, metric: Metric): Ladder[] {
-  const compensations: Compensation[] = ["none", metric === "wce" ? "middle" : "mean"];
+  const compensations: Compensation[] = ["none"];
+  if (!mustKeepZero(form.sum, metric)) compensations.push(metric === "wce" ? "middle" : "mean");
   const truncations = compensations.map((compensation) => truncationLadder(form, compensation));
   const operands = adderOperands(form.sum);
   if (!operands) return [...truncations, correctedLadder(form)];

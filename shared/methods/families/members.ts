@@ -5,7 +5,7 @@ import { complement, TABLES } from "../../circuit/truth-table.ts";
 import { coversAllInputs, ErrorEvaluator } from "../../error/estimate.ts";
 import type { ErrorLimit, Metric } from "../../error/metrics.ts";
 import type { Problem } from "../method.ts";
-import { type Ladder, laddersOf, type Member, sumMember } from "./ladders.ts";
+import { type Ladder, laddersOf, type Member, mustKeepZero, sumMember } from "./ladders.ts";
 import type { Arithmetic } from "./recognise.ts";
 import { MeanErrors, type MeanMetric, WorstErrors } from "./sum-sample.ts";
 import { tune } from "./tune.ts";
@@ -14,7 +14,6 @@ const VECTORS = 2 ** 16;
 /** Room for a certificate's margin, where the error is sampled. */
 const SAMPLED_HEADROOM = 0.98;
 const MEAN_METRICS: Partial<Record<Metric, MeanMetric>> = { med: "med", nmed: "med", mse: "mse", mred: "mred" };
-const MAX_TUNED_CHECKS = 12;
 /** Beyond this, a squared error leaves the range of a double. */
 const MAX_TUNED_WIDTH = 500;
 
@@ -62,15 +61,26 @@ export class MemberSearch {
     if (!this.canTune || !from.sum || target === 0) return [];
     const metric = MEAN_METRICS[problem.limit.metric];
     const scale = problem.limit.metric === "nmed" ? 2 ** form.sum.width - 1 : 1;
+    const startError = scale * this.rememberedErrorOf(from, problem.limit.metric);
     const sample = metric
       ? new MeanErrors(problem, form.sum, metric, random.seed())
       : new WorstErrors(problem, form.sum, target);
-    const sums = tune({ exact: form.sum, start: from.sum, sample, target: target * scale, work, random });
+    const keepsZero = mustKeepZero(form.sum, problem.limit.metric);
+    const sums = tune({
+      exact: form.sum,
+      start: from.sum,
+      startError,
+      sample,
+      target: target * scale,
+      keepsZero,
+      work,
+      random,
+    });
     const members: Member[] = [];
-    for (const sum of sums.slice(0, MAX_TUNED_CHECKS)) {
-      const member = sumMember(form, `tuned sum of ${sum.terms.length} terms`, sum);
+    // The tuner's small sample flatters its smallest sums, at times by far: so the strides grow.
+    for (let index = 0; index < sums.length && members.length < count; index += 1 + (index >> 2)) {
+      const member = sumMember(form, `tuned sum of ${sums[index].terms.length} terms`, sums[index]);
       if (this.fits(target, (limited) => this.errorOf(member, limited))) members.push(member);
-      if (members.length === count) break;
     }
     return members;
   }

@@ -21,9 +21,13 @@ export interface Tuning {
   readonly exact: TermSum;
   /** A truncation of the exact sum, with an error near the target. */
   readonly start: TermSum;
+  /** Known better than the sample knows it, and so a way to correct the sample. */
+  readonly startError: number;
   /** Holds the exact sum, and is used up. */
   readonly sample: SumErrors;
   readonly target: number;
+  /** Leaves the constant alone, and takes no factor out of a product. */
+  readonly keepsZero: boolean;
   /** In milliseconds, roughly. */
   readonly work: number;
   readonly random: Random;
@@ -52,7 +56,7 @@ function roughArea(sum: TermSum): number {
 }
 
 /** Makes one random change to the terms near the cut. */
-function mutate(terms: Term[], originals: readonly Term[], width: number, random: Random): void {
+function mutate(terms: Term[], originals: readonly Term[], { exact: { width }, keepsZero, random }: Tuning): void {
   const take = () => terms.splice(random.below(terms.length), 1)[0];
   const moved = (term: Term, step: number) => ({
     ...term,
@@ -78,14 +82,18 @@ function mutate(terms: Term[], originals: readonly Term[], width: number, random
   } else {
     const term = take();
     const [product, ...others] = random.shuffle([...term.products]);
-    if (others.length > 0) terms.push({ ...term, products: others });
-    if (choice === 6 && others.length > 0) terms.push(moved({ ...term, products: [product] }, -random.below(2)));
-    else if (others.length === 0) terms.push(moved({ ...term, products: [[random.pick(product)]] }, -random.below(3)));
+    if (others.length > 0) {
+      terms.push({ ...term, products: others });
+      if (choice === 6) terms.push(moved({ ...term, products: [product] }, -random.below(2)));
+    } else {
+      terms.push(moved({ ...term, products: [keepsZero ? product : [random.pick(product)]] }, -random.below(3)));
+    }
   }
 }
 
 /** Sums whose sampled error is about the target or less, from the smallest up. */
-export function tune({ exact, start, sample, target, work, random }: Tuning): TermSum[] {
+export function tune(tuning: Tuning): TermSum[] {
+  const { exact, start, startError, sample, keepsZero, work, random } = tuning;
   const kept = new Set(start.terms);
   const dropped = exact.terms.filter((term) => !kept.has(term));
   const cut = byColumn(dropped).at(-1)?.column ?? 0;
@@ -99,6 +107,9 @@ export function tune({ exact, start, sample, target, work, random }: Tuning): Te
     start.terms.filter((term) => !originalSet.has(term)),
   );
 
+  const startOffset = Number(start.constant - exact.constant);
+  const target = tuning.target * (startError > 0 ? sample.errorAt(startOffset) / startError || 1 : 1);
+
   const stateOf = (terms: readonly Term[], offset: number) => {
     const sum = { terms: [...terms, ...fixed], constant: exact.constant + BigInt(offset), width: exact.width };
     const area = roughArea(sum);
@@ -107,7 +118,7 @@ export function tune({ exact, start, sample, target, work, random }: Tuning): Te
     return { terms, offset, sum, area, error, cost: area + height * excess * (excess > 0 ? PRICE.above : PRICE.below) };
   };
   const nearCut = start.terms.filter((term) => term.column <= cut + REACH);
-  let state = stateOf(nearCut, Number(start.constant - exact.constant));
+  let state = stateOf(nearCut, startOffset);
   const bestByArea = new Map<number, typeof state>();
   const firstVisits = sample.visits;
   const budget = work * VISITS_PER_WORK;
@@ -115,7 +126,7 @@ export function tune({ exact, start, sample, target, work, random }: Tuning): Te
   for (let step = 1; progress < 1; step++) {
     const terms = [...state.terms];
     for (let changes = random.pick([0, 1, 1, 1, 1, 2, 2, 2, 3]); changes > 0; changes--) {
-      mutate(terms, originals, exact.width, random);
+      mutate(terms, originals, tuning);
     }
     const before = new Set(state.terms);
     const added = terms.filter((term) => !before.delete(term));
@@ -124,7 +135,7 @@ export function tune({ exact, start, sample, target, work, random }: Tuning): Te
     // The constant mostly makes up for the change, rounded so that few of its bits cost adder cells.
     const grain = 2 ** Math.max(0, cut + 1 - random.below(7));
     const wanted = state.offset - shift + (removed.length + added.length === 0 ? grain * random.gaussian() : 0);
-    const next = stateOf(terms, random.chance(0.3) ? state.offset : grain * Math.round(wanted / grain));
+    const next = stateOf(terms, keepsZero || random.chance(0.3) ? state.offset : grain * Math.round(wanted / grain));
     const rival = bestByArea.get(next.area);
     if (next.error <= SAMPLE_SLACK * target && (!rival || next.error < rival.error)) bestByArea.set(next.area, next);
     const temperature = TEMPERATURE.first * (TEMPERATURE.last / TEMPERATURE.first) ** progress;
