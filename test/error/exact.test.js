@@ -10,7 +10,7 @@ import { measureErrors } from "../../shared/error/measure.ts";
 import { QUANTITIES } from "../../shared/error/metrics.ts";
 import { evaluate, randomNetwork } from "../support/networks.js";
 import { bruteForce, isClose, mutated, range, referenceOf } from "./brute-force.js";
-import { blockAdder, offByOne, rareError } from "./circuits.js";
+import { blockAdder, multiplier, offByOne, rareError } from "./circuits.js";
 
 const unlimited = () => new Budget(Number.POSITIVE_INFINITY);
 const valuesOf = ({ findings }) => Object.fromEntries(QUANTITIES.map((name) => [name, findings[name].value]));
@@ -88,6 +88,19 @@ test.each(["simulation", "sat"])("when %s cannot finish, the proved bounds hold 
     expect(findings[name].proved.most).toBeGreaterThanOrEqual(Math.abs(truth.findings[name].value));
   }
   expect(findings.wce.value).toBeLessThanOrEqual(truth.findings.wce.value);
+});
+
+test("diagrams that run out of memory still bound the error rate from below", async () => {
+  const exact = multiplier(12);
+  const { findings } = await measureExactly(
+    referenceOf(exact),
+    rareError(rareError(multiplier(12, true), 2, 0), 24, 20),
+    {
+      engine: "bdd",
+      memoryMiB: 1,
+    },
+  );
+  expect(findings.er).toMatchObject({ kind: "binomial", proved: { least: 0.25, most: 1 } });
 });
 
 test("the solver's largest error is the true one", () => {

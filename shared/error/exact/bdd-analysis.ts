@@ -30,9 +30,8 @@ export class BddAnalysis {
   }
 
   solve(quantity: BddQuantity): void {
-    const { bdd, miter, totals } = this;
-    if (quantity === "er") totals.wrong = bdd.probability(miter.wrong());
-    else if (quantity === "nhd") totals.wrongAt.set(miter.flips().map((flip) => bdd.probability(flip)));
+    const { miter, totals } = this;
+    if (quantity === "er" || quantity === "nhd") this.compareOutputs(quantity === "er");
     else if (quantity === "flips") totals.mostWrongBits = this.largest(miter.flipCount());
     else {
       for (const { size, negative, word } of this.words()) {
@@ -75,6 +74,19 @@ export class BddAnalysis {
         return input ? [input] : [];
       });
     });
+  }
+
+  /** An output at a time, so that the totals are lower bounds if the budget ends in between. */
+  private compareOutputs(withRate: boolean): void {
+    const { bdd, miter, totals } = this;
+    let wrong = FALSE;
+    for (const output of totals.wrongAt.keys()) {
+      const flip = miter.flip(output);
+      totals.wrongAt[output] = bdd.probability(flip);
+      if (!withRate) continue;
+      wrong = miter.or(wrong, flip);
+      totals.wrong = bdd.probability(wrong);
+    }
   }
 
   private words() {

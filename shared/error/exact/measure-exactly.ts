@@ -49,6 +49,8 @@ const SHORT_WORK = 2000;
 const MAX_WORK_WITH_MRED = 20_000;
 /** Failing inputs that the solver and simulation together can visit in minutes. */
 const MAX_FAILING = 2 ** 32;
+/** Of the work that simulation would take: for each order of the inputs, in the hope of avoiding it. */
+const DIAGRAM_SHARE = 0.05;
 const SOLVER_SHARE = 0.1;
 const MAX_SWEPT_GATES = 50_000;
 
@@ -77,9 +79,8 @@ export async function measureExactly(
   const canSimulate = network.inputCount <= MAX_SIMULATED_INPUTS || work / threads < left() / 2;
   const isChosen = (name: Engine, suits: boolean) => (engine ? engine === name : suits && !analysis.isSettled());
   if (isChosen("bdd", work > SHORT_WORK)) {
-    analysis.useDiagrams(
-      Date.now() + (engine ? left() : Math.min(left() / 2, canSimulate ? work / threads / 20 : left())),
-    );
+    const maxWork = canSimulate && !engine ? (DIAGRAM_SHARE * work) / threads : Number.POSITIVE_INFINITY;
+    analysis.useDiagrams(engine ? deadline : deadline - left() / 2, maxWork);
   }
   if (isChosen("simulation", canSimulate)) {
     // A simulation that stops halfway bounds nothing from above, so the solver gets some time for the worst case.
@@ -98,6 +99,7 @@ class ExactAnalysis {
   private readonly pair: Network;
   private readonly findings: Record<Quantity, Finding>;
   private readonly engines = new Set<Engine>();
+  private readonly floors = { er: 0, nhd: 0 };
   private measurement: Measurement;
   private partial?: Totals;
 
@@ -115,17 +117,17 @@ class ExactAnalysis {
   }
 
   result(): ExactMeasurement {
-    const findings = withProvedBounds(this.findings, this.reference, this.partial);
+    const findings = withProvedBounds(this.findings, this.reference, this.floors, this.partial);
     return { ...this.measurement, findings, engines: [...this.engines] };
   }
 
   /** A good order of the inputs is quick where a bad one never ends, so all get a little work, then more. */
-  useDiagrams(deadline: number): void {
+  useDiagrams(deadline: number, maxWork: number): void {
     this.options.onEngine?.("bdd");
     const maxNodes = ((this.options.memoryMiB ?? 1024) * 2 ** 20) / BYTES_PER_NODE;
     const wanted = BDD_QUANTITIES.filter((quantity) => suitsBdd(this.reference, quantity));
     const orders = new Set(variableOrders(this.reference));
-    for (let work = 50; orders.size > 0; work *= 6) {
+    for (let work = 50; orders.size > 0 && work <= maxWork; work *= 4) {
       for (const order of orders) {
         const budget = new Budget(work, deadline);
         const analysis = new BddAnalysis(this.reference, this.pair, new Bdd(order, budget, maxNodes));
@@ -178,6 +180,10 @@ class ExactAnalysis {
       return true;
     });
     this.takeExact("bdd", analysis.totals, solved);
+    for (const metric of ["er", "nhd"] as const) {
+      this.floors[metric] = Math.max(this.floors[metric], quantityOf(analysis.totals, metric));
+    }
+    if (this.floors.er > 0) this.engines.add("bdd");
     return isDone ?? false;
   }
 

@@ -28,9 +28,11 @@ export class Miter {
     this.literals = new Int32Array(signalCount(pair)).fill(UNKNOWN);
   }
 
-  /** For each output, whether it is wrong. */
-  flips(): Literal[] {
-    return Array.from({ length: this.pair.outputs.length / 2 }, (_, output) => this.flip(output));
+  /** Whether the output is wrong. */
+  flip(output: number): Literal {
+    const { outputs } = this.pair;
+    const [exact, approximate] = [outputs[output], outputs[output + outputs.length / 2]];
+    return exact === approximate ? FALSE : this.logic.xor(this.literalOf(exact), this.literalOf(approximate));
   }
 
   wrong(): Literal {
@@ -101,9 +103,7 @@ export class Miter {
     return literals[root];
   }
 
-  private flip(output: number): Literal {
-    const { outputs } = this.pair;
-    const [exact, approximate] = [outputs[output], outputs[output + outputs.length / 2]];
-    return exact === approximate ? FALSE : this.logic.xor(this.literalOf(exact), this.literalOf(approximate));
+  private flips(): Literal[] {
+    return Array.from({ length: this.pair.outputs.length / 2 }, (_, output) => this.flip(output));
   }
 }

@@ -8,10 +8,15 @@ const mostOf = ({ kind, value, proved }: Finding, otherwise: number) =>
   kind === "exact" ? value : (proved?.most ?? otherwise);
 
 /**
- * Bounds on the means that no analysis finished. `partial` holds the totals over some of the inputs, if those are
- * uniform. No other input has more error than the worst case allows.
+ * Bounds on the means that no analysis finished. `floors` are lower bounds that are known already. `partial` holds the
+ * totals over some of the inputs, if those are uniform. No other input has more error than the worst case allows.
  */
-export function withProvedBounds(findings: Findings, { exact, words }: Reference, partial?: Totals): Findings {
+export function withProvedBounds(
+  findings: Findings,
+  { exact, words }: Reference,
+  floors: Partial<Record<Quantity, number>>,
+  partial?: Totals,
+): Findings {
   const fullScales = words.map((word) => 2 ** word.bits.length - 1);
   const wce = mostOf(
     findings.wce,
@@ -34,7 +39,7 @@ export function withProvedBounds(findings: Findings, { exact, words }: Reference
   for (const metric of Object.keys(ceilings) as (keyof typeof ceilings)[]) {
     if (findings[metric].kind === "exact") continue;
     const unseen = wrongAndUnseen > 0 ? wrongAndUnseen * ceilings[metric] : 0;
-    const least = metric === "bias" ? Math.max(0, found(metric) - unseen) : found(metric);
+    const least = Math.max(floors[metric] ?? 0, metric === "bias" ? found(metric) - unseen : found(metric));
     const most = Math.min(found(metric) + unseen, metric === "mred" ? mostOf(findings.med, wce) : ceilings[metric]);
     bounded[metric] = most === 0 ? { value: 0, kind: "exact" } : { ...findings[metric], proved: { least, most } };
   }
