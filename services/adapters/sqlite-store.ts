@@ -1,6 +1,7 @@
-import { mkdirSync } from "node:fs";
+import { accessSync, constants, statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import Database from "libsql";
+import { makeFolder } from "../../shared/base/folder.ts";
 import { InputError } from "../../shared/base/input-error.ts";
 import { messageOf } from "../../shared/base/message.ts";
 import type { Job, JobResult, Outcome, Study } from "../../shared/study/records.ts";
@@ -32,6 +33,14 @@ const resultOf = ([job, outcome, sequence]: Row): JobResult => ({
   sequence: Number(sequence),
 });
 
+/** SQLite's own words for these faults are a bare number. Even a reader needs to write beside the file. */
+function checkPlace(path: string): void {
+  makeFolder(dirname(path));
+  accessSync(dirname(path), constants.W_OK);
+  if (statSync(path, { throwIfNoEntry: false })?.isDirectory())
+    throw new Error("it is a folder, and a store is a file");
+}
+
 export class SqliteStore implements Store {
   private readonly path: string;
   private readonly database: Database.Database;
@@ -41,7 +50,7 @@ export class SqliteStore implements Store {
   constructor(path: string) {
     this.path = path;
     try {
-      if (path !== ":memory:") mkdirSync(dirname(path), { recursive: true });
+      if (path !== ":memory:") checkPlace(path);
       this.database = new Database(path === ":memory:" ? path : resolve(path));
       this.prepareFile();
     } catch (error) {

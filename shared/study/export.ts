@@ -1,5 +1,6 @@
-import { copyFile, mkdir, mkdtemp, open, readdir, rm, rmdir, writeFile } from "node:fs/promises";
+import { copyFile, mkdtemp, open, readdir, rm, rmdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { makeFolder } from "../base/folder.ts";
 import { InputError } from "../base/input-error.ts";
 import { formatCsv } from "../base/table.ts";
 import { decodeNetwork } from "../formats/network-codec.ts";
@@ -22,6 +23,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   EACCES: "permission is denied",
   EEXIST: "a file is in the way",
   EISDIR: "a folder is in the way",
+  ENOENT: "no folder can be made there",
   ENOSPC: "the disk is full",
   ENOTDIR: "a file is in the way",
   EROFS: "the file system is read-only",
@@ -37,7 +39,7 @@ export interface ExportedPoint extends Point {
 export async function prepareFolder(folder: string): Promise<void> {
   try {
     if (folder === "") throw new InputError("the folder for the results needs a name");
-    await mkdir(folder, { recursive: true });
+    makeFolder(folder);
     const present = await readdir(folder);
     for (const place of present.includes(NETLISTS) ? [folder, join(folder, NETLISTS)] : [folder]) {
       await rmdir(await mkdtemp(join(place, ".axfront-")));
@@ -76,7 +78,7 @@ export async function exportFront(
   if (!whole.baseline)
     throw new InputError(`the study "${name}" has nothing to export yet; "axfront resume" goes on with it`);
   await prepareFolder(folder);
-  await mkdir(join(folder, NETLISTS), { recursive: true });
+  makeFolder(join(folder, NETLISTS));
   const writeNetlists = await netlistWriter(service, name, folder);
   const write = (point: Point) => writeNetlists(point, `${NETLISTS}/${point.id}`);
 

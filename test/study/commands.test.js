@@ -102,6 +102,8 @@ testNeeding(
 test.each([
   [["--out", "file/out"], "file/out: cannot write results here: a file is in the way"],
   [["--out", "taken"], "taken: cannot write results here: a folder is in the way"],
+  [["--out", "/proc/no/such"], "cannot write results here"],
+  [["--store", "taken"], "it is a folder"],
   [["--store", "file"], "file: cannot use this store"],
   [["--methods", "magic"], 'there is no method "magic"'],
   [["--set", "anneal.magic=1"], 'anneal has no option "magic"'],
