@@ -1,7 +1,8 @@
 // How commands write a circuit to a file.
 import { existsSync } from "node:fs";
-import { mkdir, open, rename, rm, writeFile } from "node:fs/promises";
+import { open, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, extname } from "node:path";
+import { makeFolder } from "../../shared/base/folder.ts";
 import { InputError } from "../../shared/base/input-error.ts";
 import type { CellLibrary } from "../../shared/circuit/cell-library.ts";
 import { type Circuit, portBitNames } from "../../shared/circuit/circuit.ts";
@@ -55,7 +56,7 @@ export function checkWritable(file: string): Promise<void> {
 async function withDraft(file: string, content: string | Uint8Array, finish: (draft: string) => Promise<void>) {
   const draft = `${file}.${process.pid}.part`;
   try {
-    await mkdir(dirname(file), { recursive: true });
+    makeFolder(dirname(file));
     await writeFile(draft, content);
     await finish(draft);
   } catch (error) {
