@@ -8,6 +8,7 @@ import { type CellDevice, DEFAULT_CELLS, type ScalingLaw, slowness } from "./dev
 const PRIOR_WEIGHT = 1e-5;
 /** The fitted threshold stays below this share of the lowest corner's voltage. */
 const MAX_THRESHOLD_SHARE = 0.8;
+const MAX_DRIFT_UV_PER_C = 1500;
 const FLOOR_ABOVE_THRESHOLD_V = 0.15;
 
 /** A corner against the target, as logarithms of ratios. Energy and leakage are absent where a file has none. */
@@ -72,7 +73,6 @@ function compare(library: CellLibrary, corner: CellLibrary): Corner {
 
 function fit(prior: ScalingLaw, target: { volts: number; celsius: number }, corners: readonly Corner[]): ScalingLaw {
   const byVolts = (corner: Corner) => Math.log(corner.volts / target.volts);
-  const clamp = (value: number, most: number) => rounded(Math.min(most, Math.max(0, value)));
   const regress = (figure: "energy" | "leakage", priors: [number, number], second: (corner: Corner) => number) => {
     const rows = corners.flatMap((corner) => {
       const value = corner[figure];
@@ -89,9 +89,9 @@ function fit(prior: ScalingLaw, target: { volts: number; celsius: number }, corn
   return {
     ...fitDelay(prior, target, corners),
     // Charging a load takes V² whatever the cells spend inside, and the two are about equal.
-    energyExponent: clamp((prior.energyExponent + energyExponent) / 2, 20),
-    leakageExponent: clamp(leakageExponent, 20),
-    leakagePerC: clamp(perHundredC / 100, 0.2),
+    energyExponent: within((prior.energyExponent + energyExponent) / 2, 0, 20),
+    leakageExponent: within(leakageExponent, 0, 20),
+    leakagePerC: within(perHundredC / 100, 0, 0.2),
   };
 }
 
@@ -107,35 +107,44 @@ function leastSquares(rows: readonly (readonly [number, number, number])[], prio
   ];
 }
 
-/** Scans the threshold. In logarithms the law is then linear in its two exponents. */
+/**
+ * Scans the threshold and its drift; in logarithms the law is then linear in its two exponents. The drift may be
+ * upwards, because a library's hot corners are usually its slow ones too.
+ */
 function fitDelay(prior: ScalingLaw, target: { volts: number; celsius: number }, corners: readonly Corner[]) {
   const logDelay = (law: ScalingLaw, { volts, celsius }: Corner) =>
     Math.log(
       slowness(law, target.celsius, volts, celsius) / slowness(law, target.celsius, target.volts, target.celsius),
     );
   const lowest = Math.min(target.volts, ...corners.map((corner) => corner.volts));
-  let best = { law: prior, misfit: Number.POSITIVE_INFINITY };
-  for (let millivolts = 0; millivolts <= 1000 * MAX_THRESHOLD_SHARE * lowest; millivolts++) {
-    const bare = { ...prior, thresholdV: millivolts / 1000, alpha: 0, mobilityExponent: 0 };
+  const fitted = (thresholdV: number, thresholdDropVPerC: number) => {
+    const bare = { ...prior, thresholdV, thresholdDropVPerC, alpha: 0, mobilityExponent: 0 };
     const rows = corners.map((corner) => {
       const slope = (change: Partial<ScalingLaw>) => logDelay({ ...bare, ...change }, corner) - logDelay(bare, corner);
       return [slope({ alpha: 1 }), slope({ mobilityExponent: 1 }), corner.delay - logDelay(bare, corner)] as const;
     });
-    const [alpha, mobilityExponent] = leastSquares(rows, [prior.alpha, prior.mobilityExponent]);
-    const law = {
-      ...bare,
-      alpha: rounded(Math.min(3, Math.max(1, alpha))),
-      mobilityExponent: rounded(Math.min(10, Math.max(-10, mobilityExponent))),
-    };
-    const departure =
-      ((law.thresholdV - prior.thresholdV) / prior.thresholdV) ** 2 + (law.alpha / prior.alpha - 1) ** 2;
-    const misfit = corners.reduce(
-      (sum, corner) => sum + (logDelay(law, corner) - corner.delay) ** 2,
-      PRIOR_WEIGHT * (departure || 0),
-    );
-    if (misfit < best.misfit) best = { law, misfit };
+    const [alpha, mobility] = leastSquares(rows, [prior.alpha, prior.mobilityExponent]);
+    return { ...bare, alpha: within(alpha, 1, 3), mobilityExponent: within(mobility, -10, 10) };
+  };
+  const misfitOf = (law: ScalingLaw) => {
+    const departures = [
+      (law.thresholdV - prior.thresholdV) / (DEFAULT_CELLS.law.thresholdV * target.volts),
+      law.thresholdDropVPerC / prior.thresholdDropVPerC - 1,
+      law.alpha / prior.alpha - 1,
+    ];
+    const misses = corners.map((corner) => logDelay(law, corner) - corner.delay);
+    return Math.hypot(...misses) ** 2 + PRIOR_WEIGHT * Math.hypot(...departures) ** 2;
+  };
+  let best = { law: prior, misfit: Number.POSITIVE_INFINITY };
+  for (let millivolts = 0; millivolts <= 1000 * MAX_THRESHOLD_SHARE * lowest; millivolts += 5) {
+    for (let microvolts = -MAX_DRIFT_UV_PER_C; microvolts <= MAX_DRIFT_UV_PER_C; microvolts += 100) {
+      const law = fitted(millivolts / 1e3, microvolts / 1e6);
+      const misfit = misfitOf(law);
+      if (misfit < best.misfit) best = { law, misfit };
+    }
   }
   return best.law;
 }
 
-const rounded = (value: number) => Number(value.toPrecision(5));
+const within = (value: number, least: number, most: number) =>
+  Number(Math.min(most, Math.max(least, value)).toPrecision(5));

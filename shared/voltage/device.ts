@@ -22,7 +22,7 @@ export type Rail = z.infer<typeof railSchema>;
 
 const lawSchema = z.strictObject({
   thresholdV: amount,
-  thresholdDropVPerC: amount,
+  thresholdDropVPerC: z.number().min(-0.01).max(0.01),
   alpha: z.number().min(1).max(3),
   mobilityExponent: z.number().min(-10).max(10),
   energyExponent: amount.max(20),
@@ -77,9 +77,11 @@ export const deviceSchema = z
     }
   })
   .superRefine((device, context) => {
+    const { referenceC, junction } = device;
     const switches = ({ law, rail }: Resource) =>
-      Number.isFinite(slowness(law, device.referenceC, railOf(device, rail).nominalV, device.junction.minC)) &&
-      law.thresholdV < railOf(device, rail).nominalV;
+      [referenceC, junction.minC, junction.maxC].every((celsius) =>
+        Number.isFinite(slowness(law, referenceC, railOf(device, rail).nominalV, celsius)),
+      );
     if (!resourcesOf(device).every(switches)) {
       context.addIssue({ code: "custom", path: ["rails"], message: "a threshold reaches its rail's nominal voltage" });
     }
