@@ -9,6 +9,8 @@ export const DEFAULT_SECONDS = 30;
 const JOBS_IN_A_ROW = 15;
 const SHORTEST_JOB_SECONDS = 0.5;
 const LONGEST_JOB_SECONDS = 30;
+/** A long study begins with short jobs, so that it has results for someone who stops it early. */
+const FIRST_JOB_SECONDS = 4;
 /** Loading and certifying a large circuit takes a while, which a short job would spend all its time on. */
 const GATES_PER_JOB_SECOND = 2000;
 const COUNTED_JOB_SECONDS = 2;
@@ -44,7 +46,7 @@ export function paceOf({ budget, spec, elapsedSeconds }: Study, jobs: number, sl
   const left = total - elapsedSeconds;
   if (left < Math.min(SHORTEST_JOB_SECONDS, 0.04 * total)) return undefined;
   const wanted = Math.max(total / JOBS_IN_A_ROW, Math.min(forSize, total / 4), SHORTEST_JOB_SECONDS);
-  const usual = Math.min(wanted, LONGEST_JOB_SECONDS);
+  const usual = Math.min(wanted, LONGEST_JOB_SECONDS, Math.max(FIRST_JOB_SECONDS, forSize, elapsedSeconds / 2));
   const jobSeconds = left < 1.5 * usual ? LAST_JOB_FILL * left : usual;
   return { progress: elapsedSeconds / total, jobSeconds, remainingSeconds: left * slots };
 }
