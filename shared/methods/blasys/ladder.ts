@@ -1,12 +1,13 @@
 // From a part to its ladder: the part itself, then a mapped circuit for each lower degree of factorisation.
-import { NetworkBuilder } from "../../circuit/builder.ts";
+import { NetworkBuilder, simplify } from "../../circuit/builder.ts";
 import type { Target } from "../../circuit/cell-library.ts";
 import { type Network, type Signal, sweep } from "../../circuit/network.ts";
 import { areaOf } from "../../mapping/costs.ts";
 import { mapAll } from "../../mapping/map.ts";
 import { Simulator, VECTOR_GRANULE } from "../../simulation/simulator.ts";
 import { bitAt, enumerate } from "../../simulation/vectors.ts";
-import { type Algebra, type Factorisation, factorise, type Matrix } from "./factorise.ts";
+import { type Algebra, factorise, type Matrix } from "./factorise.ts";
+import { synthesise } from "./synthesise.ts";
 
 /** All that a ladder depends on, besides the study. */
 export interface Block {
@@ -21,7 +22,9 @@ export interface Rung {
   readonly network: Network;
 }
 
-/** Beyond this a compressor is never smaller when built from its truth table. */
+/** A compressor that needs more multiplexers than this, for each gate of its part, is not worth mapping. */
+const CHOICES_PER_GATE = 3;
+/** Up to this size a compressor is also built from its truth table. */
 const MAX_TABULATED_INPUTS = 10;
 
 /** For each input vector in counting order, the outputs as bits. */
@@ -41,7 +44,7 @@ export function matrixOf(rows: Int32Array, weights: readonly number[]): Matrix {
   return { rows: [...counts.keys()], counts: [...counts.values()], weights };
 }
 
-/** Each block's rungs by falling degree, without the block itself. One call of ABC maps them all. */
+/** Each block's rungs by falling degree, without the block itself or hopeless ones. One call of ABC maps them all. */
 export async function laddersOf(blocks: readonly Block[], algebra: Algebra, target: Target): Promise<Rung[][]> {
   const drafts = blocks.map((block) => draftsOf(block, algebra));
   const plain = drafts.flat().flatMap(({ head, whole }) => [head, whole]);
@@ -70,62 +73,24 @@ function draftsOf({ network, weights, choosesPolarity }: Block, algebra: Algebra
   );
   const outputRows = matrix.rows.map((row) => row ^ inverted);
 
+  const maxChoices = CHOICES_PER_GATE * (network.gates.length + weights.length);
+
   return factorise(matrix, algebra)
     .reverse()
-    .map((found) => {
-      const head = circuitOf(weights.length, outputRows, found.codes, found, inverted);
-      const builder = new NetworkBuilder(network.inputCount);
-      const inputs = Array.from({ length: network.inputCount }, (_, input) => input);
-      let whole = builder.build(builder.instantiate(inSeries(network, head), inputs));
+    .flatMap((found) => {
+      const circuitOf = (inputCount: number, vectors: readonly number[], codes: readonly number[]) =>
+        synthesise({ inputCount, vectors, codes, inverted, maxChoices }, found);
+      const head = circuitOf(weights.length, outputRows, found.codes);
+      if (!head) return [];
+      let whole = simplify(inSeries(network, head));
       if (network.inputCount <= MAX_TABULATED_INPUTS && head.gates.some((gate) => gate.fanins.length > 1)) {
         const codeOf = new Map(outputRows.map((row, at) => [row, found.codes[at]]));
         const codes = Array.from(exactRows, (row) => codeOf.get(row) ?? 0);
-        const tabulated = circuitOf(network.inputCount, [...exactRows.keys()], codes, found, inverted);
-        if (tabulated.gates.length < whole.gates.length) whole = tabulated;
+        const tabulated = circuitOf(network.inputCount, [...exactRows.keys()], codes);
+        if (tabulated && tabulated.gates.length < whole.gates.length) whole = tabulated;
       }
       return { degree: found.degree, head, whole };
     });
-}
-
-/** A compressor that turns each of `vectors` into its code, followed by the decompressor. */
-function circuitOf(
-  inputCount: number,
-  vectors: readonly number[],
-  codes: readonly number[],
-  { degree, columns }: Factorisation,
-  inverted: number,
-): Network {
-  const builder = new NetworkBuilder(inputCount);
-  const factors = Array.from({ length: degree }, (_, factor) => {
-    const where = (value: number) => vectors.filter((_, at) => ((codes[at] >> factor) & 1) === value);
-    return decide(builder, where(1), where(0), inputCount - 1);
-  });
-  const outputs = columns.map(({ gate, mask }, output) => {
-    const terms = factors.filter((_, factor) => (mask >> factor) & 1);
-    const sum = terms.reduce((left, right) => builder[gate](left, right), builder.constant(false));
-    return (inverted >> output) & 1 ? builder.not(sum) : sum;
-  });
-  return builder.build(outputs);
-}
-
-/** Logic over the inputs up to `last` that is 1 on `ones` and 0 on `zeros`. Other vectors are free. */
-function decide(builder: NetworkBuilder, ones: readonly number[], zeros: readonly number[], last: number): Signal {
-  if (ones.length === 0 || zeros.length === 0) return builder.constant(ones.length > 0);
-  const always = (vectors: readonly number[], flip: number) => vectors.reduce((all, one) => all & (one ^ flip), -1);
-  const inputs = (2 << last) - 1;
-  const same = always(ones, 0) & always(zeros, -1) & inputs;
-  const opposite = always(ones, -1) & always(zeros, 0) & inputs;
-  if (same) return 31 - Math.clz32(same);
-  if (opposite) return builder.not(31 - Math.clz32(opposite));
-
-  const below = inputs >> 1;
-  const rests = new Set(ones.map((vector) => vector & below));
-  if (!zeros.some((vector) => rests.has(vector & below))) return decide(builder, ones, zeros, last - 1);
-  const branch = (value: number) => {
-    const within = (vector: number) => ((vector >> last) & 1) === value;
-    return decide(builder, ones.filter(within), zeros.filter(within), last - 1);
-  };
-  return builder.mux(last, branch(0), branch(1));
 }
 
 /** `second` reads the outputs of `first`. Gates keep their cells. */
