@@ -92,7 +92,7 @@ export class BlasysPlanner implements Planner<Params, Report> {
       stage: "split",
       base: { id: start.id, netlist: start.netlist },
       tactics: {
-        loss: loss ?? (isVaried && random.chance(0.8) ? "marginal" : "total"),
+        loss: loss ?? (isVaried && random.chance(0.5) ? "marginal" : "total"),
         leaps: leaps ?? (isVaried && random.chance(0.5)),
       },
       maxInputs: serial < wholePasses ? MAX_WIRES : (inputs ?? wires()),
