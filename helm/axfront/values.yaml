@@ -25,7 +25,7 @@ api:
   rateLimit: 6000
 
 coordinator:
-  # One plans while the others stand by; all of them answer the API.
+  # One is enough: its studies wait while it restarts. More do no harm, but repeat its planning.
   replicas: 1
   port: 7420
   serviceType: ClusterIP

@@ -1,5 +1,6 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
+import { existsSync } from "node:fs";
 import { type AddressInfo, connect, createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { CommandLine } from "./tools.ts";
@@ -7,6 +8,9 @@ import type { CommandLine } from "./tools.ts";
 export const LOOPBACK = "127.0.0.1";
 const KEPT_LOG_CHARS = 200_000;
 const START_TIMEOUT_MS = 180_000;
+
+/** Where util-linux is there, the kernel ends a child even when this process is killed. */
+const WITH_PARENT = existsSync("/usr/bin/setpriv") ? ["/usr/bin/setpriv", "--pdeathsig=KILL"] : [];
 
 const running = new Set<ChildProcess>();
 process.on("exit", () => {
@@ -67,7 +71,7 @@ export class LocalProcess {
   }
 
   async start(): Promise<this> {
-    const [program, ...args] = this.#command;
+    const [program, ...args] = [...WITH_PARENT, ...this.#command];
     const { port, env, cwd, onOutput } = this.#options;
     // In a group of its own, so that Ctrl-C reaches only its owner, which stops things in order.
     const child = spawn(program, args, { cwd, env: { ...process.env, ...env }, detached: true });

@@ -6,7 +6,7 @@ import { InputError } from "../../shared/base/input-error.ts";
 import { messageOf } from "../../shared/base/message.ts";
 import type { Job, JobResult, Outcome, Study } from "../../shared/study/records.ts";
 import { jobSchema, outcomeSchema, studySchema } from "../../shared/study/records.ts";
-import { type Blobs, STORE_FORMAT, type Store } from "../../shared/study/store.ts";
+import { type Blobs, STORE_FORMAT, type Store, type StudyFilter } from "../../shared/study/store.ts";
 
 /** "AXFR": tells our files from other SQLite databases. */
 const APPLICATION_ID = 0x41584652;
@@ -23,7 +23,7 @@ const SCHEMA = `
   PRAGMA user_version = ${STORE_FORMAT};`;
 
 type Row = readonly unknown[];
-type Binding = string | number | Buffer;
+type Binding = string | number | Buffer | null;
 
 const parsed = (text: unknown): unknown => JSON.parse(String(text));
 const studyOf = ([study]: Row) => studySchema.parse(parsed(study));
@@ -67,8 +67,10 @@ export class SqliteStore implements Store {
     return this.rows("SELECT study FROM studies WHERE name = ?", name).map(studyOf)[0];
   }
 
-  async studies(): Promise<Study[]> {
-    return this.rows("SELECT study FROM studies ORDER BY rowid").map(studyOf);
+  async studies({ state, circuit }: StudyFilter = {}): Promise<Study[]> {
+    const sql = `SELECT study FROM studies WHERE (?1 IS NULL OR study ->> '$.state' = ?1)
+      AND (?2 IS NULL OR study ->> '$.spec.circuit.name' = ?2) ORDER BY rowid`;
+    return this.rows(sql, state ?? null, circuit ?? null).map(studyOf);
   }
 
   async replaceStudy(study: Study): Promise<boolean> {

@@ -1,10 +1,23 @@
-import { totalmem } from "node:os";
+import { availableParallelism, totalmem } from "node:os";
 import { MessageChannel, receiveMessageOnPort } from "node:worker_threads";
 import { Piscina } from "piscina";
 import { builtFile } from "../../shared/base/built-file.ts";
+import { InputError } from "../../shared/base/input-error.ts";
 import type { Runner } from "../../shared/study/task.ts";
 
 const HEAP_MB = { least: 1024, most: 4096 };
+
+/** Each thread takes memory, so a slip of the finger must not start thousands. */
+const MOST_THREADS = 32;
+
+/** By default, one for each core. */
+export function threadCount(asked: number | undefined): number {
+  const cores = availableParallelism();
+  const threads = asked ?? cores;
+  const most = Math.max(MOST_THREADS, 2 * cores);
+  if (threads > most) throw new InputError(`${threads} threads are too many for ${cores} cores; give at most ${most}`);
+  return threads;
+}
 
 export interface ThreadPoolOptions {
   readonly threads: number;

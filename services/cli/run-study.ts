@@ -20,6 +20,11 @@ export interface RunOptions {
 
 /** What `explore` and `resume` share: run the study, then export and print its front. */
 export async function runStudy(service: StudyService, name: string, options: RunOptions): Promise<void> {
+  await conclude(service, (await followWithProgress(service, name)).status, options);
+}
+
+/** Runs the study until it stops. Ctrl-C pauses it. */
+export async function followWithProgress(service: StudyService, name: string) {
   const progress = new ProgressLine();
   const interrupt = new AbortController();
   const stopListening = () => {
@@ -37,7 +42,7 @@ export async function runStudy(service: StudyService, name: string, options: Run
     const status = await followStudy(service, name, { signal: interrupt.signal, onProgress });
     progress.show(status);
     progress.clear();
-    await conclude(service, status, options);
+    return { status, isInterrupted: interrupt.signal.aborted };
   } finally {
     stopListening();
   }

@@ -44,3 +44,16 @@ export function printFront(front: FrontDocument, points = front.points): void {
   }
   printTable(points, tableColumns(points, baseline, front.minimize));
 }
+
+export function printStudies(studies: readonly StudySummary[]): void {
+  printTable(studies, {
+    study: (study) => study.name,
+    state: (study) => study.state,
+    circuit: (study) => study.spec.circuit.name,
+    target: (study) => study.spec.target.name,
+    limit: limitsText,
+    spent: spentText,
+    points: (study) => study.tally.points,
+    best: bestText,
+  });
+}

@@ -1,6 +1,7 @@
 import type { Method } from "../../shared/methods/method.ts";
 import { Planning } from "../../shared/study/planning.ts";
-import type { Queue } from "../../shared/study/queue.ts";
+import type { PoolShare } from "../../shared/study/pool-share.ts";
+import { type JobSender, UnsendableJobError } from "../../shared/study/queue.ts";
 import type { Job, Study } from "../../shared/study/records.ts";
 import { changeStudy, requiredStudy, resultsAfter, type Store } from "../../shared/study/store.ts";
 
@@ -13,8 +14,14 @@ const RECALL_MS = 3000;
 
 export interface CoordinatorDeps {
   readonly store: Store;
-  readonly queue: Queue;
+  readonly queue: JobSender;
   readonly methods: readonly Method[];
+  /** For a study that shares the workers. By default it has them all. */
+  readonly pool?: {
+    share(): Promise<PoolShare>;
+    /** Told, after each round of planning, how many of the study's jobs are unfinished. */
+    hold(jobs: number): void;
+  };
 }
 
 /**
@@ -31,8 +38,7 @@ class Coordinator {
   private readonly deps: CoordinatorDeps;
   private readonly name: string;
   private readonly planning: Planning;
-  /** When the study would have begun, had it never been interrupted. */
-  private readonly originMs: number;
+  private clock: { readonly seconds: number; readonly sinceMs: number; readonly rate: number };
   private savedMs = Number.NEGATIVE_INFINITY;
   private republishedMs = Number.NEGATIVE_INFINITY;
   private isHinted = false;
@@ -42,7 +48,7 @@ class Coordinator {
     this.deps = deps;
     this.name = study.name;
     this.planning = new Planning(study, deps.methods);
-    this.originMs = performance.now() - 1000 * study.elapsedSeconds;
+    this.clock = { seconds: study.elapsedSeconds, sinceMs: performance.now(), rate: deps.pool ? 0 : 1 };
   }
 
   async run(leave?: AbortSignal): Promise<void> {
@@ -64,7 +70,9 @@ class Coordinator {
     else await this.readResults();
     const study = { ...stored, elapsedSeconds: Math.max(stored.elapsedSeconds, this.elapsedSeconds) };
     if (study.state === "running") {
-      await this.publish(this.planning.newJobs(study, Math.max(1, await this.deps.queue.capacity())));
+      const jobs = this.planning.newJobs(study, await this.claimSlots());
+      this.deps.pool?.hold(this.planning.pending.length);
+      await this.publish(jobs);
       const ending = this.planning.ending(study);
       if (!ending) {
         if (performance.now() - this.savedMs > SAVE_MS) await this.save();
@@ -82,7 +90,15 @@ class Coordinator {
   }
 
   private get elapsedSeconds(): number {
-    return (performance.now() - this.originMs) / 1000;
+    const { seconds, sinceMs, rate } = this.clock;
+    return seconds + (rate * (performance.now() - sinceMs)) / 1000;
+  }
+
+  private async claimSlots(): Promise<number> {
+    if (!this.deps.pool) return Math.max(1, await this.deps.queue.capacity());
+    const { slots, clockRate } = await this.deps.pool.share();
+    this.clock = { seconds: this.elapsedSeconds, sinceMs: performance.now(), rate: clockRate };
+    return slots;
   }
 
   private async readResults(): Promise<void> {
@@ -96,16 +112,24 @@ class Coordinator {
     // Unfinished jobs are read first: one that finishes between the two reads is then in both, and never in neither.
     for (const job of await this.deps.store.unfinishedJobs(this.name)) this.planning.expect(job);
     await this.readResults();
-    await Promise.all(this.planning.pending.map((job) => this.deps.queue.publish(job)));
+    await Promise.all(this.planning.pending.map((job) => this.send(job)));
     this.republishedMs = performance.now();
   }
 
   private async publish(jobs: readonly Job[]): Promise<void> {
     const publishOne = async (job: Job) => {
-      if (await this.deps.store.addJob(job)) await this.deps.queue.publish(job);
+      if (await this.deps.store.addJob(job)) await this.send(job);
       else this.republishedMs = Number.NEGATIVE_INFINITY;
     };
     await Promise.all(jobs.map(publishOne));
+  }
+
+  private async send(job: Job): Promise<void> {
+    await this.deps.queue.publish(job).catch((error: unknown) => {
+      if (!(error instanceof UnsendableJobError)) throw error;
+      const unrun = { points: [], seconds: 0, worker: "", finishedAt: Date.now() };
+      return this.deps.store.finishJob(job, { ...unrun, state: "failed", reason: error.message }, new Map());
+    });
   }
 
   private async recall(): Promise<void> {

@@ -1,7 +1,9 @@
 import { LRUCache } from "lru-cache";
-import { InputError } from "../../shared/base/input-error.ts";
+import { InputError, NotFoundError } from "../../shared/base/input-error.ts";
+import { processName } from "../../shared/base/process-name.ts";
 import type { Method, Point } from "../../shared/methods/method.ts";
 import { Ledger } from "../../shared/study/ledger.ts";
+import { type MergeOptions, type MergeRun, type MergeSummary, mergeStudies } from "../../shared/study/merge.ts";
 import { checkMethods } from "../../shared/study/method-choice.ts";
 import { bestOf, type FrontQuery, OBJECTIVES, queryFront } from "../../shared/study/objectives.ts";
 import { type Budget, type JobResult, type Study, serialOf } from "../../shared/study/records.ts";
@@ -13,21 +15,19 @@ import {
   requiredStudy,
   resultsAfter,
   type Store,
+  type StudyFilter,
 } from "../../shared/study/store.ts";
 
 const SILENCE_MS = 15_000;
 const LEDGERS_KEPT = 200;
 
-export interface StoredStudiesDeps {
+export interface StoredStudiesDeps extends Pick<MergeRun, "delegate"> {
   readonly store: Store;
   readonly methods: readonly Method[];
+  /** A server runs the studies that it starts or resumes, whenever it is up. */
+  readonly isServer?: boolean;
   /** Sees a running study to its end, or waits while something else does. */
   run(name: string): Promise<void>;
-}
-
-function summaryOf(study: Study): StudySummary {
-  const isSilent = study.state === "running" && Date.now() - study.updatedAt > SILENCE_MS;
-  return isSilent ? { ...study, state: "interrupted" } : study;
 }
 
 /** More of the same kind adds to the budget. The other kind counts from now. */
@@ -58,7 +58,7 @@ export class StoredStudies implements StudyService {
         .slice(0, 60) || "study";
     for (let number = 1; ; number++) {
       const start = { name: name ?? `${stem}-${number}`, revision: 0, tally: { jobs: 0, points: 0 } };
-      const study: Study = { ...start, state: "running", ...fields, ...times };
+      const study: Study = { ...start, state: "running", isServed: this.deps.isServer, ...fields, ...times };
       if (await this.store.addStudy(study)) return study;
       if (name !== undefined)
         throw new InputError(`there is already a study named "${name}": resume it, or choose another name`);
@@ -74,7 +74,14 @@ export class StoredStudies implements StudyService {
     return changeStudy(this.store, name, (study) => {
       if (study.state === "finished" && !more) return undefined;
       const budget = more ? extended({ ...study, tally }, more) : study.budget;
-      return { state: "running", reason: undefined, budget, forgiven, updatedAt: Date.now() };
+      return {
+        state: "running",
+        reason: undefined,
+        budget,
+        forgiven,
+        isServed: this.deps.isServer,
+        updatedAt: Date.now(),
+      };
     });
   }
 
@@ -88,8 +95,12 @@ export class StoredStudies implements StudyService {
     });
   }
 
-  async studies(): Promise<StudySummary[]> {
-    return (await this.store.studies()).map(summaryOf);
+  merge(names: readonly string[], options: MergeOptions = {}): Promise<MergeSummary> {
+    return mergeStudies(this.store, names, { ...options, worker: processName(), delegate: this.deps.delegate });
+  }
+
+  async studies(filter?: Pick<StudyFilter, "circuit">): Promise<StudySummary[]> {
+    return (await this.store.studies(filter)).map((study) => this.summaryOf(study));
   }
 
   async status(name: string): Promise<StudyStatus> {
@@ -103,7 +114,7 @@ export class StoredStudies implements StudyService {
     });
     const best = bestOf(front, study.spec.minimize);
     const failures = [...ledger.failures];
-    return { ...summaryOf(study), tally, baseline, best, maxDelay, score, pendingJobs, methods, failures };
+    return { ...this.summaryOf(study), tally, baseline, best, maxDelay, score, pendingJobs, methods, failures };
   }
 
   async front(name: string, query: FrontQuery = {}): Promise<Point[]> {
@@ -122,7 +133,7 @@ export class StoredStudies implements StudyService {
     const serial = serialOf(id);
     const result = serial === undefined ? undefined : await this.store.result(name, serial);
     const point = result?.outcome.points.find((candidate) => candidate.id === id);
-    if (!point) throw new InputError(`the study "${name}" has no point "${id}"; "axfront front" lists its points`);
+    if (!point) throw new NotFoundError(`the study "${name}" has no point "${id}"; "axfront front" lists its points`);
     return point;
   }
 
@@ -137,6 +148,11 @@ export class StoredStudies implements StudyService {
 
   close(): Promise<void> {
     return this.store.close();
+  }
+
+  private summaryOf(study: Study): StudySummary {
+    if (study.state !== "running" || Date.now() - study.updatedAt <= SILENCE_MS) return study;
+    return { ...study, state: study.isServed && this.deps.isServer ? "waiting" : "interrupted" };
   }
 
   /** Reads only the results that are new since the last call. */

@@ -1,26 +1,45 @@
+import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import type { Log } from "../../shared/base/log.ts";
 import { messageOf } from "../../shared/base/message.ts";
-import type { Delivery, Queue } from "../../shared/study/queue.ts";
+import { processName } from "../../shared/base/process-name.ts";
+import type { Delivery, JobReceiver } from "../../shared/study/queue.ts";
 import type { Job, Outcome, Study } from "../../shared/study/records.ts";
-import type { Store } from "../../shared/study/store.ts";
+import type { Blobs, Store } from "../../shared/study/store.ts";
 import type { Finding, Runner } from "../../shared/study/task.ts";
 
 const CACHE_BYTES = 128 * 2 ** 20;
 const RETRY_DELAY_MS = 1000;
 /** A job that takes this much longer than its work says is taken to hang. */
 const PATIENCE = { baseMs: 300_000, msPerWork: 20 };
+/** A job that has taken this many workers down with it is not tried again. */
+const MOST_LOSSES = 4;
+/** How long a job keeps its thread while the store is out of reach. */
+const OUTAGE_MS = 600_000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
+type Ending = Pick<Outcome, "state" | "report" | "reason">;
+
+interface Inputs {
+  readonly study: Study;
+  readonly blobs: Blobs;
+}
+
+const isWanted = ({ state }: Study, job: Job) => state === "running" || job.isErrand;
+const hashesFor = ({ spec }: Study, job: Job) => [...Object.values(spec.parts), ...job.inputs];
+
 export interface WorkerDeps {
-  /** Recorded with each outcome. */
-  readonly name: string;
+  /** Recorded with each outcome. By default, the host and the process. */
+  readonly name?: string;
   readonly store: Store;
-  readonly queue: Queue;
+  readonly queue: JobReceiver;
   readonly runner: Runner;
   readonly threads: number;
   readonly log: Log;
+  /** How long any job may take, on top of what its work allows. */
+  readonly patienceMs?: number;
+  onStored?(job: Job, outcome: Outcome): void;
 }
 
 /** Takes a job for each idle thread, runs it, stores its outcome and only then confirms it. */
@@ -31,87 +50,121 @@ export class Worker {
     sizeCalculation: (bytes) => bytes.length || 1,
   });
 
+  /** How long the last outcome took to store, which an outcome cannot know of itself. */
+  private storingMs = 0;
+
   constructor(deps: WorkerDeps) {
     this.deps = deps;
   }
 
-  /** Once `drain` fires it takes no more jobs, and resolves when those that it has are stored. */
-  async work(drain: AbortSignal): Promise<void> {
+  /**
+   * Once `drain` fires it takes no more jobs, and resolves when those that it has are stored. Once `cutShort` fires it
+   * stops them, and stores the points that they have found.
+   */
+  async work(drain: AbortSignal, cutShort = new AbortController().signal): Promise<void> {
+    setMaxListeners(0, drain, cutShort);
     const lane = async () => {
       while (!drain.aborted) {
         const delivery = await this.deps.queue.pull(drain);
-        if (delivery) await this.handle(delivery);
+        if (delivery) await this.handle(delivery, cutShort);
       }
     };
     await Promise.all(Array.from({ length: this.deps.threads }, lane));
   }
 
-  private async handle(delivery: Delivery): Promise<void> {
-    const { store, log } = this.deps;
+  private async handle(delivery: Delivery, cutShort: AbortSignal): Promise<void> {
     const { job } = delivery;
     try {
-      const study = await store.study(job.study);
-      if (study && (await store.isUnfinished(job))) await this.complete(study, delivery);
+      const inputs = await this.persist(job, cutShort, () => this.inputsOf(job));
+      if (inputs.value) await this.complete(delivery, inputs.value, inputs.ms, cutShort);
       await delivery.confirm();
     } catch (error) {
-      log.warn({ study: job.study, job: job.serial }, `a job's outcome was not stored: ${messageOf(error)}`);
-      await sleep(RETRY_DELAY_MS);
+      this.deps.log.warn({ study: job.study, job: job.serial }, `a job's outcome was not stored: ${messageOf(error)}`);
       await delivery.retry();
     }
   }
 
-  private async complete(study: Study, { job, recalled }: Delivery): Promise<void> {
-    const { store, name, log } = this.deps;
+  /** Nothing if the job has an outcome already. The blobs are those that the store has. */
+  private async inputsOf(job: Job): Promise<Inputs | undefined> {
+    const { store } = this.deps;
+    const [study, isUnfinished] = await Promise.all([store.study(job.study), store.isUnfinished(job)]);
+    if (!study || !isUnfinished) return undefined;
+    const blobs = new Map<string, Uint8Array>();
+    for (const hash of isWanted(study, job) ? hashesFor(study, job) : []) {
+      const bytes = this.blobs.get(hash) ?? (await store.blob(hash));
+      if (!bytes) continue;
+      this.blobs.set(hash, bytes);
+      blobs.set(hash, bytes);
+    }
+    return { study, blobs };
+  }
+
+  private async complete(delivery: Delivery, inputs: Inputs, loadingMs: number, cutShort: AbortSignal): Promise<void> {
+    const { store, log, onStored, name = processName() } = this.deps;
+    const { job, attempt = 1 } = delivery;
     const startedAt = performance.now();
     const findings: Finding[] = [];
-    const isWanted = study.state === "running" && !recalled.aborted;
-    const ending = isWanted ? await this.attempt(study, job, recalled, findings) : { state: "stopped" as const };
     const outcome: Outcome = {
-      ...ending,
+      ...(await this.attempt(delivery, inputs, cutShort, findings)),
       points: findings.flatMap(({ point }) => point ?? []),
       seconds: (performance.now() - startedAt) / 1000,
       worker: name,
+      handOverSeconds: (loadingMs + this.storingMs) / 1000,
+      ...(attempt > 1 && { losses: attempt - 1 }),
       finishedAt: Date.now(),
     };
-    await store.finishJob(job, outcome, new Map(findings.map(({ hash, bytes }) => [hash, bytes])));
+    const blobs = new Map(findings.map(({ hash, bytes }) => [hash, bytes]));
+    const stored = await this.persist(job, cutShort, () => store.finishJob(job, outcome, blobs));
+    this.storingMs = stored.ms;
+    if (stored.value) onStored?.(job, outcome);
     const { state, seconds, reason, points } = outcome;
     const fields = { study: job.study, job: job.serial, method: job.method, work: job.work, seconds };
     if (state === "failed") log.warn(fields, `a job of ${job.method} failed: ${reason}`);
     else log.debug({ ...fields, points: points.length }, `job ${state}`);
   }
 
-  /** Throws only if the store cannot be reached: whatever else goes wrong is the job's failure. */
+  /** Never throws: whatever goes wrong is the job's failure. */
   private async attempt(
-    { spec }: Study,
-    job: Job,
-    recalled: AbortSignal,
+    { job, recalled, attempt = 1 }: Delivery,
+    { study, blobs }: Inputs,
+    cutShort: AbortSignal,
     findings: Finding[],
-  ): Promise<Pick<Outcome, "state" | "report" | "reason">> {
-    const blobs = new Map<string, Uint8Array>();
-    for (const hash of [...Object.values(spec.parts), ...job.inputs]) {
-      const bytes = this.blobs.get(hash) ?? (await this.deps.store.blob(hash));
-      if (!bytes) return { state: "failed", reason: `the store lacks its input ${hash}` };
-      this.blobs.set(hash, bytes);
-      blobs.set(hash, bytes);
-    }
-    const patienceMs = Math.min(PATIENCE.baseMs + PATIENCE.msPerWork * job.work, LONGEST_TIMER_MS);
+  ): Promise<Ending> {
+    const stops = [recalled, cutShort];
+    if (!isWanted(study, job) || stops.some(({ aborted }) => aborted)) return { state: "stopped" };
+    if (attempt > MOST_LOSSES) return { state: "failed", reason: `${attempt - 1} workers were lost while running it` };
+    const missing = hashesFor(study, job).find((hash) => !blobs.has(hash));
+    if (missing) return { state: "failed", reason: `the store lacks its input ${missing}` };
+
+    const { runner, patienceMs: baseMs = PATIENCE.baseMs } = this.deps;
+    const patienceMs = Math.min(baseMs + PATIENCE.msPerWork * job.work, LONGEST_TIMER_MS);
     const end = new AbortController();
     const abort = () => end.abort();
     const timer = setTimeout(abort, patienceMs);
-    recalled.addEventListener("abort", abort);
+    for (const stop of stops) stop.addEventListener("abort", abort);
     try {
-      recalled.throwIfAborted();
-      const report = await this.deps.runner({ spec, job, blobs }, (finding) => findings.push(finding), end.signal);
+      const report = await runner({ spec: study.spec, job, blobs }, (finding) => findings.push(finding), end.signal);
       return { state: "done", report };
     } catch (error) {
-      if (recalled.aborted) return { state: "stopped" };
-      const reason = end.signal.aborted
-        ? `it had not ended after ${Math.round(patienceMs / 1000)} s`
-        : messageOf(error);
-      return { state: "failed", reason };
+      if (stops.some(({ aborted }) => aborted)) return { state: "stopped" };
+      const overdue = `it had not ended after ${Math.round(patienceMs / 1000)} s`;
+      return { state: "failed", reason: end.signal.aborted ? overdue : messageOf(error) };
     } finally {
       clearTimeout(timer);
-      recalled.removeEventListener("abort", abort);
+      for (const stop of stops) stop.removeEventListener("abort", abort);
+    }
+  }
+
+  /** Sits out an outage of the store with the job in hand, so that no work is lost. `ms` times the successful try. */
+  private async persist<Value>(job: Job, cutShort: AbortSignal, use: () => Promise<Value>) {
+    for (const giveUpMs = performance.now() + OUTAGE_MS; ; await sleep(RETRY_DELAY_MS)) {
+      const startedAt = performance.now();
+      try {
+        return { value: await use(), ms: performance.now() - startedAt };
+      } catch (error) {
+        if (cutShort.aborted || performance.now() > giveUpMs) throw error;
+        this.deps.log.warn({ study: job.study, job: job.serial }, `waiting for the store: ${messageOf(error)}`);
+      }
     }
   }
 }

@@ -11,3 +11,6 @@ export class InputError extends Error {
     super(where ? `${where.file}${where.line === undefined ? "" : `:${where.line}`}: ${cause}` : cause);
   }
 }
+
+/** The user named something that is not there. The API answers 404. */
+export class NotFoundError extends InputError {}

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { StudyService, StudyStatus } from "./service.ts";
+import { isUnderWay, type StudyService, type StudyStatus } from "./service.ts";
 
 const POLL_MS = 500;
 
@@ -31,4 +31,9 @@ export async function followStudy(
   });
   for (const end of await Promise.allSettled([running, watching])) if (end.status === "rejected") throw end.reason;
   return service.status(name);
+}
+
+/** `run`, for a service whose studies a server runs. */
+export async function waitForEnd(service: StudyService, name: string): Promise<void> {
+  while (isUnderWay(await service.status(name))) await sleep(POLL_MS);
 }

@@ -5,7 +5,7 @@ import type { Point, Proposal } from "../methods/method.ts";
 import { type VariantSet, variantsIn } from "../methods/variants.ts";
 import { Ledger } from "./ledger.ts";
 import { isAtMost, queryFront } from "./objectives.ts";
-import { NOMINAL_SPEED } from "./pace.ts";
+import { DEFAULT_MERGE_JOBS, NOMINAL_SPEED } from "./pace.ts";
 import { asJson, type Job, type Outcome, type Study, type StudySpec } from "./records.ts";
 import { runTask } from "./run-task.ts";
 import { changeStudy, requiredBlob, requiredStudy, resultsAfter, type Store } from "./store.ts";
@@ -13,10 +13,15 @@ import type { Finding } from "./task.ts";
 
 export interface MergeOptions {
   /** The most netlists whose variants are merged. */
-  readonly jobs: number;
+  readonly jobs?: number;
+  onNote?(note: string): void;
+}
+
+export interface MergeRun extends MergeOptions {
   /** Recorded with each outcome. */
   readonly worker: string;
-  onNote?(note: string): void;
+  /** Has a job run and stored elsewhere. By default it runs on this thread. */
+  delegate?(job: Job): Promise<Outcome>;
 }
 
 export interface MergeSummary {
@@ -48,11 +53,7 @@ const WORK = { perGate: 1, least: 2 * NOMINAL_SPEED, most: 60 * NOMINAL_SPEED };
  * combinations of all their stored variants. A study's confidence covers only its own trials, so every point from
  * another is certified again, as one of those trials.
  */
-export async function mergeStudies(
-  store: Store,
-  names: readonly string[],
-  options: MergeOptions,
-): Promise<MergeSummary> {
+export async function mergeStudies(store: Store, names: readonly string[], options: MergeRun): Promise<MergeSummary> {
   const studies = await Promise.all([...new Set(names)].map((name) => requiredStudy(store, name)));
   for (const other of studies) checkComparable(studies[0], other);
   studies.sort((first, second) => second.spec.limit.maxError - first.spec.limit.maxError);
@@ -64,7 +65,7 @@ export async function mergeStudies(
     throw new InputError(`"${name}" has not mapped the exact circuit yet; "axfront resume" goes on with it`);
   // Studies of one seed draw equal vectors for equal serial numbers, and a point must not meet again those it passed.
   home.nextSerial = Math.max(...all.map(({ nextSerial }) => nextSerial));
-  const run = (proposal: Proposal<MergeParams>) => runJob(store, home, proposal, options.worker);
+  const run = (proposal: Proposal<MergeParams>) => runJob(store, home, proposal, options);
 
   const points = pointsToAdopt(home, others);
   if (points.length > 0) options.onNote?.(`Certifying ${points.length} of the other studies' points for ${name}`);
@@ -76,7 +77,7 @@ export async function mergeStudies(
 
   const sets = all.toReversed().flatMap((holdings) => holdings.sets);
   const ownBases = new Map(home.sets.map(({ base }) => [base.netlist, base.id]));
-  const jobs = choiceJobs(sets, [baseline, ...home.ledger.front]).slice(0, options.jobs);
+  const jobs = choiceJobs(sets, [baseline, ...home.ledger.front]).slice(0, options.jobs ?? DEFAULT_MERGE_JOBS);
   const work = Math.min(Math.max(WORK.perGate * spec.circuit.gateCount, WORK.least), WORK.most);
   let merged = 0;
   for (const [index, job] of jobs.entries()) {
@@ -142,8 +143,13 @@ function pointsToAdopt({ study, ledger }: Holdings, others: readonly Holdings[])
   });
 }
 
-/** Runs a job on this thread, stores it as any other, and returns the number of its points. */
-async function runJob(store: Store, home: Holdings, proposal: Proposal<MergeParams>, worker: string): Promise<number> {
+/** Runs a job, stores it as any other, and returns the number of its points. */
+async function runJob(
+  store: Store,
+  home: Holdings,
+  proposal: Proposal<MergeParams>,
+  options: MergeRun,
+): Promise<number> {
   const { name, spec } = home.study;
   const { inputs, params, work = 0 } = proposal;
   const fields = {
@@ -153,14 +159,23 @@ async function runJob(store: Store, home: Holdings, proposal: Proposal<MergePara
     inputs,
     work,
     maxDelay: home.ledger.maxDelay,
+    isErrand: true,
   };
   // Taken before it runs: the serial number is what gives its certificates their own trials.
   let job: Job;
   do job = { ...fields, serial: home.nextSerial++ };
   while (!(await store.addJob(job)));
 
+  const { state, reason, points } = await (options.delegate?.(job) ?? runHere(store, spec, job, options.worker));
+  await catchUp(store, home);
+  await changeStudy(store, name, () => ({ tally: home.ledger.tally }));
+  if (state === "failed") options.onNote?.(`warning: a job of ${merge.name} failed: ${reason}`);
+  return points.length;
+}
+
+async function runHere(store: Store, spec: StudySpec, job: Job, worker: string): Promise<Outcome> {
   const blobs = new Map<string, Uint8Array>();
-  for (const hash of [...Object.values(spec.parts), ...inputs]) blobs.set(hash, await requiredBlob(store, hash));
+  for (const hash of [...Object.values(spec.parts), ...job.inputs]) blobs.set(hash, await requiredBlob(store, hash));
   const findings: Finding[] = [];
   const startedAt = performance.now();
   const report = await runTask({ spec, job, blobs }, [merge], (finding) => findings.push(finding));
@@ -168,7 +183,5 @@ async function runJob(store: Store, home: Holdings, proposal: Proposal<MergePara
   const seconds = (performance.now() - startedAt) / 1000;
   const outcome: Outcome = { state: "done", report, points, seconds, worker, finishedAt: Date.now() };
   await store.finishJob(job, outcome, new Map(findings.map(({ hash, bytes }) => [hash, bytes])));
-  await catchUp(store, home);
-  await changeStudy(store, name, () => ({ tally: home.ledger.tally }));
-  return points.length;
+  return outcome;
 }

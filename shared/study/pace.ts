@@ -5,6 +5,7 @@ import type { Study, StudySpec } from "./records.ts";
 export const NOMINAL_SPEED = 1000;
 
 export const DEFAULT_SECONDS = 30;
+export const DEFAULT_MERGE_JOBS = 4;
 
 const JOBS_IN_A_ROW = 15;
 const SHORTEST_JOB_SECONDS = 0.5;

@@ -2,6 +2,8 @@ import type { Job } from "./records.ts";
 
 export interface Delivery {
   readonly job: Job;
+  /** From 1. A queue with leases counts a further one each time a worker vanishes with the job. */
+  readonly attempt?: number;
   /** Fires when the job's study no longer wants it. */
   readonly recalled: AbortSignal;
   /** Its outcome is in the store. */
@@ -27,3 +29,10 @@ export interface Queue {
   /** How many jobs all the workers together can run at once. */
   capacity(): Promise<number>;
 }
+
+/** The two ends, for a backend whose coordinators and workers are apart. */
+export type JobReceiver = Pick<Queue, "pull">;
+export type JobSender = Omit<Queue, "pull">;
+
+/** From `publish`, for a job that the queue could never carry. */
+export class UnsendableJobError extends Error {}

@@ -17,7 +17,8 @@ export const studyNameSchema = z
   .string()
   .min(1, "must not be empty")
   .max(120, "must have at most 120 characters")
-  .regex(/^\P{Cc}*$/u, "must have no control characters");
+  .regex(/^[^\p{Cc}\p{Cs}]*$/u, "must have no control characters")
+  .refine((name) => name !== "." && name !== "..", "must be more than dots, which a URL cannot hold");
 
 const limitSchema = z.object({
   metric: z.enum(METRICS),
@@ -99,6 +100,8 @@ export const studySchema = z.object({
   tally: tallySchema,
   /** Failures up to this sequence number came before the last `resume`, and no longer count against a method. */
   forgiven: whole.optional(),
+  /** Whether a server runs it, and not the command that last started it. */
+  isServed: z.boolean().optional(),
   /** The folder that `resume` exports to. */
   out: z.string().optional(),
 });
@@ -115,6 +118,8 @@ export const jobSchema = z.object({
   work: z.number().nonnegative(),
   /** The study's limit on delay in the target's unit, once the baseline has settled it. */
   maxDelay: z.number().optional(),
+  /** Asked for by a command, such as `merge`, and so wanted even when its study is not running. */
+  isErrand: z.boolean().optional(),
 });
 export type Job = z.infer<typeof jobSchema>;
 
@@ -151,6 +156,10 @@ export const outcomeSchema = z.object({
   points: z.array(pointSchema),
   seconds: z.number().nonnegative(),
   worker: z.string(),
+  /** What a job costs its worker besides running it: fetching its inputs, and storing an outcome. */
+  handOverSeconds: z.number().nonnegative().optional(),
+  /** Earlier deliveries that came to nothing, because their worker was lost. */
+  losses: whole.optional(),
   /** Milliseconds since 1970. */
   finishedAt: z.number(),
 });

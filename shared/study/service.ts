@@ -1,9 +1,10 @@
 import { z } from "zod";
 import type { Point } from "../methods/method.ts";
 import type { Account, Failure } from "./ledger.ts";
+import type { MergeOptions, MergeSummary } from "./merge.ts";
 import type { FrontQuery } from "./objectives.ts";
 import { type Budget, budgetSchema, type JobResult, type Study, specSchema, studyNameSchema } from "./records.ts";
-import type { Blobs } from "./store.ts";
+import type { Blobs, StudyFilter } from "./store.ts";
 
 export const submissionSchema = z.object({
   /** By default the circuit's name and a number. */
@@ -17,9 +18,11 @@ export const submissionSchema = z.object({
 export type Submission = z.infer<typeof submissionSchema>;
 
 export interface StudySummary extends Omit<Study, "state"> {
-  /** `interrupted` is a running study whose coordinator has gone silent. */
-  readonly state: Study["state"] | "interrupted";
+  /** A running study that no coordinator attends to is `waiting` for its turn on a server, and else `interrupted`. */
+  readonly state: Study["state"] | "waiting" | "interrupted";
 }
+
+export const isUnderWay = ({ state }: StudySummary) => state === "running" || state === "waiting";
 
 export interface StudyStatus extends StudySummary {
   readonly baseline?: Point;
@@ -45,8 +48,10 @@ export interface StudyService {
   /** Both stop the running jobs and keep all points. A paused study is expected to go on; either can be resumed. */
   pause(name: string): Promise<StudySummary>;
   cancel(name: string): Promise<StudySummary>;
+  /** Resolves when the merged points are stored. */
+  merge(names: readonly string[], options?: MergeOptions): Promise<MergeSummary>;
 
-  studies(): Promise<StudySummary[]>;
+  studies(filter?: Pick<StudyFilter, "circuit">): Promise<StudySummary[]>;
   status(name: string): Promise<StudyStatus>;
   front(name: string, query?: FrontQuery): Promise<Point[]>;
   point(name: string, id: string): Promise<Point>;

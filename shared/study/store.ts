@@ -1,4 +1,4 @@
-import { InputError } from "../base/input-error.ts";
+import { NotFoundError } from "../base/input-error.ts";
 import type { Job, JobResult, Outcome, Study } from "./records.ts";
 
 /** Rises when a store's content changes in a way that an older version would misread. */
@@ -6,6 +6,12 @@ export const STORE_FORMAT = 1;
 
 /** Bytes by their content hash. */
 export type Blobs = ReadonlyMap<string, Uint8Array>;
+
+export interface StudyFilter {
+  readonly state?: Study["state"];
+  /** The circuit's name. */
+  readonly circuit?: string;
+}
 
 /**
  * The truth about all studies. Many processes may use one store at once. Every write is durable when it resolves,
@@ -17,7 +23,7 @@ export interface Store {
   addStudy(study: Study): Promise<boolean>;
   study(name: string): Promise<Study | undefined>;
   /** The oldest first. */
-  studies(): Promise<Study[]>;
+  studies(filter?: StudyFilter): Promise<Study[]>;
   /** Takes effect only if the stored revision is the one before this, and says whether it did. */
   replaceStudy(study: Study): Promise<boolean>;
 
@@ -51,7 +57,7 @@ export async function* resultsAfter(store: Store, study: string, after: number):
 
 export async function requiredStudy(store: Store, name: string): Promise<Study> {
   const study = await store.study(name);
-  if (!study) throw new InputError(`there is no study named "${name}"; "axfront studies" lists them`);
+  if (!study) throw new NotFoundError(`there is no study named "${name}"; "axfront studies" lists them`);
   return study;
 }
 

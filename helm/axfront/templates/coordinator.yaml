@@ -2,6 +2,10 @@
 {{- $args := list "serve" (printf "--lease=%ds" (int .Values.leaseSeconds)) -}}
 {{- $args = append $args (printf "--max-upload=%d" (int .Values.api.maxUploadMib)) -}}
 {{- $args = append $args (printf "--rate-limit=%d" (int .Values.api.rateLimit)) -}}
+{{- if eq (include "axfront.autoscaler" .) "keda" -}}
+{{- /* KEDA adds workers only while jobs are waiting. */ -}}
+{{- $args = append $args "--backlog=50%" -}}
+{{- end -}}
 apiVersion: apps/v1
 kind: Deployment
 metadata:

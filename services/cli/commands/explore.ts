@@ -1,13 +1,15 @@
 import { resolve } from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
+import { InputError } from "../../../shared/base/input-error.ts";
 import { METRICS, type Metric } from "../../../shared/error/metrics.ts";
 import { DEFAULT_SECONDS } from "../../../shared/study/pace.ts";
 import type { StudySpec } from "../../../shared/study/records.ts";
 import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags, loadCircuitArgument } from "../circuit-argument.ts";
 import { addErrorOptions, type ErrorFlags, loadReference } from "../error-options.ts";
 import { parseDelay } from "../front-options.ts";
-import { examples, printNote } from "../output.ts";
+import { examples, printJson, printLine, printNote } from "../output.ts";
 import { type ServiceOptions, storeOption, threadsOption, withService } from "../study-service.ts";
+import type { SuiteRow } from "../suite-file.ts";
 import { parseCount, parseLimit, parseList, parseSeconds, parseWhole } from "../values.ts";
 
 type Settings = StudySpec["options"];
@@ -17,14 +19,16 @@ interface Options
     ErrorFlags,
     ServiceOptions,
     Pick<StudySpec, "goal" | "minimize" | "maxDelay" | "seed" | "methods"> {
-  readonly metric: Metric;
-  readonly maxError: number;
+  readonly metric?: Metric;
+  readonly maxError?: number;
   readonly target?: string;
   readonly time: number;
   readonly jobs?: number;
   readonly set?: Settings;
   readonly name?: string;
   readonly out?: string;
+  readonly suite?: string;
+  readonly detach?: boolean;
   readonly json?: boolean;
 }
 
@@ -46,9 +50,9 @@ function collectSetting(text: string, earlier: Settings = {}): Settings {
 
 export const exploreCommand = new Command("explore")
   .description("search for smaller circuits within an error limit")
-  .argument("<circuit...>", CIRCUIT_HELP)
-  .addOption(new Option("--metric <metric>", "how error is measured").choices(METRICS).makeOptionMandatory())
-  .requiredOption("--max-error <x>", "the limit, such as 0.01 or 1%", parseLimit)
+  .argument("[circuit...]", CIRCUIT_HELP)
+  .addOption(new Option("--metric <metric>", "how error is measured (required)").choices(METRICS))
+  .option("--max-error <x>", "the limit, such as 0.01 or 1% (required)", parseLimit)
   .option("--target <target>", "lut2 to lut6, or a genlib or Liberty file (default: built-in cells)")
   .addOption(
     new Option("--time <t>", "such as 90s, 10m or 8h")
@@ -71,6 +75,8 @@ export const exploreCommand = new Command("explore")
 addCircuitOptions(addErrorOptions(exploreCommand))
   .option("--name <name>", "of the study (default: the circuit's name and a number)")
   .option("--out <dir>", "write the front, its netlists and a report here")
+  .option("--suite <file>", "a CSV file with a study in each row: its circuit, and any of these options")
+  .addOption(new Option("--detach", "print the study's name and leave it to the server").conflicts("out"))
   .addOption(storeOption())
   .option("--json", "print the front as JSON")
   .addHelpText(
@@ -78,32 +84,52 @@ addCircuitOptions(addErrorOptions(exploreCommand))
     examples(
       "axfront explore gen:mul8 --metric med --max-error 100 --out results",
       "axfront explore alu.v --target cells.lib --metric er --max-error 1% --max-delay 1.0x --time 10m",
+      "axfront explore --suite night.csv --time 1h --server http://127.0.0.1:7420 --detach",
     ),
   )
   .action(run);
 
 async function run(files: string[], options: Options): Promise<void> {
-  const { loadTarget } = await import("../../../shared/mapping/target.ts");
+  const { suite, detach, out } = options;
+  if (detach && options.server === undefined)
+    throw new InputError('--detach needs --server; "axfront serve" starts one');
+  if (suite !== undefined) {
+    if (files.length > 0) throw new InputError("give a circuit or --suite, not both");
+    const rows = await (await import("../suite-file.ts")).readSuite(suite, exploreCommand);
+    const common = { ...options, name: undefined, out: undefined };
+    const prepareRow = (row: SuiteRow) => prepare([row.circuit], { ...common, ...row.options });
+    return (await import("../run-suite.ts")).runSuite(rows, prepareRow, { ...options, suite });
+  }
   const { prepareFolder } = await import("../../../shared/study/export.ts");
-  const { prepareStudy } = await import("../../../shared/study/prepare.ts");
   const { runStudy } = await import("../run-study.ts");
+  const { submission, blobs } = await prepare(files, options);
+  if (out !== undefined) await prepareFolder(out);
+  await withService({ ...options, create: true }, async (service) => {
+    // The time is the command's, so starting and reading count.
+    const study = await service.submit({ ...submission, elapsedSeconds: process.uptime() }, blobs);
+    printNote(`Study ${study.name}: ${study.spec.circuit.name} on ${study.spec.target.name}`);
+    if (!detach) await runStudy(service, study.name, options);
+    else if (options.json) printJson(study);
+    else printLine(study.name);
+  });
+}
+
+async function prepare(files: string[], options: Options) {
+  const { loadTarget } = await import("../../../shared/mapping/target.ts");
+  const { prepareStudy } = await import("../../../shared/study/prepare.ts");
   const { metric, maxError, confidence, goal, minimize, maxDelay, seed, methods, name, out, jobs } = options;
+  if (files.length === 0) throw new InputError('a circuit is required; see "axfront explore --help"');
+  if (metric === undefined) throw new InputError(`--metric is required; choose from ${METRICS.join(", ")}`);
+  if (maxError === undefined) throw new InputError("--max-error is required, such as 0.01 or 1%");
   const target = await loadTarget(options.target);
   const circuit = await loadCircuitArgument(files, options, target);
   const { reference } = await loadReference(circuit, options, metric);
-  const { submission, blobs } = prepareStudy({
+  return prepareStudy({
     ...{ circuit, target, reference, goal, minimize, maxDelay, seed, methods, name },
     limit: { metric, maxError, confidence },
     budget: jobs === undefined ? { seconds: options.time } : { jobs },
     options: options.set,
     out: out === undefined ? undefined : resolve(out),
     onNote: (note) => printNote(`note: ${note}`),
-  });
-  if (out !== undefined) await prepareFolder(out);
-  await withService({ ...options, create: true }, async (service) => {
-    // The time is the command's, so starting and reading count.
-    const study = await service.submit({ ...submission, elapsedSeconds: process.uptime() }, blobs);
-    printNote(`Study ${study.name}: ${circuit.name} on ${study.spec.target.name}`);
-    await runStudy(service, study.name, options);
   });
 }

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { addServerOption } from "../study-service.ts";
 import { cancelCommand } from "./cancel.ts";
 import { convertCommand } from "./convert.ts";
 import { exploreCommand } from "./explore.ts";
@@ -11,10 +12,12 @@ import { methodsCommand } from "./methods.ts";
 import { modelCommand } from "./model.ts";
 import { partitionCommand } from "./partition.ts";
 import { resumeCommand } from "./resume.ts";
+import { serveCommand } from "./serve.ts";
 import { statusCommand } from "./status.ts";
 import { studiesCommand } from "./studies.ts";
 import { twoLevelCommand } from "./two-level.ts";
 import { voltageCommand } from "./voltage.ts";
+import { workerCommand } from "./worker.ts";
 
 /** In the order of the help. Every one is loaded at each start, so a command imports its heavy parts in its action. */
 export const commands: readonly Command[] = [
@@ -28,6 +31,8 @@ export const commands: readonly Command[] = [
   mergeCommand,
   methodsCommand,
   measureCommand,
+  serveCommand,
+  workerCommand,
   convertCommand,
   partitionCommand,
   voltageCommand,
@@ -35,3 +40,7 @@ export const commands: readonly Command[] = [
   modelCommand,
   twoLevelCommand,
 ];
+
+for (const command of commands) {
+  if (command !== serveCommand && command.options.some(({ long }) => long === "--store")) addServerOption(command);
+}

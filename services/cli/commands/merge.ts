@@ -1,6 +1,5 @@
-import { existsSync } from "node:fs";
-import { hostname } from "node:os";
 import { Command } from "commander";
+import { DEFAULT_MERGE_JOBS } from "../../../shared/study/pace.ts";
 import { examples, printJson, printNote } from "../output.ts";
 import { type ServiceOptions, storeOption, withService } from "../study-service.ts";
 import { parseCount } from "../values.ts";
@@ -14,7 +13,7 @@ interface Options extends ServiceOptions {
 export const mergeCommand = new Command("merge")
   .description("combine a study's stored variants of parts, and unite the fronts of several studies")
   .argument("<study...>", "of one circuit; the results go to the one with the widest limit, or else the first")
-  .option("--jobs <n>", "the most netlists whose variants are combined", parseCount, 4)
+  .option("--jobs <n>", "the most netlists whose variants are combined", parseCount, DEFAULT_MERGE_JOBS)
   .option("--out <dir>", "write the front, its netlists and a report here")
   .addOption(storeOption())
   .option("--json", "print the front as JSON")
@@ -24,18 +23,12 @@ export const mergeCommand = new Command("merge")
 async function run(names: string[], options: Options): Promise<void> {
   const { exportFront, prepareFolder } = await import("../../../shared/study/export.ts");
   const { frontDocument } = await import("../../../shared/study/front-document.ts");
-  const { mergeStudies } = await import("../../../shared/study/merge.ts");
-  const { SqliteStore } = await import("../../adapters/sqlite-store.ts");
   const { bestText, counted, printFront } = await import("../study-text.ts");
   const { jobs, out } = options;
   if (out !== undefined) await prepareFolder(out);
 
-  const store = new SqliteStore(existsSync(options.store) ? options.store : ":memory:");
-  const worker = `${hostname()}:${process.pid}`;
-  const merging = mergeStudies(store, names, { jobs, worker, onNote: printNote });
-  const { into, offered, adopted, variants, merged } = await merging.finally(() => store.close());
-
   await withService(options, async (service) => {
+    const { into, offered, adopted, variants, merged } = await service.merge(names, { jobs, onNote: printNote });
     const front = out === undefined ? await frontDocument(service, into) : await exportFront(service, into, out);
     if (options.json) printJson(front);
     else printFront(front);

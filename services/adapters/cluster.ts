@@ -1,0 +1,49 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { NatsConnection } from "@nats-io/transport-node";
+import { MongoStore } from "./mongodb/store.ts";
+import { connectToNats, type NatsAddress } from "./nats/connection.ts";
+
+const ANSWER_MS = 3000;
+
+export interface ClusterAddresses {
+  readonly nats: NatsAddress;
+  readonly mongodb: string;
+}
+
+export interface Cluster {
+  readonly nats: NatsConnection;
+  readonly store: MongoStore;
+  /** Names a server that does not answer. */
+  obstacle(): Promise<string | undefined>;
+  close(): Promise<void>;
+}
+
+function succeedsSoon(request: Promise<unknown>): Promise<boolean> {
+  const answer = request.then(
+    () => true,
+    () => false,
+  );
+  return Promise.race([answer, sleep(ANSWER_MS, false, { ref: false })]);
+}
+
+export async function connectToCluster(addresses: ClusterAddresses): Promise<Cluster> {
+  const nats = await connectToNats(addresses.nats);
+  const store = await MongoStore.open(addresses.mongodb).catch(async (error) => {
+    await nats.close();
+    throw error;
+  });
+  return {
+    nats,
+    store,
+    async obstacle() {
+      const [hasNats, hasMongodb] = await Promise.all([nats.flush(), store.ping()].map(succeedsSoon));
+      return hasNats && hasMongodb ? undefined : `${hasNats ? "MongoDB" : "NATS"} does not answer`;
+    },
+    async close() {
+      // The last acknowledgements may still be in the client's buffer.
+      await succeedsSoon(nats.flush());
+      await nats.close();
+      await succeedsSoon(store.close());
+    },
+  };
+}

@@ -1,0 +1,60 @@
+import { Binary, type Collection, type Db } from "mongodb";
+import type { Blobs } from "../../../shared/study/store.ts";
+import { insertNew } from "./writes.ts";
+
+const CHUNK_BYTES = 255 * 1024;
+
+interface FileDocument {
+  _id: string;
+  filename: string;
+  length: number;
+  chunkSize: number;
+  uploadDate: Date;
+}
+
+interface ChunkDocument {
+  files_id: string;
+  n: number;
+  data: Binary;
+}
+
+/**
+ * The GridFS bucket `blobs`, with content hashes for ids. It is written directly, because the driver's upload fails on
+ * the chunks of a racing or interrupted upload of the same id. Here such chunks are the right ones, and are kept.
+ */
+export class BlobBucket {
+  private readonly files: Collection<FileDocument>;
+  private readonly chunks: Collection<ChunkDocument>;
+
+  constructor(database: Db) {
+    this.files = database.collection("blobs.files");
+    this.chunks = database.collection("blobs.chunks");
+  }
+
+  async createIndexes(): Promise<void> {
+    await this.chunks.createIndex({ files_id: 1, n: 1 }, { unique: true });
+  }
+
+  async add(blobs: Blobs): Promise<void> {
+    if (blobs.size === 0) return;
+    const chunks = [...blobs].flatMap(([hash, bytes]) =>
+      Array.from({ length: Math.ceil(bytes.length / CHUNK_BYTES) }, (_, n) => ({
+        files_id: hash,
+        n,
+        data: new Binary(bytes.subarray(n * CHUNK_BYTES, (n + 1) * CHUNK_BYTES)),
+      })),
+    );
+    if (chunks.length > 0) await insertNew(this.chunks, chunks);
+    const common = { chunkSize: CHUNK_BYTES, uploadDate: new Date() };
+    const files = [...blobs].map(([hash, { length }]) => ({ _id: hash, filename: hash, length, ...common }));
+    await insertNew(this.files, files);
+  }
+
+  async read(hash: string): Promise<Uint8Array | undefined> {
+    const file = await this.files.findOne({ _id: hash });
+    if (!file) return undefined;
+    const chunks = await this.chunks.find({ files_id: hash }).sort({ n: 1 }).toArray();
+    const bytes = new Uint8Array(Buffer.concat(chunks.map(({ data }) => data.value())));
+    return bytes.length === file.length ? bytes : undefined;
+  }
+}

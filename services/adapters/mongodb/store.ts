@@ -1,0 +1,173 @@
+import { type Collection, type Db, MongoClient, MongoServerError, ObjectId } from "mongodb";
+import { InputError } from "../../../shared/base/input-error.ts";
+import { type Job, type JobResult, type Outcome, type Study, studySchema } from "../../../shared/study/records.ts";
+import { type Blobs, STORE_FORMAT, type Store, type StudyFilter } from "../../../shared/study/store.ts";
+import { safeMessageOf, withoutSecrets } from "../server-url.ts";
+import { batched } from "./batcher.ts";
+import { BlobBucket } from "./blobs.ts";
+import { JobCollection } from "./jobs.ts";
+import { insertNew } from "./writes.ts";
+
+const DEFAULT_DATABASE = "axfront";
+
+/** Options that the URL may override. */
+const DEFAULTS = {
+  appName: "axfront",
+  serverSelectionTimeoutMS: 30_000,
+  socketTimeoutMS: 120_000,
+  maxPoolSize: 20,
+};
+
+/** Options that it may not: without the journal, a kill loses acknowledged writes. */
+const GUARANTEES = {
+  writeConcern: { w: "majority", journal: true, wtimeoutMS: 30_000 },
+  readPreference: "primary",
+} as const;
+
+interface StudyDocument {
+  _id: string;
+  revision: number;
+  state: Study["state"];
+  circuit: string;
+  /** Orders the studies of one millisecond. */
+  added: ObjectId;
+  study: string;
+}
+
+const fieldsOf = (study: Study) => {
+  return {
+    revision: study.revision,
+    state: study.state,
+    circuit: study.spec.circuit.name,
+    study: JSON.stringify(study),
+  };
+};
+const studyOf = ({ study }: StudyDocument) => studySchema.parse(JSON.parse(study));
+
+function clientFor(url: string): MongoClient {
+  const isSet = (option: string) => new RegExp(`[?&]${option}=`, "i").test(url);
+  const defaults = Object.fromEntries(Object.entries(DEFAULTS).filter(([option]) => !isSet(option)));
+  try {
+    return new MongoClient(url, { ...defaults, ...GUARANTEES });
+  } catch (error) {
+    throw new InputError(`--mongodb: ${safeMessageOf(error, url)}`);
+  }
+}
+
+export class MongoStore implements Store {
+  private readonly client: MongoClient;
+  private readonly database: Db;
+  private readonly studyDocuments: Collection<StudyDocument>;
+  private readonly blobs: BlobBucket;
+  private readonly jobs: JobCollection;
+
+  private constructor(url: string) {
+    this.client = clientFor(url);
+    const namesDatabase = /^[^/]*\/\/[^/]*\/[^?]/.test(url);
+    this.database = this.client.db(namesDatabase ? undefined : DEFAULT_DATABASE);
+    this.studyDocuments = this.database.collection("studies");
+    this.blobs = new BlobBucket(this.database);
+    this.jobs = new JobCollection(this.database, this.blobs);
+  }
+
+  /** Waits a while for a server that is still starting. */
+  static async open(url: string): Promise<MongoStore> {
+    const store = new MongoStore(url);
+    try {
+      await store.prepare();
+      return store;
+    } catch (error) {
+      await store.close();
+      const message = `cannot use MongoDB at ${withoutSecrets(url)}: ${safeMessageOf(error, url)}`;
+      const isRefusal = error instanceof MongoServerError || error instanceof InputError;
+      throw isRefusal ? new InputError(message) : new Error(message);
+    }
+  }
+
+  async addStudy(study: Study): Promise<boolean> {
+    const document = { _id: study.name, added: new ObjectId(), ...fieldsOf(study) };
+    return (await insertNew(this.studyDocuments, [document]))[0];
+  }
+
+  readonly study = batched(async (names: string[]): Promise<(Study | undefined)[]> => {
+    const distinct = [...new Set(names)];
+    const found = await this.studyDocuments
+      .find({ _id: distinct.length === 1 ? names[0] : { $in: distinct } })
+      .toArray();
+    const byName = new Map(found.map((document) => [document._id, studyOf(document)]));
+    return names.map((name) => byName.get(name));
+  });
+
+  async studies({ state, circuit }: StudyFilter = {}): Promise<Study[]> {
+    const filter = { ...(state && { state }), ...(circuit !== undefined && { circuit }) };
+    const studies = (await this.studyDocuments.find(filter).sort({ added: 1 }).toArray()).map(studyOf);
+    return studies.sort((first, second) => first.createdAt - second.createdAt);
+  }
+
+  async replaceStudy(study: Study): Promise<boolean> {
+    const { matchedCount } = await this.studyDocuments.updateOne(
+      { _id: study.name, revision: study.revision - 1 },
+      { $set: fieldsOf(study) },
+    );
+    return matchedCount === 1;
+  }
+
+  addJob(job: Job): Promise<boolean> {
+    return this.jobs.add(job);
+  }
+
+  isUnfinished(job: Job): Promise<boolean> {
+    return this.jobs.isUnfinished(job);
+  }
+
+  unfinishedJobs(study: string): Promise<Job[]> {
+    return this.jobs.unfinished(study);
+  }
+
+  async finishJob(job: Job, outcome: Outcome, blobs: Blobs): Promise<boolean> {
+    await this.blobs.add(blobs);
+    return this.jobs.finish(job, outcome);
+  }
+
+  results(study: string, after: number, limit: number): Promise<JobResult[]> {
+    return this.jobs.results(study, after, limit);
+  }
+
+  result(study: string, serial: number): Promise<JobResult | undefined> {
+    return this.jobs.result(study, serial);
+  }
+
+  addBlobs(blobs: Blobs): Promise<void> {
+    return this.blobs.add(blobs);
+  }
+
+  blob(hash: string): Promise<Uint8Array | undefined> {
+    return this.blobs.read(hash);
+  }
+
+  async ping(): Promise<void> {
+    await this.database.command({ ping: 1 });
+  }
+
+  close(): Promise<void> {
+    return this.client.close();
+  }
+
+  /** The format is written last, so a database that has it has its indexes too. */
+  private async prepare(): Promise<void> {
+    const settings = this.database.collection<{ _id: string; value: number }>("settings");
+    const format = await settings.findOne({ _id: "format" });
+    if (format && format.value > STORE_FORMAT) {
+      throw new InputError(
+        `it has format ${format.value}, and this axfront reads up to format ${STORE_FORMAT}, so upgrade axfront`,
+      );
+    }
+    if (format) return;
+    await this.studyDocuments.createIndex({ added: 1 });
+    await this.studyDocuments.createIndex({ state: 1, added: 1 });
+    await this.studyDocuments.createIndex({ circuit: 1, added: 1 });
+    await this.jobs.createIndexes();
+    await this.blobs.createIndexes();
+    await insertNew(settings, [{ _id: "format", value: STORE_FORMAT }]);
+  }
+}

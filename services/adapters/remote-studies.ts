@@ -1,0 +1,103 @@
+import { z } from "zod";
+import type { Point } from "../../shared/methods/method.ts";
+import { waitForEnd } from "../../shared/study/follow.ts";
+import type { MergeOptions, MergeSummary } from "../../shared/study/merge.ts";
+import type { FrontQuery } from "../../shared/study/objectives.ts";
+import { type Budget, type JobResult, pointSchema } from "../../shared/study/records.ts";
+import type { StudyService, StudyStatus, StudySummary, Submission } from "../../shared/study/service.ts";
+import type { Blobs, StudyFilter } from "../../shared/study/store.ts";
+import {
+  LARGEST_PAGE,
+  mergeSummarySchema,
+  pageSchema,
+  problemSchema,
+  resultSchema,
+  statusSchema,
+  summarySchema,
+} from "../coordinator/http/schemas.ts";
+import { ApiClient, type ApiRequest, type ClientOptions } from "./api-client.ts";
+
+const pathOf = (name: string) => `/studies/${encodeURIComponent(name)}`;
+
+/** The studies of an `axfront serve`. */
+export class RemoteStudies implements StudyService {
+  private readonly client: ApiClient;
+
+  constructor(options: ClientOptions) {
+    this.client = new ApiClient(options);
+  }
+
+  /** A folder on this machine means nothing to the server's other users, so `out` stays here. */
+  async submit({ out: _, ...body }: Submission, blobs: Blobs): Promise<StudySummary> {
+    for (const [hash, bytes] of blobs) await this.client.bytes(`/blobs/${hash}`, { method: "PUT", body: bytes });
+    return this.client.json("/prepared-studies", summarySchema, { method: "POST", body, onlyOnce: true });
+  }
+
+  run(name: string): Promise<void> {
+    return waitForEnd(this, name);
+  }
+
+  resume(name: string, more?: Budget): Promise<StudySummary> {
+    return more ? this.act(name, "extend", { body: more, onlyOnce: true }) : this.act(name, "resume");
+  }
+
+  pause(name: string): Promise<StudySummary> {
+    return this.act(name, "pause");
+  }
+
+  cancel(name: string): Promise<StudySummary> {
+    return this.act(name, "cancel");
+  }
+
+  async merge(studies: readonly string[], { jobs }: MergeOptions = {}): Promise<MergeSummary> {
+    const request = { method: "POST", body: { studies, jobs }, onlyOnce: true } as const;
+    const answer = await this.client.json("/merges", z.union([mergeSummarySchema, problemSchema]), request);
+    if ("error" in answer) throw new Error(answer.error);
+    return answer;
+  }
+
+  studies(filter: Pick<StudyFilter, "circuit"> = {}): Promise<StudySummary[]> {
+    return this.allPages("/studies", summarySchema, filter);
+  }
+
+  status(name: string): Promise<StudyStatus> {
+    return this.client.json(pathOf(name), statusSchema);
+  }
+
+  /** A running study's front may change between pages, and then a point could come twice. */
+  async front(name: string, query: FrontQuery = {}): Promise<Point[]> {
+    const points = await this.allPages(`${pathOf(name)}/front`, pointSchema, query);
+    return [...new Map(points.map((point) => [point.id, point])).values()];
+  }
+
+  point(name: string, id: string): Promise<Point> {
+    return this.client.json(`${pathOf(name)}/points/${encodeURIComponent(id)}`, pointSchema);
+  }
+
+  async results(name: string, after: number, limit: number): Promise<JobResult[]> {
+    const query = { after, limit: Math.min(limit, LARGEST_PAGE) };
+    const page = await this.client.json(`${pathOf(name)}/results`, z.array(resultSchema), { query });
+    if (page.length < LARGEST_PAGE || limit === LARGEST_PAGE) return page;
+    return [...page, ...(await this.results(name, page[page.length - 1].sequence, limit - page.length))];
+  }
+
+  blob(hash: string): Promise<Uint8Array> {
+    return this.client.bytes(`/blobs/${hash}`);
+  }
+
+  async close(): Promise<void> {}
+
+  private act(name: string, action: string, request?: ApiRequest): Promise<StudySummary> {
+    return this.client.json(`${pathOf(name)}/${action}`, summarySchema, { method: "POST", ...request });
+  }
+
+  private async allPages<Item>(path: string, schema: z.ZodType<Item>, query: ApiRequest["query"]): Promise<Item[]> {
+    const all: Item[] = [];
+    for (;;) {
+      const paged = { ...query, offset: all.length, limit: LARGEST_PAGE };
+      const { total, items } = await this.client.json(path, pageSchema(schema), { query: paged });
+      all.push(...items);
+      if (all.length >= total || items.length === 0) return all;
+    }
+  }
+}

@@ -1,0 +1,17 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { JobSender } from "../../shared/study/queue.ts";
+import type { Job, Outcome } from "../../shared/study/records.ts";
+import type { Store } from "../../shared/study/store.ts";
+
+const POLL_MS = 200;
+const POLLS_PER_PUBLISH = 25;
+
+/** Has the workers run a stored job that no coordinator asked for, such as a merge's. */
+export async function runErrand(job: Job, store: Store, queue: JobSender, leave: AbortSignal): Promise<Outcome> {
+  for (let poll = 0; ; poll++) {
+    if (poll % POLLS_PER_PUBLISH === 0) await queue.publish(job);
+    await sleep(POLL_MS, undefined, { signal: leave });
+    const result = await store.result(job.study, job.serial);
+    if (result) return result.outcome;
+  }
+}

@@ -1,0 +1,79 @@
+// Routes that take or give files: submitting studies, and downloading netlists.
+import { z } from "zod";
+import { contentHash } from "../../../shared/base/hash.ts";
+import { InputError, NotFoundError } from "../../../shared/base/input-error.ts";
+import { hashSchema } from "../../../shared/study/records.ts";
+import { type StudyService, submissionSchema } from "../../../shared/study/service.ts";
+import { requiredStudy, type Store } from "../../../shared/study/store.ts";
+import type { Api } from "./api.ts";
+import { FileThread } from "./file-thread.ts";
+import { pointParams, summarySchema } from "./schemas.ts";
+import { uploadSchema } from "./upload.ts";
+
+const BYTES = "application/octet-stream";
+
+export function uploadRoutes(api: Api, service: StudyService, bodyLimit: number): void {
+  const reader = new FileThread("prepare");
+  api.addHook("preClose", () => reader.close());
+  const schema = {
+    summary: "Start a study of uploaded files or a built-in circuit",
+    body: uploadSchema,
+    response: { 201: summarySchema.extend({ notes: z.array(z.string()).describe("How the files were read.") }) },
+  };
+  api.post("/studies", { schema, bodyLimit }, async ({ body }, reply) => {
+    const { submission, blobs, notes } = await reader.run(body);
+    return reply.code(201).send({ ...(await service.submit(submission, blobs)), notes });
+  });
+}
+
+export function netlistRoutes(api: Api, service: StudyService, store: Store): void {
+  const writer = new FileThread("writeNetlist");
+  api.addHook("preClose", () => writer.close());
+  const schema = {
+    summary: "Download a point's netlist",
+    produces: ["text/plain"],
+    params: pointParams,
+    querystring: z.strictObject({ format: z.enum(["blif", "v"]).default("v") }),
+  };
+  api.get("/studies/:name/points/:id/netlist", { schema }, async ({ params, query: { format } }, reply) => {
+    const { id, netlist } = await service.point(params.name, params.id);
+    const { parts } = (await requiredStudy(store, params.name)).spec;
+    const entries = [netlist, ...Object.values(parts)].map(async (hash) => [hash, await service.blob(hash)]);
+    const text = await writer.run({ format, netlist, parts, blobs: Object.fromEntries(await Promise.all(entries)) });
+    reply.header("content-disposition", `attachment; filename="${id}.${format}"`);
+    return reply.type("text/plain; charset=utf-8").send(text);
+  });
+}
+
+/** What `--server` uses: the command reads and writes the files itself, and exchanges only their stored form. */
+export function blobRoutes(api: Api, service: StudyService, store: Store, bodyLimit: number): void {
+  api.addContentTypeParser(BYTES, { parseAs: "buffer" }, (_, body, done) => done(null, body));
+  const params = z.object({ hash: hashSchema });
+
+  const put = { summary: "Store bytes under their SHA-256", consumes: [BYTES], params };
+  api.put("/blobs/:hash", { schema: put, bodyLimit }, async ({ params: { hash }, body }, reply) => {
+    if (!(body instanceof Uint8Array)) throw new InputError(`the body must be ${BYTES}`);
+    if (contentHash(body) !== hash) throw new InputError("the path does not hold the body's SHA-256");
+    await store.addBlobs(new Map([[hash, body]]));
+    return reply.code(204).send();
+  });
+
+  const get = { summary: "Stored bytes, by their SHA-256", produces: [BYTES], params };
+  api.get("/blobs/:hash", { schema: get }, async ({ params: { hash } }, reply) => {
+    const bytes = await store.blob(hash);
+    if (!bytes) throw new NotFoundError(`the store has no data named ${hash}`);
+    return reply.type(BYTES).send(Buffer.from(bytes));
+  });
+
+  const submit = {
+    summary: "Start a study whose parts are stored as blobs",
+    body: submissionSchema.omit({ out: true }),
+    response: { 201: summarySchema },
+  };
+  api.post("/prepared-studies", { schema: submit }, async ({ body }, reply) => {
+    for (const [part, hash] of Object.entries(body.spec.parts)) {
+      if (!(await store.blob(hash))) throw new InputError(`spec.parts.${part}: the store has no data named ${hash}`);
+    }
+    return reply.code(201).send(await service.submit(body, new Map()));
+  });
+}

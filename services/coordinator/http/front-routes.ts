@@ -1,0 +1,63 @@
+import { z } from "zod";
+import type { Point } from "../../../shared/methods/method.ts";
+import { type FrontQuery, queryFront } from "../../../shared/study/objectives.ts";
+import { pointSchema, specSchema } from "../../../shared/study/records.ts";
+import type { StudyService, StudySummary } from "../../../shared/study/service.ts";
+import type { Api } from "./api.ts";
+import { frontParameters, pageOf, pageSchema, pointParams, studyParams } from "./schemas.ts";
+
+const unitedFrontSchema = pageSchema(z.intersection(pointSchema, z.object({ study: z.string() }))).extend({
+  studies: z.array(z.string()),
+  target: specSchema.shape.target,
+  metric: specSchema.shape.limit.shape.metric,
+  inputs: specSchema.shape.inputs,
+});
+
+/** Points can be compared when their studies have the same logic, target, words, inputs and metric. */
+function comparableGroups(studies: readonly StudySummary[]): StudySummary[][] {
+  const groups = new Map<string, StudySummary[]>();
+  for (const study of studies) {
+    const { parts, limit } = study.spec;
+    const key = [parts.exact, parts.target, parts.words, parts.inputs, limit.metric].join();
+    groups.set(key, [...(groups.get(key) ?? []), study]);
+  }
+  return [...groups.values()];
+}
+
+async function unitedFront(service: StudyService, studies: readonly StudySummary[], query: FrontQuery) {
+  const [{ spec }] = studies;
+  const common = { ...query, objectives: query.objectives ?? ["error", spec.minimize] };
+  const fronts = await Promise.all(studies.map(({ name }) => service.front(name, common)));
+  const owners = new Map<Point, string>(fronts.flatMap((front, at) => front.map((point) => [point, studies[at].name])));
+  return queryFront([...owners.keys()], spec, common).map((point) => ({ ...point, study: String(owners.get(point)) }));
+}
+
+export function frontRoutes(api: Api, service: StudyService): void {
+  const front = {
+    summary: "The points of a study that no other beats",
+    params: studyParams,
+    querystring: frontParameters,
+    response: { 200: pageSchema(pointSchema) },
+  };
+  api.get("/studies/:name/front", { schema: front }, async ({ params, query: { offset, limit, ...query } }) => {
+    return pageOf(await service.front(params.name, query), { offset, limit });
+  });
+
+  const point = { summary: "Any point of a study", params: pointParams, response: { 200: pointSchema } };
+  api.get("/studies/:name/points/:id", { schema: point }, ({ params }) => service.point(params.name, params.id));
+
+  const fronts = {
+    summary: "The fronts of a circuit over all its studies, one for each group of comparable studies",
+    querystring: frontParameters.extend({ circuit: z.string().describe("The name of its top module.") }),
+    response: { 200: z.array(unitedFrontSchema) },
+  };
+  api.get("/fronts", { schema: fronts }, async ({ query: { circuit, offset, limit, ...query } }) => {
+    const answers = comparableGroups(await service.studies({ circuit })).map(async (studies) => {
+      const [{ spec }] = studies;
+      const page = pageOf(await unitedFront(service, studies, query), { offset, limit });
+      const names = studies.map(({ name }) => name);
+      return { studies: names, target: spec.target, metric: spec.limit.metric, inputs: spec.inputs, ...page };
+    });
+    return Promise.all(answers);
+  });
+}

@@ -1,0 +1,77 @@
+// The shapes of the API's requests and answers, for the server, its OpenAPI document and the client.
+import { z } from "zod";
+import { frontQuerySchema } from "../../../shared/study/objectives.ts";
+import { jobSchema, outcomeSchema, pointSchema, studyNameSchema, studySchema } from "../../../shared/study/records.ts";
+
+export const API_ROOT = "/api/v1";
+export const LARGEST_PAGE = 1000;
+
+export const problemSchema = z.object({ error: z.string() });
+
+export const summarySchema = studySchema.extend({
+  state: z.enum([...studySchema.shape.state.options, "waiting", "interrupted"]),
+});
+
+const accountSchema = z.looseObject({
+  method: z.string(),
+  jobs: z.number(),
+  failures: z.number(),
+  seconds: z.number(),
+  points: z.number(),
+  wins: z.number(),
+  gain: z.number(),
+  front: z.number(),
+});
+
+export const statusSchema = summarySchema.loose().extend({
+  baseline: pointSchema.optional(),
+  best: pointSchema.optional(),
+  maxDelay: z.number().optional(),
+  score: z.number(),
+  pendingJobs: z.number(),
+  methods: z.array(accountSchema),
+  failures: z.array(z.object({ job: z.number(), method: z.string(), reason: z.string() })),
+});
+
+export const resultSchema = z.object({ job: jobSchema, outcome: outcomeSchema, sequence: z.int() });
+
+export const studyParams = z.object({ name: studyNameSchema });
+export const pointParams = studyParams.extend({ id: z.string() });
+
+/** `Number` alone would take an empty parameter for 0. */
+export const queryNumber = <Schema extends z.ZodType>(schema: Schema) =>
+  z.preprocess((text) => (typeof text === "string" && text.trim() !== "" ? Number(text) : text), schema);
+
+export const limitParameter = queryNumber(z.int().min(1).max(LARGEST_PAGE)).default(100);
+export const pagingParameters = { offset: queryNumber(z.int().nonnegative()).default(0), limit: limitParameter };
+export type Paging = { readonly offset: number; readonly limit: number };
+
+export const pageSchema = <Item extends z.ZodType>(item: Item) => z.object({ total: z.int(), items: z.array(item) });
+
+export function pageOf<Item>(items: readonly Item[], { offset, limit }: Paging) {
+  return { total: items.length, items: items.slice(offset, offset + limit) };
+}
+
+const ceiling = queryNumber(z.number().nonnegative()).optional();
+
+export const frontParameters = z.strictObject({
+  objectives: z
+    .string()
+    .transform((list): readonly string[] => list.split(","))
+    .pipe(frontQuerySchema.shape.objectives.unwrap())
+    .optional()
+    .describe("With commas between. By default, error and the cost that the study minimises."),
+  maxError: ceiling.describe("Held against the certificate's upper bound."),
+  maxArea: ceiling,
+  maxDelay: ceiling,
+  maxPower: ceiling,
+  ...pagingParameters,
+});
+
+export const mergeSummarySchema = z.object({
+  into: z.string().describe("The study that got the points."),
+  offered: z.int().describe("Points of the other studies that its front lacked."),
+  adopted: z.int().describe("Those of them that were certified for it."),
+  variants: z.int().describe("Stored variants of parts."),
+  merged: z.int().describe("Points made from the variants."),
+});

@@ -1,0 +1,69 @@
+import { z } from "zod";
+import { budgetSchema } from "../../../shared/study/records.ts";
+import type { StudyService } from "../../../shared/study/service.ts";
+import type { Api } from "./api.ts";
+import {
+  limitParameter,
+  pageOf,
+  pageSchema,
+  pagingParameters,
+  queryNumber,
+  resultSchema,
+  statusSchema,
+  studyParams,
+  summarySchema,
+} from "./schemas.ts";
+
+const ACTIONS = {
+  cancel: "Stop a study, keeping its points",
+  pause: "Stop a study that is to go on later",
+  resume: "Go on with a paused or cancelled study",
+} as const;
+
+export function studyRoutes(api: Api, service: StudyService): void {
+  const list = {
+    summary: "List the studies, the oldest first",
+    querystring: z.strictObject({
+      circuit: z.string().optional(),
+      state: summarySchema.shape.state.optional(),
+      ...pagingParameters,
+    }),
+    response: { 200: pageSchema(summarySchema) },
+  };
+  api.get("/studies", { schema: list }, async ({ query }) => {
+    const studies = await service.studies({ circuit: query.circuit });
+    const matching = studies.filter(({ state }) => (query.state ?? state) === state);
+    return pageOf(matching, query);
+  });
+
+  const status = { summary: "A study's progress", params: studyParams, response: { 200: statusSchema } };
+  api.get("/studies/:name", { schema: status }, async ({ params }) => {
+    return statusSchema.parse(await service.status(params.name));
+  });
+
+  for (const action of ["cancel", "pause", "resume"] as const) {
+    const schema = { summary: ACTIONS[action], params: studyParams, response: { 200: summarySchema } };
+    api.post(`/studies/:name/${action}`, { schema }, ({ params }) => service[action](params.name));
+  }
+
+  const extend = {
+    summary: "Add to a study's budget, and go on with it",
+    params: studyParams,
+    body: budgetSchema,
+    response: { 200: summarySchema },
+  };
+  api.post("/studies/:name/extend", { schema: extend }, ({ params, body }) => service.resume(params.name, body));
+
+  const results = {
+    summary: "Finished jobs with all their points, in the order in which they finished",
+    params: studyParams,
+    querystring: z.strictObject({
+      after: queryNumber(z.int().nonnegative()).default(0).describe("The last sequence number that you have."),
+      limit: limitParameter,
+    }),
+    response: { 200: z.array(resultSchema) },
+  };
+  api.get("/studies/:name/results", { schema: results }, ({ params, query }) => {
+    return service.results(params.name, query.after, query.limit);
+  });
+}

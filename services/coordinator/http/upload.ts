@@ -1,0 +1,39 @@
+// A study as the API takes it: the arguments of `explore`, with each file's content in place of its path.
+import { z } from "zod";
+import { DEFAULT_CONFIDENCE } from "../../../shared/error/metrics.ts";
+import { SHAPES } from "../../../shared/simulation/shapes.ts";
+import { budgetSchema, specSchema, studyNameSchema } from "../../../shared/study/records.ts";
+
+const name = z.string().min(1).max(255).describe("Its extension gives the format.");
+const fileSchema = z.union([z.strictObject({ name, text: z.string() }), z.strictObject({ name, base64: z.base64() })]);
+export type UploadedFile = z.infer<typeof fileSchema>;
+
+const { limit, goal, minimize, maxDelay, seed, methods, options } = specSchema.shape;
+
+export const uploadSchema = z.strictObject({
+  name: studyNameSchema.optional(),
+  circuit: z.union([z.string().regex(/^gen:/), z.array(fileSchema).min(1).max(1000)], {
+    error: 'expected "gen:NAME", or a list of files, each { name, text } or { name, base64 }',
+  }),
+  top: z.string().optional(),
+  parameters: z.record(z.string(), z.union([z.string(), z.number()])).optional(),
+  target: z
+    .union([z.enum(["built-in", "lut2", "lut3", "lut4", "lut5", "lut6"]), fileSchema], {
+      error: 'expected "built-in", "lut2" to "lut6", or a library as { name, text }',
+    })
+    .default("built-in"),
+  inputs: z.union([z.enum(["uniform", ...SHAPES]), fileSchema]).default("uniform"),
+  words: z.string().optional(),
+  signed: z.boolean().optional(),
+  metric: limit.shape.metric,
+  maxError: limit.shape.maxError,
+  confidence: z.number().min(0.5).lt(1).default(DEFAULT_CONFIDENCE),
+  budget: budgetSchema,
+  goal: goal.optional(),
+  minimize: minimize.optional(),
+  maxDelay,
+  seed: seed.optional(),
+  methods,
+  options: options.optional(),
+});
+export type Upload = z.infer<typeof uploadSchema>;

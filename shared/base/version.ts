@@ -1,0 +1,7 @@
+import { createRequire } from "node:module";
+import { builtFile } from "./built-file.ts";
+
+export const VERSION: string = createRequire(builtFile("shared/base/version.js"))("../../../package.json").version;
+
+/** Versions of one release line, such as 1.2.0 and 1.2.7, give a job the same meaning and may share a cluster. */
+export const RELEASE_LINE = VERSION.split(".", 2).join(".");
