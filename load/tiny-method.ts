@@ -2,6 +2,7 @@
 // they cost is what the cluster costs.
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
+import { driverOf, sweep } from "../shared/circuit/network.ts";
 import type { Method } from "../shared/methods/method.ts";
 import { methods } from "../shared/methods/registry.ts";
 
@@ -10,7 +11,7 @@ const params = z.object({ netlist: z.string(), index: z.int() });
 
 export const tiny: Method<z.infer<typeof options>, z.infer<typeof params>, null> = {
   name: "tiny",
-  description: "rewires a few gates at random",
+  description: "bypasses a few gates at random",
   options,
   params,
   report: z.null(),
@@ -25,11 +26,13 @@ export const tiny: Method<z.infer<typeof options>, z.infer<typeof params>, null>
   async run({ network, random, offer }, { netlist }, { restMs }) {
     await sleep(restMs);
     const exact = network(netlist);
-    const gates = exact.gates.map((gate, index) => {
-      const rewire = (fanin: number) => (random.chance(0.03) ? random.below(exact.inputCount + index) : fanin);
-      return { ...gate, fanins: gate.fanins.map(rewire) };
-    });
-    await offer({ ...exact, gates });
+    const share = (1 + random.below(10)) / 100;
+    const bypass = (signal: number): number => {
+      const gate = driverOf(exact, signal);
+      return gate?.fanins.length && random.chance(share) ? bypass(gate.fanins[0]) : signal;
+    };
+    const gates = exact.gates.map((gate) => ({ ...gate, fanins: gate.fanins.map(bypass) }));
+    await offer(sweep({ ...exact, gates }));
     return null;
   },
 };

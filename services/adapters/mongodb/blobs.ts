@@ -3,6 +3,7 @@ import type { Blobs } from "../../../shared/study/store.ts";
 import { insertNew } from "./writes.ts";
 
 const CHUNK_BYTES = 255 * 1024;
+const BATCH_BYTES = 2 ** 20;
 
 interface FileDocument {
   _id: string;
@@ -16,6 +17,21 @@ interface ChunkDocument {
   files_id: string;
   n: number;
   data: Binary;
+}
+
+/** Small commands, so that a large blob holds up no other write for long. */
+function batchesOf(chunks: readonly ChunkDocument[]): ChunkDocument[][] {
+  const batches: ChunkDocument[][] = [];
+  let bytes = BATCH_BYTES;
+  for (const chunk of chunks) {
+    if (bytes >= BATCH_BYTES) {
+      batches.push([]);
+      bytes = 0;
+    }
+    batches[batches.length - 1].push(chunk);
+    bytes += chunk.data.length();
+  }
+  return batches;
 }
 
 /**
@@ -44,7 +60,7 @@ export class BlobBucket {
         data: new Binary(bytes.subarray(n * CHUNK_BYTES, (n + 1) * CHUNK_BYTES)),
       })),
     );
-    if (chunks.length > 0) await insertNew(this.chunks, chunks);
+    for (const batch of batchesOf(chunks)) await insertNew(this.chunks, batch);
     const common = { chunkSize: CHUNK_BYTES, uploadDate: new Date() };
     const files = [...blobs].map(([hash, { length }]) => ({ _id: hash, filename: hash, length, ...common }));
     await insertNew(this.files, files);
