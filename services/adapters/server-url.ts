@@ -4,7 +4,7 @@ import { messageOf } from "../../shared/base/message.ts";
 /** The scheme and the hosts. A password may hold any character, so all up to the last `@` is dropped. */
 export function withoutSecrets(url: string): string {
   const scheme = /^[a-z+]+:\/\//i.exec(url)?.[0] ?? "";
-  const [hosts] = url.slice(Math.max(scheme.length, url.lastIndexOf("@") + 1)).split(/[/?]/);
+  const [hosts] = url.slice(Math.max(scheme.length, url.lastIndexOf("@") + 1)).split(/[/?&]/);
   return scheme + hosts;
 }
 

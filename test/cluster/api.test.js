@@ -58,12 +58,12 @@ testNeeding(
 
 test("a front is filtered and paged, and holds just the stored points that no other beats", async () => {
   const points = (await resultsOf(url, "first")).flatMap(({ outcome }) => outcome.points);
-  const allowed = points.filter(({ error }) => error <= 0.5);
+  const allowed = points.filter(({ error }) => error <= 0.3);
   const beats = (one, other) =>
     one.error <= other.error && one.power <= other.power && (one.error < other.error || one.power < other.power);
   const unbeaten = allowed.filter((point) => !allowed.some((other) => beats(other, point)));
   const figures = (list) => [...new Set(list.map(({ error, power }) => `${error} ${power}`))].sort();
-  const query = "/studies/first/front?objectives=error,power&maxError=0.5";
+  const query = "/studies/first/front?objectives=error,power&maxError=0.3";
   const { total, items } = pageSchema(pointSchema).parse((await call(url, query)).body);
   expect(total).toBeGreaterThan(1);
   expect(figures(items)).toEqual(figures(unbeaten));
@@ -71,15 +71,15 @@ test("a front is filtered and paged, and holds just the stored points that no ot
 });
 
 test("the fronts of a circuit unite comparable studies, and keep the others apart", async () => {
-  const study = { ...stagedStudy(6), circuit: "gen:mul3" };
+  const study = { ...stagedStudy(2), circuit: "gen:mul3" };
   const names = [];
-  for (const change of [{ seed: 1 }, { seed: 2 }, { metric: "nhd" }])
+  for (const change of [{ seed: 1 }, { seed: 2, budget: { jobs: 20 } }, { metric: "er" }])
     names.push(await submit(url, { ...study, ...change }));
   for (const name of names) await ended(url, name);
   const { body } = await call(url, "/fronts?circuit=mul3");
   expect(body.map(({ metric, studies }) => [metric, studies])).toEqual([
-    ["er", names.slice(0, 2)],
-    ["nhd", names.slice(2)],
+    ["nhd", names.slice(0, 2)],
+    ["er", names.slice(2)],
   ]);
   for (const name of names.slice(0, 2)) {
     for (const { error, area } of (await call(url, `/studies/${name}/front`)).body.items) {
@@ -227,7 +227,7 @@ testNeeding("promtool")("Prometheus accepts the metrics", async () => {
 test("the commands give the same through --server as from the server's store", async () => {
   const name = "a/b ü?#%";
   const out = join(scratchFolder(), "out");
-  const study = ["gen:mul3", "--metric=er", "--max-error=0.2", "--jobs=1", "--methods=anneal", `--name=${name}`];
+  const study = ["gen:mul3", "--metric=er", "--max-error=0.2", "--jobs=1", "--methods=two-level", `--name=${name}`];
   const explored = await axfront(["explore", ...study, `--out=${out}`, `--server=${url}`]);
   expect(explored.status, explored.stderr).toBe(0);
   expect(readFileSync(join(out, "best.v"), "utf8")).toContain("module mul3");

@@ -49,7 +49,7 @@ export async function call(url, path, { json, headers, ...request } = {}) {
 /** A small study of the staged method, in which every netlist is within the limit. */
 export const stagedStudy = (jobs, staged = {}) => ({
   circuit: "gen:mul4",
-  metric: "er",
+  metric: "nhd",
   maxError: 1,
   budget: { jobs },
   methods: ["staged"],

@@ -45,6 +45,9 @@ const fieldsOf = (study: Study) => {
 const studyOf = ({ study }: StudyDocument) => studySchema.parse(JSON.parse(study));
 
 function clientFor(url: string): MongoClient {
+  // The driver would take a part of such a password for a host, and name it in its errors.
+  if (/^[^/]*\/\/[^?]*[@/][^?]*@/.test(url))
+    throw new InputError("--mongodb: write @ as %40 and / as %2F in a password");
   const isSet = (option: string) => new RegExp(`[?&]${option}=`, "i").test(url);
   const defaults = Object.fromEntries(Object.entries(DEFAULTS).filter(([option]) => !isSet(option)));
   try {

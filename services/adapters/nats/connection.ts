@@ -25,9 +25,15 @@ export interface NatsAddress {
 
 function serverOf(text: string) {
   try {
-    const { protocol, host, username, password } = new URL(text);
+    const { protocol, host, hostname, username, password } = new URL(text);
     if (host === "" || !["nats:", "tls:"].includes(protocol)) throw new TypeError();
-    return { host, isTls: protocol === "tls:", user: decodeURIComponent(username), pass: decodeURIComponent(password) };
+    return {
+      host,
+      hostname,
+      isTls: protocol === "tls:",
+      user: decodeURIComponent(username),
+      pass: decodeURIComponent(password),
+    };
   } catch {
     throw new InputError("--nats: expected a URL such as nats://host:4222 or tls://user:password@host:4222");
   }
@@ -35,17 +41,19 @@ function serverOf(text: string) {
 
 async function optionsFor(address: NatsAddress): Promise<NodeConnectionOptions> {
   const servers = address.url.split(/,(?=\w+:\/\/)/).map(serverOf);
-  const [{ user, pass, isTls }] = servers;
+  const [{ user, pass, isTls, hostname }] = servers;
   const read = async (path?: string) => (path ? Buffer.from((await readSourceFile(path)).bytes) : undefined);
   const [creds, ...pems] = await Promise.all([address.creds, address.ca, address.cert, address.key].map(read));
   const [ca, cert, key] = pems.map((pem) => pem?.toString());
   if (!cert !== !key) throw new InputError("--nats-cert and --nats-key go together");
+  // Left alone, the client holds the certificate of a server that is given by its IP address against "localhost".
+  const tls = { ca, cert, key, ...(servers.length === 1 && { host: hostname.replace(/[[\]]/g, "") }) };
   return {
     name: "axfront",
     servers: servers.map(({ host }) => host),
     ...(pass ? { user, pass } : user ? { token: user } : {}),
     ...(creds && { authenticator: credsAuthenticator(creds) }),
-    ...((isTls || ca || cert) && { tls: { ca, cert, key } }),
+    ...((isTls || ca || cert) && { tls }),
     // By default the client gives up after ten attempts, and notices a dead server after four minutes.
     maxReconnectAttempts: -1,
     reconnectTimeWait: RETRY_MS,
