@@ -167,13 +167,13 @@ test("jobs that arrive twice are stored once", async () => {
   );
 });
 
-test("a job that the queue lost is published again, and one that the store refused is run again", async () => {
+test("a job that the queue lost is published again, and an outcome that the store refused is offered again", async () => {
   const [queue, store] = [new MemoryQueue(1), new SqliteStore(":memory:")];
   vi.spyOn(queue, "publish").mockResolvedValueOnce();
   vi.spyOn(store, "finishJob").mockRejectedValueOnce(new Error("no answer"));
   const { explore, ran } = rig([madeUpMethod("a")], { queue, store });
   expect(await explore({ jobs: 1 })).toMatchObject({ state: "finished", best: { area: 999 } });
-  expect(ran.map((job) => job.serial)).toEqual([0, 0, 1]);
+  expect(ran.map((job) => job.serial)).toEqual([0, 1]);
 });
 
 test("a store that stays broken ends the run with its message", async () => {
