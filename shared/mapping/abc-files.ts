@@ -21,7 +21,8 @@ export function abcGenlib(library: CellLibrary, keep: ReadonlySet<string | undef
     if (!usesAllPins(cell) || (isBeaten && !keep.has(cell.name))) continue;
     if (!isBeaten) fastestSoFar.set(key, slowest(cell));
     const pins = cell.inputs.map(({ delay }, pin) => {
-      const time = (delay * abcTimeScale(library)).toFixed(3);
+      // `&nf` crashes on a delay of 0.
+      const time = Math.max(0.01, delay * abcTimeScale(library)).toFixed(3);
       return `PIN ${PINS[pin]} UNKNOWN 1 999 ${time} 0 ${time} 0`;
     });
     const area = (cell.area / inverterOf(library).area || 0.01).toFixed(4);

@@ -56,31 +56,33 @@ export async function mapBaseline(
 ): Promise<Network> {
   const plain = await remap(network, target, { ...goal, recipe: PLAIN });
   let best = isMappedTo(network, target) ? bestOf([sweep(network), plain], target, goal) : plain;
-  for (const [turn, recipe] of planFor(network, target, effort).entries()) {
-    if (hasTime?.(expectedRecipeWork(network, recipe, target)) === false) continue;
+  const affords = allowanceOf(effort);
+  for (const [turn, planned] of PLANS[effort].recipes.entries()) {
     // Only `balance` shortens paths, so it takes two turns in three for as long as the circuit is too slow.
     const isLate = goal.minimize === "delay" || delayOf(best, target) > (goal.maxDelay ?? Number.POSITIVE_INFINITY);
-    const options = { ...goal, recipe: isLate && turn % 3 !== 2 ? "balance" : recipe, seed: turn };
-    best = bestOf([best, await remap(turn === 0 && best === plain ? network : best, target, options)], target, goal);
+    const recipe = recipeNamed(isLate && turn % 3 !== 2 ? "balance" : planned);
+    const start = turn === 0 && best === plain ? network : best;
+    const work = expectedRecipeWork(start, recipe, target);
+    if (!affords(work, turn) || hasTime?.(work) === false) continue;
+    best = bestOf([best, await remap(start, target, { ...goal, recipe, seed: turn })], target, goal);
   }
   return best;
 }
 
 /** About the milliseconds that `mapBaseline` takes. */
 export function expectedMappingWork(network: Network, target: Target, effort: Effort): number {
-  const recipes = [PLAIN, ...planFor(network, target, effort)];
-  return recipes.reduce((sum, recipe) => sum + expectedRecipeWork(network, recipe, target), 0);
+  const works = PLANS[effort].recipes.map((name) => expectedRecipeWork(network, recipeNamed(name), target));
+  return works.filter(allowanceOf(effort)).reduce((sum, work) => sum + work, expectedRecipeWork(network, PLAIN));
 }
 
-function planFor(network: Network, target: Target, effort: Effort): Recipe[] {
-  const { least, work, recipes } = PLANS[effort];
-  let left = work;
-  return recipes.map(recipeNamed).filter((recipe, turn) => {
-    const needed = expectedRecipeWork(network, recipe, target);
-    if (needed > left && turn >= least) return false;
-    left -= needed;
+/** Says of each recipe in turn whether the effort still allows its work, and if so spends it. */
+function allowanceOf(effort: Effort): (work: number, turn: number) => boolean {
+  let left = PLANS[effort].work;
+  return (work, turn) => {
+    if (work > left && turn >= PLANS[effort].least) return false;
+    left -= work;
     return true;
-  });
+  };
 }
 
 /** The same function, resynthesised and mapped. It may well be larger than what it came from. */

@@ -6,7 +6,7 @@ import { runTasks } from "../../shared/mapping/abc-mapper.ts";
 import { areaOf, delayOf, isMappedTo } from "../../shared/mapping/costs.ts";
 import { mapAll, mapBaseline, provedEquivalent, RECIPES, remap, runAbc } from "../../shared/mapping/map.ts";
 import { joinSlices, slicesOf } from "../../shared/mapping/slices.ts";
-import { loadTarget } from "../../shared/mapping/target.ts";
+import { loadTarget, parseLibrary } from "../../shared/mapping/target.ts";
 import { allOutputs, randomNetwork } from "../support/networks.js";
 
 const sample = (seed) => randomNetwork(seed, { gates: 1 + 3 * seed, outputs: 1 + seed });
@@ -75,6 +75,14 @@ describe.each(["built-in", "lut3"])("on %s", (spec) => {
     expect(delayOf(fast, target)).toBeLessThanOrEqual(maxDelay);
     expect(await provedEquivalent(free, fast)).toBe(true);
   });
+});
+
+test("an inverter and a NOR are library enough, even with no delays", async () => {
+  const genlib = "GATE i 1 O=!a; PIN * INV 1 9 0 0 0 0\nGATE n 2 O=!(a+b); PIN * INV 1 9 0 0 0 0";
+  const target = { kind: "cells", library: parseLibrary({ name: "nor.genlib", bytes: Buffer.from(genlib) }) };
+  const recipe = RECIPES.find(({ name }) => name === "area-flow");
+  const [candidates] = await runTasks([{ network: samples[7], recipe }], target, new Random(1));
+  expect(allOutputs(candidates.at(-1))).toEqual(allOutputs(samples[7]));
 });
 
 test("a seed gives the same netlist twice", async () => {
