@@ -87,7 +87,7 @@ test("with work to spare, every move is the neighbour of least loss, as in the p
   }
 });
 
-test.each([{ paths: 3 }, { step: 2 }, { loss: "marginal", leaps: true }, { work: 3 }])(
+test.each([{ paths: 3 }, { step: 2 }, { loss: "marginal", leaps: true }, { backtracks: true, work: 300 }, { work: 3 }])(
   "areas fall and errors stay within the aim with %o",
   (changes) => {
     const { trail, errorOf } = descend(2, changes);
@@ -98,6 +98,11 @@ test.each([{ paths: 3 }, { step: 2 }, { loss: "marginal", leaps: true }, { work:
     if (changes.step) expect(trail.at(-1).design).not.toContain(1);
   },
 );
+
+test("backtracking finds a smaller design than the descent alone", () => {
+  const areaWith = (backtracks) => descend(3, { backtracks, work: 1000 }).trail.at(-1).area;
+  expect(areaWith(true)).toBeLessThan(areaWith(false));
+});
 
 test("a study's points have the errors that brute force finds, and no block is factorised twice", async () => {
   const { service, explore } = studiesIn();

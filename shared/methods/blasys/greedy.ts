@@ -12,6 +12,8 @@ export interface GreedyParams {
   readonly step: number;
   /** Whether a move may go to any lower degree, and not only the next. */
   readonly leaps: boolean;
+  /** Whether work that the descent leaves over goes into taking moves back. */
+  readonly backtracks: boolean;
   readonly paths: number;
   /** One for each of the error meter's metrics. */
   readonly limits: readonly AimedLimit[];
@@ -51,8 +53,10 @@ interface Trail extends Stop {
 export interface Exploration {
   /** The way to the smallest design, with falling areas. */
   readonly trail: readonly Stop[];
-  /** Where to go on from. Empty when no move is left. */
+  /** Where more work should go on from, if anywhere. */
   readonly open: readonly Design[];
+  /** Whether the descent has run out of moves. */
+  readonly isAtLimit: boolean;
   /** The moves from the first design, each priced alone. */
   readonly firstMoves: readonly Move[];
 }
@@ -60,6 +64,10 @@ export interface Exploration {
 /** Keeps ratios finite, and lets area decide between moves that show no error. */
 const TINY_LOAD = 1e-4;
 const MIN_GAIN = 1e-6;
+/** Backtracking ends after so many tries in a row without a gain. */
+const PATIENCE = 100;
+/** Meanwhile each step prices only so many other parts, as most prices have settled. */
+const BACKTRACKING_TURNS = 8;
 /** A whole descent should take about so many times one job's work. */
 const JOBS_PER_DESCENT = 2;
 
@@ -76,6 +84,8 @@ export class GreedySearch {
   private readonly rota: readonly number[];
   /** What the error meter holds. */
   private readonly design: Design;
+  private readonly random: Random;
+  private isBacktracking = false;
   private turn = 0;
   private pricings = 0;
 
@@ -84,6 +94,7 @@ export class GreedySearch {
     this.errorMeter = meters.error;
     this.areaMeter = meters.area;
     this.params = params;
+    this.random = random;
     this.design = new Uint8Array(space.parts.length);
     this.rota = random.shuffle([...this.design.keys()]);
     const wiring = wiringOf(space);
@@ -94,33 +105,81 @@ export class GreedySearch {
   }
 
   explore(starts: readonly Design[]): Exploration {
-    let paths = starts.map((design) => this.pathFrom(design));
+    const paths = starts.map((design) => this.ranked(design));
     const firstMoves = paths[0].moves.filter((move) => move !== undefined);
-    let best = paths[0];
-    while (paths.length > 0 && this.work < this.params.work) {
-      const steps = paths.flatMap((path) => this.bestMoves(path).map((move) => ({ path, move })));
-      steps.sort((first, second) => this.lossOf(first.path, first.move) - this.lossOf(second.path, second.move));
-      paths = [];
-      for (const { path, move } of steps) {
-        const design = path.design.with(move.part, move.rung);
-        const isNew = () => paths.every((other) => Buffer.compare(other.design, design) !== 0);
-        if (paths.length < this.params.paths && isNew()) paths.push(this.advance(path, move, design));
-      }
-      for (const path of paths) if (path.area < best.area) best = path;
+    let { best, open } = this.descend(paths);
+    const isAtLimit = open.length === 0;
+    if (isAtLimit && this.params.backtracks) {
+      const before = best;
+      best = this.backtrack(best);
+      if (this.work >= this.params.work && best.area < before.area) open = [best];
     }
     const trail: Stop[] = [];
     for (let stop: Trail | undefined = best; stop; stop = stop.before) trail.push(stop);
-    return { trail: trail.reverse(), open: paths.map((path) => path.design), firstMoves };
+    return { trail: trail.reverse(), open: open.map((path) => path.design), isAtLimit, firstMoves };
   }
 
   get work(): number {
     return this.errorMeter.work + this.areaMeter.work;
   }
 
-  private pathFrom(design: Design): Path {
+  private descend(starts: readonly Path[]): { best: Path; open: readonly Path[] } {
+    let [best, open] = [starts[0], starts];
+    while (open.length > 0 && this.work < this.params.work) {
+      const steps = open.flatMap((path) => this.bestMoves(path).map((move) => ({ path, move })));
+      steps.sort((first, second) => this.lossOf(first.path, first.move) - this.lossOf(second.path, second.move));
+      const next: Path[] = [];
+      for (const { path, move } of steps) {
+        const design = path.design.with(move.part, move.rung);
+        const isNew = () => next.every((other) => Buffer.compare(other.design, design) !== 0);
+        if (next.length < this.params.paths && isNew()) next.push(this.advance(path, move, design));
+      }
+      for (const path of next) if (path.area < best.area) best = path;
+      open = next;
+    }
+    return { best, open };
+  }
+
+  /** Early moves often prove dear once others are made. So it takes some back and descends again, while that pays. */
+  private backtrack(start: Path): Path {
+    this.isBacktracking = true;
+    let best = start;
+    for (let failures = 0; failures < PATIENCE && this.work < this.params.work; failures++) {
+      const other = this.descend([this.withoutDearMoves(best)]).best;
+      if (other.load > 1 || other.area > best.area || (other.area === best.area && other.load >= best.load)) continue;
+      best = other;
+      failures = 0;
+    }
+    return best;
+  }
+
+  private withoutDearMoves(path: Path): Path {
+    this.goTo(path.design);
+    const moved = this.random.shuffle(this.rota.filter((part) => path.design[part] > 0));
+    const count = 1 + this.random.below(1 + this.random.below(1 + (moved.length >> 1)));
+    const priced = moved.slice(0, count * (1 + this.random.below(3))).map((part) => {
+      const relief = path.load - loadOf(this.errorMeter.errorsWith(part, 0), this.params.limits);
+      const loss = this.areaMeter.area(path.design.with(part, 0)) - path.area;
+      return { part, price: relief / Math.max(loss, MIN_GAIN) };
+    });
+    const [design, moves] = [path.design.slice(), [...path.moves]];
+    for (const { part } of priced.sort((first, second) => second.price - first.price).slice(0, count)) {
+      design[part] = 0;
+      moves[part] = undefined;
+    }
+    const stop = this.stopAt(design);
+    let { before } = path;
+    while (before && before.area <= stop.area) before = before.before;
+    return { ...stop, moves, before };
+  }
+
+  private stopAt(design: Design): Stop {
     this.goTo(design);
-    const load = loadOf(this.errorMeter.errors(), this.params.limits);
-    const path = { design, area: this.areaMeter.area(design), load, moves: new Array(design.length) };
+    return { design, area: this.areaMeter.area(design), load: loadOf(this.errorMeter.errors(), this.params.limits) };
+  }
+
+  private ranked(design: Design): Path {
+    const path = { ...this.stopAt(design), moves: new Array(design.length) };
     const workLimit = this.work + this.params.work / (2 * this.params.paths);
     for (let count = 0; count < design.length && this.work < workLimit; count++) this.price(path, this.nextInTurn());
     return path;
@@ -143,15 +202,16 @@ export class GreedySearch {
     };
     if (path.lastMoved !== undefined) this.neighbours[path.lastMoved].forEach(refresh);
     const affordable = (JOBS_PER_DESCENT * work * this.pricings) / (this.work * partCount);
-    for (let count = 0; count < Math.min(affordable, partCount); count++) refresh(this.nextInTurn());
+    const turns = Math.min(this.isBacktracking ? BACKTRACKING_TURNS : affordable, partCount);
+    for (let count = 0; count < turns; count++) refresh(this.nextInTurn());
 
     const chosen: Move[] = [];
     while (chosen.length < paths) {
       const move = this.leastLoss(path, chosen);
       if (move && isFresh[move.part]) chosen.push(move);
       else if (move) refresh(move.part);
-      else if (chosen.length === 0 && isFresh.includes(0) && this.work < 2 * work) refresh(this.nextInTurn());
-      else break;
+      else if (chosen.length > 0 || this.isBacktracking || this.work > 2 * work || !isFresh.includes(0)) break;
+      else refresh(this.nextInTurn());
     }
     return chosen;
   }

@@ -12,6 +12,8 @@ interface Pass extends Pick<ParamsOf<"split">, "base" | "tactics"> {
 
 const BLOCK_WORK = 25;
 const SPLIT_WORK_PER_GATE = 0.1;
+/** Small parts make for finer moves. */
+const VARIED_WIRES = [6, 6, 6, 6, 7, 7, 8, 10];
 const JOB_WORK = 100;
 const MAX_CACHED_BLOCKS = 200_000;
 /** The share of later passes that start from the exact circuit again, and not from a point of the front. */
@@ -79,20 +81,20 @@ export class BlasysPlanner implements Planner<Params, Report> {
   /** First the circuit whole, if it is small; then the paper's pass; then passes with other knobs and starts. */
   private newPass({ pending, front, random }: Situation<Params>): Proposal<Params> | undefined {
     const { baseline, inputCount, outputCount } = this.study;
-    const { whole, inputs, outputs, loss, leaps, passes = Infinity } = this.options;
+    const { whole, inputs, outputs, loss, leaps, backtracks, passes = Infinity } = this.options;
     const serial = this.splits + pending.filter((job) => job.stage === "split").length;
     if (serial >= passes || baseline.area === 0) return undefined;
     const wholePasses = whole && Math.max(inputCount, outputCount) <= MAX_WIRES ? 1 : 0;
     const isVaried = serial > wholePasses;
-    // Small parts make for finer moves, and points of large error are the ones with most to gain from another pass.
-    const wires = () => (isVaried ? 6 + Math.min(random.below(5), random.below(5)) : PAPER_WIRES);
+    const wires = () => (isVaried ? random.pick(VARIED_WIRES) : PAPER_WIRES);
     const goesOn = isVaried && !random.chance(RESTART_CHANCE);
     const start = goesOn ? front[Math.max(random.below(front.length), random.below(front.length))] : baseline;
     const params: Params = {
       stage: "split",
       base: { id: start.id, netlist: start.netlist },
       tactics: {
-        loss: loss ?? (isVaried && random.chance(0.5) ? "marginal" : "total"),
+        loss: loss ?? (isVaried && random.chance(0.4) ? "marginal" : "total"),
+        backtracks: backtracks ?? isVaried,
         leaps: leaps ?? (isVaried && random.chance(0.5)),
       },
       maxInputs: serial < wholePasses ? MAX_WIRES : (inputs ?? wires()),

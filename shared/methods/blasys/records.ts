@@ -31,6 +31,7 @@ export const optionsSchema = z.object({
     .describe(`area saved over error, of the whole design or of the move alone. ${VARIED} total`),
   step: z.int().min(1).max(MAX_WIRES).default(1).describe("the degrees that a part loses in one move"),
   leaps: z.boolean().optional().describe(`let a move go to any lower degree, not only the next. ${VARIED} false`),
+  backtracks: z.boolean().optional().describe(`at the limit, take dear moves back and descend again. ${VARIED} false`),
   paths: z.int().min(1).max(64).default(1).describe("the designs that the search follows at once"),
   passes: z.int().min(1).optional().describe("partitions to search (default: until the budget is spent)"),
 });
@@ -38,7 +39,7 @@ export type Options = z.infer<typeof optionsSchema>;
 
 const base = variantSetSchema.shape.base;
 /** The options that passes vary. */
-const tactics = z.object({ loss: z.enum(LOSSES), leaps: z.boolean() });
+const tactics = z.object({ loss: z.enum(LOSSES), leaps: z.boolean(), backtracks: z.boolean() });
 
 /** `split`, `ladders` and `open` are the content hashes of artifacts; `blocks` are keys of parts' content. */
 export const paramsSchema = z.discriminatedUnion("stage", [

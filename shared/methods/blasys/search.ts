@@ -35,10 +35,10 @@ export async function search(context: JobContext, params: ParamsOf<"search">, op
     random,
   );
   const starts = params.open ? readJson(context, designsSchema, params.open) : [space.parts.map(() => 0)];
-  const { trail, open, firstMoves } = greedy.explore(starts.map((design) => Uint8Array.from(design)));
+  const { trail, open, isAtLimit, firstMoves } = greedy.explore(starts.map((design) => Uint8Array.from(design)));
 
   const stops = trail.slice(1).map(({ design, load }) => ({ load, network: () => networkOf(space, design) }));
-  const ending = { parent: params.base.id, limits, vectors, isFinal: open.length === 0 };
+  const ending = { parent: params.base.id, limits, vectors, isFinal: isAtLimit };
   const goesOn = (await offerTrail(context, stops, ending)) && open.length > 0;
 
   const variants = firstMoves.map(({ part, rung, gain, error }) => {
