@@ -53,8 +53,9 @@ export class Annealer {
     const offset = this.screenOffset - (this.screenOffset % bytes);
     const threshold = -this.temperature * Math.log(random.float());
     const errorRoom = this.errorRoom();
-    bench.weighFlip(this.prices, offset, bytes);
+    const needsProof = bench.weighFlip(this.prices, offset, bytes);
     const move = this.proposer.propose({ offset, bytes, threshold, errorRoom, latenessPrice: this.latenessPrice });
+    if (move && needsProof && !bench.isEquivalent(move)) return false;
     const moved = move !== undefined && this.tryMove(move, Math.min(threshold - move.costChange + 1e-6, errorRoom));
     if (move && !moved) screenLevels[root] = Math.min(screenLevels[root] + 1, MAX_SCREEN_LEVEL);
     else if (screenLevels[root] > 0 && random.chance(SCREEN_DECAY)) screenLevels[root]--;

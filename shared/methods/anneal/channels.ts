@@ -14,6 +14,11 @@ export interface Measure {
   readonly weights?: readonly number[];
   /** Only steers the search, at a fixed price: it may exceed 1. */
   readonly isGuide?: boolean;
+  /**
+   * Where flipping a signal changes the error by more (root mean square, in units), an input too rare for any sample
+   * could break the limit. Such a signal must keep its function.
+   */
+  readonly maxStake?: number;
 }
 
 export function measuresFor(metric: Metric, unit: number, words: readonly Word[], outputCount: number): Measure[] {

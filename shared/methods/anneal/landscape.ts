@@ -1,7 +1,9 @@
 import type { Random } from "../../base/random.ts";
 import type { Target } from "../../circuit/cell-library.ts";
 import { type Network, signalCount } from "../../circuit/network.ts";
+import { rangeOf } from "../../error/bounds.ts";
 import type { Metric, Reference } from "../../error/metrics.ts";
+import { isExhaustible } from "../../error/sampling-plan.ts";
 import { aliasDelay, delayOf, pinDelayOf } from "../../mapping/costs.ts";
 import type { Problem } from "../method.ts";
 import { type Measure, measuresFor } from "./channels.ts";
@@ -29,17 +31,33 @@ const MAX_COMPLETE_VECTORS = 2 ** 18;
 const MAX_ROW_BYTES = 2 ** 27;
 /** The root mean square error that is typical under a worst-case limit, as a share of it. */
 const GUIDE_SHARE = E("GUIDE", 0.3);
+/** In units of a mean error, and of a guide: for that, a flip of about four times the worst case. */
+const MAX_STAKES = { ofMean: 1000, ofGuide: E("GSTAKE", 200) };
 /** How rarely the errors of a numeric metric are taken to strike. */
 const NUMERIC_RARITY = E("RARE", 50);
 
-function measuresOf({ words, exact }: Reference, bounds: readonly Bound[]): Measure[] {
-  const measuring = (metric: Metric, unit: number) => measuresFor(metric, unit, words, exact.outputs.length);
+/** Nothing where the certificate sees every input or holds for any errors, or where no error can be so large. */
+export function maxStakeOf(reference: Reference, { metric, error }: Bound): number | undefined {
+  if (error === 0) return 1;
+  if (metric === "wce") return MAX_STAKES.ofGuide;
+  // Any relative error can be huge at a small exact value, so there the rule would forbid nearly every move.
+  if (metric === "er" || metric === "nhd" || metric === "mred") return undefined;
+  const isAtRisk = rangeOf(reference, metric) / error > MAX_STAKES.ofMean;
+  return isAtRisk && !isExhaustible(reference, reference.exact, metric) ? MAX_STAKES.ofMean : undefined;
+}
+
+function measuresOf(reference: Reference, bounds: readonly Bound[], isComplete: boolean): Measure[] {
   return bounds.flatMap(({ metric, error }) => {
-    if (error === 0) return measuring("er", NO_ERROR);
-    if (metric !== "wce") return measuring(metric, error);
+    const maxStake = isComplete ? undefined : maxStakeOf(reference, { metric, error });
+    const measuring = (what: Metric, unit: number, traits: Partial<Measure>) =>
+      measuresFor(what, unit, reference.words, reference.exact.outputs.length).map((each) => ({ ...each, ...traits }));
+    if (error === 0) return measuring("er", NO_ERROR, { maxStake });
+    if (metric !== "wce") return measuring(metric, error, { maxStake });
     // A worst case alone tells nothing until it is broken, and would be used up by whatever move came first.
-    const guides = measuring("mse", (GUIDE_SHARE * error) ** 2).map((measure) => ({ ...measure, isGuide: true }));
-    return [...measuring(metric, error), ...guides];
+    return [
+      ...measuring(metric, error, {}),
+      ...measuring("mse", (GUIDE_SHARE * error) ** 2, { isGuide: true, maxStake }),
+    ];
   });
 }
 
@@ -97,11 +115,12 @@ export function landscapeOf(
   params: StimulusParams,
 ): Landscape {
   const { target, minimize, maxDelay = Number.POSITIVE_INFINITY } = problem;
+  const stimulus = stimulusFor(problem, network, bounds, params);
   const minimisesDelay = minimize === "delay";
   return {
     palette: paletteFor(target, minimize === "power"),
-    measures: measuresOf(problem, bounds),
-    stimulus: stimulusFor(problem, network, bounds, params),
+    measures: measuresOf(problem, bounds, stimulus.isComplete),
+    stimulus,
     delayLimit: minimisesDelay || Number.isFinite(maxDelay) ? delayLimitFor(network, target, maxDelay) : undefined,
     minimisesDelay,
     random: params.random,

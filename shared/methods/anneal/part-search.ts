@@ -6,6 +6,7 @@ import { extractPart, type Part } from "../../partition/part.ts";
 import type { Problem } from "../method.ts";
 import type { Variant } from "../variants.ts";
 import { Cooling } from "./cooling.ts";
+import { maxStakeOf } from "./landscape.ts";
 import { type Palette, paletteFor } from "./palette.ts";
 import { partStimulus } from "./stimulus.ts";
 
@@ -57,7 +58,9 @@ export class PartSearch {
     const { aim, workPerGate, temperature } = this.params;
     const original = extractPart(base, part);
     const word = { name: "outputs", bits: weights.map((_, bit) => bit), signed: false };
-    const measures = [{ metric: problem.limit.metric, word, unit: aim, weights, isGuide: true }];
+    const { metric } = problem.limit;
+    const maxStake = maxStakeOf(problem, { metric, error: aim });
+    const measures = [{ metric, word, unit: aim, weights, isGuide: true, maxStake }];
     const stimulus = partStimulus(base, part, problem.inputs, { vectors: VECTORS, random });
     const delayLimit = problem.maxDelay === undefined ? undefined : this.noLaterThanNow(part);
     const cooling = new Cooling(original, { palette, measures, stimulus, delayLimit, random }, 1);

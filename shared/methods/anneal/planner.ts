@@ -1,6 +1,6 @@
 import type { Random } from "../../base/random.ts";
 import type { FinishedJob, Planner, Point, Proposal, Situation, StudyFacts } from "../method.ts";
-import { drawShare } from "./front-targets.ts";
+import { drawShare, leastShareOf } from "./front-targets.ts";
 import { E } from "./knob.ts";
 import { needsProof } from "./landscape.ts";
 import { PartRounds } from "./part-rounds.ts";
@@ -13,7 +13,9 @@ const TEMPERATURES = { cells: E("TC", 0.3), lut: E("TL", 0.09) };
 const PART_TEMPERATURE = 0.6;
 const FIRST_ELASTICITY = 0.3;
 /** With the goal `front`, the share of jobs that work at the limit itself. */
-const LIMIT_EFFORT = 0.25;
+const LIMIT_EFFORT = 0.1;
+/** The work of a job below the limit. */
+const BRIEF = { share: 0.12, least: 500, perGate: 1.5 };
 /** A job that visits each gate less often has not settled, and going on beats starting anew. */
 const SETTLING_VISITS = 15;
 /** New chains start until this share of the budget is spent. */
@@ -56,7 +58,10 @@ export class AnnealPlanner implements Planner<Params, Report> {
     const isFirst = this.population.size === 0 && situation.pending.length === 0;
     const isAtLimit = goal === "bound" || limit.maxError === 0 || isFirst || situation.random.chance(LIMIT_EFFORT);
     const params = isAtLimit ? this.jobAtLimit(situation) : this.jobBelowLimit(situation);
-    return { params, inputs: [params.netlist] };
+    const { work } = situation;
+    // A job gives one point, and a front needs many.
+    const briefWork = Math.min(work, Math.max(BRIEF.share * work, BRIEF.least + BRIEF.perGate * best.gateCount));
+    return { params, inputs: [params.netlist], work: isAtLimit ? work : Math.ceil(briefWork) };
   }
 
   private get usualTemperature(): number {
@@ -79,7 +84,7 @@ export class AnnealPlanner implements Planner<Params, Report> {
   private jobBelowLimit({ front, random }: Situation<Params>): WholeParams {
     const { maxError } = this.study.limit;
     const steps = front.map((point) => ({ share: point.error / maxError, cost: this.costOf(point) }));
-    const share = drawShare(steps, random);
+    const share = drawShare(steps, leastShareOf(this.study.limit), random);
     const below = front.findLast((point) => point.error <= share * maxError) ?? this.study.baseline;
     // Mending a smaller netlist that errs a little too much often beats shrinking a larger one.
     const above = front.find((point) => point.error > share * maxError && point.error < 2 * share * maxError);

@@ -6,7 +6,7 @@ import { proveWorstCase } from "../../error/exact/worst-case.ts";
 import type { Problem } from "../method.ts";
 import { Cooling } from "./cooling.ts";
 import { E } from "./knob.ts";
-import { type Bound, landscapeOf, needsProof } from "./landscape.ts";
+import { type Bound, landscapeOf } from "./landscape.ts";
 import type { SearchParams, SearchResult } from "./search.ts";
 import type { HardVector } from "./stimulus.ts";
 
@@ -21,7 +21,7 @@ const SETUP_WORK = 4;
 const LAST_TEMPERATURE = 0.2;
 
 /**
- * Annealing under a limit that one rare input can break. Each round's result must be proved, or the search goes back
+ * Annealing under a worst-case limit, which one rare input can break. Each round's result must be proved, or the search goes back
  * to the last proved netlist, with the counterexamples among its vectors from then on.
  */
 export function searchWithProofs(problem: Problem, start: Network, params: SearchParams, random: Random): SearchResult {
@@ -66,19 +66,12 @@ export function searchWithProofs(problem: Problem, start: Network, params: Searc
 
 function examine(problem: Problem, network: Network, bound: Bound, jobWork: number, random: Random) {
   const seed = random.seed();
-  if (!needsProof(bound)) {
+  if (bound.metric !== "wce") {
     const holds = estimateError(problem, network, bound.metric, { vectors: CHECK_VECTORS, seed }) <= bound.error;
     return { holds, counterexamples: [], work: SETUP_WORK };
   }
-  const bits = network.outputs.map((_, output) => output);
-  const words = bound.error === 0 ? [{ name: "outputs", bits, signed: false }] : problem.words;
   const meter = new Budget(Number.POSITIVE_INFINITY);
   const options = { seed, work: PROOF_SHARE * jobWork, meter };
-  const { verdict, counterexamples } = proveWorstCase(
-    { ...problem, words },
-    network,
-    { maxError: bound.error },
-    options,
-  );
+  const { verdict, counterexamples } = proveWorstCase(problem, network, { maxError: bound.error }, options);
   return { holds: verdict === "proved", counterexamples, work: SETUP_WORK + meter.spent };
 }

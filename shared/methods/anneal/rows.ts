@@ -3,6 +3,7 @@ import type { Arena } from "../../simulation/arena.ts";
 import { MAX_SLOTS, STEP_LENGTH } from "../../simulation/recipe.ts";
 import type { AnnealKernels } from "./kernel-api.ts";
 import type { Shape } from "./palette.ts";
+import { MAX_VARIABLES } from "./window.ts";
 
 // The record of kernels/rows.ts.
 const RECORD_BYTES = 256;
@@ -15,6 +16,9 @@ const CACHE_LINE_BYTES = 64;
 export const MAX_PASS_BYTES = 4096;
 /** The fewest, except where the whole row is shorter. */
 export const MIN_PASS_BYTES = 128;
+
+/** After each row comes room for the signal's function in a window. */
+export const WINDOW_BYTES = 2 ** MAX_VARIABLES / 8;
 
 export interface RowSizes {
   readonly signals: number;
@@ -41,7 +45,7 @@ export class Rows {
   private readonly recordBytes: Uint8Array;
 
   static arenaBytes(sizes: RowSizes): number {
-    const perSignal = sizes.vectors / 8 + CACHE_LINE_BYTES + RECORD_BYTES + 4;
+    const perSignal = sizes.vectors / 8 + WINDOW_BYTES + CACHE_LINE_BYTES + RECORD_BYTES + 4;
     return sizes.signals * perSignal + journalBytes(sizes) + shadowBytes(sizes) + (MAX_SLOTS + 1) * MAX_PASS_BYTES;
   }
 
@@ -49,7 +53,7 @@ export class Rows {
     this.arena = arena;
     this.bytes = sizes.vectors / 8;
     // The extra line keeps rows from falling into the same cache sets.
-    this.stride = this.bytes + CACHE_LINE_BYTES;
+    this.stride = this.bytes + WINDOW_BYTES + CACHE_LINE_BYTES;
     this.first = arena.allocate(sizes.signals * this.stride);
     this.records = arena.int32s((sizes.signals * RECORD_BYTES) / 4);
     this.recordBytes = new Uint8Array(arena.buffer, this.records.byteOffset, this.records.byteLength);
@@ -60,6 +64,10 @@ export class Rows {
 
   row(signal: Signal): Uint32Array {
     return new Uint32Array(this.arena.buffer, this.first + signal * this.stride, this.bytes / 4);
+  }
+
+  windowRow(signal: Signal): Uint32Array {
+    return new Uint32Array(this.arena.buffer, this.first + signal * this.stride + this.bytes, WINDOW_BYTES / 4);
   }
 
   describeGate(signal: Signal, { recipe }: Shape, fanins: readonly Signal[]): void {

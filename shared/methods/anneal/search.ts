@@ -44,7 +44,7 @@ const CAUTIOUS_HEADROOM = 0.97;
 /** Of a cold round's work. */
 const CHECK_SHARE = 0.25;
 
-/** One anneal of a whole netlist under limits on mean errors, or on any where every input is simulated. */
+/** One anneal of a whole netlist. It keeps a worst-case limit only where it can try every input. */
 export function searchWhole(problem: Problem, start: Network, params: SearchParams, random: Random): SearchResult {
   return new Search(problem, start, params, random).run();
 }

@@ -3,7 +3,7 @@ import { certificationWork, searchLimit } from "../../error/certify.ts";
 import { costsOf } from "../../mapping/costs.ts";
 import { expectedRecipeWork, RECIPES, remap } from "../../mapping/map.ts";
 import type { JobContext } from "../method.ts";
-import { canTryEveryInput, needsProof } from "./landscape.ts";
+import { canTryEveryInput } from "./landscape.ts";
 import { searchWithProofs } from "./proved-search.ts";
 import type { Report, WholeParams } from "./schemas.ts";
 import { searchWhole } from "./search.ts";
@@ -26,7 +26,10 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
     return { metric: each.metric, error: each === limit ? Math.min(error, params.share * limit.maxError) : error };
   });
   const work = Math.max(context.work - overhead, MIN_SEARCH_SHARE * context.work);
-  const search = bounds.some(needsProof) && !canTryEveryInput(problem, start) ? searchWithProofs : searchWhole;
+  const search =
+    bounds.some(({ metric, error }) => metric === "wce" && error > 0) && !canTryEveryInput(problem, start)
+      ? searchWithProofs
+      : searchWhole;
   const { finalists, elasticity, visits, debug } = search(problem, start, { ...params, bounds, work }, random);
   if (process.env.V)
     (await import("node:fs")).appendFileSync(

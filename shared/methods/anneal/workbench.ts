@@ -6,8 +6,9 @@ import type { AnnealKernels } from "./kernel-api.ts";
 import { Neighbourhood } from "./neighbourhood.ts";
 import { Netlist, topologicalOrder } from "./netlist.ts";
 import { FLIP, type Palette, type Shape, type Structure, WIRE } from "./palette.ts";
-import { MAX_PASS_BYTES, Rows } from "./rows.ts";
+import { MAX_PASS_BYTES, Rows, WINDOW_BYTES } from "./rows.ts";
 import type { Stimulus } from "./stimulus.ts";
+import { VARIABLE_ROWS, windowAround } from "./window.ts";
 
 /** A new way to make the visited signal. */
 export interface Replacement {
@@ -22,7 +23,15 @@ const SEARCH_BYTES = 2 ** 21;
 const TRIAL_PASS_BYTES = Number(process.env.PASS ?? 512);
 
 /** Nanoseconds on a current core, by which the search counts its work. */
-const WORK = { step: 14, stepByte: 0.045, coneGate: 5, rateByte: 0.04, blockBit: 0.9, block: 12 } as const;
+const WORK = {
+  step: 14,
+  stepByte: 0.045,
+  coneGate: 5,
+  rateByte: 0.04,
+  blockBit: 0.9,
+  block: 12,
+  window: 25_000,
+} as const;
 
 /** A netlist together with its values and errors on a set of vectors. Changes are tried on it, and kept or dropped. */
 export class Workbench {
@@ -103,16 +112,41 @@ export class Workbench {
     this.activity?.refresh([...Array(inputCount).keys(), ...gates]);
   }
 
-  /** Flips the visited signal on a stretch of vectors, which leaves in the kernels what a change costs on each. */
-  weighFlip(prices: Float64Array, offset: number, bytes: number): void {
+  /**
+   * Flips the visited signal on a stretch of vectors, which leaves in the kernels what a change costs on each.
+   * Returns whether so much may be at stake there that only a proved change is safe.
+   */
+  weighFlip(prices: Float64Array, offset: number, bytes: number): boolean {
     const { kernels, channels } = this;
     this.rows.describeGate(this.trialGate, FLIP, [this.around.root]);
     kernels.clearWeights(offset, bytes);
     this.propagate(offset, bytes);
+    let highestStake = 0;
+    let isWatched = false;
     for (let index = 0; index < channels.length; index++) {
       this.channelChange(index, offset, bytes, prices[index] / (8 * bytes));
+      const { maxStake } = this.measures[index];
+      if (maxStake === undefined) continue;
+      isWatched = true;
+      highestStake = Math.max(highestStake, Math.sqrt(kernels.squaredChange() / (8 * bytes)) / maxStake);
     }
     kernels.discard();
+    // A flip that never got through says nothing of what it costs when it does.
+    return isWatched && (highestStake > 1 || highestStake === 0);
+  }
+
+  /** Whether the replacement has the root's very function, as far as the gates nearby can show. */
+  isEquivalent(replacement: Replacement): boolean {
+    const { rows, kernels, rowBytes } = this;
+    const { root } = this.around;
+    const { variables, gates } = windowAround(this.netlist, root, replacement.leaves);
+    for (const [variable, signal] of variables.entries()) rows.windowRow(signal).set(VARIABLE_ROWS[variable]);
+    this.stage(replacement);
+    for (const gate of [...gates, ...this.innerGates, this.trialGate])
+      kernels.simulateGate(gate, rowBytes, WINDOW_BYTES);
+    this.workNanoseconds += WORK.window;
+    const present = rows.windowRow(root);
+    return rows.windowRow(this.trialGate).every((values, at) => values === present[at]);
   }
 
   /** What a replacement costs on the vectors of the last `weighFlip`. */

@@ -49,7 +49,9 @@ export function* openings(
       );
       const vectors = flipVectorsWithin(network, signals.length, passWork);
       left -= flipWork(network, signals.length, vectors);
-      const cuts = rankCuts(reference, network, signals, { metric, vectors, seed: random.seed() });
+      const ranked = rankCuts(reference, network, signals, { metric, vectors, seed: random.seed() });
+      // The check cannot see errors rarer than its sample, so where one of those would matter nothing is cut.
+      const cuts = ranked.filter(({ stake }) => stake * (metric === "wce" ? 1 : UNSEEN) <= stop);
       const before = network;
       network = simplify(
         applyCuts(
@@ -77,12 +79,12 @@ function candidatesOf(network: Network, portsOnly: boolean): Signal[] {
 }
 
 /** The better constant for each signal, by rising expected error. */
-export function rankCuts(
+function rankCuts(
   reference: Reference,
   network: Network,
   signals: readonly Signal[],
   params: Parameters<typeof sensitivities>[3],
-): Cut[] {
+): (Cut & { stake: number })[] {
   const ones = signalProbabilities(network, reference.inputs);
   const flips = sensitivities(network, reference, signals, params);
   // What a flip costs when it gets through. One that never did is taken to cost what its readers' flips do.
@@ -102,7 +104,7 @@ export function rankCuts(
     const priceOfLosing = (value: 0 | 1, chance: number) =>
       (Math.max(chance, UNSEEN) * (errors[value] + stakes[signal])) / (vectors[value] + 1);
     const [asZero, asOne] = [priceOfLosing(1, ones[signal]), priceOfLosing(0, 1 - ones[signal])];
-    return { signal, value: asOne < asZero, price: Math.min(asZero, asOne) };
+    return { signal, value: asOne < asZero, stake: stakes[signal], price: Math.min(asZero, asOne) };
   });
   return priced.sort((left, right) => left.price - right.price);
 }

@@ -1,0 +1,119 @@
+import { expect, test } from "vitest";
+import { Random } from "../../shared/base/random.ts";
+import { estimateError } from "../../shared/error/estimate.ts";
+import { proveWorstCase } from "../../shared/error/exact/worst-case.ts";
+import { sensitivities } from "../../shared/error/sensitivity.ts";
+import { areaOf, costsOf, delayOf, isMappedTo } from "../../shared/mapping/costs.ts";
+import { provedEquivalent } from "../../shared/mapping/map.ts";
+import { drawShare } from "../../shared/methods/anneal/front-targets.ts";
+import { PartSearch, weightsOf } from "../../shared/methods/anneal/part-search.ts";
+import { searchWithProofs } from "../../shared/methods/anneal/proved-search.ts";
+import { searchWhole } from "../../shared/methods/anneal/search.ts";
+import { stitch } from "../../shared/partition/part.ts";
+import { partition } from "../../shared/partition/partition.ts";
+import { axfront } from "../support/run.js";
+import { problemOf, settings } from "./support.js";
+
+const trueError = (problem, network, metric) => estimateError(problem, network, metric, { vectors: 2 ** 20, seed: 9 });
+const bestOf = (problem, start, params, seed = 1) => searchWhole(problem, start, params, new Random(seed)).finalists[0];
+
+test.each([undefined, "lut4"])("a result for %s is mapped, smaller, within its bound and repeatable", async (name) => {
+  const { problem, start } = await problemOf("mul5", name);
+  const params = settings([{ metric: "med", error: 8 }]);
+  const best = bestOf(problem, start, params);
+  expect(isMappedTo(best, problem.target)).toBe(true);
+  expect(areaOf(best, problem.target)).toBeLessThan(0.75 * areaOf(start, problem.target));
+  expect(trueError(problem, best, "med")).toBeLessThanOrEqual(8);
+  expect(bestOf(problem, start, params)).toEqual(best);
+});
+
+test("every one of several bounds holds", async () => {
+  const { problem, start } = await problemOf("mul5");
+  const bounds = [
+    { metric: "med", error: 8 },
+    { metric: "wce", error: 20 },
+    { metric: "bias", error: 0.5 },
+  ];
+  const best = bestOf(problem, start, settings(bounds));
+  expect(areaOf(best, problem.target)).toBeLessThan(0.9 * areaOf(start, problem.target));
+  for (const { metric, error } of bounds) expect(trueError(problem, best, metric)).toBeLessThanOrEqual(error);
+});
+
+test("a delay limit holds, even one that the start breaks", async () => {
+  const { problem, start } = await problemOf("mul5", "lut4");
+  const maxDelay = delayOf(start, problem.target) - 2;
+  const best = bestOf({ ...problem, maxDelay }, start, settings([{ metric: "med", error: 8 }], 200, 0.08));
+  expect(delayOf(best, problem.target)).toBeLessThanOrEqual(maxDelay);
+});
+
+test("minimising area, power or delay wins on that cost", async () => {
+  const { problem, start } = await problemOf("mul6");
+  const params = settings([{ metric: "med", error: 8 }], 500, 0.25);
+  const names = ["area", "power", "delay"];
+  const costs = names.map((minimize) =>
+    costsOf(bestOf({ ...problem, minimize }, start, params), problem.target, problem.inputs),
+  );
+  const winners = names.map((name) => costs.findIndex((own) => costs.every((other) => own[name] <= other[name])));
+  expect(winners).toEqual([0, 1, 2]);
+});
+
+// A carry that runs the length of a wide adder is far too rare for any sample, and its loss is a huge error.
+test("a limit of 0 keeps a wide adder's rare carries", async () => {
+  const { problem, start } = await problemOf("add48");
+  const best = bestOf(problem, start, settings([{ metric: "er", error: 0 }]));
+  expect(best).not.toEqual(start);
+  expect(await provedEquivalent(problem.exact, best)).toBe(true);
+});
+
+test("a small mean error on a wide word leaves the upper bits' rare carries alone", async () => {
+  const { problem, start } = await problemOf("add48");
+  const best = bestOf(problem, start, settings([{ metric: "med", error: 100 }], 400));
+  expect(areaOf(best, problem.target)).toBeLessThan(0.95 * areaOf(start, problem.target));
+  expect(proveWorstCase(problem, best, { maxError: 2 ** 24 }).verdict).toBe("proved");
+});
+
+test("a worst-case limit on too many inputs to try is met with proofs", async () => {
+  const { problem, start } = await problemOf("add24");
+  const [best] = searchWithProofs(
+    problem,
+    start,
+    settings([{ metric: "wce", error: 255 }], 500),
+    new Random(1),
+  ).finalists;
+  expect(areaOf(best, problem.target)).toBeLessThan(0.85 * areaOf(start, problem.target));
+  expect(proveWorstCase(problem, best, { maxError: 255 }).verdict).toBe("proved");
+});
+
+test("parts annealed on their own fit together, and are no slower", async () => {
+  const { problem, start } = await problemOf("mul8", "lut4", { limit: { metric: "med" } });
+  const maxDelay = delayOf(start, problem.target);
+  const params = { aim: 100, workPerGate: 1, temperature: 0.05 };
+  const search = new PartSearch({ ...problem, maxDelay }, start, params, new Random(1));
+  const variants = partition(start, { maxGates: 50 }).map((part) => {
+    const flips = sensitivities(start, problem, part.outputs, { metric: "med", vectors: 256, seed: 1 });
+    return search.variantsOf(part, weightsOf(flips))[0];
+  });
+  const whole = stitch(start, variants);
+  const claimed = variants.reduce((sum, { error }) => sum + error, 0);
+  expect(areaOf(whole, problem.target)).toBeLessThan(0.9 * areaOf(start, problem.target));
+  expect(delayOf(whole, problem.target)).toBeLessThanOrEqual(maxDelay);
+  expect(trueError(problem, whole, "med")).toBeLessThan(1.2 * claimed);
+});
+
+test("the command anneals part by part above a size, and merges the parts", async () => {
+  const study = "explore gen:mul8 --target lut4 --metric med --max-error 100 --goal bound --methods anneal --json";
+  const knobs = "--set anneal.splitAbove=20 --set anneal.partGates=50 --jobs 3 --threads 1";
+  const { status, stdout, stderr } = await axfront(`${study} ${knobs}`.split(" "));
+  expect(status, stderr).toBe(0);
+  const { baseline, points } = JSON.parse(stdout);
+  expect(points.at(-1).area).toBeLessThan(0.85 * baseline.area);
+  expect(points.at(-1).id).toMatch(/^p3-/);
+});
+
+test("targets for a front fall mostly where its cost falls", () => {
+  const front = [0, 0.01, 0.1, 0.2, 1].map((share, at) => ({ share, cost: [100, 99, 98, 30, 29][at] }));
+  const random = new Random(1);
+  const shares = Array.from({ length: 200 }, () => drawShare(front, 1 / 128, random));
+  expect(shares.every((share) => share >= 1 / 128 && share <= 1)).toBe(true);
+  expect(shares.filter((share) => share > 0.1 && share < 0.2).length).toBeGreaterThan(150);
+});
