@@ -22,13 +22,15 @@ export async function explore(
   const usageFile = join(folder, "usage.json");
   const hook = new URL("usage-hook.js", import.meta.url).href;
   const command = [join(projectRoot, "dist/services/cli/main.js"), "explore", ...args];
-  const places = ["--store", join(folder, "store.db"), "--out", folder];
+  const places = ["--store", join(folder, "store.db"), "--out", folder, "--json"];
   const start = performance.now();
-  await run(process.execPath, ["--import", hook, ...command, ...places], { AXFRONT_USAGE_FILE: usageFile });
+  const { stdout } = await run(process.execPath, ["--import", hook, ...command, ...places], {
+    AXFRONT_USAGE_FILE: usageFile,
+  });
   const wallSeconds = (performance.now() - start) / 1000;
   const { userCPUTime, systemCPUTime, maxRSS }: NodeJS.ResourceUsage = JSON.parse(readFileSync(usageFile, "utf8"));
   return {
-    front: JSON.parse(readFileSync(join(folder, "front.json"), "utf8")),
+    front: JSON.parse(stdout),
     usage: { wallSeconds, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, peakMegabytes: maxRSS / 1024 },
   };
 }

@@ -1,14 +1,23 @@
 import { join } from "node:path";
 import { Argument, Command } from "commander";
+import { moreTime, objectives, threads } from "./behaviour.ts";
 import { everyCircuit } from "./every-circuit.ts";
+import { againstEvoApprox } from "./evoapprox.ts";
 import { Keeper } from "./keeper.ts";
+import { partScaling } from "./part-scaling.ts";
 import { type Result, runCase } from "./run-case.ts";
 import { type Case, casesOf, SUITES, type Suite } from "./suites.ts";
 import { suiteTable, writeIntoDocs } from "./tables.ts";
 
 /** Benchmarks that are no suite of targets.csv. Each returns its table. */
 const OTHERS: Readonly<Record<string, (keeper: Keeper, share: number) => Promise<string>>> = {
+  evoapprox: againstEvoApprox("med"),
+  "evoapprox-wce": againstEvoApprox("wce"),
   "every-circuit": everyCircuit,
+  objectives,
+  "more-time": moreTime,
+  threads,
+  "part-scaling": partScaling,
 };
 
 const names = [...Object.keys(SUITES), ...Object.keys(OTHERS)];

@@ -23,6 +23,8 @@ export interface Landscape {
 /** A stretch of the schedule. The temperature and the error target move evenly from the first value to the second. */
 export interface Stage {
   readonly nanoseconds: number;
+  /** Ends the stage sooner, if it is reached first. */
+  readonly visits?: number;
   readonly temperatures: readonly [number, number];
   readonly targets: readonly [number, number];
   /** How far an error may pass its target, as a factor. */
@@ -90,13 +92,24 @@ export class Cooling {
     return Math.max(this.bench.netlist.cost, 1);
   }
 
-  run({ nanoseconds, temperatures, targets, headroom, feasible, steeringSteps }: Stage): void {
+  run(stage: Stage): void {
+    const {
+      nanoseconds,
+      visits = Number.POSITIVE_INFINITY,
+      temperatures,
+      targets,
+      headroom,
+      feasible,
+      steeringSteps,
+    } = stage;
     const { bench, annealer } = this;
     const start = bench.workNanoseconds;
+    const firstVisit = annealer.counts.visits;
     for (let step = 1; step <= steeringSteps; step++) {
       const between = ([from, to]: readonly [number, number]) => from + ((to - from) * step) / steeringSteps;
       const target = between(targets);
       const end = start + (nanoseconds * step) / steeringSteps;
+      const lastVisit = firstVisit + (visits * step) / steeringSteps;
       annealer.temperature = between(temperatures);
       annealer.ceiling = target * headroom;
       if (bench.workNanoseconds >= end) continue;
@@ -104,7 +117,9 @@ export class Cooling {
       bench.refreshActivity();
       this.steerTiming();
       this.noteIfBest(feasible);
-      while (bench.workNanoseconds < end) if (annealer.step()) this.noteIfBest(feasible);
+      while (bench.workNanoseconds < end && annealer.counts.visits < lastVisit) {
+        if (annealer.step()) this.noteIfBest(feasible);
+      }
       this.steer(target);
     }
   }

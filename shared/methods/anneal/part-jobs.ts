@@ -1,15 +1,17 @@
 import { z } from "zod";
 import { searchLimit } from "../../error/certify.ts";
-import { flipVectorsWithin, flipWork, sensitivities } from "../../error/sensitivity.ts";
+import { flipVectorsWithin, flipWork } from "../../error/sensitivity.ts";
 import { partition } from "../../partition/partition.ts";
 import type { JobContext } from "../method.ts";
 import { keepJson, keepVariants, partSchema, readJson } from "../variants.ts";
-import { PartSearch, weightsOf } from "./part-search.ts";
+import { PartSearch } from "./part-search.ts";
 import type { Options, PartsParams, Report, SplitParams } from "./schemas.ts";
 
 const partitionSchema = z.array(partSchema).readonly();
 /** Of a job's work. */
 const SENSITIVITY_SHARE = 0.1;
+/** After so many, new boundaries gain more than further visits do. */
+const MAX_VISITS_PER_GATE = 60;
 
 export function runSplit(context: JobContext, { netlist }: SplitParams, { partGates }: Options): Report {
   const parts = partition(context.network(netlist), { maxGates: partGates, seed: context.random.seed() });
@@ -23,22 +25,15 @@ export function runParts(context: JobContext, params: PartsParams): Report {
   const parts = readJson(context, partitionSchema, params.partition).filter(
     (part, index) => index % params.slices === params.slice && part.inputs.length > 0 && part.outputs.length > 0,
   );
-  const outputs = parts.flatMap((part) => part.outputs).sort((left, right) => left - right);
-  const vectors = flipVectorsWithin(base, outputs.length, SENSITIVITY_SHARE * work);
-  const flips = sensitivities(base, problem, outputs, { metric: problem.limit.metric, vectors, seed: random.seed() });
-  const weightOf = new Map(weightsOf(flips).map((weight, at) => [outputs[at], weight]));
-
-  const searchWork = Math.max(work - flipWork(base, outputs.length, vectors), work / 2);
+  const outputs = parts.reduce((sum, part) => sum + part.outputs.length, 0);
+  const flipVectors = flipVectorsWithin(base, outputs, SENSITIVITY_SHARE * work);
+  const searchWork = Math.max(work - flipWork(base, outputs, flipVectors), work / 2);
   const workPerGate = searchWork / parts.reduce((sum, part) => sum + part.gates.length, 1);
   const aim = searchLimit(problem, problem.limit);
-  const search = new PartSearch(problem, base, { aim, workPerGate, temperature: params.temperature }, random);
-  const variants = parts
-    .flatMap((part) =>
-      search.variantsOf(
-        part,
-        part.outputs.map((output) => weightOf.get(output) ?? 0),
-      ),
-    )
+  const settings = { aim, workPerGate, visitsPerGate: MAX_VISITS_PER_GATE, temperature: params.temperature };
+  const variants = new PartSearch(problem, base, settings, random)
+    .variantsOf(parts, flipVectors)
+    .flat()
     .map((variant) => ({ ...variant, error: params.error + variant.error }));
   return { variants: keepVariants(context, { id: params.parent, netlist: params.netlist }, variants) };
 }

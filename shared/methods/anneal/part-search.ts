@@ -1,6 +1,6 @@
 import type { Random } from "../../base/random.ts";
 import type { Network } from "../../circuit/network.ts";
-import type { Sensitivity } from "../../error/sensitivity.ts";
+import { type Sensitivity, sensitivities } from "../../error/sensitivity.ts";
 import { areaOf } from "../../mapping/costs.ts";
 import { extractPart, type Part } from "../../partition/part.ts";
 import type { Problem } from "../method.ts";
@@ -15,6 +15,8 @@ export interface PartSearchParams {
   readonly aim: number;
   /** For each gate of a part, in units of about a millisecond. */
   readonly workPerGate: number;
+  /** Ends the search sooner, if it is reached first. */
+  readonly visitsPerGate: number;
   readonly temperature: number;
 }
 
@@ -52,10 +54,24 @@ export class PartSearch {
     }
   }
 
-  /** `weights` are for the part's outputs. A variant's error is only what it adds to the netlist's own. */
-  variantsOf(part: Part, weights: readonly number[]): Variant[] {
+  /** For each part, by rising error. That error is only what a variant adds to the netlist's own. */
+  variantsOf(parts: readonly Part[], flipVectors: number): Variant[][] {
+    const { problem, base, random } = this;
+    const outputs = parts.flatMap((part) => part.outputs).sort((left, right) => left - right);
+    const params = { metric: problem.limit.metric, vectors: flipVectors, seed: random.seed() };
+    const weights = weightsOf(sensitivities(base, problem, outputs, params));
+    const weightOf = new Map(outputs.map((output, at) => [output, weights[at]]));
+    return parts.map((part) =>
+      this.anneal(
+        part,
+        part.outputs.map((output) => weightOf.get(output) ?? 0),
+      ),
+    );
+  }
+
+  private anneal(part: Part, weights: readonly number[]): Variant[] {
     const { problem, base, palette, random } = this;
-    const { aim, workPerGate, temperature } = this.params;
+    const { aim, workPerGate, visitsPerGate, temperature } = this.params;
     const original = extractPart(base, part);
     const word = { name: "outputs", bits: weights.map((_, bit) => bit), signed: false };
     const { metric } = problem.limit;
@@ -71,6 +87,7 @@ export class PartSearch {
       annealer.prices.fill(elasticity * wholeCost);
       cooling.run({
         nanoseconds: 1e6 * share * workPerGate * part.gates.length,
+        visits: share * visitsPerGate * part.gates.length,
         temperatures: [temperature * 2 * share, 0],
         targets: [1, 1],
         headroom: 1,
@@ -96,7 +113,7 @@ export class PartSearch {
 }
 
 /** What each signal costs when it is wrong: between its mean flip and one that gets through, as errors seek those. */
-export function weightsOf(flips: readonly Sensitivity[]): number[] {
+function weightsOf(flips: readonly Sensitivity[]): number[] {
   const stakeOf = ({ errors, observed }: Sensitivity) => (observed > 0 ? (errors[0] + errors[1]) / observed : 0);
   const highestStake = flips.reduce((highest, flip) => Math.max(highest, stakeOf(flip)), 0);
   return flips.map((flip) => {

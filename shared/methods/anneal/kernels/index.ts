@@ -1,5 +1,5 @@
 export { channelChange, placeChannels, squaredChange } from "./channels";
-export { commit, discard, placeJournal, placeRows, placeScratch, propagate, simulateGate } from "./rows";
+export { commit, countOnes, discard, placeJournal, placeRows, placeScratch, propagate, simulateGate } from "./rows";
 export { drawSample, gatherSignatures, placeSample } from "./sample";
 export { bestAddition, mismatchOf, placePalette, placeSearch, searchBase } from "./search";
 export { fitTable, placeTables, weighMinterms } from "./tables";
