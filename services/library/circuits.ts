@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Circuit } from "../../shared/circuit/circuit.ts";
 import { matchPorts } from "../../shared/circuit/match-ports.ts";
 import { measureErrors } from "../../shared/error/measure.ts";
-import { METRICS, type Metric } from "../../shared/error/metrics.ts";
+import { METRICS } from "../../shared/error/metrics.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
 import { loadCircuit } from "../../shared/study/load-circuit.ts";
 import { checked } from "../../shared/study/prepare.ts";
@@ -36,12 +36,14 @@ const measureOptionsSchema = z.strictObject({
 });
 export type MeasureOptions = z.input<typeof measureOptionsSchema>;
 
-export interface Measures extends Readonly<Record<Metric, number>> {
+type Measured = (typeof METRICS)[number];
+
+export interface Measures extends Readonly<Record<Measured, number>> {
   /** Whether every input was tried. If not, the means are estimates and `wce` is only the largest error seen. */
   readonly isExact: boolean;
   readonly vectors: number;
   /** On the means, at the confidence asked for. Empty when the figures are exact. */
-  readonly upperBounds: Readonly<Partial<Record<Metric, number>>>;
+  readonly upperBounds: Readonly<Partial<Record<Measured, number>>>;
 }
 
 /** Every metric of one circuit against another. It computes on the calling thread. */
@@ -57,7 +59,7 @@ export async function measure(
   for (const warning of [...warnings, ...words.warnings, ...inputs.warnings]) options.onNote?.(warning);
   const { findings, vectors } = measureErrors(reference, network, options);
   const values = Object.fromEntries(METRICS.map((metric) => [metric, findings[metric].value])) as Record<
-    Metric,
+    Measured,
     number
   >;
   const bounded = METRICS.filter((metric) => findings[metric].upperBound !== undefined);

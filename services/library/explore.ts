@@ -8,6 +8,7 @@ import { loadTarget } from "../../shared/mapping/target.ts";
 import type { Point } from "../../shared/methods/method.ts";
 import { exportFront, prepareFolder } from "../../shared/study/export.ts";
 import { followStudy } from "../../shared/study/follow.ts";
+import { furtherLimitFields, furtherLimitsOf } from "../../shared/study/further-limits.ts";
 import { DEFAULT_SECONDS } from "../../shared/study/pace.ts";
 import { checked, prepareStudy, type StudyRequest } from "../../shared/study/prepare.ts";
 import { specSchema } from "../../shared/study/records.ts";
@@ -28,6 +29,7 @@ const optionsSchema = z
   .strictObject({
     metric: z.enum(METRICS),
     maxError: z.number().nonnegative(),
+    ...furtherLimitFields,
     target: z.string().optional(),
     seconds: z.number().positive().optional(),
     jobs: z.int().positive().optional(),
@@ -54,6 +56,8 @@ export interface Design extends Costs {
   readonly id: string;
   readonly error: number;
   readonly certificate: Certificate;
+  /** One for each of `maxBias`, `maxVariance` and `maxWce` that was given. */
+  readonly furtherCertificates: readonly Certificate[];
   readonly method: string;
   circuit(): Circuit;
   blif(): string;
@@ -104,10 +108,12 @@ async function requestOf(source: Circuit | string, options: z.output<typeof opti
   const target = await loadTarget(options.target);
   const circuit = await circuitOf(source, options);
   const { reference, words, inputs } = await referenceOf(circuit, options);
-  for (const warning of [...(isNumeric(metric) ? words.warnings : []), ...inputs.warnings]) onNote?.(warning);
+  const furtherLimits = furtherLimitsOf(options);
+  const readsWords = isNumeric(metric) || furtherLimits.length > 0;
+  for (const warning of [...(readsWords ? words.warnings : []), ...inputs.warnings]) onNote?.(warning);
   const isRelative = typeof maxDelay === "string";
   return {
-    ...{ circuit, target, reference, goal, minimize, seed, methods, name, onNote },
+    ...{ circuit, target, reference, furtherLimits, goal, minimize, seed, methods, name, onNote },
     limit: { metric, maxError, confidence },
     budget: jobs === undefined ? { seconds } : { jobs },
     maxDelay: maxDelay === undefined ? undefined : { value: Number.parseFloat(`${maxDelay}`), isRelative },
@@ -116,10 +122,10 @@ async function requestOf(source: Circuit | string, options: z.output<typeof opti
 }
 
 async function designOf(point: Point, { circuit, target }: StudyRequest, service: StudyService): Promise<Design> {
-  const { id, area, delay, power, error, certificate, method } = point;
+  const { id, area, delay, power, error, certificate, furtherCertificates = [], method } = point;
   const library = target.kind === "cells" ? target.library : undefined;
   const bytes = await service.blob(point.netlist);
   const mapped = () => ({ ...circuit, network: decodeNetwork(bytes) });
   const writers = { blif: () => writeBlif(mapped(), library), verilog: () => writeVerilog(mapped(), library) };
-  return { id, area, delay, power, error, certificate, method, circuit: mapped, ...writers };
+  return { id, area, delay, power, error, certificate, furtherCertificates, method, circuit: mapped, ...writers };
 }

@@ -10,7 +10,8 @@ export type SampledKind = Exclude<Certificate["kind"], "exact">;
 export function rangeOf({ words }: Reference, metric: Metric): number {
   const fullScale = words.reduce((most, word) => Math.max(most, 2 ** word.bits.length - 1), 0);
   if (metric === "er" || metric === "nhd" || metric === "nmed") return 1;
-  return metric === "mse" ? fullScale ** 2 : metric === "bias" ? 2 * fullScale : fullScale;
+  if (metric === "mse" || metric === "variance") return fullScale ** 2;
+  return metric === "bias" ? 2 * fullScale : fullScale;
 }
 
 /** What a distribution-free bound must allow for errors that no vector showed. */
@@ -18,8 +19,21 @@ export function unseenAllowance(range: number, count: number, risk: number): num
   return bernsteinBound({ count, mean: 0, variance: 0, largest: 0 }, range, risk);
 }
 
+/** The sample of a variance has the spread of the squared errors, and comes with that of the errors. */
+export interface ErrorSample extends Sample {
+  readonly bias?: Sample;
+}
+
 /** One sample for each word, from totals that were tallied with `spread`. The mean of `bias` is its magnitude. */
-export function samplesOf(totals: Totals, metric: MeanMetric): Sample[] {
+export function samplesOf(totals: Totals, metric: MeanMetric): ErrorSample[] {
+  if (metric === "variance") {
+    const biases = samplesOf(totals, "bias");
+    return samplesOf(totals, "mse").map((squares, word) => ({
+      ...squares,
+      mean: wordError(totals.words[word], totals.vectors, metric),
+      bias: biases[word],
+    }));
+  }
   const count = totals.vectors;
   // `unit` is the step of the moments' scale. A sample without errors is treated as if it could have had one of `least`.
   const sample = (mean: number, { squares, largest }: Moments, unit: number, least: number): Sample => ({
@@ -42,12 +56,23 @@ export function samplesOf(totals: Totals, metric: MeanMetric): Sample[] {
  * The bound on the worst word. The words need not share the risk: the result is too low only if the bound of the one
  * word that is truly worst is. The same goes for the two signs of `bias`.
  */
-export function upperBoundOf(samples: readonly Sample[], kind: SampledKind, range: number, risk: number): number {
-  const boundOf = (sample: Sample) => {
+export function upperBoundOf(samples: readonly ErrorSample[], kind: SampledKind, range: number, risk: number): number {
+  const boundOf = ({ bias, ...sample }: ErrorSample) => {
+    if (bias) return varianceBound(sample, bias, kind, range, risk);
     if (kind === "binomial") return binomialBound(Math.round(sample.mean * sample.count), sample.count, risk);
     return kind === "t-test" ? studentBound(sample, risk) : bernsteinBound(sample, range, risk);
   };
   const bound = samples.reduce((worst, sample) => Math.max(worst, boundOf(sample)), 0);
   // Moments that overflowed give NaN.
   return Number.isNaN(bound) ? range : Math.min(bound, range);
+}
+
+/**
+ * The most that the mean square can be, less the square of the least that the bias can be. Half the risk goes to the
+ * first, and a quarter to each side of the second. The chi-squared test would hold only for normal errors.
+ */
+function varianceBound(sample: Sample, bias: Sample, kind: SampledKind, range: number, risk: number): number {
+  const squares = upperBoundOf([{ ...sample, mean: sample.mean + bias.mean ** 2 }], kind, range, risk / 2);
+  const margin = upperBoundOf([bias], kind, 2 * Math.sqrt(range), risk / 4) - bias.mean;
+  return squares - Math.max(0, bias.mean - margin) ** 2;
 }

@@ -10,7 +10,7 @@ import { smallOrder } from "./exact/bdd-orders.ts";
 import { attempt, Budget } from "./exact/budget.ts";
 import { pairOf } from "./exact/miter.ts";
 import { PROOF_WORK, proveWorstCase } from "./exact/worst-case.ts";
-import type { Certificate, ErrorLimit, Reference } from "./metrics.ts";
+import { type Certificate, type ErrorLimit, ingredientsOf, type Reference } from "./metrics.ts";
 import {
   exhaustionWork,
   FIRST_LOOK,
@@ -93,13 +93,14 @@ function certifyExactly(reference: Reference, network: Network, limit: ErrorLimi
 }
 
 function errorByDiagrams(reference: Reference, network: Network, { metric }: ErrorLimit): number | undefined {
-  if (!suitsBdd(reference, metric)) return undefined;
+  const quantities = ingredientsOf(metric);
+  if (!quantities.every((quantity) => suitsBdd(reference, quantity))) return undefined;
   const order = smallOrder(reference);
   if (!order) return undefined;
   const bdd = new Bdd(order, new Budget(DIAGRAM_WORK), Number.POSITIVE_INFINITY);
   const analysis = new BddAnalysis(reference, pairOf(reference.exact, network), bdd);
   return attempt(() => {
-    analysis.solve(metric);
+    for (const quantity of quantities) if (suitsBdd(reference, quantity)) analysis.solve(quantity);
     return Math.abs(errorOf(analysis.totals, metric));
   });
 }

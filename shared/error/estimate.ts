@@ -27,26 +27,31 @@ export function estimateError(reference: Reference, network: Network, metric: Me
   return Math.abs(errorOf(bench.run(samplePages(reference, bench, sampling)), metric));
 }
 
-interface HeldPage extends Page {
+export interface HeldPage extends Page {
   readonly inputs: readonly Uint32Array[];
   readonly exact: readonly Uint32Array[];
+}
+
+/** A sample's inputs, and the exact outputs on them. */
+export function holdSample(reference: Reference, sampling: Sampling): HeldPage[] {
+  const simulator = new Simulator(reference.exact, { vectors: PAGE_VECTORS });
+  const copy = (rows: readonly Uint32Array[]) => rows.map((row) => row.slice());
+  return Array.from(samplePages(reference, simulator, sampling), (page) => {
+    simulator.run();
+    return { ...page, inputs: copy(simulator.inputs), exact: copy(simulator.outputs) };
+  });
 }
 
 /** `estimateError` for many candidates: it holds one sample and the exact outputs on it. */
 export class ErrorEvaluator {
   private readonly reference: Reference;
   private readonly comparison: Comparison;
-  private readonly pages: HeldPage[] = [];
+  private readonly pages: readonly HeldPage[];
 
   constructor(reference: Reference, sampling: Sampling) {
     this.reference = reference;
     this.comparison = new Comparison(reference.exact.outputs.length, reference.words);
-    const simulator = new Simulator(reference.exact, { vectors: PAGE_VECTORS });
-    const copy = (rows: readonly Uint32Array[]) => rows.map((row) => row.slice());
-    for (const page of samplePages(reference, simulator, sampling)) {
-      simulator.run();
-      this.pages.push({ ...page, inputs: copy(simulator.inputs), exact: copy(simulator.outputs) });
-    }
+    this.pages = holdSample(reference, sampling);
   }
 
   estimate(network: Network, metric: Metric): number {

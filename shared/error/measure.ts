@@ -35,7 +35,7 @@ export interface HistogramBin {
   readonly share: number;
 }
 
-export interface WordErrors extends Record<WordMetric, number> {
+export interface WordErrors extends Record<Exclude<WordMetric, "variance">, number> {
   readonly name: string;
   /** By rising error, a bin for each power of two and one for 0. Empty bins are left out. */
   readonly histogram: readonly HistogramBin[];

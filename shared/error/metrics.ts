@@ -3,11 +3,16 @@ import type { Network } from "../circuit/network.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
 
 export const METRICS = ["er", "nhd", "med", "nmed", "mred", "mse", "bias", "wce"] as const;
-export type Metric = (typeof METRICS)[number];
+/** `variance`, of z - y, only ever limits a study beside one of the others. */
+export const LIMITED_METRICS = [...METRICS, "variance"] as const;
+export type Metric = (typeof LIMITED_METRICS)[number];
 
 /** What a measurement finds: the metrics, and the most output bits that one input gets wrong. */
 export const QUANTITIES = [...METRICS, "flips"] as const;
 export type Quantity = (typeof QUANTITIES)[number];
+
+/** What must be measured to know a metric. */
+export const ingredientsOf = (metric: Metric) => (metric === "variance" ? (["mse", "bias"] as const) : [metric]);
 
 /** Whether a metric reads the outputs as numbers. */
 export const isNumeric = (metric: Metric) => metric !== "er" && metric !== "nhd";

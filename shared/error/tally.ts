@@ -2,7 +2,7 @@ import { type Network, sideBySide } from "../circuit/network.ts";
 import { Simulator } from "../simulation/simulator.ts";
 import { bitAt, type InputRows, type Page } from "../simulation/vectors.ts";
 import { Comparison, PAGE_VECTORS } from "./comparison.ts";
-import { isNumeric, type Metric, type Reference } from "./metrics.ts";
+import { ingredientsOf, isNumeric, type Metric, type Reference } from "./metrics.ts";
 import { addMoments, type Extreme, emptyTotals, type Totals, type WordTotals } from "./totals.ts";
 
 /** What to count. Each part costs time. */
@@ -32,7 +32,7 @@ export class Tally {
 
   constructor({ exact, words }: Reference, wanted: Wanted, comparison = new Comparison(exact.outputs.length, words)) {
     this.wanted = wanted;
-    this.metrics = new Set(wanted.metrics);
+    this.metrics = new Set(wanted.metrics.flatMap(ingredientsOf));
     this.readsWords = wanted.histogram || wanted.metrics.some(isNumeric);
     this.comparison = comparison;
     this.totals = emptyTotals(exact.outputs.length, this.readsWords ? words : []);

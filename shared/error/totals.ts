@@ -105,6 +105,9 @@ export function roundUp(value: bigint): number {
   return Number.isFinite(nearest) && BigInt(nearest) < value ? nearest * (1 + Number.EPSILON) : nearest;
 }
 
+/** A variance is a difference of rounded sums. This share of the larger is added, so that rounding hides no excess. */
+const CANCELLATION = 2 ** -40;
+
 export type WordMetric = Exclude<Metric, "er" | "nhd">;
 
 export function wordError(word: WordTotals, weight: number, metric: WordMetric): number {
@@ -123,6 +126,8 @@ export function wordError(word: WordTotals, weight: number, metric: WordMetric):
         word.ones.map((count, bit) => count - 2 * word.negativeOnes[bit]),
         weight,
       );
+    case "variance":
+      return wordError(word, weight, "mse") * (1 + CANCELLATION) - wordError(word, weight, "bias") ** 2;
     case "wce":
       return roundUp(word.worst.size);
   }

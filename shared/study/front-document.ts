@@ -14,6 +14,7 @@ export interface FrontDocument<Item extends Point = Point> {
   readonly metric: string;
   readonly maxError: number;
   readonly confidence: number;
+  readonly furtherLimits: StudySpec["furtherLimits"];
   readonly maxDelay?: number;
   readonly inputs: string;
   readonly minimize: StudySpec["minimize"];
@@ -43,6 +44,7 @@ export async function frontDocument(
     target: spec.target.name,
     units: spec.target.units,
     ...spec.limit,
+    furtherLimits: spec.furtherLimits,
     maxDelay,
     inputs: spec.inputs,
     minimize: spec.minimize,

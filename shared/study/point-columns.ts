@@ -17,12 +17,22 @@ function extraColumns(points: readonly Point[]): Columns<Point> {
   return Object.fromEntries([...names].map((name) => [name, columnOf(name)]));
 }
 
+/** The upper bound under each further limit. */
+function furtherColumns(points: readonly Point[], headingOf: (metric: string) => string): Columns<Point> {
+  const columns = (points.at(0)?.furtherCertificates ?? []).map(({ metric }, index) => [
+    headingOf(metric),
+    (point: Point) => point.furtherCertificates?.[index].upperBound,
+  ]);
+  return Object.fromEntries(columns);
+}
+
 /** For people. */
 export function tableColumns(points: readonly Point[], baseline: Costs | undefined, cost: keyof Costs): Columns<Point> {
   return {
     point: (point) => point.id,
     error: (point) => point.error,
     "at most": (point) => point.certificate.upperBound,
+    ...furtherColumns(points, (metric) => `${metric} at most`),
     area: (point) => point.area,
     delay: (point) => point.delay,
     power: (point) => point.power,
@@ -49,5 +59,6 @@ export function csvColumns(points: readonly Point[]): Columns<Point> {
     vectors: (point) => point.certificate.vectors,
     method: (point) => point.method,
     parent: (point) => point.parent,
+    ...furtherColumns(points, (metric) => `${metric}UpperBound`),
   };
 }

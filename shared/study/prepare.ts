@@ -2,7 +2,7 @@ import type { z } from "zod";
 import { InputError } from "../base/input-error.ts";
 import type { Target } from "../circuit/cell-library.ts";
 import type { Circuit } from "../circuit/circuit.ts";
-import type { ErrorLimit, Reference } from "../error/metrics.ts";
+import type { Reference } from "../error/metrics.ts";
 import { unitsOf } from "../mapping/target.ts";
 import { chooseBaseline } from "./baseline.ts";
 import { encodeParts } from "./parts.ts";
@@ -19,7 +19,7 @@ export interface StudyRequest
   readonly circuit: Circuit;
   readonly target: Target;
   readonly reference: Pick<Reference, "words" | "inputs">;
-  readonly limit: ErrorLimit;
+  readonly limit: StudySpec["limit"];
   readonly budget: Budget;
   readonly onNote?: (note: string) => void;
 }

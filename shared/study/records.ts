@@ -1,6 +1,6 @@
 // What a store keeps and a queue carries. Later versions must keep reading these: add only optional fields.
 import { z } from "zod";
-import { METRICS } from "../error/metrics.ts";
+import { LIMITED_METRICS, METRICS } from "../error/metrics.ts";
 import type { Json, Point } from "../methods/method.ts";
 import { operatingPointSchema } from "../voltage/operating-point.ts";
 
@@ -61,7 +61,7 @@ export const specSchema = z.object({
   parts: z.object({ exact: hashSchema, shell: hashSchema, target: hashSchema, words: hashSchema, inputs: hashSchema }),
   baseline: baselinePlanSchema,
   limit: limitSchema,
-  furtherLimits: z.array(limitSchema),
+  furtherLimits: z.array(limitSchema.extend({ metric: z.enum(LIMITED_METRICS) })),
   goal: z.enum(["front", "bound"]),
   minimize: z.enum(COSTS),
   /** A relative limit is a multiple of the baseline's delay. */
@@ -126,7 +126,7 @@ export type Job = z.infer<typeof jobSchema>;
 /** Loose, so that a certificate keeps whatever else its kind records. */
 const certificateSchema = z.looseObject({
   kind: z.enum(["exact", "binomial", "distribution-free", "t-test"]),
-  metric: z.enum(METRICS),
+  metric: z.enum(LIMITED_METRICS),
   estimate: z.number(),
   upperBound: z.number(),
   confidence: z.number(),

@@ -1,7 +1,8 @@
 import { resolve } from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
-import { METRICS, type Metric } from "../../../shared/error/metrics.ts";
+import { METRICS } from "../../../shared/error/metrics.ts";
+import { type FurtherLimitOptions, furtherLimitsOf } from "../../../shared/study/further-limits.ts";
 import { DEFAULT_SECONDS } from "../../../shared/study/pace.ts";
 import type { StudySpec } from "../../../shared/study/records.ts";
 import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags, loadCircuitArgument } from "../circuit-argument.ts";
@@ -17,9 +18,10 @@ type Settings = StudySpec["options"];
 interface Options
   extends CircuitFlags,
     ErrorFlags,
+    FurtherLimitOptions,
     ServiceOptions,
     Pick<StudySpec, "goal" | "minimize" | "maxDelay" | "seed" | "methods"> {
-  readonly metric?: Metric;
+  readonly metric?: StudySpec["limit"]["metric"];
   readonly maxError?: number;
   readonly target?: string;
   readonly time: number;
@@ -53,6 +55,9 @@ export const exploreCommand = new Command("explore")
   .argument("[circuit...]", CIRCUIT_HELP)
   .addOption(new Option("--metric <metric>", "how error is measured (required)").choices(METRICS))
   .option("--max-error <x>", "the limit, such as 0.01 or 1% (required)", parseLimit)
+  .option("--max-bias <x>", "also limit the size of the mean of z - y, the approximate less the exact word", parseLimit)
+  .option("--max-variance <x>", "also limit the variance of z - y", parseLimit)
+  .option("--max-wce <x>", "also limit the largest size of z - y, by proof", parseLimit)
   .option("--target <target>", "lut2 to lut6, or a genlib or Liberty file (default: built-in cells)")
   .addOption(
     new Option("--time <t>", "such as 90s, 10m or 8h")
@@ -123,9 +128,11 @@ async function prepare(files: string[], options: Options) {
   if (maxError === undefined) throw new InputError("--max-error is required, such as 0.01 or 1%");
   const target = await loadTarget(options.target);
   const circuit = await loadCircuitArgument(files, options, target);
-  const { reference } = await loadReference(circuit, options, metric);
+  const furtherLimits = furtherLimitsOf(options);
+  // All further limits read the outputs as numbers, whatever the main one does.
+  const { reference } = await loadReference(circuit, options, furtherLimits.at(0)?.metric ?? metric);
   return prepareStudy({
-    ...{ circuit, target, reference, goal, minimize, maxDelay, seed, methods, name },
+    ...{ circuit, target, reference, furtherLimits, goal, minimize, maxDelay, seed, methods, name },
     limit: { metric, maxError, confidence },
     budget: jobs === undefined ? { seconds: options.time } : { jobs },
     options: options.set,

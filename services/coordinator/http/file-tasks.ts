@@ -8,6 +8,7 @@ import { parseCircuit } from "../../../shared/formats/read.ts";
 import type { SourceFile } from "../../../shared/formats/source-file.ts";
 import { writeBlif, writeVerilog } from "../../../shared/formats/write.ts";
 import { loadTarget, parseLibrary } from "../../../shared/mapping/target.ts";
+import { furtherLimitsOf } from "../../../shared/study/further-limits.ts";
 import { loadParts } from "../../../shared/study/parts.ts";
 import { prepareStudy } from "../../../shared/study/prepare.ts";
 import type { StudySpec } from "../../../shared/study/records.ts";
@@ -39,10 +40,15 @@ async function prepare(upload: Upload) {
       : await parseCircuit(upload.circuit.map(sourceOf), { top, parameters, library, onNote });
   const inputs = typeof upload.inputs === "string" ? upload.inputs : sourceOf(upload.inputs);
   const reading = readReference(circuit, { inputs, words, signed });
-  if (isNumeric(metric)) notes.push(`words: ${reading.words.description}`, ...reading.words.warnings);
+  const furtherLimits = furtherLimitsOf(upload);
+  if (isNumeric(metric) || furtherLimits.length > 0)
+    notes.push(`words: ${reading.words.description}`, ...reading.words.warnings);
   notes.push(...reading.inputs.warnings);
   const limit = { metric, maxError, confidence };
-  return { ...prepareStudy({ ...upload, circuit, target, reference: reading.reference, limit, onNote }), notes };
+  return {
+    ...prepareStudy({ ...upload, circuit, target, reference: reading.reference, limit, furtherLimits, onNote }),
+    notes,
+  };
 }
 
 async function writeNetlist({ format, netlist, parts, blobs }: NetlistOrder): Promise<string> {

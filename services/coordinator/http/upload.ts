@@ -2,6 +2,7 @@
 import { z } from "zod";
 import { DEFAULT_CONFIDENCE } from "../../../shared/error/metrics.ts";
 import { SHAPES } from "../../../shared/simulation/shapes.ts";
+import { furtherLimitFields } from "../../../shared/study/further-limits.ts";
 import { budgetSchema, specSchema, studyNameSchema } from "../../../shared/study/records.ts";
 
 const name = z.string().min(1).max(255).describe("Its extension gives the format.");
@@ -27,6 +28,7 @@ export const uploadSchema = z.strictObject({
   signed: z.boolean().optional(),
   metric: limit.shape.metric,
   maxError: limit.shape.maxError,
+  ...furtherLimitFields,
   confidence: z.number().min(0.5).lt(1).default(DEFAULT_CONFIDENCE),
   budget: budgetSchema,
   goal: goal.optional(),

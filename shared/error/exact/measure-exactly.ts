@@ -24,6 +24,8 @@ import { pairOf } from "./miter.ts";
 import { withProvedBounds } from "./proved-bounds.ts";
 import { type Bracket, SatAnalysis } from "./sat-analysis.ts";
 
+type WantedQuantities = Omit<Wanted, "metrics"> & { readonly metrics: readonly (typeof METRICS)[number][] };
+
 export const ENGINES = ["simulation", "bdd", "sat"] as const;
 export type Engine = (typeof ENGINES)[number];
 
@@ -187,12 +189,12 @@ class ExactAnalysis {
     return isDone ?? false;
   }
 
-  private wanted(withMred: boolean): Wanted {
+  private wanted(withMred: boolean): WantedQuantities {
     const metrics = METRICS.filter((metric) => withMred || metric !== "mred");
     return { metrics, histogram: true, mostWrongBits: true, failing: this.options.failing };
   }
 
-  private take(engine: Engine, wanted: Wanted, { totals, isComplete }: Enumeration): void {
+  private take(engine: Engine, wanted: WantedQuantities, { totals, isComplete }: Enumeration): void {
     const { inputs, exact } = this.reference;
     if (isComplete) {
       // The solver proved that the inputs it never visited have no error.

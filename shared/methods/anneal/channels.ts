@@ -28,7 +28,7 @@ export function measuresFor(metric: Metric, unit: number, words: readonly Word[]
 }
 
 /** The kinds of kernels/channels.ts. */
-const KINDS: Record<Metric, number> = { er: 0, nhd: 1, med: 2, nmed: 2, mred: 2, mse: 3, bias: 4, wce: 5 };
+const KINDS: Record<Metric, number> = { er: 0, nhd: 1, med: 2, nmed: 2, mred: 2, mse: 3, variance: 3, bias: 4, wce: 5 };
 const WEIGHTED_KIND = 6;
 /** Keeps sums of weights finite in 32-bit floats. */
 const MAX_WEIGHT = 1e12;

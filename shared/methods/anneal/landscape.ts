@@ -52,6 +52,8 @@ function measuresOf(reference: Reference, bounds: readonly Bound[], isComplete: 
     const measuring = (what: Metric, unit: number, traits: Partial<Measure>) =>
       measuresFor(what, unit, reference.words, reference.exact.outputs.length).map((each) => ({ ...each, ...traits }));
     if (error === 0) return measuring("er", NO_ERROR, { maxStake });
+    // No variance is above the mean square.
+    if (metric === "variance") return measuring("mse", error, { maxStake });
     if (metric !== "wce") return measuring(metric, error, { maxStake });
     // A worst case alone tells nothing until it is broken, and would be used up by whatever move came first.
     return [
