@@ -59,7 +59,7 @@ const throughLuts = (size: number, { maxDelay }: Setting) =>
 const resub = (setting: Setting) => levelled("resub -K 8 -N 2 -l; resub -K 12 -N 3 -z -l", setting);
 
 /** Resubstitution with don't-cares, and repacking, on a network of LUTs. Under a limit neither adds levels. */
-function lutPolish({ lutSize = 0, maxDelay }: Setting): string {
+export function lutPolish({ lutSize = 0, maxDelay }: Setting): string {
   return `mfs2 -a -W 4 -M 500 ${maxDelay === undefined ? "-L 20" : ""}${lutSize > 2 ? "; lutpack" : ""}`;
 }
 

@@ -4,7 +4,8 @@ import { families } from "./families/index.ts";
 import { merge } from "./merge/index.ts";
 import type { Method } from "./method.ts";
 import { prune } from "./prune/index.ts";
+import { scals } from "./scals/index.ts";
 import { twoLevel } from "./two-level/index.ts";
 
 /** Every method, one a line. Where two have an equal claim on the budget, the earlier goes first. */
-export const methods: readonly Method[] = [prune, anneal, families, twoLevel, blasys, merge];
+export const methods: readonly Method[] = [prune, anneal, families, twoLevel, blasys, scals, merge];

@@ -14,7 +14,7 @@ export interface SimulatorOptions {
   readonly spareBytes?: number;
 }
 
-interface SimulationKernels {
+export interface SimulationKernels {
   runSteps(steps: number, count: number, bytes: number): void;
 }
 

@@ -1,0 +1,59 @@
+// The test after a trial. It only steers the search: a point's certificate is drawn later, on other vectors.
+import type { Random } from "../../base/random.ts";
+import type { Network } from "../../circuit/network.ts";
+import { rangeOf } from "../../error/bounds.ts";
+import { certifyBySampling, proveWorstCase } from "../../error/certify.ts";
+import { coversAllInputs, estimateError } from "../../error/estimate.ts";
+import { Budget } from "../../error/exact/budget.ts";
+import type { ErrorLimit, Reference } from "../../error/metrics.ts";
+import { workPerVector } from "../../error/sampling-plan.ts";
+import { populationOf } from "../../simulation/vectors.ts";
+
+export interface TestResult {
+  readonly estimate: number;
+  /** How far above the estimate the error may be, for all that a sample can tell. */
+  readonly margin: number;
+  /** Whether "the error is above the limit" was rejected. */
+  readonly passes: boolean;
+  readonly work: number;
+}
+
+export interface TestParams {
+  /** By default as many as `work` allows, within bounds. */
+  readonly vectors?: number;
+  readonly work: number;
+  readonly random: Random;
+}
+
+const VECTORS = { least: 2 ** 16, most: 2 ** 20 };
+/** A proof may take this many times the work of a sample. */
+const PROOF_FACTOR = 4;
+
+export function testLimit(reference: Reference, network: Network, limit: ErrorLimit, params: TestParams): TestResult {
+  const { metric, maxError, confidence } = limit;
+  const seed = params.random.seed();
+  if (metric === "wce") {
+    const meter = new Budget(Infinity);
+    const { verdict, least } = proveWorstCase(reference, network, limit, {
+      seed,
+      meter,
+      work: PROOF_FACTOR * params.work,
+    });
+    return { estimate: Number(least), margin: 0, passes: verdict === "proved", work: meter.spent };
+  }
+  const unitWork = workPerVector(reference, network, metric);
+  const vectors = params.vectors ?? Math.ceil(Math.min(Math.max(params.work / unitWork, VECTORS.least), VECTORS.most));
+  if (coversAllInputs(reference, vectors)) {
+    const estimate = estimateError(reference, network, metric, { vectors, seed });
+    const work = unitWork * populationOf(reference.inputs, network.inputCount);
+    return { estimate, margin: 0, passes: estimate <= maxError, work };
+  }
+  const kind = metric === "er" ? "binomial" : "t-test";
+  const plan = { kind, range: rangeOf(reference, metric), vectors, risk: 1 - confidence } as const;
+  const {
+    estimate,
+    upperBound,
+    vectors: drawn,
+  } = certifyBySampling(reference, network, { ...limit, metric }, plan, seed);
+  return { estimate, margin: upperBound - estimate, passes: upperBound <= maxError, work: unitWork * drawn };
+}

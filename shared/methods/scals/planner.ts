@@ -1,0 +1,61 @@
+import type { FinishedJob, Planner, Point, Proposal, Situation, StudyFacts } from "../method.ts";
+import type { Options, Params, Report, State } from "./records.ts";
+
+const MAX_RIVALS = 50;
+/** For a front: the share of jobs that improve one of its points, and how much more of the limit they may use. */
+const EXCURSION = { chance: 0.4, reach: 0.15 };
+/** A chain goes over to a point of about its error or less that is cheaper by this share. */
+const LEAD_TO_FOLLOW = 0.01;
+
+/** Keeps a chain of passes going for each job that runs at once. */
+export class ScalsPlanner implements Planner<Params, Report> {
+  private readonly study: StudyFacts;
+  private readonly options: Options;
+  private readonly chains = new Map<number, State>();
+
+  constructor(study: StudyFacts, options: Options) {
+    this.study = study;
+    this.options = options;
+  }
+
+  observe({ params: { chain }, report }: FinishedJob<Params, Report>): void {
+    if (chain === undefined) return;
+    const { trials, iterations } = this.options;
+    if (report && report.state.iterations < trials * iterations) this.chains.set(chain, report.state);
+    else this.chains.delete(chain);
+  }
+
+  propose({ front, pending, random }: Situation<Params>): Proposal<Params> | undefined {
+    const { baseline, goal, limit, maxDelay = Infinity, minimize } = this.study;
+    if (baseline.area === 0) return undefined;
+    const inTime = front.filter((point) => point.delay <= maxDelay);
+    const stride = Math.ceil(inTime.length / MAX_RIVALS);
+    const rivals = inTime
+      .filter((_, index) => (inTime.length - 1 - index) % stride === 0)
+      .map((point) => ({ error: point.error, cost: point[minimize] }));
+    const proposal = (state: State, share: number, chain?: number) => ({
+      params: { chain, state, share, rivals },
+      inputs: [state.netlist],
+    });
+
+    if (goal === "front" && front.length > 2 && limit.maxError > 0 && random.chance(EXCURSION.chance)) {
+      const point = random.pick(front);
+      return proposal(
+        this.stateAt(point),
+        Math.min(1, point.error / limit.maxError + EXCURSION.reach * random.float()),
+      );
+    }
+    let chain = 0;
+    while (pending.some((job) => job.chain === chain)) chain++;
+    const own = this.chains.get(chain);
+    if (!own) return proposal(this.stateAt(front[front.length - 1]), 1, chain);
+    const leader = inTime.findLast((point) => point.error <= own.error + EXCURSION.reach * limit.maxError);
+    const follows = leader && leader[minimize] < (1 - LEAD_TO_FOLLOW) * own.cost;
+    return proposal(follows ? { ...own, ...this.stateAt(leader), iterations: own.iterations } : own, 1, chain);
+  }
+
+  private stateAt(point: Point): State {
+    const { netlist, id, error } = point;
+    return { netlist, parent: id, isPoint: true, error, cost: point[this.study.minimize], iterations: 0 };
+  }
+}
