@@ -40,7 +40,8 @@ await withCluster(async (cluster) => {
     "median ms of a study's first query": percentile(firstMs, 0.5),
   });
 
-  printLine(`\nQueries from ${QUERY_CLIENTS} clients`);
+  printLine();
+  printLine(`Queries from ${QUERY_CLIENTS} clients`);
   const cpu = cpuMeter({ coordinator, MongoDB: cluster.mongodb.process, clients: process });
   const queries = await fire(url, () => queryFront(listed), {
     clients: QUERY_CLIENTS,
@@ -49,7 +50,8 @@ await withCluster(async (cluster) => {
   printFields(queries);
   printCpu(cpu(), queries.requests, "query");
 
-  printLine("\nUploads from 4 clients, and one client's queries meanwhile");
+  printLine();
+  printLine("Uploads from 4 clients, and one client's queries meanwhile");
   const [uploads, meanwhile] = await Promise.all([
     fire(url, submitStudy, { clients: 4, seconds: 10 }),
     fire(url, () => queryFront(listed), { clients: 1, seconds: 10 }),

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Method } from "../../shared/methods/method.ts";
 import { Planning } from "../../shared/study/planning.ts";
 import type { PoolShare } from "../../shared/study/pool-share.ts";
@@ -7,6 +8,8 @@ import { changeStudy, requiredStudy, resultsAfter, type Store } from "../../shar
 
 /** How soon it notices, without a hint from the queue, that a job has finished or the study was stopped. */
 const TICK_MS = 200;
+/** With many jobs out it lets a few finish, since reading several costs little more than reading one. */
+const GATHER_MS = { perJob: 0.2, most: 40 };
 const SAVE_MS = 1000;
 const REPUBLISH_MS = 5000;
 /** How long it waits for recalled jobs to be stored. Later ones still count: only the tally misses them. */
@@ -154,6 +157,8 @@ class Coordinator {
 
   /** Always lets timers and signals run, however fast the jobs come. */
   private async rest(): Promise<void> {
+    const gatherMs = Math.floor(Math.min(GATHER_MS.perJob * this.planning.pending.length, GATHER_MS.most));
+    if (gatherMs > 0) await sleep(gatherMs);
     await new Promise<void>((resolve) => {
       const timer = setTimeout(resolve, TICK_MS);
       this.wake = () => {

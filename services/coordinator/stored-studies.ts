@@ -2,10 +2,9 @@ import { LRUCache } from "lru-cache";
 import { InputError, NotFoundError } from "../../shared/base/input-error.ts";
 import { processName } from "../../shared/base/process-name.ts";
 import type { Method, Point } from "../../shared/methods/method.ts";
-import { Ledger } from "../../shared/study/ledger.ts";
 import { type MergeOptions, type MergeRun, type MergeSummary, mergeStudies } from "../../shared/study/merge.ts";
 import { checkMethods } from "../../shared/study/method-choice.ts";
-import { bestOf, type FrontQuery, OBJECTIVES, queryFront } from "../../shared/study/objectives.ts";
+import { bestOf, type FrontQuery } from "../../shared/study/objectives.ts";
 import { type Budget, type JobResult, type Study, serialOf } from "../../shared/study/records.ts";
 import type { StudyService, StudyStatus, StudySummary, Submission } from "../../shared/study/service.ts";
 import {
@@ -13,13 +12,13 @@ import {
   changeStudy,
   requiredBlob,
   requiredStudy,
-  resultsAfter,
   type Store,
   type StudyFilter,
 } from "../../shared/study/store.ts";
+import { StudyView } from "./study-view.ts";
 
 const SILENCE_MS = 15_000;
-const LEDGERS_KEPT = 200;
+const KEPT = { studies: 2000, points: 250_000 };
 
 export interface StoredStudiesDeps extends Pick<MergeRun, "delegate"> {
   readonly store: Store;
@@ -40,7 +39,7 @@ function extended({ budget, elapsedSeconds, tally }: Study, more: Budget): Budge
 export class StoredStudies implements StudyService {
   private readonly deps: StoredStudiesDeps;
   private readonly store: Store;
-  private readonly ledgers = new LRUCache<string, Ledger>({ max: LEDGERS_KEPT });
+  private readonly views = new LRUCache<string, StudyView>({ max: KEPT.studies, maxSize: KEPT.points });
 
   constructor(deps: StoredStudiesDeps) {
     this.deps = deps;
@@ -70,7 +69,7 @@ export class StoredStudies implements StudyService {
   }
 
   async resume(name: string, more?: Budget): Promise<StudySummary> {
-    const { sequence: forgiven, tally } = (await this.read(name)).ledger;
+    const { sequence: forgiven, tally } = (await this.read(name)).view.ledger;
     return changeStudy(this.store, name, (study) => {
       if (study.state === "finished" && !more) return undefined;
       const budget = more ? extended({ ...study, tally }, more) : study.budget;
@@ -104,11 +103,11 @@ export class StoredStudies implements StudyService {
   }
 
   async status(name: string): Promise<StudyStatus> {
-    const { study, ledger } = await this.read(name);
+    const { study, view } = await this.read(name);
+    const { ledger } = view;
     const pendingJobs = (await this.store.unfinishedJobs(name)).length;
     const { baseline, maxDelay, score, tally } = ledger;
-    const candidates = ledger.candidates;
-    const front = queryFront(candidates, study.spec, {});
+    const front = view.front({});
     const methods = [...ledger.accounts.values()].map((account) => {
       return { ...account, front: front.filter((point) => point.method === account.method).length };
     });
@@ -117,15 +116,9 @@ export class StoredStudies implements StudyService {
     return { ...this.summaryOf(study), tally, baseline, best, maxDelay, score, pendingJobs, methods, failures };
   }
 
+  /** A server answers many of these, so there a running study's front may be a moment old. */
   async front(name: string, query: FrontQuery = {}): Promise<Point[]> {
-    const { study, ledger } = await this.read(name);
-    const { candidates } = ledger;
-    const known = new Set([...OBJECTIVES, ...candidates.flatMap((point) => Object.keys(point.objectives ?? {}))]);
-    const unknown = query.objectives?.find((objective) => !known.has(objective));
-    if (unknown !== undefined) {
-      throw new InputError(`this study has no objective "${unknown}"; choose from ${[...known].join(", ")}`);
-    }
-    return queryFront(candidates, study.spec, query);
+    return (await this.read(name, { mayBeRecent: this.deps.isServer })).view.front(query);
   }
 
   async point(name: string, id: string): Promise<Point> {
@@ -155,15 +148,17 @@ export class StoredStudies implements StudyService {
     return { ...study, state: study.isServed && this.deps.isServer ? "waiting" : "interrupted" };
   }
 
-  /** Reads only the results that are new since the last call. */
-  private async read(name: string): Promise<{ study: Study; ledger: Ledger }> {
+  private async read(name: string, options?: { mayBeRecent?: boolean }): Promise<{ study: Study; view: StudyView }> {
     const study = await requiredStudy(this.store, name);
-    const ledger = this.ledgers.get(name) ?? new Ledger(study.spec);
-    this.ledgers.set(name, ledger);
-    for await (const result of resultsAfter(this.store, name, ledger.sequence)) {
-      // Another call may be reading the same results.
-      if (result.sequence > ledger.sequence) ledger.record(result);
+    const view = this.views.get(name) ?? new StudyView(this.store, study);
+    if (!this.views.has(name)) this.views.set(name, view, { size: 1 });
+    const { sequence } = view.ledger;
+    await view.catchUp(study, options);
+    if (view.ledger.sequence > sequence) {
+      // The cache takes a new size only with a new entry.
+      this.views.delete(name);
+      this.views.set(name, view, { size: Math.min(1 + view.ledger.candidates.length, KEPT.points) });
     }
-    return { study, ledger };
+    return { study, view };
   }
 }

@@ -10,6 +10,7 @@ import type { Blobs, Store } from "../../shared/study/store.ts";
 import type { Finding, Runner } from "../../shared/study/task.ts";
 
 const CACHE_BYTES = 128 * 2 ** 20;
+const STUDY_KEPT_MS = 5000;
 const RETRY_DELAY_MS = 1000;
 /** A job that takes this much longer than its work says is taken to hang. */
 const PATIENCE = { baseMs: 300_000, msPerWork: 20 };
@@ -50,6 +51,8 @@ export class Worker {
     sizeCalculation: (bytes) => bytes.length || 1,
   });
 
+  /** Running ones only. If one is stopped meanwhile, the queue's recall says so. */
+  private readonly studies = new LRUCache<string, Study>({ max: 100, ttl: STUDY_KEPT_MS });
   /** How long the last outcome took to store, which an outcome cannot know of itself. */
   private storingMs = 0;
 
@@ -87,7 +90,7 @@ export class Worker {
   /** Nothing if the job has an outcome already. The blobs are those that the store has. */
   private async inputsOf(job: Job): Promise<Inputs | undefined> {
     const { store } = this.deps;
-    const [study, isUnfinished] = await Promise.all([store.study(job.study), store.isUnfinished(job)]);
+    const [study, isUnfinished] = await Promise.all([this.studyOf(job), store.isUnfinished(job)]);
     if (!study || !isUnfinished) return undefined;
     const blobs = new Map<string, Uint8Array>();
     for (const hash of isWanted(study, job) ? hashesFor(study, job) : []) {
@@ -97,6 +100,14 @@ export class Worker {
       blobs.set(hash, bytes);
     }
     return { study, blobs };
+  }
+
+  private async studyOf(job: Job): Promise<Study | undefined> {
+    const known = this.studies.get(job.study);
+    if (known) return known;
+    const study = await this.deps.store.study(job.study);
+    if (study?.state === "running") this.studies.set(job.study, study);
+    return study;
   }
 
   private async complete(delivery: Delivery, inputs: Inputs, loadingMs: number, cutShort: AbortSignal): Promise<void> {

@@ -37,10 +37,35 @@ export class Front<Item> {
   }
 }
 
+/** Items sorted once, for the fronts of many subsets. In this order no item can dominate an earlier one. */
+export class FrontIndex<Item> {
+  private readonly sorted: readonly { readonly item: Item; readonly values: readonly number[] }[];
+
+  constructor(items: Iterable<Item>, objectives: Objectives<Item>) {
+    this.sorted = Array.from(items, (item) => ({ item, values: objectives(item) })).sort((first, second) =>
+      compare(first.values, second.values),
+    );
+  }
+
+  frontWhere(isAllowed: (item: Item) => boolean): Item[] {
+    const front: Item[] = [];
+    const kept: (readonly number[])[] = [];
+    for (const { item, values } of this.sorted) {
+      if (!isAllowed(item)) continue;
+      // The latest are the likeliest to cover it, and in two objectives only the very last can.
+      const earliest = values.length <= 2 ? Math.max(0, kept.length - 1) : 0;
+      let rival = kept.length - 1;
+      while (rival >= earliest && !covers(kept[rival], values)) rival--;
+      if (rival >= earliest) continue;
+      front.push(item);
+      kept.push(values);
+    }
+    return front;
+  }
+}
+
 export function frontOf<Item>(items: Iterable<Item>, objectives: Objectives<Item>): Item[] {
-  const front = new Front(objectives);
-  for (const item of items) front.add(item);
-  return front.items;
+  return new FrontIndex(items, objectives).frontWhere(() => true);
 }
 
 /** The item that comes first by the first objective, with the later ones breaking ties. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Point } from "../methods/method.ts";
-import { frontOf, leastOf, type Objectives } from "../pareto/front.ts";
+import { FrontIndex, leastOf, type Objectives } from "../pareto/front.ts";
 import { COSTS, type StudySpec } from "./records.ts";
 
 /** What every point has. Some have more, under `objectives`. */
@@ -42,16 +42,25 @@ export type FrontQuery = z.infer<typeof frontQuerySchema>;
 
 export const objectiveNames = (spec: StudySpec, query: FrontQuery = {}) => query.objectives ?? ["error", spec.minimize];
 
+export function isWithinQuery(point: Point, query: FrontQuery): boolean {
+  return (
+    point.certificate.upperBound <= (query.maxError ?? Number.POSITIVE_INFINITY) &&
+    isAtMost(point.area, query.maxArea) &&
+    isAtMost(point.delay, query.maxDelay) &&
+    isAtMost(point.power, query.maxPower)
+  );
+}
+
+/** Of the points that have all these objectives. */
+export function frontIndexOf(points: readonly Point[], names: readonly string[]): FrontIndex<Point> {
+  const objectives = objectivesNamed(names);
+  return new FrontIndex(
+    points.filter((point) => !objectives(point).some(Number.isNaN)),
+    objectives,
+  );
+}
+
 /** Filters first, so that a point which only an excluded one dominates is found. */
 export function queryFront(points: readonly Point[], spec: StudySpec, query: FrontQuery): Point[] {
-  const objectives = objectivesNamed(objectiveNames(spec, query));
-  const allowed = points.filter(
-    (point) =>
-      point.certificate.upperBound <= (query.maxError ?? Number.POSITIVE_INFINITY) &&
-      isAtMost(point.area, query.maxArea) &&
-      isAtMost(point.delay, query.maxDelay) &&
-      isAtMost(point.power, query.maxPower) &&
-      !objectives(point).some(Number.isNaN),
-  );
-  return frontOf(allowed, objectives);
+  return frontIndexOf(points, objectiveNames(spec, query)).frontWhere((point) => isWithinQuery(point, query));
 }

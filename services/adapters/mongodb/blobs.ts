@@ -1,4 +1,5 @@
 import { Binary, type Collection, type Db } from "mongodb";
+import { contentHash } from "../../../shared/base/hash.ts";
 import type { Blobs } from "../../../shared/study/store.ts";
 import { insertNew } from "./writes.ts";
 
@@ -67,10 +68,10 @@ export class BlobBucket {
   }
 
   async read(hash: string): Promise<Uint8Array | undefined> {
-    const file = await this.files.findOne({ _id: hash });
-    if (!file) return undefined;
     const chunks = await this.chunks.find({ files_id: hash }).sort({ n: 1 }).toArray();
     const bytes = new Uint8Array(Buffer.concat(chunks.map(({ data }) => data.value())));
-    return bytes.length === file.length ? bytes : undefined;
+    if (chunks.length === 0) return (await this.files.findOne({ _id: hash, length: 0 })) ? bytes : undefined;
+    // The hash shows whether all the chunks are there, which saves reading the file's document.
+    return contentHash(bytes) === hash ? bytes : undefined;
   }
 }

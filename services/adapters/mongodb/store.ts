@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import { type Collection, type Db, MongoClient, MongoServerError, ObjectId } from "mongodb";
 import { InputError } from "../../../shared/base/input-error.ts";
 import { type Job, type JobResult, type Outcome, type Study, studySchema } from "../../../shared/study/records.ts";
@@ -9,6 +10,7 @@ import { JobCollection } from "./jobs.ts";
 import { insertNew } from "./writes.ts";
 
 const DEFAULT_DATABASE = "axfront";
+const STUDIES_KEPT = 500;
 
 /** Options that the URL may override. */
 const DEFAULTS = {
@@ -42,7 +44,7 @@ const fieldsOf = (study: Study) => {
     study: JSON.stringify(study),
   };
 };
-const studyOf = ({ study }: StudyDocument) => studySchema.parse(JSON.parse(study));
+const studyOf = ({ study }: Pick<StudyDocument, "study">) => studySchema.parse(JSON.parse(study));
 
 function clientFor(url: string): MongoClient {
   // The driver would take a part of such a password for a host, and name it in its errors.
@@ -61,6 +63,11 @@ export class MongoStore implements Store {
   private readonly client: MongoClient;
   private readonly database: Db;
   private readonly studyDocuments: Collection<StudyDocument>;
+  /** By their text. The same few are read again and again. */
+  private readonly parsed = new LRUCache<string, Study>({
+    max: STUDIES_KEPT,
+    memoMethod: (text) => studyOf({ study: text }),
+  });
   private readonly blobs: BlobBucket;
   private readonly jobs: JobCollection;
 
@@ -97,7 +104,7 @@ export class MongoStore implements Store {
     const found = await this.studyDocuments
       .find({ _id: distinct.length === 1 ? names[0] : { $in: distinct } })
       .toArray();
-    const byName = new Map(found.map((document) => [document._id, studyOf(document)]));
+    const byName = new Map(found.map((document) => [document._id, this.parsed.memo(document.study)]));
     return names.map((name) => byName.get(name));
   });
 

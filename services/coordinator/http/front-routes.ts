@@ -32,6 +32,17 @@ async function unitedFront(service: StudyService, studies: readonly StudySummary
   return queryFront([...owners.keys()], spec, common).map((point) => ({ ...point, study: String(owners.get(point)) }));
 }
 
+const pointTexts = new WeakMap<Point, string>();
+
+/** Writing numbers would be most of a query's cost, so each point is written once. */
+function pageBytes(total: number, points: readonly Point[]): Buffer {
+  const texts = points.map((point) => {
+    if (!pointTexts.has(point)) pointTexts.set(point, JSON.stringify(point));
+    return pointTexts.get(point);
+  });
+  return Buffer.from(`{"total":${total},"items":[${texts.join()}]}`);
+}
+
 export function frontRoutes(api: Api, service: StudyService): void {
   const front = {
     summary: "The points of a study that no other beats",
@@ -39,8 +50,10 @@ export function frontRoutes(api: Api, service: StudyService): void {
     querystring: frontParameters,
     response: { 200: pageSchema(pointSchema) },
   };
-  api.get("/studies/:name/front", { schema: front }, async ({ params, query: { offset, limit, ...query } }) => {
-    return pageOf(await service.front(params.name, query), { offset, limit });
+  api.get("/studies/:name/front", { schema: front }, async ({ params, query: { offset, limit, ...query } }, reply) => {
+    const { total, items } = pageOf(await service.front(params.name, query), { offset, limit });
+    // Bytes pass the serialiser by, which the schema's type cannot say.
+    return reply.type("application/json; charset=utf-8").send(pageBytes(total, items) as never);
   });
 
   const point = { summary: "Any point of a study", params: pointParams, response: { 200: pointSchema } };

@@ -1,0 +1,76 @@
+import { InputError } from "../../shared/base/input-error.ts";
+import type { Point } from "../../shared/methods/method.ts";
+import type { FrontIndex } from "../../shared/pareto/front.ts";
+import { Ledger } from "../../shared/study/ledger.ts";
+import {
+  type FrontQuery,
+  frontIndexOf,
+  isWithinQuery,
+  OBJECTIVES,
+  objectiveNames,
+} from "../../shared/study/objectives.ts";
+import type { Study } from "../../shared/study/records.ts";
+import { resultsAfter, type Store } from "../../shared/study/store.ts";
+
+/** How long a reading may serve while the study's revision stays the same: with jobs under way, and with none. */
+const RECENT_MS = { busy: 250, settled: 300_000 };
+const INDEXES_KEPT = 8;
+
+/** What a reader knows of one study's results. It reads only those that are new. */
+export class StudyView {
+  readonly ledger: Ledger;
+  private readonly store: Store;
+  private readonly study: Study;
+  /** The candidates, sorted for each list of objectives that was asked for since the last result. */
+  private readonly indexes = new Map<string, FrontIndex<Point>>();
+  private last = { revision: -1, untilMs: 0 };
+  private reading: Promise<void> = Promise.resolve();
+
+  constructor(store: Store, study: Study) {
+    this.store = store;
+    this.study = study;
+    this.ledger = new Ledger(study.spec);
+  }
+
+  /** Readings take turns, so that many callers do not each replay a long study. */
+  catchUp(study: Study, { mayBeRecent = false } = {}): Promise<void> {
+    const isGoodEnough = () =>
+      mayBeRecent && study.revision <= this.last.revision && performance.now() < this.last.untilMs;
+    if (isGoodEnough()) return Promise.resolve();
+    const turn = () => (isGoodEnough() ? undefined : this.read(study, mayBeRecent));
+    this.reading = this.reading.then(turn, turn);
+    return this.reading;
+  }
+
+  front(query: FrontQuery): Point[] {
+    const names = objectiveNames(this.study.spec, query);
+    const key = JSON.stringify(names);
+    let index = this.indexes.get(key);
+    if (!index) {
+      const { candidates } = this.ledger;
+      checkObjectives(names, candidates);
+      if (this.indexes.size >= INDEXES_KEPT) this.indexes.clear();
+      index = frontIndexOf(candidates, names);
+      this.indexes.set(key, index);
+    }
+    return index.frontWhere((point) => isWithinQuery(point, query));
+  }
+
+  private async read({ name, state, revision }: Study, isRemembered: boolean): Promise<void> {
+    const isSettled = isRemembered && state !== "running" && (await this.store.unfinishedJobs(name)).length === 0;
+    for await (const result of resultsAfter(this.store, name, this.ledger.sequence)) {
+      this.ledger.record(result);
+      this.indexes.clear();
+    }
+    if (isRemembered)
+      this.last = { revision, untilMs: performance.now() + (isSettled ? RECENT_MS.settled : RECENT_MS.busy) };
+  }
+}
+
+function checkObjectives(names: readonly string[], points: readonly Point[]): void {
+  const known = new Set([...OBJECTIVES, ...points.flatMap((point) => Object.keys(point.objectives ?? {}))]);
+  const unknown = names.find((name) => !known.has(name));
+  if (unknown !== undefined) {
+    throw new InputError(`this study has no objective "${unknown}"; choose from ${[...known].join(", ")}`);
+  }
+}
