@@ -3,7 +3,7 @@ import type { Signal } from "../../circuit/network.ts";
 import type { Arena } from "../../simulation/arena.ts";
 import type { Netlist } from "./netlist.ts";
 
-export const MAX_DIVISORS = Number(process.env.DIV ?? 160);
+export const MAX_DIVISORS = Number(process.env.DIV ?? 96);
 /** The rest are drawn from the whole netlist. */
 const MAX_NEAR_DIVISORS = Math.floor(MAX_DIVISORS * Number(process.env.NEAR ?? 0.7));
 /** Of a signal with more readers, only this many are followed, or a clock-like net would fill the list. */

@@ -8,9 +8,9 @@ import { type Chain, Population } from "./population.ts";
 import type { Options, Params, Report, WholeParams } from "./schemas.ts";
 
 /** In units of half the smallest two-input cell, or of a LUT. */
-const TEMPERATURES = { cells: E("TC", 0.3), lut: E("TL", 0.09) };
+const TEMPERATURES = { cells: E("TC", 1.1), lut: E("TL", 0.06) };
 /** Parts get few visits, and would not cool down from the usual temperature. */
-const PART_TEMPERATURE = 0.6;
+const PART_TEMPERATURE = 0.4;
 const FIRST_ELASTICITY = 0.3;
 /** With the goal `front`, the share of jobs that work at the limit itself. */
 const LIMIT_EFFORT = 0.1;

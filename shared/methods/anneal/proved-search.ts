@@ -18,7 +18,7 @@ const ROUND_WORK = { first: 10, least: 0.5, growth: 1.6, shrinkage: 0.7 };
 const PROOF_SHARE = 0.15;
 /** What starting a round or a proof takes. */
 const SETUP_WORK = 4;
-const LAST_TEMPERATURE = 0.2;
+const LAST_TEMPERATURE = 0.15;
 
 /**
  * Annealing under a worst-case limit, which one rare input can break. Each round's result must be proved, or the search goes back

@@ -36,7 +36,7 @@ const HOT = {
 };
 const COLD = { rounds: 4, steeringSteps: 10, wrongVectors: E("WC", 2000), headroom: E("HEADC", 1.02) };
 /** As shares of the first temperature. */
-const TEMPERATURES = { handover: E("HAND", 0.4), last: E("LAST", 0.08) };
+const TEMPERATURES = { handover: E("HAND", 0.22), last: E("LAST", 0.06) };
 /** Cold rounds that may follow the planned ones while nothing has passed its check. */
 const EXTRA_ROUNDS = 4;
 /** After a retreat no move may take the error this close to its target again. */
@@ -142,7 +142,7 @@ class Search {
     if (sighting) this.trail.push({ network: sighting.network, elasticity: this.cooling.elasticity });
     this.failedRounds = sighting ? 0 : this.failedRounds + 1;
     if (this.failedRounds >= 2 && this.cooling.annealer.timing?.isMet !== false) {
-      this.restart(this.trail.pop() ?? { network: this.start, elasticity: this.cooling.elasticity });
+      this.restart(this.trail.pop() ?? { network: this.start, elasticity: this.params.elasticity });
       this.hasRetreated = true;
       this.failedRounds = 1;
       this.debug += "R";
