@@ -39,6 +39,9 @@ export interface Sighting {
   readonly network: Network;
   readonly objective: number;
   readonly error: number;
+  /** Whether those vectors were all that there are. */
+  readonly isCertain: boolean;
+  readonly elasticity: number;
 }
 
 /** In one steering step a price changes by at most this factor's logarithm. A quicker controller swings. */
@@ -64,7 +67,7 @@ export class Cooling {
   private readonly landscape: Landscape;
   private readonly drawNanoseconds: number;
   private lastDraw = 0;
-  private best?: { snapshot: Snapshot; objective: number; error: number };
+  private best?: { snapshot: Snapshot; objective: number; error: number; elasticity: number };
 
   /** `elasticity` is the share of the netlist's cost that the whole error budget is first taken to be worth. */
   constructor(network: Network, landscape: Landscape, elasticity: number) {
@@ -128,7 +131,7 @@ export class Cooling {
   takeBest(): Sighting | undefined {
     const { best } = this;
     this.best = undefined;
-    return best && { network: toNetwork(best.snapshot), objective: best.objective, error: best.error };
+    return best && { ...best, network: toNetwork(best.snapshot), isCertain: this.isComplete };
   }
 
   private redraw(): void {
@@ -173,6 +176,6 @@ export class Cooling {
     );
     if (error > feasible || this.annealer.timing?.isMet === false) return;
     if (this.best && objective === this.best.objective && error >= this.best.error) return;
-    this.best = { snapshot: netlist.snapshot(), objective, error };
+    this.best = { snapshot: netlist.snapshot(), objective, error, elasticity: this.elasticity };
   }
 }

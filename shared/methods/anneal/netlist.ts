@@ -125,7 +125,8 @@ export class Netlist implements Snapshot {
   }
 }
 
-function removeAt(list: Signal[], index: number): void {
+/** Does not keep the order. */
+export function removeAt(list: Signal[], index: number): void {
   list[index] = list[list.length - 1];
   list.pop();
 }

@@ -2,6 +2,7 @@ import type { Random } from "../../base/random.ts";
 import type { Signal } from "../../circuit/network.ts";
 import { COST_SCALE } from "./kernel-api.ts";
 import { MAX_DIVISORS } from "./neighbourhood.ts";
+import { removeAt } from "./netlist.ts";
 import { LUT_INPUT_COST, overLeaves, type Palette, type Structure, WIRE } from "./palette.ts";
 import { MAX_PASS_BYTES } from "./rows.ts";
 import type { Timing } from "./timing.ts";
@@ -119,20 +120,20 @@ export class Proposer {
   private drawBase(): Signal[] {
     const { random } = this;
     const { around, netlist } = this.bench;
-    const base = [...new Set(netlist.fanins[around.root])];
+    const base = netlist.fanins[around.root].filter((fanin, pin, all) => all.indexOf(fanin) === pin);
     while (base.length > 0 && base.length < 9 && random.chance(0.55)) {
       let at = random.below(base.length);
       if (!around.isOnlyForRoot(base[at])) at = random.below(base.length);
       const fanins = netlist.fanins[base[at]];
       if (fanins.length === 0) break;
-      base.splice(at, 1);
+      removeAt(base, at);
       for (const fanin of fanins) if (!base.includes(fanin)) base.push(fanin);
     }
     const largest = this.palette.maxLeaves - 1;
     let size = Math.min(largest, base.length);
     if (size === base.length && random.chance(0.8)) size--;
     while (size > 0 && random.chance(0.2)) size--;
-    while (base.length > Math.max(size, 0)) base.splice(random.below(base.length), 1);
+    while (base.length > Math.max(size, 0)) removeAt(base, random.below(base.length));
     if (around.divisorCount > 1 && base.length < largest && random.chance(base.length === 0 ? 1 : 0.25)) {
       const neighbour = around.divisors[1 + random.below(Math.min(around.divisorCount - 1, NEAR_BASE_DIVISORS))];
       if (!base.includes(neighbour)) base.push(neighbour);

@@ -37,12 +37,14 @@ const HOT = {
 const COLD = { rounds: 4, steeringSteps: 10, wrongVectors: E("WC", 2000), headroom: E("HEADC", 1.02) };
 /** As shares of the first temperature. */
 const TEMPERATURES = { handover: E("HAND", 0.22), last: E("LAST", 0.06) };
-/** Cold rounds that may follow the planned ones while nothing has passed its check. */
-const EXTRA_ROUNDS = 4;
+/** Cold rounds that may follow the planned ones after a retreat, or while nothing has passed its check. */
+const EXTRA_ROUNDS = 2;
 /** After a retreat no move may take the error this close to its target again. */
 const CAUTIOUS_HEADROOM = 0.97;
-/** Of a cold round's work. */
-const CHECK_SHARE = 0.25;
+/** Of the work, for one check. */
+const CHECK_SHARE = 0.02;
+/** What the error on the search's own sample is held to, which is less than the truth. */
+const AIMS = { first: 0.98, lowest: 0.8 };
 
 /** One anneal of a whole netlist. It keeps a worst-case limit only where it can try every input. */
 export function searchWhole(problem: Problem, start: Network, params: SearchParams, random: Random): SearchResult {
@@ -57,7 +59,9 @@ class Search {
   private cooling: Cooling;
   private wrongVectors = HOT.wrongVectors;
   /** Netlists that seemed feasible, to retreat to. */
-  private readonly trail: { network: Network; elasticity: number }[] = [];
+  private readonly trail: Sighting[] = [];
+  private readonly checked = new Map<Sighting, number>();
+  private readonly finalists: Sighting[] = [];
   private failedRounds = 0;
   private hasRetreated = false;
   private visits = 0;
@@ -77,7 +81,8 @@ class Search {
     this.debug += ` el${this.cooling.elasticity.toFixed(3)} V${this.cooling.bench.rowBytes * 8} ${Object.values(this.cooling.annealer.counts)};`;
     this.wrongVectors = COLD.wrongVectors;
     if (!this.cooling.isComplete) this.restart(this.cooling);
-    const finalists = this.settle().map((sighting) => sighting.network);
+    this.settle();
+    const finalists = this.finalists.map((sighting) => sighting.network);
     const { elasticity, annealer } = this.cooling;
     this.debug += ` ${((process.cpuUsage().user - t0) / 1000 / this.params.work).toFixed(2)}x`;
     return { finalists, elasticity, visits: this.visits + annealer.counts.visits, debug: this.debug };
@@ -102,16 +107,18 @@ class Search {
     }
   }
 
-  private settle(): Sighting[] {
+  private settle(): void {
     const { work, temperature } = this.params;
-    const roundWork = (work * (1 - HOT.share)) / COLD.rounds;
     const temperatureAt = (step: number) =>
       temperature * Math.max(TEMPERATURES.last, TEMPERATURES.handover * (1 - step / COLD.rounds));
-    const finalists: Sighting[] = [];
-    let aim = this.cooling.isComplete ? 1 : E("AIM", 0.98);
-    for (let round = 0; round < COLD.rounds + (finalists.length > 0 ? 0 : EXTRA_ROUNDS); round++) {
+    let aim = this.cooling.isComplete ? 1 : AIMS.first;
+    for (
+      let round = 0;
+      round < COLD.rounds + (this.hasRetreated || this.finalists.length === 0 ? EXTRA_ROUNDS : 0);
+      round++
+    ) {
       this.cooling.run({
-        nanoseconds: 1e6 * roundWork,
+        nanoseconds: (1e6 * work * (1 - HOT.share)) / COLD.rounds,
         temperatures: [temperatureAt(round), temperatureAt(round + 1)],
         targets: [aim, aim],
         headroom: this.hasRetreated ? CAUTIOUS_HEADROOM : COLD.headroom,
@@ -119,18 +126,17 @@ class Search {
         steeringSteps: COLD.steeringSteps,
       });
       const sighting = this.endRound();
-      if (!sighting || sighting.objective >= (finalists[0]?.objective ?? Number.POSITIVE_INFINITY)) continue;
+      if (!sighting || sighting.objective >= (this.finalists[0]?.objective ?? Number.POSITIVE_INFINITY)) continue;
       if (this.isTooSlow(sighting.network)) {
         this.restart(this.cooling);
         continue;
       }
-      const error = this.cooling.isComplete ? sighting.error : this.check(sighting.network, CHECK_SHARE * roundWork);
+      const error = this.check(sighting);
       this.debug += `>${error.toFixed(3)}`;
-      if (error <= 1) finalists.unshift(sighting);
-      const optimism = Math.min(error - sighting.error, 0.5);
-      aim = error <= 1 ? (aim + 1 - optimism) / 2 : Math.min(aim, 1 - optimism);
+      const sampleAtBound = 1 - (error - sighting.error);
+      aim = Math.max(AIMS.lowest, error <= 1 ? (aim + sampleAtBound) / 2 : Math.min(aim, sampleAtBound));
     }
-    return finalists;
+    if (this.finalists.length === 0) this.lastSoundSighting();
   }
 
   /** Logic once removed does not grow back, so an error that stays too high is mended only by going back. */
@@ -139,15 +145,22 @@ class Search {
     this.debug += sighting
       ? ` ${sighting.objective.toFixed(0)}/${sighting.error.toFixed(2)}`
       : ` -${this.cooling.bench.errors[0].toFixed(2)}`;
-    if (sighting) this.trail.push({ network: sighting.network, elasticity: this.cooling.elasticity });
+    if (sighting) this.trail.push(sighting);
     this.failedRounds = sighting ? 0 : this.failedRounds + 1;
     if (this.failedRounds >= 2 && this.cooling.annealer.timing?.isMet !== false) {
-      this.restart(this.trail.pop() ?? { network: this.start, elasticity: this.params.elasticity });
+      this.restart(this.lastSoundSighting() ?? { network: this.start, elasticity: this.params.elasticity });
       this.hasRetreated = true;
-      this.failedRounds = 1;
+      this.failedRounds = 0;
       this.debug += "R";
     }
     return sighting;
+  }
+
+  /** Drops from the trail what only seemed feasible, on a lucky sample. */
+  private lastSoundSighting(): Sighting | undefined {
+    const { trail } = this;
+    while (trail.length > 0 && this.check(trail[trail.length - 1]) > 1) trail.pop();
+    return trail.at(-1);
   }
 
   /** True delays depend on loads, which the search ignores. A new start scales its limit to them again. */
@@ -156,12 +169,20 @@ class Search {
     return maxDelay !== undefined && delayOf(network, target) > maxDelay;
   }
 
-  /** The worst of the errors as a share of its bound, on new vectors. */
-  private check(network: Network, work: number): number {
+  /** The worst of the errors as a share of its bound, on new vectors. One that passes may become a finalist. */
+  private check(sighting: Sighting): number {
+    const error = this.checked.get(sighting) ?? (sighting.isCertain ? sighting.error : this.measure(sighting.network));
+    this.checked.set(sighting, error);
+    const isRecord = sighting.objective < (this.finalists[0]?.objective ?? Number.POSITIVE_INFINITY);
+    if (error <= 1 && isRecord) this.finalists.unshift(sighting);
+    return error;
+  }
+
+  private measure(network: Network): number {
     const { problem, params, random } = this;
     const searched = 8 * this.cooling.bench.rowBytes;
     const shares = params.bounds.map(({ metric, error }) => {
-      const affordable = Math.floor(work / workPerVector(problem, network, metric) / searched);
+      const affordable = Math.floor((CHECK_SHARE * params.work) / workPerVector(problem, network, metric) / searched);
       const vectors = searched * Math.max(4, Math.min(affordable, 64));
       return estimateError(problem, network, metric, { vectors, seed: random.seed() }) / (error || Number.MIN_VALUE);
     });
