@@ -3,6 +3,8 @@ import type { Port } from "../circuit/circuit.ts";
 import { quote } from "./reader.ts";
 import { identifier } from "./verilog/names.ts";
 
+/** ABC's Verilog reader aborts on a vector with a higher index. */
+const ABC_VECTOR_BITS = 128;
 const BIT_NAME = /^(.+)\[(0|[1-9]\d{0,8})\]$/;
 
 /**
@@ -28,7 +30,7 @@ export function portsOfBits(inputs: readonly string[], outputs: readonly string[
   const uses = new Map<string, number>();
   for (const { base } of runs) uses.set(base, (uses.get(base) ?? 0) + 1);
   return runs.flatMap(({ base, first, direction, names }): Port[] =>
-    first === undefined || uses.get(base) !== 1 || identifier(base) !== base
+    first === undefined || uses.get(base) !== 1 || identifier(base) !== base || first + names.length > ABC_VECTOR_BITS
       ? names.map((name) => ({ name, direction }))
       : [{ name: base, direction, range: { left: first + names.length - 1, right: first } }],
   );
