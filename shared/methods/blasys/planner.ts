@@ -10,7 +10,7 @@ interface Pass extends Pick<ParamsOf<"split">, "base" | "tactics"> {
   open?: string;
 }
 
-const BLOCK_WORK = 25;
+const BLOCK_WORK = 10;
 const SPLIT_WORK_PER_GATE = 0.1;
 /** Small parts make for finer moves. */
 const VARIED_WIRES = [6, 6, 6, 6, 7, 7, 8, 10];
