@@ -1,5 +1,5 @@
 // The options that choose a front, for `front` and `export`.
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import type { FrontQuery } from "../../shared/study/objectives.ts";
 import type { StudySpec } from "../../shared/study/records.ts";
 import type { StudyService } from "../../shared/study/service.ts";
@@ -7,7 +7,8 @@ import { parseLimit, parseList, parseNumber } from "./values.ts";
 
 type DelayLimit = NonNullable<StudySpec["maxDelay"]>;
 
-export interface FrontOptions extends Omit<FrontQuery, "maxDelay"> {
+export interface FrontOptions extends Omit<FrontQuery, "maxDelay" | "ambientC"> {
+  readonly ambient?: number;
   readonly maxDelay?: DelayLimit;
 }
 
@@ -34,13 +35,32 @@ export function addFrontOptions(command: Command): Command {
     .option("--max-power <p>", "only points of at most this power", parseCeiling)
     .option(
       "--objectives <list>",
-      "from error, area, delay and power (default: error and what the study minimises)",
+      "from error, area, delay, power and, after a voltage sweep, energy (default: error and what the study minimises)",
       parseList,
+    )
+    .option("--ambient <°C>", "of a voltage sweep, only the points at this ambient", parseNumber)
+    .option("--theta-ja <°C/W>", "of a voltage sweep, only the points at this thermal resistance", parseNumber)
+    .addOption(
+      new Option("--mode <mode>", "only a voltage sweep's points of this kind").choices([
+        "nominal",
+        "power",
+        "energy",
+        "overscale",
+      ]),
     );
 }
 
 export async function frontQueryOf(service: StudyService, name: string, options: FrontOptions): Promise<FrontQuery> {
-  const { objectives, maxError, maxArea, maxPower, maxDelay } = options;
+  const { objectives, maxError, maxArea, maxPower, maxDelay, mode, ambient: ambientC, thetaJa } = options;
   const scale = maxDelay?.isRelative ? ((await service.status(name)).baseline?.delay ?? 0) : 1;
-  return { objectives, maxError, maxArea, maxPower, maxDelay: maxDelay && maxDelay.value * scale };
+  return {
+    objectives,
+    maxError,
+    maxArea,
+    maxPower,
+    mode,
+    ambientC,
+    thetaJa,
+    maxDelay: maxDelay && maxDelay.value * scale,
+  };
 }

@@ -4,7 +4,7 @@ import { exportFront } from "../../shared/study/export.ts";
 import { followStudy } from "../../shared/study/follow.ts";
 import { frontDocument, spreadPoints } from "../../shared/study/front-document.ts";
 import type { StudyService, StudyStatus } from "../../shared/study/service.ts";
-import { printJson, printNote } from "./output.ts";
+import { printJson, printLine, printNote } from "./output.ts";
 import { ProgressLine } from "./progress.ts";
 import { bestText, counted, formatDuration, printFront } from "./study-text.ts";
 
@@ -59,6 +59,12 @@ async function conclude(service: StudyService, status: StudyStatus, { out, json 
   const shown = spreadPoints(front, json ? front.points.length : ROWS_SHOWN);
   if (json) printJson(front);
   else printFront(front, shown);
+  if (!json && front.voltage?.length) {
+    const joint = await frontDocument(service, name, { objectives: ["error", "power"] });
+    printLine();
+    printLine("Logic and voltage together, in error and power:");
+    printFront(joint, spreadPoints(joint, ROWS_SHOWN));
+  }
 
   const spent = `${counted(status.tally.jobs, "job")} in ${formatDuration(status.elapsedSeconds)}`;
   printNote(`\nStudy ${name} ${state} after ${spent}${best ? `: best ${bestText(status)}` : ""}.`);

@@ -3,7 +3,8 @@ import { formatNumber } from "../../shared/base/table.ts";
 import type { FrontDocument } from "../../shared/study/front-document.ts";
 import { savingOf, tableColumns } from "../../shared/study/point-columns.ts";
 import type { StudySummary } from "../../shared/study/service.ts";
-import { printLine, printTable } from "./output.ts";
+import { MODEL_NOTICE } from "../../shared/voltage/operating-point.ts";
+import { printLine, printNote, printTable } from "./output.ts";
 
 export function formatDuration(seconds: number): string {
   const whole = Math.max(0, Math.round(seconds));
@@ -42,7 +43,10 @@ export function printFront(front: FrontDocument, points = front.points): void {
     printLine(`Exact ${front.circuit}: ${costs.join(", ")}. Error is ${front.metric}.`);
     printLine();
   }
-  printTable(points, tableColumns(points, baseline, front.minimize));
+  const isSwept = points.some((point) => point.operating);
+  printTable(points, tableColumns(points, baseline, isSwept ? "power" : front.minimize));
+  if (isSwept)
+    printNote(`A point with a voltage has its figures at that voltage, ambient and clock (ns). ${MODEL_NOTICE}`);
 }
 
 export function printStudies(studies: readonly StudySummary[]): void {

@@ -82,8 +82,9 @@ class Coordinator {
         return true;
       }
       await this.recall();
-      // A budget that was extended meanwhile is not spent.
-      const isSameBudget = (now: Study) => JSON.stringify(now.budget) === JSON.stringify(study.budget);
+      // A budget that was extended meanwhile is not spent, nor a new sweep done.
+      const isSameBudget = (now: Study) =>
+        JSON.stringify([now.budget, now.sweep]) === JSON.stringify([study.budget, study.sweep]);
       const saved = await this.save((now) => (now.state === "running" && isSameBudget(now) ? ending : {}));
       return saved.state === "running";
     }

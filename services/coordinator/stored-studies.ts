@@ -2,6 +2,7 @@ import { LRUCache } from "lru-cache";
 import { InputError, NotFoundError } from "../../shared/base/input-error.ts";
 import { processName } from "../../shared/base/process-name.ts";
 import type { Method, Point } from "../../shared/methods/method.ts";
+import type { Sweep } from "../../shared/methods/voltage/settings.ts";
 import { type MergeOptions, type MergeRun, type MergeSummary, mergeStudies } from "../../shared/study/merge.ts";
 import { checkMethods } from "../../shared/study/method-choice.ts";
 import { bestOf, type FrontQuery } from "../../shared/study/objectives.ts";
@@ -15,6 +16,7 @@ import {
   type Store,
   type StudyFilter,
 } from "../../shared/study/store.ts";
+import { deviceMismatch } from "../../shared/voltage/device.ts";
 import { StudyView } from "./study-view.ts";
 
 const SILENCE_MS = 15_000;
@@ -35,6 +37,11 @@ function extended({ budget, elapsedSeconds, tally }: Study, more: Budget): Budge
   return { seconds: more.seconds + Math.max("seconds" in budget ? budget.seconds : 0, elapsedSeconds) };
 }
 
+function checkSweep(spec: Study["spec"], sweep?: Sweep): void {
+  const mismatch = sweep?.device && deviceMismatch(sweep.device, spec.target.kind);
+  if (mismatch) throw new InputError(mismatch);
+}
+
 /** The service over a store of any kind. It only reads and writes records: coordinators act on what they find there. */
 export class StoredStudies implements StudyService {
   private readonly deps: StoredStudiesDeps;
@@ -48,6 +55,7 @@ export class StoredStudies implements StudyService {
 
   async submit({ name, elapsedSeconds = 0, ...fields }: Submission, blobs: Blobs): Promise<StudySummary> {
     checkMethods(fields.spec, this.deps.methods);
+    checkSweep(fields.spec, fields.sweep);
     await this.store.addBlobs(blobs);
     const times = { elapsedSeconds, createdAt: Date.now(), updatedAt: Date.now() };
     const stem =
@@ -73,14 +81,23 @@ export class StoredStudies implements StudyService {
     return changeStudy(this.store, name, (study) => {
       if (study.state === "finished" && !more) return undefined;
       const budget = more ? extended({ ...study, tally }, more) : study.budget;
-      return {
-        state: "running",
-        reason: undefined,
-        budget,
-        forgiven,
-        isServed: this.deps.isServer,
-        updatedAt: Date.now(),
-      };
+      // All of the added time is the search's.
+      const sweep = more && study.sweep ? { ...study.sweep, isWithinBudget: false } : study.sweep;
+      return { ...this.restart(forgiven), budget, sweep };
+    });
+  }
+
+  async sweep(name: string, sweep: Sweep): Promise<StudySummary> {
+    const { study: stored, view } = await this.read(name);
+    const { ledger } = view;
+    checkSweep(stored.spec, sweep);
+    return changeStudy(this.store, name, (study) => {
+      if (study.state === "paused") throw new InputError(`the study "${name}" is paused: resume or cancel it first`);
+      // A search that has ended must not start again on what it left of its budget.
+      const isSpent = "jobs" in study.budget && ledger.jobs >= study.budget.jobs;
+      const budget =
+        study.state === "running" || isSpent ? study.budget : { seconds: Math.max(study.elapsedSeconds, 1e-3) };
+      return { ...this.restart(ledger.sequence), budget, sweep };
     });
   }
 
@@ -146,6 +163,10 @@ export class StoredStudies implements StudyService {
   private summaryOf(study: Study): StudySummary {
     if (study.state !== "running" || Date.now() - study.updatedAt <= SILENCE_MS) return study;
     return { ...study, state: study.isServed && this.deps.isServer ? "waiting" : "interrupted" };
+  }
+
+  private restart(forgiven: number): Partial<Study> {
+    return { state: "running", reason: undefined, forgiven, isServed: this.deps.isServer, updatedAt: Date.now() };
   }
 
   private async read(name: string, options?: { mayBeRecent?: boolean }): Promise<{ study: Study; view: StudyView }> {

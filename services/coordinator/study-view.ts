@@ -2,13 +2,7 @@ import { InputError } from "../../shared/base/input-error.ts";
 import type { Point } from "../../shared/methods/method.ts";
 import type { FrontIndex } from "../../shared/pareto/front.ts";
 import { Ledger } from "../../shared/study/ledger.ts";
-import {
-  type FrontQuery,
-  frontIndexOf,
-  isWithinQuery,
-  OBJECTIVES,
-  objectiveNames,
-} from "../../shared/study/objectives.ts";
+import { type FrontQuery, frontIn, frontIndexOf, OBJECTIVES, objectiveNames } from "../../shared/study/objectives.ts";
 import type { Study } from "../../shared/study/records.ts";
 import { resultsAfter, type Store } from "../../shared/study/store.ts";
 
@@ -53,7 +47,7 @@ export class StudyView {
       index = frontIndexOf(candidates, names);
       this.indexes.set(key, index);
     }
-    return index.frontWhere((point) => isWithinQuery(point, query));
+    return frontIn(index, query);
   }
 
   private async read({ name, state, revision }: Study, isRemembered: boolean): Promise<void> {

@@ -47,6 +47,11 @@ export class FrontIndex<Item> {
     );
   }
 
+  /** All of them, in the order of every front. */
+  get items(): Item[] {
+    return this.sorted.map(({ item }) => item);
+  }
+
   frontWhere(isAllowed: (item: Item) => boolean): Item[] {
     const front: Item[] = [];
     const kept: (readonly number[])[] = [];

@@ -2,10 +2,12 @@ import { copyFile, mkdtemp, open, readdir, rm, rmdir, writeFile } from "node:fs/
 import { join } from "node:path";
 import { makeFolder } from "../base/folder.ts";
 import { InputError } from "../base/input-error.ts";
-import { formatCsv } from "../base/table.ts";
+import { type Columns, formatCsv } from "../base/table.ts";
 import { decodeNetwork } from "../formats/network-codec.ts";
 import { writeBlif, writeVerilog } from "../formats/write.ts";
 import type { Point } from "../methods/method.ts";
+import { CURVE_COLUMNS } from "../voltage/curve-csv.ts";
+import { describeOperatingPoint } from "../voltage/operating-point.ts";
 import { type FrontDocument, frontDocument, spreadPoints } from "./front-document.ts";
 import type { FrontQuery } from "./objectives.ts";
 import { loadParts } from "./parts.ts";
@@ -15,7 +17,15 @@ import type { StudyService } from "./service.ts";
 
 const NETLISTS = "points";
 const NETLIST_FILE = /^p\d+-\d+\.(blif|v)$/;
-const FRONT_FILES = ["front.json", "front.csv", "report.html", "best.blif", "best.v"];
+const FRONT_FILES = [
+  "front.json",
+  "front.csv",
+  "report.html",
+  "best.blif",
+  "best.v",
+  "voltage.csv",
+  "voltage-curve.csv",
+];
 /** A longer front is thinned, so that the netlists of a large circuit do not take minutes and gigabytes. */
 const MOST = { points: 500, gates: 2_000_000, pointsAtLeast: 8 };
 
@@ -59,8 +69,9 @@ async function netlistWriter(service: StudyService, name: string, folder: string
   return async (point: Point, stem: string): Promise<ExportedPoint> => {
     const circuit = { ...shell, network: decodeNetwork(await service.blob(point.netlist)) };
     const exported = { ...point, blif: `${stem}.blif`, verilog: `${stem}.v` };
-    await writeFile(join(folder, exported.blif), writeBlif(circuit, library));
-    await writeFile(join(folder, exported.verilog), writeVerilog(circuit, library));
+    const remark = (mark: string) => (point.operating ? `${mark} ${describeOperatingPoint(point.operating)}\n` : "");
+    await writeFile(join(folder, exported.blif), remark("#") + writeBlif(circuit, library));
+    await writeFile(join(folder, exported.verilog), remark("//") + writeVerilog(circuit, library));
     return exported;
   };
 }
@@ -85,10 +96,15 @@ export async function exportFront(
   const affordable = Math.floor(MOST.gates / (whole.baseline.gateCount + 1));
   const baseline = await write(whole.baseline);
   const points: ExportedPoint[] = [];
-  for (const point of spreadPoints(whole, Math.min(MOST.points, Math.max(affordable, MOST.pointsAtLeast)))) {
+  const most = Math.min(MOST.points, Math.max(affordable, MOST.pointsAtLeast));
+  for (const point of spreadPoints(whole, most)) {
     points.push(point.id === baseline.id ? baseline : await write(point));
   }
-  const front = { ...whole, baseline, points };
+  const swept: ExportedPoint[] = [];
+  for (const point of spreadPoints({ ...whole, points: whole.voltage ?? [], objectives: ["error", "power"] }, most)) {
+    swept.push(await write(point));
+  }
+  const front = { ...whole, baseline, points, voltage: whole.voltage && swept };
   const best = points.find((point) => point.id === front.best);
   for (const [file, source] of Object.entries({ "best.blif": best?.blif, "best.v": best?.verilog })) {
     if (source) await copyFile(join(folder, source), join(folder, file));
@@ -96,10 +112,33 @@ export async function exportFront(
   }
   const files = { blif: (point: ExportedPoint) => point.blif, verilog: (point: ExportedPoint) => point.verilog };
   await writeFile(join(folder, "front.csv"), formatCsv(points, { ...csvColumns(points), ...files }));
+  await writeSweepFiles(folder, swept, files);
   await writeJson(join(folder, "front.json"), front);
   await writeFile(join(folder, "report.html"), reportHtml(front));
-  await removeOtherNetlists(join(folder, NETLISTS), [baseline, ...points]);
+  await removeOtherNetlists(join(folder, NETLISTS), [baseline, ...points, ...swept]);
   return front;
+}
+
+async function writeSweepFiles(
+  folder: string,
+  swept: readonly ExportedPoint[],
+  files: Columns<ExportedPoint>,
+): Promise<void> {
+  const steps = swept.flatMap(
+    ({ id, operating }) => operating?.curve?.map((step) => ({ ...step, id, operating })) ?? [],
+  );
+  const whose: Columns<(typeof steps)[number]> = {
+    point: (step) => step.id,
+    ambientC: (step) => step.operating.ambientC,
+    thetaJa: (step) => step.operating.thetaJa,
+  };
+  const texts = {
+    "voltage.csv": swept.length > 0 && formatCsv(swept, { ...csvColumns(swept), ...files }),
+    "voltage-curve.csv": steps.length > 0 && formatCsv(steps, { ...CURVE_COLUMNS, ...whose }),
+  };
+  for (const [file, text] of Object.entries(texts)) {
+    await (text ? writeFile(join(folder, file), text) : rm(join(folder, file), { force: true }));
+  }
 }
 
 async function removeOtherNetlists(folder: string, kept: readonly Point[]): Promise<void> {

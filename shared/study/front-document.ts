@@ -26,6 +26,8 @@ export interface FrontDocument<Item extends Point = Point> {
   readonly best?: string;
   /** By the first objective. */
   readonly points: readonly Item[];
+  /** After a voltage sweep: its points on the front of error and power, and those that carry heat maps and curves. */
+  readonly voltage?: readonly Item[];
 }
 
 export async function frontDocument(
@@ -34,7 +36,7 @@ export async function frontDocument(
   query: FrontQuery = {},
 ): Promise<FrontDocument> {
   const points = await service.front(name, query);
-  const { state, spec, baseline, maxDelay } = await service.status(name);
+  const { state, spec, baseline, maxDelay, sweep } = await service.status(name);
   const objectives = objectiveNames(spec, query);
   const cost = objectives.includes(spec.minimize) ? spec.minimize : objectives.find((name) => name !== "error");
   return {
@@ -53,7 +55,15 @@ export async function frontDocument(
     baseline,
     best: bestOf(points, cost ?? spec.minimize)?.id,
     points,
+    voltage: sweep && (await sweptPoints(service, name, query)),
   };
+}
+
+async function sweptPoints(service: StudyService, name: string, query: FrontQuery): Promise<Point[]> {
+  const joint = { ...query, objectives: ["error", "power"], mode: undefined };
+  const points = [...(await service.front(name, joint)), ...(await service.front(name, { ...joint, mode: "power" }))];
+  const swept = new Map(points.filter((point) => point.operating).map((point) => [point.id, point]));
+  return [...swept.values()].sort((first, second) => first.error - second.error);
 }
 
 /** At most `count` points, spread along the front, with the best and the first among them. */

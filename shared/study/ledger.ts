@@ -2,7 +2,8 @@ import type { Point } from "../methods/method.ts";
 import { Front } from "../pareto/front.ts";
 import { hypervolume } from "../pareto/hypervolume.ts";
 import { bestOf, isAtMost, OBJECTIVES, objectiveOf, objectivesNamed } from "./objectives.ts";
-import { BASELINE, type JobResult, type StudySpec, type Tally } from "./records.ts";
+import { BASELINE, type JobResult, type StudySpec, SWEEP, type Tally } from "./records.ts";
+import { conditionsOf } from "./sweep-front.ts";
 
 const FAILURES_KEPT = 20;
 
@@ -44,7 +45,7 @@ export class Ledger {
   readonly failures: Failure[] = [];
   private readonly spec: StudySpec;
   private readonly mainFront: Front<Point>;
-  /** Every point that some query could return, apart for each set of extra objectives. */
+  /** Every point that some query could return, apart for each set of extra objectives and operating conditions. */
   private readonly archives = new Map<string, Front<Point>>();
 
   constructor(spec: StudySpec) {
@@ -56,7 +57,7 @@ export class Ledger {
   record({ job, outcome, sequence }: JobResult): number {
     this.sequence = sequence;
     if (job.method === BASELINE) this.baseline ??= outcome.points[0];
-    else if (outcome.state !== "stopped") this.jobs++;
+    else if (job.method !== SWEEP && outcome.state !== "stopped") this.jobs++;
     const joined = outcome.points.filter((point) => this.admit(point));
     const gain = joined.length > 0 ? Math.max(0, this.currentScore() - this.score) : 0;
     this.score += gain;
@@ -100,11 +101,12 @@ export class Ledger {
     if (!isAtMost(point.delay, this.maxDelay)) return false;
     const extras = Object.keys(point.objectives ?? {}).sort();
     const objectives = objectivesNamed([...OBJECTIVES, ...extras]);
+    const { operating } = point;
+    const key = String(operating ? [extras, operating.mode, conditionsOf(operating)] : extras);
     const archive =
-      this.archives.get(String(extras)) ??
-      new Front<Point>((member) => [...objectives(member), member.certificate.upperBound]);
-    this.archives.set(String(extras), archive);
-    return archive.add(point) && this.mainFront.add(point);
+      this.archives.get(key) ?? new Front<Point>((member) => [...objectives(member), member.certificate.upperBound]);
+    this.archives.set(key, archive);
+    return archive.add(point) && !operating && this.mainFront.add(point);
   }
 
   /** For a whole front, half is the saving at the limit and half the hypervolume. */

@@ -1,7 +1,9 @@
 import { z } from "zod";
 import type { Point } from "../methods/method.ts";
 import { FrontIndex, leastOf, type Objectives } from "../pareto/front.ts";
+import { operatingPointSchema } from "../voltage/operating-point.ts";
 import { COSTS, type StudySpec } from "./records.ts";
+import { jointFront } from "./sweep-front.ts";
 
 /** What every point has. Some have more, under `objectives`. */
 export const OBJECTIVES: readonly string[] = ["error", ...COSTS];
@@ -37,12 +39,21 @@ export const frontQuerySchema = z.strictObject({
   maxArea: ceiling,
   maxDelay: ceiling,
   maxPower: ceiling,
+  /** These choose among the points of voltage sweeps. With any of them, the objectives are by default error and power. */
+  mode: operatingPointSchema.shape.mode.optional(),
+  ambientC: z.number().optional(),
+  thetaJa: z.number().optional(),
 });
 export type FrontQuery = z.infer<typeof frontQuerySchema>;
 
-export const objectiveNames = (spec: StudySpec, query: FrontQuery = {}) => query.objectives ?? ["error", spec.minimize];
+function askedObjectives({ objectives, mode, ambientC, thetaJa }: FrontQuery): readonly string[] | undefined {
+  return objectives ?? ((mode ?? ambientC ?? thetaJa) === undefined ? undefined : ["error", "power"]);
+}
 
-export function isWithinQuery(point: Point, query: FrontQuery): boolean {
+export const objectiveNames = (spec: StudySpec, query: FrontQuery = {}) =>
+  askedObjectives(query) ?? ["error", spec.minimize];
+
+function isWithinQuery(point: Point, query: FrontQuery): boolean {
   return (
     point.certificate.upperBound <= (query.maxError ?? Number.POSITIVE_INFINITY) &&
     isAtMost(point.area, query.maxArea) &&
@@ -62,5 +73,10 @@ export function frontIndexOf(points: readonly Point[], names: readonly string[])
 
 /** Filters first, so that a point which only an excluded one dominates is found. */
 export function queryFront(points: readonly Point[], spec: StudySpec, query: FrontQuery): Point[] {
-  return frontIndexOf(points, objectiveNames(spec, query)).frontWhere((point) => isWithinQuery(point, query));
+  return frontIn(frontIndexOf(points, objectiveNames(spec, query)), query);
+}
+
+/** The index is of the query's objectives. */
+export function frontIn(index: FrontIndex<Point>, query: FrontQuery): Point[] {
+  return jointFront(index, (point) => isWithinQuery(point, query), askedObjectives(query) ?? [], query);
 }

@@ -3,7 +3,8 @@ import { Ledger } from "./ledger.ts";
 import { factsOf } from "./method-choice.ts";
 import { paceOf, searchSeconds } from "./pace.ts";
 import { Portfolio } from "./portfolio.ts";
-import { BASELINE, type Job, type JobResult, type Study } from "./records.ts";
+import { BASELINE, type Job, type JobResult, type Study, SWEEP } from "./records.ts";
+import { SweepPlan, searchPart } from "./sweep-plan.ts";
 
 export type Ending = Pick<Study, "state" | "reason">;
 
@@ -13,6 +14,7 @@ export class Planning {
   private readonly study: Study;
   private readonly methods: readonly Method[];
   private readonly unfinished = new Map<number, Job>();
+  private readonly sweep: SweepPlan;
   private portfolio: Portfolio | undefined;
   private nextSerial = 0;
   private baselineFailures = 0;
@@ -21,6 +23,7 @@ export class Planning {
     this.study = study;
     this.methods = methods;
     this.ledger = new Ledger(study.spec);
+    this.sweep = new SweepPlan(this.ledger);
   }
 
   get pending(): Job[] {
@@ -41,6 +44,7 @@ export class Planning {
     const { baseline, maxDelay } = this.ledger;
     const isHeldAgainst = outcome.state === "failed" && sequence > (this.study.forgiven ?? 0);
     if (job.method === BASELINE && isHeldAgainst) this.baselineFailures++;
+    this.sweep.observe(result, !isHeldAgainst);
     if (!baseline) return;
     this.portfolio ??= new Portfolio(this.study, { ...factsOf(this.study.spec, maxDelay), baseline }, this.methods);
     this.portfolio.observe(result, gain);
@@ -50,7 +54,9 @@ export class Planning {
   newJobs(study: Study, slots: number): Job[] {
     const jobs: Job[] = [];
     while (this.unfinished.size < slots) {
-      const job = this.portfolio ? this.searchJob(this.portfolio, study, slots) : this.baselineJob(study);
+      const job = this.portfolio
+        ? (this.searchJob(this.portfolio, searchPart(study), slots) ?? this.sweepJob(study))
+        : this.baselineJob(study);
       if (!job) break;
       this.expect(job);
       jobs.push(job);
@@ -66,15 +72,14 @@ export class Planning {
       return isIdle ? { state: "failed", reason } : undefined;
     }
     const { budget, spec, elapsedSeconds } = study;
-    const isOverdue = "seconds" in budget && elapsedSeconds >= searchSeconds(budget.seconds, spec);
+    // A sweep needs the search's last results, and itself stops taking new jobs in time.
+    const isOverdue = !study.sweep && "seconds" in budget && elapsedSeconds >= searchSeconds(budget.seconds, spec);
     if (!isIdle && !isOverdue) return undefined;
     const faults = this.portfolio.faults.join("; ") || undefined;
     if (this.portfolio.hasFailed) return { state: "failed", reason: faults };
-    const hasBudgetLeft = paceOf(study, this.ledger.jobs, 1) !== undefined;
-    return {
-      state: "finished",
-      reason: faults ?? (hasBudgetLeft ? "its methods have nothing more to try" : undefined),
-    };
+    const hasBudgetLeft = paceOf(searchPart(study), this.ledger.jobs, 1) !== undefined;
+    const ofSearch = faults ?? (hasBudgetLeft ? "its methods have nothing more to try" : []);
+    return { state: "finished", reason: [ofSearch, this.sweep.remarks(study)].flat().join("; ") || undefined };
   }
 
   /** If the planned mapping fails, for want of memory say, the plainest is tried. */
@@ -82,6 +87,13 @@ export class Planning {
     if (this.unfinished.size > 0 || this.baselineFailures > 1) return undefined;
     const params = this.baselineFailures === 0 ? baseline.effort : "plain";
     return { study: name, serial: this.nextSerial, method: BASELINE, params, inputs: [], work: baseline.work };
+  }
+
+  private sweepJob(study: Study): Job | undefined {
+    const { pending } = this;
+    return pending.every((job) => job.method === SWEEP)
+      ? this.sweep.nextJob(study, this.nextSerial, pending)
+      : undefined;
   }
 
   private searchJob(portfolio: Portfolio, study: Study, slots: number): Job | undefined {

@@ -26,6 +26,17 @@ function furtherColumns(points: readonly Point[], headingOf: (metric: string) =>
   return Object.fromEntries(columns);
 }
 
+/** Under which the figures of swept points hold. */
+function operatingColumns(points: readonly Point[]): Columns<Point> {
+  if (!points.some((point) => point.operating)) return {};
+  const keys = ["mode", "vcore", "vbram", "ambientC", "thetaJa", "junctionC", "clock"] as const;
+  const present = keys.filter((key) => points.some((point) => (point.operating?.[key] ?? null) !== null));
+  return {
+    watts: (point) => point.operating?.power,
+    ...Object.fromEntries(present.map((key) => [key, (point: Point) => point.operating?.[key] ?? undefined])),
+  };
+}
+
 /** For people. */
 export function tableColumns(points: readonly Point[], baseline: Costs | undefined, cost: keyof Costs): Columns<Point> {
   return {
@@ -37,6 +48,7 @@ export function tableColumns(points: readonly Point[], baseline: Costs | undefin
     delay: (point) => point.delay,
     power: (point) => point.power,
     ...extraColumns(points),
+    ...operatingColumns(points),
     [`${cost} saved`]: (point) => savingOf(point, baseline, cost),
     certificate: (point) => point.certificate.kind,
     method: (point) => point.method,
@@ -51,6 +63,7 @@ export function csvColumns(points: readonly Point[]): Columns<Point> {
     delay: (point) => point.delay,
     power: (point) => point.power,
     ...extraColumns(points),
+    ...operatingColumns(points),
     metric: (point) => point.certificate.metric,
     error: (point) => point.error,
     upperBound: (point) => point.certificate.upperBound,

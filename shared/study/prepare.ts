@@ -15,7 +15,7 @@ const SHARES: readonly string[] = ["er", "nhd", "nmed"];
 
 export interface StudyRequest
   extends Partial<Pick<StudySpec, "furtherLimits" | "goal" | "minimize" | "maxDelay" | "seed" | "methods" | "options">>,
-    Pick<Submission, "name" | "out"> {
+    Pick<Submission, "name" | "out" | "sweep"> {
   readonly circuit: Circuit;
   readonly target: Target;
   readonly reference: Pick<Reference, "words" | "inputs">;
@@ -60,7 +60,7 @@ export function prepareStudy(request: StudyRequest): { submission: Submission; b
     ...{ limit, furtherLimits, goal, minimize, maxDelay, seed, options },
     methods: methods && [...new Set(methods)],
   };
-  const submission = checked(submissionSchema, { name, spec, budget, out });
+  const submission = checked(submissionSchema, { name, spec, budget, out, sweep: request.sweep });
   if (note) request.onNote?.(note);
   return { submission, blobs };
 }

@@ -2,10 +2,13 @@
 import { z } from "zod";
 import { LIMITED_METRICS, METRICS } from "../error/metrics.ts";
 import type { Json, Point } from "../methods/method.ts";
+import { sweepSchema } from "../methods/voltage/settings.ts";
 import { operatingPointSchema } from "../voltage/operating-point.ts";
 
 /** The method name of the job that maps the exact circuit, and of the point that it gives. */
 export const BASELINE = "baseline";
+/** The method name of the jobs and points of a voltage sweep. */
+export const SWEEP = "voltage";
 
 export const COSTS = ["area", "delay", "power"] as const;
 
@@ -102,6 +105,8 @@ export const studySchema = z.object({
   forgiven: whole.optional(),
   /** Whether a server runs it, and not the command that last started it. */
   isServed: z.boolean().optional(),
+  /** The latest voltage sweep. Its jobs run when the search is over, and do not count in a budget of jobs. */
+  sweep: sweepSchema.optional(),
   /** The folder that `resume` exports to. */
   out: z.string().optional(),
 });

@@ -3,18 +3,21 @@ import { contentHash } from "../base/hash.ts";
 import { deriveSeed, Random } from "../base/random.ts";
 import type { Network } from "../circuit/network.ts";
 import { certify, exactCertificate, isWithin } from "../error/certify.ts";
-import type { Certificate, ErrorLimit } from "../error/metrics.ts";
+import type { Certificate, ErrorLimit, Reference } from "../error/metrics.ts";
 import { decodeNetwork, encodeNetwork } from "../formats/network-codec.ts";
 import { type Costs, costsOf, isMappedTo } from "../mapping/costs.ts";
 import type { JobContext, Json, Method, Point, Problem, Verdict } from "../methods/method.ts";
+import { type SweptCandidate, sweepPoint } from "../methods/voltage/sweep-point.ts";
+import { overHistory } from "../voltage/timed-network.ts";
 import { mapExact } from "./baseline.ts";
 import { aimOf, methodNamed, optionsOf } from "./method-choice.ts";
 import { isAtMost } from "./objectives.ts";
 import { loadParts, type Parts } from "./parts.ts";
-import { asJson, BASELINE, baselinePlanSchema, pointId, pointSchema } from "./records.ts";
+import { asJson, BASELINE, baselinePlanSchema, pointId, pointSchema, SWEEP } from "./records.ts";
+import { sweepParamsSchema } from "./sweep-plan.ts";
 import type { Finding, Task } from "./task.ts";
 
-type Origin = Parameters<JobContext["offer"]>[1];
+type Origin = Parameters<JobContext["offer"]>[1] & Pick<Point, "operating">;
 
 /** Jobs of one study get the very same objects, so caches that are keyed by them last from job to job. */
 const recentParts = new LRUCache<string, Parts>({ max: 3 });
@@ -45,10 +48,26 @@ export async function runTask(
     for await (const { network, note } of mapExact(parts, spec, effort)) context.keepExact(network, { note });
     return null;
   }
+  if (job.method === SWEEP) return runSweepJob(context, job.params);
   const method = methodNamed(methods, job.method);
   const report = asJson(await method.run(context, method.params.parse(job.params), optionsOf(method, spec)));
   method.report.parse(report);
   return report;
+}
+
+async function runSweepJob(context: Context, params: Json): Promise<Json> {
+  const { point, baseline, ...conditions } = sweepParamsSchema.parse(params);
+  const exact = context.network(baseline.netlist);
+  const network = point.netlist === baseline.netlist ? exact : context.network(point.netlist);
+  const reason = await sweepPoint({
+    ...conditions,
+    problem: context.problem,
+    network,
+    baseline: { network: exact, delay: baseline.delay },
+    seed: context.random.seed(),
+    offer: (candidate) => context.offerSwept(point, network, candidate),
+  });
+  return reason ?? null;
 }
 
 function inputOf({ blobs }: Task, hash: string): Uint8Array {
@@ -90,21 +109,45 @@ class Context implements JobContext {
     const costs = this.costsOf(network);
     if (!isAtMost(costs.delay, this.problem.maxDelay)) return { costs };
     const offer = ++this.offers;
-    const trial = trialNumber(this.task.job.serial, offer);
-    const seed = deriveSeed(this.task.spec.seed, "certificate", trial);
-    const certificates: Certificate[] = [];
-    for (const limit of this.limits) {
-      const certificate = await certify(this.problem, network, limit, { seed, trial });
-      certificates.push(certificate);
-      if (!isWithin(certificate, limit)) return { costs, certificate: certificates[0] };
-    }
+    const { certificates, passed } = await this.certify(offer, this.problem, network);
+    if (!passed) return { costs, certificate: certificates[0] };
     return { costs, certificate: certificates[0], point: this.keepPoint(offer, network, costs, certificates, origin) };
   };
+
+  /** A netlist that meets its clock keeps its certificates. Else what is latched is certified against the exact circuit. */
+  async offerSwept(
+    parent: Point,
+    network: Network,
+    { operating, powerRatio, delay, latched }: SweptCandidate,
+  ): Promise<boolean> {
+    if (!isAtMost(delay, this.problem.maxDelay)) return false;
+    const offer = ++this.offers;
+    const { certificates, passed } = latched
+      ? await this.certify(offer, overHistory(this.problem, latched.history), latched.network)
+      : { certificates: [parent.certificate, ...(parent.furtherCertificates ?? [])], passed: true };
+    const costs = { area: parent.area, delay, power: parent.power * powerRatio };
+    const origin = { parent: parent.id, operating, objectives: { energy: operating.energy } };
+    if (passed) this.keepPoint(offer, network, costs, certificates, origin);
+    return passed;
+  }
 
   /** For the baseline alone, whose netlists are exact by construction. */
   keepExact(network: Network, origin: Origin): void {
     const certificates = this.limits.map((limit) => exactCertificate(limit));
     this.keepPoint(++this.offers, network, this.costsOf(network), certificates, origin);
+  }
+
+  /** Stops at the first limit that is not kept. */
+  private async certify(offer: number, reference: Reference, network: Network) {
+    const trial = trialNumber(this.task.job.serial, offer);
+    const seed = deriveSeed(this.task.spec.seed, "certificate", trial);
+    const certificates: Certificate[] = [];
+    for (const limit of this.limits) {
+      const certificate = await certify(reference, network, limit, { seed, trial });
+      certificates.push(certificate);
+      if (!isWithin(certificate, limit)) return { certificates, passed: false };
+    }
+    return { certificates, passed: true };
   }
 
   private get limits(): ErrorLimit[] {

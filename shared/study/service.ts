@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Point } from "../methods/method.ts";
+import { type Sweep, sweepSchema } from "../methods/voltage/settings.ts";
 import type { Account, Failure } from "./ledger.ts";
 import type { MergeOptions, MergeSummary } from "./merge.ts";
 import type { FrontQuery } from "./objectives.ts";
@@ -14,6 +15,7 @@ export const submissionSchema = z.object({
   /** What reading the circuit has already taken of the time. */
   elapsedSeconds: z.number().nonnegative().optional(),
   out: z.string().optional(),
+  sweep: sweepSchema.optional(),
 });
 export type Submission = z.infer<typeof submissionSchema>;
 
@@ -45,6 +47,8 @@ export interface StudyService {
   run(name: string): Promise<void>;
   /** Marks the study as running again, with `more` added to its budget. */
   resume(name: string, more?: Budget): Promise<StudySummary>;
+  /** Marks the study as running, with a voltage sweep to follow whatever search is left. */
+  sweep(name: string, sweep: Sweep): Promise<StudySummary>;
   /** Both stop the running jobs and keep all points. A paused study is expected to go on; either can be resumed. */
   pause(name: string): Promise<StudySummary>;
   cancel(name: string): Promise<StudySummary>;

@@ -1,6 +1,7 @@
 // Device models: how delay, switching energy and leakage follow voltage and temperature.
 import { z } from "zod";
 import { InputError } from "../base/input-error.ts";
+import type { Target } from "../circuit/cell-library.ts";
 import type { SourceFile } from "../formats/source-file.ts";
 import { decodeText, lineAt } from "../formats/text.ts";
 import cells from "./devices/cells.json" with { type: "json" };
@@ -106,6 +107,13 @@ export function readDevice({ name: file, bytes }: SourceFile): Device {
   if (parsed.success) return parsed.data;
   const [{ path, message }] = parsed.error.issues;
   throw new InputError(`${path.join(".") || "device model"}: ${message}`, { file });
+}
+
+export function deviceMismatch(device: Device, targetKind: Target["kind"]): string | undefined {
+  if ((device.kind === "fpga") === (targetKind === "lut")) return undefined;
+  return device.kind === "fpga"
+    ? "the device model is an FPGA's, but the target is a cell library"
+    : "the device model is a cell library's, but the target is LUTs";
 }
 
 export type RailName = "core" | "ram";

@@ -8,7 +8,7 @@ import type { BlockCircuit } from "./block-circuit.ts";
 import { cellDesign } from "./cell-design.ts";
 import { Chip } from "./chip.ts";
 import { cellDeviceOf } from "./corners.ts";
-import { DEFAULT_FPGA, type Device } from "./device.ts";
+import { DEFAULT_FPGA, type Device, deviceMismatch } from "./device.ts";
 import { fpgaDesign } from "./fpga-design.ts";
 
 export interface ImplementParams {
@@ -25,13 +25,6 @@ export interface ImplementParams {
 
 export function defaultDeviceOf(target: Target): Device {
   return target.kind === "lut" ? DEFAULT_FPGA : cellDeviceOf(target.library);
-}
-
-export function deviceMismatch(device: Device, targetKind: Target["kind"]): string | undefined {
-  if ((device.kind === "fpga") === (targetKind === "lut")) return undefined;
-  return device.kind === "fpga"
-    ? "the device model is an FPGA's, but the target is a cell library"
-    : "the device model is a cell library's, but the target is LUTs";
 }
 
 /** Simulates, packs and places a circuit that is mapped to the target. */

@@ -72,3 +72,11 @@ export const operatingPointSchema = environmentSchema.extend({
 });
 /** A point that has one holds it as `operating`. Its error, power and delay hold under these conditions only. */
 export type OperatingPoint = z.infer<typeof operatingPointSchema>;
+
+/** One line, for the head of an exported netlist. */
+export function describeOperatingPoint({ mode, vcore, vbram, ambientC, thetaJa, clock }: OperatingPoint): string {
+  const rails = vbram === null ? `${vcore} V` : `${vcore} V (core) and ${vbram} V (RAM)`;
+  const conditions = `${rails}, ${ambientC} degrees C ambient, ${thetaJa} C/W and a clock of ${Number(clock.toPrecision(6))} ns`;
+  const lateness = mode === "overscale" ? ", which it does not always meet: its error includes timing errors" : "";
+  return `The error and power of this point hold at ${conditions}${lateness}. ${MODEL_NOTICE}`;
+}

@@ -12,6 +12,7 @@ import { examples, printJson, printLine, printNote } from "../output.ts";
 import { type ServiceOptions, storeOption, threadsOption, withService } from "../study-service.ts";
 import type { SuiteRow } from "../suite-file.ts";
 import { parseCount, parseLimit, parseList, parseSeconds, parseWhole } from "../values.ts";
+import { addConditionOptions, CONDITIONS, type ConditionFlags, refuseOptions, sweepOf } from "./voltage-options.ts";
 
 type Settings = StudySpec["options"];
 
@@ -19,6 +20,7 @@ interface Options
   extends CircuitFlags,
     ErrorFlags,
     FurtherLimitOptions,
+    ConditionFlags,
     ServiceOptions,
     Pick<StudySpec, "goal" | "minimize" | "maxDelay" | "seed" | "methods"> {
   readonly metric?: StudySpec["limit"]["metric"];
@@ -32,6 +34,7 @@ interface Options
   readonly suite?: string;
   readonly detach?: boolean;
   readonly json?: boolean;
+  readonly voltage?: boolean;
 }
 
 /** A value is read as JSON where it can be, and else as text. */
@@ -93,6 +96,11 @@ addCircuitOptions(addErrorOptions(exploreCommand))
     ),
   )
   .action(run);
+addConditionOptions(
+  exploreCommand
+    .optionsGroup("Voltage:")
+    .option("--voltage", "after the search, sweep the front over supply voltages; this takes a quarter of --time"),
+);
 
 async function run(files: string[], options: Options): Promise<void> {
   const { suite, detach, out } = options;
@@ -126,6 +134,7 @@ async function prepare(files: string[], options: Options) {
   if (files.length === 0) throw new InputError('a circuit is required; see "axfront explore --help"');
   if (metric === undefined) throw new InputError(`--metric is required; choose from ${METRICS.join(", ")}`);
   if (maxError === undefined) throw new InputError("--max-error is required, such as 0.01 or 1%");
+  if (!options.voltage) refuseOptions(exploreCommand, CONDITIONS, "needs --voltage");
   const target = await loadTarget(options.target);
   const circuit = await loadCircuitArgument(files, options, target);
   const furtherLimits = furtherLimitsOf(options);
@@ -136,6 +145,7 @@ async function prepare(files: string[], options: Options) {
     limit: { metric, maxError, confidence },
     budget: jobs === undefined ? { seconds: options.time } : { jobs },
     options: options.set,
+    sweep: options.voltage ? await sweepOf(options, target, ["overscale", "energy"], true) : undefined,
     out: out === undefined ? undefined : resolve(out),
     onNote: (note) => printNote(`note: ${note}`),
   });

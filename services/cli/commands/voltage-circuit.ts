@@ -3,7 +3,7 @@ import { InputError } from "../../../shared/base/input-error.ts";
 import type { Target } from "../../../shared/circuit/cell-library.ts";
 import type { Circuit } from "../../../shared/circuit/circuit.ts";
 import type { Network } from "../../../shared/circuit/network.ts";
-import { isNumeric } from "../../../shared/error/metrics.ts";
+import { isNumeric, type Reference } from "../../../shared/error/metrics.ts";
 import { circuitOfBlif } from "../../../shared/formats/blif.ts";
 import { parseBlifModels } from "../../../shared/formats/blif-models.ts";
 import { readSourceFile } from "../../../shared/formats/source-file.ts";
@@ -13,7 +13,7 @@ import { mapBaseline } from "../../../shared/mapping/map.ts";
 import { loadTarget } from "../../../shared/mapping/target.ts";
 import { type Analysis, analyse } from "../../../shared/voltage/analysis.ts";
 import { type BlockCircuit, blockCircuitOfBlif } from "../../../shared/voltage/block-circuit.ts";
-import { implement } from "../../../shared/voltage/implement.ts";
+import { type ImplementParams, implement } from "../../../shared/voltage/implement.ts";
 import { environmentsOf } from "../../../shared/voltage/operating-point.ts";
 import { loadCircuitArgument, readOptionsOf } from "../circuit-argument.ts";
 import { loadReference } from "../error-options.ts";
@@ -38,14 +38,28 @@ export async function analyseCircuit(specs: readonly string[], flags: VoltageFla
 
   const network = await mapped(circuit, target, flags);
   const inputRate = flags.activity ?? (isClocked ? RANDOM_TOGGLE_RATE : undefined);
+  const design = { target, device, reference: { ...reference, exact: network }, inputRate };
+  await analyseNetlist({ ...circuit, network }, design, flags);
+}
+
+export async function analyseNetlist(
+  netlist: BlockCircuit,
+  {
+    target,
+    device,
+    reference,
+    inputRate,
+  }: Pick<ImplementParams, "target" | "device" | "inputRate"> & { reference: Reference },
+  flags: VoltageFlags,
+): Promise<void> {
   const { seed, metric, maxError, confidence, vectors } = flags;
-  const chip = implement({ ...circuit, network }, { target, device, inputs: reference.inputs, inputRate, seed });
+  const chip = implement(netlist, { target, device, inputs: reference.inputs, inputRate, seed });
   if (chip.worstCaseDelay() === 0) throw new InputError("the circuit has no logic, so it has no delay to scale");
   const params = {
     mode: flags.mode,
     clock: flags.clock,
     table: { stepC: flags.step, marginC: flags.margin },
-    overscale: { reference: { ...reference, exact: network }, metric, maxError, confidence, vectors, seed },
+    overscale: { reference, metric, maxError, confidence, vectors, seed },
   };
   const analyses: Analysis[] = [];
   for (const environment of environmentsOf(flags.ambient, flags.thetaJa)) {

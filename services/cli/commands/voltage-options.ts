@@ -3,8 +3,9 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import type { Target } from "../../../shared/circuit/cell-library.ts";
 import { readSourceFile } from "../../../shared/formats/source-file.ts";
+import type { Sweep } from "../../../shared/methods/voltage/settings.ts";
 import type { Device } from "../../../shared/voltage/device.ts";
-import { collect, parseList, parseNumber, parsePositive } from "../values.ts";
+import { collect, parseCount, parseList, parseNumber, parsePositive } from "../values.ts";
 
 const MAX_LIST_LENGTH = 32;
 
@@ -14,7 +15,17 @@ export interface ConditionFlags {
   readonly clock?: number;
   readonly device?: string;
   readonly corner?: readonly string[];
+  readonly sweepPoints: number;
 }
+
+export const CONDITIONS: readonly (keyof ConditionFlags)[] = [
+  "ambient",
+  "thetaJa",
+  "clock",
+  "device",
+  "corner",
+  "sweepPoints",
+];
 
 function listOf(isValid: (value: number) => boolean, expected: string) {
   return (text: string) => {
@@ -38,14 +49,15 @@ export function addConditionOptions(command: Command): Command {
     )
     .option("--clock <ns>", "the clock period (default: the worst-case delay at nominal voltage)", parsePositive)
     .addOption(new Option("--device <file>", "a device model in JSON (default: built in)").conflicts("corner"))
-    .option("--corner <file>", "a Liberty file of the target's cells at another corner; may be repeated", collect);
+    .option("--corner <file>", "a Liberty file of the target's cells at another corner; may be repeated", collect)
+    .option("--sweep-points <n>", "how many points of a study's front are swept", parseCount, 12);
 }
 
 /** The device model that the flags describe, or the target's default. */
 export async function loadDevice(flags: Pick<ConditionFlags, "device" | "corner">, target: Target): Promise<Device> {
-  const { defaultDeviceOf, deviceMismatch } = await import("../../../shared/voltage/implement.ts");
+  const { defaultDeviceOf } = await import("../../../shared/voltage/implement.ts");
   if (flags.device !== undefined) {
-    const { readDevice } = await import("../../../shared/voltage/device.ts");
+    const { deviceMismatch, readDevice } = await import("../../../shared/voltage/device.ts");
     const device = readDevice(await readSourceFile(flags.device));
     const mismatch = deviceMismatch(device, target.kind);
     if (mismatch) throw new InputError(mismatch, { file: flags.device });
@@ -57,4 +69,34 @@ export async function loadDevice(flags: Pick<ConditionFlags, "device" | "corner"
   const { cellDeviceOf } = await import("../../../shared/voltage/corners.ts");
   const corners = await Promise.all(flags.corner.map(readSourceFile));
   return cellDeviceOf(target.library, corners.map(parseLibrary));
+}
+
+export async function sweepOf(
+  flags: ConditionFlags,
+  target: Target,
+  modes: Sweep["modes"],
+  isWithinBudget: boolean,
+): Promise<Sweep> {
+  const { sweepSchema } = await import("../../../shared/methods/voltage/settings.ts");
+  const { checked } = await import("../../../shared/study/prepare.ts");
+  const { environmentsOf } = await import("../../../shared/voltage/operating-point.ts");
+  const { clock, sweepPoints: points } = flags;
+  const environments = environmentsOf(flags.ambient, flags.thetaJa);
+  return checked(sweepSchema, {
+    modes,
+    environments,
+    clock,
+    points,
+    isWithinBudget,
+    device: await loadDevice(flags, target),
+  });
+}
+
+/** Refuses options that were given, but would have no effect. */
+export function refuseOptions(command: Command, names: readonly string[], why: string): void {
+  const given = command.options.find(
+    (option) =>
+      names.includes(option.attributeName()) && command.getOptionValueSource(option.attributeName()) === "cli",
+  );
+  if (given) throw new InputError(`${given.long} ${why}`);
 }

@@ -1,15 +1,17 @@
+import { existsSync, statSync } from "node:fs";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { METRICS, type Metric } from "../../../shared/error/metrics.ts";
 import type { Mode } from "../../../shared/voltage/operating-point.ts";
 import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags } from "../circuit-argument.ts";
 import { addErrorOptions, type ErrorFlags } from "../error-options.ts";
 import { examples } from "../output.ts";
+import { type ServiceOptions, storeOption, threadsOption, withService } from "../study-service.ts";
 import { parseCount, parseLimit, parseNumber, parsePositive, parseWhole } from "../values.ts";
-import { addConditionOptions, type ConditionFlags } from "./voltage-options.ts";
+import { addConditionOptions, type ConditionFlags, refuseOptions } from "./voltage-options.ts";
 
 const MODES: readonly Mode[] = ["power", "energy", "table", "overscale"];
 
-export interface VoltageFlags extends CircuitFlags, ErrorFlags, ConditionFlags {
+export interface VoltageFlags extends CircuitFlags, ErrorFlags, ConditionFlags, ServiceOptions {
   readonly mode: Mode;
   readonly target?: string;
   readonly asIs?: boolean;
@@ -25,6 +27,12 @@ export interface VoltageFlags extends CircuitFlags, ErrorFlags, ConditionFlags {
   readonly csv?: boolean;
 }
 
+const CIRCUIT_ONLY = "target asIs activity top param metric maxError vectors inputs words signed confidence".split(" ");
+
+/** A folder may well have a study's name: it holds its results. */
+const looksLikeCircuit = (subject: string) =>
+  /^gen:|\.(s?v|e?blif|a[ai]g|bench|pla)$/i.test(subject) || (existsSync(subject) && !statSync(subject).isDirectory());
+
 function within(parse: (text: string) => number, least: number, most: number) {
   return (text: string) => {
     const value = parse(text);
@@ -35,7 +43,7 @@ function within(parse: (text: string) => number, least: number, most: number) {
 
 export const voltageCommand = new Command("voltage")
   .description("find the supply voltages of least power or energy at a temperature, or trade them for timing errors")
-  .argument("[circuit...]", `${CIRCUIT_HELP}; BLIF may hold VTR's RAM and multiplier blocks`)
+  .argument("[circuit|study...]", `${CIRCUIT_HELP}; or the name of a study, whose front is then swept`)
   .addOption(
     new Option("--mode <mode>", "least power at the clock, least energy, a regulator's table, or error against voltage")
       .choices(MODES)
@@ -59,15 +67,24 @@ addCircuitOptions(voltageCommand)
   .option("--max-error <limit>", "pick the lowest voltage whose error is certified within this", parseLimit, 0)
   .option("--vectors <n>", "simulated cycles for each voltage", within(parseCount, 2, 2 ** 32), 2 ** 20);
 addErrorOptions(voltageCommand)
+  .optionsGroup("For a study:")
+  .addOption(threadsOption())
+  .addOption(storeOption())
   .addHelpText(
     "after",
     examples(
       "axfront voltage design.blif --mode power --ambient 40 --theta-ja 12",
       "axfront voltage gen:mul8 --mode overscale --ambient 40 --csv > curve.csv",
       "axfront voltage gen:mul8 --target typ_1v2.lib --corner slow_1v08.lib --corner typ_1v5.lib",
+      "axfront voltage mul8-1 --mode overscale --ambient 25,65",
     ),
   )
   .action(async (subjects: string[], flags: VoltageFlags) => {
+    if (subjects.length === 1 && !looksLikeCircuit(subjects[0])) {
+      refuseOptions(voltageCommand, CIRCUIT_ONLY, "is for a circuit; a study has its own");
+      const { sweepStudy } = await import("./voltage-study.ts");
+      return withService(flags, (service) => sweepStudy(service, subjects[0], flags));
+    }
     const { analyseCircuit } = await import("./voltage-circuit.ts");
     await analyseCircuit(subjects, flags);
   });

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { contentHash } from "../../base/hash.ts";
 import { deviceSchema } from "../../voltage/device.ts";
 import { environmentSchema } from "../../voltage/operating-point.ts";
 
@@ -14,6 +15,12 @@ export const sweepSettingsSchema = z.object({
   clock: z.number().positive().optional(),
 });
 export type SweepSettings = z.infer<typeof sweepSettingsSchema>;
+
+/** A name for the device and the clock. */
+export function setupOf(settings: SweepSettings): string {
+  const { device, clock } = sweepSettingsSchema.parse(settings);
+  return contentHash(JSON.stringify([device, clock])).slice(0, 12);
+}
 
 /** What a study does once its search is over. */
 export const sweepSchema = sweepSettingsSchema.extend({

@@ -1,5 +1,4 @@
 // One job of a voltage sweep: one netlist in one environment, at each voltage that is worth a point.
-import { contentHash } from "../../base/hash.ts";
 import type { Network } from "../../circuit/network.ts";
 import { explainFailure, figuresOf, heatMapOf } from "../../voltage/analysis.ts";
 import type { Chip, SteadyState } from "../../voltage/chip.ts";
@@ -11,7 +10,7 @@ import type { Environment, OperatingPoint } from "../../voltage/operating-point.
 import { type OverscaledState, overscale } from "../../voltage/overscale.ts";
 import type { LatchedNetwork } from "../../voltage/timed-network.ts";
 import type { Problem } from "../method.ts";
-import type { SweepSettings } from "./settings.ts";
+import { type SweepSettings, setupOf } from "./settings.ts";
 
 /** The curve only shows the way: a point gets a certificate of its own, on other vectors. */
 const CURVE_VECTORS = 2 ** 17;
@@ -59,7 +58,7 @@ export async function sweepPoint(task: SweepTask): Promise<string | undefined> {
   const nominal = chip.settle(supply, environment, clock);
   const shared = {
     ...environment,
-    setup: contentHash(JSON.stringify([device, clock])).slice(0, 12),
+    setup: setupOf(settings),
     baselinePower: exactChip.settle(supply, environment, clock)?.power ?? null,
   };
   const offer = (

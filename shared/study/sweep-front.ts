@@ -1,0 +1,41 @@
+// How the points of a voltage sweep take part in fronts.
+import type { Point } from "../methods/method.ts";
+import type { FrontIndex } from "../pareto/front.ts";
+import type { OperatingPoint } from "../voltage/operating-point.ts";
+
+export type SweepFilter = Partial<Pick<OperatingPoint, "mode" | "ambientC" | "thetaJa">>;
+
+/** Equal for the points that can be compared: a cooler package does not make a better design. */
+export const conditionsOf = ({ setup, ambientC, thetaJa }: OperatingPoint) => `${setup} ${ambientC} ${thetaJa}`;
+
+/**
+ * The union of one front for each set of conditions, in all of which the unswept points compete. `asked` are the
+ * objectives that were asked for: a swept point has nothing to offer in area, and must not pass for a plain netlist.
+ */
+export function jointFront(
+  index: FrontIndex<Point>,
+  isAllowed: (point: Point) => boolean,
+  asked: readonly string[],
+  { mode, ambientC, thetaJa }: SweepFilter,
+): Point[] {
+  const unswept = (point: Point) => mode === undefined && !point.operating && isAllowed(point);
+  if (mode === undefined && !asked.includes("power") && !asked.includes("energy")) return index.frontWhere(unswept);
+  // Any circuit takes little power at a slow enough clock.
+  const mayBeSlow = asked.includes("energy") || asked.includes("delay");
+  const isWanted = (operating: OperatingPoint) =>
+    (mode === undefined ? mayBeSlow || operating.mode !== "energy" : operating.mode === mode) &&
+    (ambientC ?? operating.ambientC) === operating.ambientC &&
+    (thetaJa ?? operating.thetaJa) === operating.thetaJa;
+  const { items } = index;
+  const groups = new Map<string, Set<Point>>();
+  for (const point of items) {
+    if (!point.operating || !isWanted(point.operating) || !isAllowed(point)) continue;
+    const key = conditionsOf(point.operating);
+    groups.set(key, (groups.get(key) ?? new Set<Point>()).add(point));
+  }
+  if (groups.size === 0) return index.frontWhere(unswept);
+  const union = new Set(
+    [...groups.values()].flatMap((group) => index.frontWhere((point) => group.has(point) || unswept(point))),
+  );
+  return items.filter((point) => union.has(point));
+}
