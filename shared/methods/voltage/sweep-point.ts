@@ -85,7 +85,7 @@ export async function sweepPoint(task: SweepTask): Promise<string | undefined> {
   if (safe.state && (steps || settings.modes.includes("power"))) {
     await offer("power", safe.state, { heatMap: heatMapOf(chip, safe.state), curve: steps?.map(({ step }) => step) });
   }
-  await offerOverscaled(steps ?? [], problem, ({ state, latched }) => offer("overscale", state, {}, latched));
+  await offerOverscaled(steps ?? [], task, ({ state, latched }) => offer("overscale", state, {}, latched));
   if (settings.modes.includes("energy")) {
     const { state } = leastEnergy(chip, environment);
     if (state && state.clock > 0) await offer("energy", state);
@@ -112,10 +112,10 @@ async function curveOf(
   return steps;
 }
 
-/** The lowest voltage that passes, and a few evenly spaced above it. */
+/** The lowest voltage that passes, and a few evenly spaced above it: all of them for the exact circuit. */
 async function offerOverscaled(
   steps: readonly OverscaledState[],
-  { limit }: Problem,
+  { problem: { limit }, network, baseline }: SweepTask,
   offer: (step: OverscaledState) => Promise<boolean>,
 ): Promise<void> {
   const hopeful = steps.filter(
@@ -123,6 +123,6 @@ async function offerOverscaled(
   );
   let lowest = hopeful.length - 1;
   while (lowest >= 0 && !(await offer(hopeful[lowest]))) lowest--;
-  const stride = Math.ceil((lowest + 1) / OVERSCALED_POINTS);
+  const stride = network === baseline.network ? 1 : Math.ceil((lowest + 1) / OVERSCALED_POINTS);
   for (let step = lowest - stride; step >= 0; step -= stride) await offer(hopeful[step]);
 }
