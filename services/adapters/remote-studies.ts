@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Point } from "../../shared/methods/method.ts";
+import type { Sweep } from "../../shared/methods/voltage/settings.ts";
 import { waitForEnd } from "../../shared/study/follow.ts";
 import type { MergeOptions, MergeSummary } from "../../shared/study/merge.ts";
 import type { FrontQuery } from "../../shared/study/objectives.ts";
@@ -39,6 +40,10 @@ export class RemoteStudies implements StudyService {
 
   resume(name: string, more?: Budget): Promise<StudySummary> {
     return more ? this.act(name, "extend", { body: more, onlyOnce: true }) : this.act(name, "resume");
+  }
+
+  sweep(name: string, sweep: Sweep): Promise<StudySummary> {
+    return this.act(name, "sweep", { body: sweep });
   }
 
   pause(name: string): Promise<StudySummary> {

@@ -2,8 +2,15 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { contentHash } from "../../shared/base/hash.ts";
+import { sweep } from "../../shared/circuit/network.ts";
+import { exactCertificate } from "../../shared/error/certificate.ts";
+import { readReference } from "../../shared/error/reference.ts";
+import { encodeNetwork } from "../../shared/formats/network-codec.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
 import { loadCircuit } from "../../shared/study/load-circuit.ts";
+import { prepareStudy } from "../../shared/study/prepare.ts";
+import { runTask } from "../../shared/study/run-task.ts";
 import { defaultDeviceOf, implement } from "../../shared/voltage/implement.ts";
 import { latchedNetwork } from "../../shared/voltage/timed-network.ts";
 import { bitsOf, evaluate, numberOf } from "../support/networks.js";
@@ -32,8 +39,20 @@ beforeAll(async () => {
     "--methods",
     "anneal",
   ];
-  const sweep = ["--voltage", "--ambient", "25,70", "--sweep-points", "3"];
-  explored = await json("explore", ...search, ...sweep, "--jobs", "1", "--threads", "1", "--name", "m", "--out", "m");
+  const conditions = ["--voltage", "--ambient", "25,70", "--sweep-points", "3"];
+  explored = await json(
+    "explore",
+    ...search,
+    ...conditions,
+    "--jobs",
+    "1",
+    "--threads",
+    "1",
+    "--name",
+    "m",
+    "--out",
+    "m",
+  );
 }, 180_000);
 
 test("the plain front and the best netlist depend on no voltage, even when power is minimised", () => {
@@ -42,40 +61,63 @@ test("the plain front and the best netlist depend on no voltage, even when power
   expect(explored.points.map((point) => point.id)).toContain(explored.best);
 });
 
-test("an over-scaled point's error is that of logic and timing together, against the exact product", async () => {
-  const late = explored.voltage.filter(
-    ({ operating, area }) => operating.mode === "overscale" && area < explored.baseline.area,
-  );
-  const target = await loadTarget();
-  const errorsOf = async ({ operating, blif }) => {
-    const { network } = await loadCircuit(join(cwd, "m", blif), { library: target.library });
-    const chip = implement(
-      { network, registers: [] },
-      { target, device: defaultDeviceOf(target), inputs: { kind: "uniform" }, seed: 1 },
+test("an exported netlist says at which voltage its figures hold", () => {
+  const { operating, verilog, blif } = explored.voltage.find((point) => point.operating.mode === "overscale");
+  for (const file of [verilog, blif]) {
+    expect(readFileSync(join(cwd, "m", file), "utf8")).toMatch(
+      new RegExp(`^(#|//) .*hold at ${operating.vcore} V.*timing errors`),
     );
-    const state = chip.settle({ core: operating.vcore }, operating, operating.clock);
-    const latched = latchedNetwork(network, chip.logicDelays(state), operating.clock);
-    const meanError = (netlist) => {
-      const count = 2 ** netlist.inputCount;
-      const errorAt = (vector) =>
-        Number(numberOf(evaluate(netlist, bitsOf(vector, netlist.inputCount)))) - (vector & 7) * ((vector >> 3) & 7);
-      return (
-        Array.from({ length: count }, (_, vector) => Math.abs(errorAt(vector))).reduce((sum, error) => sum + error) /
-        count
-      );
-    };
-    return latched.history === 2 ? { logic: meanError(network), both: meanError(latched.network) } : undefined;
-  };
-  let withBothKinds = 0;
-  for (const point of late) {
-    expect(point.certificate.upperBound).toBeLessThanOrEqual(LIMIT);
-    const errors = await errorsOf(point);
-    if (!errors) continue;
-    expect(point.error).toBeCloseTo(errors.both, 9);
-    if (errors.logic > 0 && errors.both !== errors.logic) withBothKinds++;
-    expect(readFileSync(join(cwd, "m", point.verilog), "utf8")).toContain(`hold at ${point.operating.vcore} V`);
   }
-  expect(withBothKinds).toBeGreaterThan(0);
+});
+
+test("an over-scaled point's error is that of logic and timing together, against the exact product", async () => {
+  const target = await loadTarget();
+  const circuit = await loadCircuit("gen:mul3");
+  const exact = (await loadCircuit(join(cwd, "m", explored.baseline.blif), { library: target.library })).network;
+  const approximate = sweep({ ...exact, outputs: exact.outputs.with(0, exact.outputs[1]) });
+  const meanError = (netlist) => {
+    const product = (vector) => (vector & 7) * ((vector >> 3) & 7);
+    const errorAt = (vector) =>
+      Number(numberOf(evaluate(netlist, bitsOf(vector, netlist.inputCount)))) - product(vector);
+    const errors = Array.from({ length: 2 ** netlist.inputCount }, (_, vector) => Math.abs(errorAt(vector)));
+    return errors.reduce((sum, error) => sum + error) / errors.length;
+  };
+  const limit = { metric: "med", maxError: LIMIT, confidence: 0.95 };
+  const { submission, blobs } = prepareStudy({
+    circuit,
+    target,
+    ...readReference(circuit),
+    limit,
+    budget: { jobs: 1 },
+  });
+  const [baseline, point] = [exact, approximate].map((network, at) => {
+    const bytes = encodeNetwork(network);
+    blobs.set(contentHash(bytes), bytes);
+    const certificate = exactCertificate(limit, meanError(network));
+    return { ...explored.baseline, id: `p${at}-1`, netlist: contentHash(bytes), certificate };
+  });
+  const environment = { ambientC: 40, thetaJa: 12 };
+  const params = { settings: { modes: ["overscale"] }, environment, point, baseline };
+  const found = [];
+  const job = { study: "s", serial: 2, method: "voltage", params, inputs: [], work: 1 };
+  await runTask({ spec: submission.spec, job, blobs }, [], (finding) => found.push(finding.point));
+
+  const chip = implement(
+    { network: approximate, registers: [] },
+    { target, device: defaultDeviceOf(target), inputs: { kind: "uniform" }, seed: 1 },
+  );
+  const late = found.filter(({ operating }) => operating.mode === "overscale");
+  for (const { operating, error, certificate } of late) {
+    const state = chip.settle({ core: operating.vcore }, environment, operating.clock);
+    expect(error).toBeCloseTo(
+      meanError(latchedNetwork(approximate, chip.logicDelays(state), operating.clock).network),
+      9,
+    );
+    expect(certificate.upperBound).toBeLessThanOrEqual(LIMIT);
+  }
+  expect(meanError(approximate)).toBeGreaterThan(0);
+  expect(Math.max(...late.map(({ error }) => error))).toBeGreaterThan(meanError(approximate));
+  expect(found.find(({ operating }) => operating.curve).operating.curve.at(-1).error).toBeGreaterThan(LIMIT);
 });
 
 test("the joint front is nowhere worse than logic alone or voltage alone, at each ambient", async () => {

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Point } from "../../../shared/methods/method.ts";
-import { type FrontQuery, queryFront } from "../../../shared/study/objectives.ts";
+import { type FrontQuery, objectiveNames, queryFront } from "../../../shared/study/objectives.ts";
 import { pointSchema, specSchema } from "../../../shared/study/records.ts";
 import type { StudyService, StudySummary } from "../../../shared/study/service.ts";
 import type { Api } from "./api.ts";
@@ -26,7 +26,7 @@ function comparableGroups(studies: readonly StudySummary[]): StudySummary[][] {
 
 async function unitedFront(service: StudyService, studies: readonly StudySummary[], query: FrontQuery) {
   const [{ spec }] = studies;
-  const common = { ...query, objectives: query.objectives ?? ["error", spec.minimize] };
+  const common = { ...query, objectives: objectiveNames(spec, query) };
   const fronts = await Promise.all(studies.map(({ name }) => service.front(name, common)));
   const owners = new Map<Point, string>(fronts.flatMap((front, at) => front.map((point) => [point, studies[at].name])));
   return queryFront([...owners.keys()], spec, common).map((point) => ({ ...point, study: String(owners.get(point)) }));

@@ -65,6 +65,9 @@ export const frontParameters = z.strictObject({
   maxArea: ceiling,
   maxDelay: ceiling,
   maxPower: ceiling,
+  mode: frontQuerySchema.shape.mode.describe("Only a voltage sweep's points of this kind."),
+  ambientC: queryNumber(z.number()).optional().describe("Of a voltage sweep, only the points at this ambient."),
+  thetaJa: queryNumber(z.number()).optional(),
   ...pagingParameters,
 });
 

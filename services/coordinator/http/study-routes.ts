@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { sweepSchema } from "../../../shared/methods/voltage/settings.ts";
 import { budgetSchema } from "../../../shared/study/records.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
 import type { Api } from "./api.ts";
@@ -53,6 +54,14 @@ export function studyRoutes(api: Api, service: StudyService): void {
     response: { 200: summarySchema },
   };
   api.post("/studies/:name/extend", { schema: extend }, ({ params, body }) => service.resume(params.name, body));
+
+  const sweep = {
+    summary: "Sweep a study's front over supply voltages, once its search is over",
+    params: studyParams,
+    body: sweepSchema,
+    response: { 200: summarySchema },
+  };
+  api.post("/studies/:name/sweep", { schema: sweep }, ({ params, body }) => service.sweep(params.name, body));
 
   const results = {
     summary: "Finished jobs with all their points, in the order in which they finished",

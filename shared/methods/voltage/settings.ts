@@ -26,8 +26,8 @@ export function setupOf(settings: SweepSettings): string {
 export const sweepSchema = sweepSettingsSchema.extend({
   environments: z.array(environmentSchema).min(1).max(1024),
   /** How many points of the front are swept, the exact circuit among them. */
-  points: z.int().min(1).max(1000),
+  points: z.int().min(1).max(1000).default(12),
   /** Whether the sweep shares the study's time, or takes as long as it needs. */
-  isWithinBudget: z.boolean(),
+  isWithinBudget: z.boolean().default(false),
 });
 export type Sweep = z.infer<typeof sweepSchema>;
