@@ -6,6 +6,7 @@ import { type Columns, formatCsv } from "../base/table.ts";
 import { decodeNetwork } from "../formats/network-codec.ts";
 import { writeBlif, writeVerilog } from "../formats/write.ts";
 import type { Point } from "../methods/method.ts";
+import { plaOfPoint } from "../methods/two-level/point-pla.ts";
 import { CURVE_COLUMNS } from "../voltage/curve-csv.ts";
 import { describeOperatingPoint } from "../voltage/operating-point.ts";
 import { type FrontDocument, frontDocument, spreadPoints } from "./front-document.ts";
@@ -16,7 +17,7 @@ import { reportHtml } from "./report.ts";
 import type { StudyService } from "./service.ts";
 
 const NETLISTS = "points";
-const NETLIST_FILE = /^p\d+-\d+\.(blif|v)$/;
+const NETLIST_FILE = /^p\d+-\d+\.(blif|v|pla)$/;
 const FRONT_FILES = [
   "front.json",
   "front.csv",
@@ -43,6 +44,8 @@ const CAUSES: Readonly<Record<string, string>> = {
 export interface ExportedPoint extends Point {
   readonly blif: string;
   readonly verilog: string;
+  /** Only a point of the two-level method has one. */
+  readonly pla?: string;
 }
 
 /** Makes the folder and proves that an export could write there. */
@@ -72,7 +75,10 @@ async function netlistWriter(service: StudyService, name: string, folder: string
     const remark = (mark: string) => (point.operating ? `${mark} ${describeOperatingPoint(point.operating)}\n` : "");
     await writeFile(join(folder, exported.blif), remark("#") + writeBlif(circuit, library));
     await writeFile(join(folder, exported.verilog), remark("//") + writeVerilog(circuit, library));
-    return exported;
+    const pla = plaOfPoint(point, shell);
+    if (pla === undefined) return exported;
+    await writeFile(join(folder, `${stem}.pla`), pla);
+    return { ...exported, note: undefined, pla: `${stem}.pla` };
   };
 }
 

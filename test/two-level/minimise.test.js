@@ -115,6 +115,21 @@ for (const [name, inputs, exhaustive] of [
 }
 
 describe("the command", () => {
+  testNeeding("berkeley-abc")("exports a study's covers as PLAs that equal their netlists", async () => {
+    const cwd = scratchFolder();
+    const study = "--metric er --max-error 10% --methods two-level --target lut4 --jobs 2 --threads 1 --name s";
+    await axfront(`explore gen:mul3 ${study} --store s.db`.split(" "), { cwd });
+    await axfront("export s --objectives error,literals --out out --store s.db".split(" "), { cwd });
+    const { points } = JSON.parse(readFileSync(`${cwd}/out/front.json`, "utf8"));
+    expect(points.length).toBe(2);
+    for (const { pla, blif, objectives } of points) {
+      expect(literalsIn(readFileSync(`${cwd}/out/${pla}`, "utf8"))).toBe(objectives.literals);
+      expect((await run("berkeley-abc", ["-c", `cec out/${pla} out/${blif}`], { cwd })).stdout).toContain(
+        "are equivalent",
+      );
+    }
+  });
+
   testNeeding("reference", "berkeley-abc")("at no error writes a PLA that ABC finds equivalent", async () => {
     const cwd = scratchFolder();
     writeFileSync(`${cwd}/in.pla`, readFileSync(referencePath("circuits/mcnc/misex1.pla")));

@@ -54,38 +54,35 @@ export async function seedFront(context: JobContext, search: MemberSearch, seedi
   return points;
 }
 
-/** The first members are resynthesised and later ones only mapped, each for as long as the job's work lasts. */
-async function mapWithin({ problem, work }: JobContext, members: readonly Member[]): Promise<Map<Member, Network>> {
-  const batches = new Map<keyof typeof GATES_PER_WORK, Member[]>([
-    ["dc2", []],
-    ["plain", []],
-  ]);
-  let gates = 0;
-  for (const member of members) {
-    const isFirst = gates === 0;
-    gates += simulationSteps(member.network);
-    if (!isFirst && gates > work * GATES_PER_WORK.plain) break;
-    batches.get(gates <= work * GATES_PER_WORK.dc2 ? "dc2" : "plain")?.push(member);
-  }
-  const mapped = new Map<Member, Network>();
-  for (const [recipe, batch] of batches) {
+interface Mapped {
+  readonly member: Member;
+  readonly network: Network;
+}
+
+/** By each recipe, as many of the first members as the job's work allows. Resynthesis can spoil a ripple adder. */
+async function mapWithin({ problem, work }: JobContext, members: readonly Member[]): Promise<Mapped[]> {
+  const { target, minimize, maxDelay } = problem;
+  const mapped: Mapped[] = [];
+  for (const [recipe, gatesPerWork] of Object.entries(GATES_PER_WORK)) {
+    let gates = 0;
+    const batch = members.filter((member, index) => {
+      gates += simulationSteps(member.network);
+      return gates <= work * gatesPerWork || (index === 0 && recipe === "plain");
+    });
     if (batch.length === 0) continue;
-    const { target, minimize, maxDelay } = problem;
-    const plain = batch.map((member) => member.network);
-    const networks = await mapAll(plain, target, { recipe, minimize, maxDelay });
-    for (const [index, member] of batch.entries()) mapped.set(member, networks[index]);
+    const logic = batch.map((member) => member.network);
+    const networks = await mapAll(logic, target, { recipe, minimize, maxDelay });
+    mapped.push(...batch.map((member, index) => ({ member, network: networks[index] })));
   }
   return mapped;
 }
 
 /** `overshoot` is the least certified bound among those that failed. */
-async function offerSmallest(context: JobContext, members: readonly Member[], mapped: ReadonlyMap<Member, Network>) {
+async function offerSmallest(context: JobContext, members: readonly Member[], mapped: readonly Mapped[]) {
   const { target, minimize } = context.problem;
-  const ranked = members
-    .flatMap((member) => {
-      const network = mapped.get(member);
-      return network ? { label: member.label, network, area: areaOf(network, target) } : [];
-    })
+  const ranked = mapped
+    .filter(({ member }) => members.includes(member))
+    .map(({ member, network }) => ({ label: member.label, network, area: areaOf(network, target) }))
     .sort((left, right) => left.area - right.area);
   const bounds: number[] = [];
   let isPoint = false;
