@@ -39,7 +39,7 @@ export const optionsSchema = z.object({
     .optional()
     .describe("the sample of the test after a trial (default: up to 2^20, by the circuit's size; the paper has 10000)"),
   steer: z.boolean().default(true).describe("begin with error dear, and move beta until the limit is just used up"),
-  draws: count(1e5).default(200).describe("how often an approximate move is tried when it is drawn; the paper has 1"),
+  draws: count(1e5).default(400).describe("how often an approximate move is tried when it is drawn; the paper has 1"),
   batch: count(100).default(12).describe("the iterations that share one call of ABC; the paper has 1"),
 });
 export type Options = z.infer<typeof optionsSchema>;

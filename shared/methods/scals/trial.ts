@@ -46,8 +46,8 @@ const MAX_SAMPLE_BYTES = 2 ** 26;
 const UNSEEN_VECTORS = 0.25;
 /** For each gate: the work of splitting the netlist, or of building a graph of it. */
 const GATE_WORK = 0.02;
-/** Error gets cheaper by `easing` after each batch on the whole netlist that used little of it, until it is used up. */
-const STEERING = { easing: 1.4, tightening: 1.15, littleLoad: 0.08, fullLoad: 0.93, mostGates: 1000 };
+/** For a batch on the whole netlist: error gets cheaper by `easing` if it used none, and not at all at `steadyLoad`. */
+const STEERING = { easing: 2, tightening: 1.15, steadyLoad: 0.15, fullLoad: 0.93, mostGates: 1000 };
 
 export const isExactOnly = ({ limit, furtherLimits = [] }: Aim) =>
   [limit, ...furtherLimits].some(({ maxError }) => maxError === 0);
@@ -152,5 +152,6 @@ function samplingFor(problem: Problem, network: Network, [{ metric, aim }]: read
 /** `coverage` is the share of the netlist that the batch worked on. */
 function steeringStep(loadBefore: number, load: number, coverage: number): number {
   if (load > STEERING.fullLoad) return STEERING.tightening ** coverage;
-  return load - loadBefore < STEERING.littleLoad * coverage ? STEERING.easing ** -coverage : 1;
+  const used = Math.max(0, load - loadBefore) / STEERING.steadyLoad;
+  return STEERING.easing ** -Math.max(0, coverage - used);
 }
