@@ -23,7 +23,7 @@ test("every point keeps all its limits, and its certificates are the true figure
   const { status, stdout, stderr } = await axfront(
     flags(
       "explore gen:mul4 --metric er --max-error 60% --max-bias 0.4 --max-variance 9 --max-wce 10 --target lut4 " +
-        "--methods scals,anneal,prune --set scals.trials=1 --set scals.iterations=24 --jobs 4 --threads 1 --name s --out out",
+        "--methods scals,anneal,prune --set scals.trials=1 --set scals.iterations=24 --jobs 3 --threads 1 --name s --out out",
     ),
     { cwd },
   );

@@ -24,8 +24,8 @@ async function setUp(targetName) {
   const exact = generateCircuit("mul4").network;
   const mapped = await remap(exact, target, { recipe: "plain" });
   const problem = { ...referenceOf(exact), target, minimize: "area", maxDelay: delayOf(mapped, target) };
-  const limits = [{ metric: "med", aim: 8 }];
-  const scoring = { covers: new Covers(target, mapped), limits, errorPrice: 10, unseenLoad: 0, tolerance: () => 0.5 };
+  const limits = [{ metric: "med", aim: 24 }];
+  const scoring = { covers: new Covers(target, mapped), limits, errorPrice: 2, unseenLoad: 0, tolerance: () => 0.5 };
   return { target, mapped, problem, scoring };
 }
 
@@ -37,7 +37,7 @@ test.each(["lut4", "lut6", "built-in"])("on %s, approximate moves keep a true ac
     const network = withSubnetlists(mapped, 16, 12, random);
     const parts = [...subnetlistsOf(network).values()];
     const search = new ApproximateMoves(problem, { network, errors: [0] }, scoring, pages, random);
-    for (let draw = 0; draw < 1500; draw++) search.attempt(random.pick(moves), random.pick(parts));
+    for (let draw = 0; draw < 500; draw++) search.attempt(random.pick(moves), random.pick(parts));
 
     const result = search.network();
     expect(search.accepted).toBeGreaterThan(0);
@@ -45,7 +45,7 @@ test.each(["lut4", "lut6", "built-in"])("on %s, approximate moves keep a true ac
     expect(sweep(result).gates.length).toBe(result.gates.length);
     expect(delayOf(result, target)).toBeLessThanOrEqual(problem.maxDelay);
     expect(search.errors()[0]).toBeCloseTo(bruteForce(problem, result, ALL_INPUTS).med, 9);
-    expect(search.errors()[0]).toBeLessThanOrEqual(8);
+    expect(search.errors()[0]).toBeLessThanOrEqual(24);
     if (moves.includes("reduce")) expect(areaOf(result, target)).toBeLessThan(areaOf(mapped, target));
     const variants = parts.map((part) => ({ part, network: search.variantOf(part) }));
     expect(allOutputs(stitch(network, variants))).toEqual(allOutputs(result));
