@@ -5,6 +5,8 @@ import type { Params, Report, SplitParams } from "./schemas.ts";
 const WORK_PER_GATE = 1;
 /** The merge step reads no more sets of variants at once. */
 const MAX_SLICES = 32;
+/** A round is given up when another netlist has less than this share of its gates. */
+const OUTDATED = 0.85;
 
 interface Round {
   readonly split: SplitParams;
@@ -33,17 +35,19 @@ export class PartRounds {
   /** Nothing while the round waits for jobs that are running. A new round starts from `best`. */
   propose({ pending, work, slots }: Situation<Params>, best: Point, temperature: number): Proposal<Params> | undefined {
     if (pending.some(({ kind }) => kind === "split" || kind === "merge")) return undefined;
-    if (!this.round) {
+    if (!this.round || best.gateCount < OUTDATED * this.round.split.gateCount) {
       const slices = Math.min(MAX_SLICES, Math.max(slots, Math.ceil((WORK_PER_GATE * best.gateCount) / work)));
-      const params = { kind: "split", netlist: best.netlist, parent: best.id, error: best.error, slices } as const;
-      return { params, inputs: [best.netlist] };
+      const { netlist, id: parent, error, gateCount } = best;
+      const params = { kind: "split", netlist, parent, error, gateCount, slices } as const;
+      return { params, inputs: [netlist] };
     }
     const { split, partition, finishedSlices, artifacts } = this.round;
     const { netlist, parent, slices } = split;
     if (finishedSlices.size === slices) {
       return { params: { kind: "merge", netlist, parent, artifacts }, inputs: [netlist, ...artifacts] };
     }
-    const isRunning = (slice: number) => pending.some((job) => job.kind === "parts" && job.slice === slice);
+    const isRunning = (slice: number) =>
+      pending.some((job) => job.kind === "parts" && job.partition === partition && job.slice === slice);
     const slice = [...Array(slices).keys()].find((each) => !finishedSlices.has(each) && !isRunning(each));
     if (slice === undefined) return undefined;
     return { params: { ...split, kind: "parts", partition, slice, temperature }, inputs: [netlist, partition] };

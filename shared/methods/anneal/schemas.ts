@@ -43,6 +43,7 @@ const splitSchema = startSchema.extend({
   kind: z.literal("split"),
   /** The netlist's own error. */
   error: z.number(),
+  gateCount: z.number(),
   /** The number of jobs that will share its parts. */
   slices: z.number(),
 });
