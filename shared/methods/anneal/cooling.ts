@@ -58,7 +58,7 @@ const HURRY = { share: E("HSHARE", 0.1), elasticity: E("HEL", 1) };
 const COST_AS_TIE_BREAK = 1e-7;
 /** Running sums of equal netlists differ by less. */
 const ROUNDING = 1e-9;
-const PRICE_RANGE = { lowest: 1e-3, highest: 1e3 };
+const PRICE_RANGE = { lowest: 1e-3, highest: 10 };
 
 /** Runs the annealer through stages, steering the price of each error towards its target. */
 export class Cooling {

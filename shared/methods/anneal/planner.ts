@@ -114,10 +114,11 @@ export class AnnealPlanner implements Planner<Params, Report> {
       parent,
       chain: id,
       share: 1,
-      firstTarget: Math.exp(E("KICK", 0.3) * random.gaussian()),
+      firstTarget: Math.exp(E("KICK", 0.2) * random.gaussian()),
       resynthesise: random.chance(this.options.resynthesis),
       temperature: temperature ** 0.7 * this.usualTemperature ** 0.3 * Math.exp(0.25 * random.gaussian()),
-      elasticity,
+      // A price that ran away after an error that could not be mended says nothing.
+      elasticity: Math.min(elasticity, 1),
     };
   }
 

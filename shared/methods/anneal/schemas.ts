@@ -11,7 +11,7 @@ export const optionsSchema = z.strictObject({
     .number()
     .min(0)
     .max(1)
-    .default(0.5)
+    .default(0.35)
     .describe("the share of jobs that first resynthesise and remap their netlist"),
   splitAbove: z.coerce.number().int().min(0).default(2500).describe("netlists of more gates are annealed part by part"),
   partGates: z.coerce.number().int().min(10).default(600).describe("the most gates in a part"),

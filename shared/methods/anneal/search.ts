@@ -31,20 +31,19 @@ const HOT = {
   share: E("HOT", 0.7),
   rounds: 5,
   steeringSteps: 20,
+  target: E("HT", 0.96),
   wrongVectors: E("WH", 300),
-  headroom: E("HEAD", 1.15),
+  headroom: E("HEAD", 1.08),
 };
-const COLD = { rounds: 4, steeringSteps: 10, wrongVectors: E("WC", 2000), headroom: E("HEADC", 1.02) };
+const COLD = { rounds: 4, steeringSteps: 10, wrongVectors: E("WC", 2000), noise: 0.05 };
 /** As shares of the first temperature. */
 const TEMPERATURES = { handover: E("HAND", 0.22), last: E("LAST", 0.06) };
 /** Cold rounds that may follow the planned ones after a retreat, or while nothing has passed its check. */
 const EXTRA_ROUNDS = 2;
-/** After a retreat no move may take the error this close to its target again. */
-const CAUTIOUS_HEADROOM = 0.97;
 /** Of the work, for one check. */
 const CHECK_SHARE = 0.02;
-/** What the error on the search's own sample is held to, which is less than the truth. */
-const AIMS = { first: 0.98, lowest: 0.8 };
+/** The error on the search's own sample is less than the truth. Its aim moves so that checks give `checked`. */
+const AIMS = { first: 0.97, lowest: 0.8, checked: 0.985 };
 
 /** One anneal of a whole netlist. It keeps a worst-case limit only where it can try every input. */
 export function searchWhole(problem: Problem, start: Network, params: SearchParams, random: Random): SearchResult {
@@ -94,16 +93,16 @@ class Search {
       [round, round + 1].map((step) => from + (to - from) * Math.min(step / HOT.rounds, 1)) as [number, number];
     for (let round = 0; round < HOT.rounds; round++) {
       // The target arrives a round early, which leaves time to retreat.
-      const targets = along(firstTarget, 1, round + 1);
+      const targets = along(firstTarget, HOT.target, round + 1);
       this.cooling.run({
         nanoseconds: (1e6 * work * HOT.share) / HOT.rounds,
         temperatures: along(temperature, TEMPERATURES.handover * temperature, round),
         targets: round === 0 ? [firstTarget, targets[1]] : targets,
-        headroom: this.hasRetreated ? CAUTIOUS_HEADROOM : HOT.headroom,
+        headroom: this.hasRetreated ? 1 : HOT.headroom,
         feasible: 1,
         steeringSteps: HOT.steeringSteps,
       });
-      if (targets[1] <= 1) this.endRound();
+      if (targets[1] <= 1) this.endRound(this.takeSighting() !== undefined);
     }
   }
 
@@ -121,39 +120,45 @@ class Search {
         nanoseconds: (1e6 * work * (1 - HOT.share)) / COLD.rounds,
         temperatures: [temperatureAt(round), temperatureAt(round + 1)],
         targets: [aim, aim],
-        headroom: this.hasRetreated ? CAUTIOUS_HEADROOM : COLD.headroom,
-        feasible: aim,
+        headroom: 1,
+        // A netlist that is over only by the sample's noise deserves its check.
+        feasible: this.cooling.isComplete ? 1 : aim + COLD.noise,
         steeringSteps: COLD.steeringSteps,
       });
-      const sighting = this.endRound();
-      if (!sighting || sighting.objective >= (this.finalists[0]?.objective ?? Number.POSITIVE_INFINITY)) continue;
-      if (this.isTooSlow(sighting.network)) {
+      const sighting = this.takeSighting();
+      const isRecord = sighting && sighting.objective < (this.finalists[0]?.objective ?? Number.POSITIVE_INFINITY);
+      if (!isRecord) {
+        this.endRound(sighting !== undefined);
+      } else if (this.isTooSlow(sighting.network)) {
         this.restart(this.cooling);
-        continue;
+      } else {
+        const error = this.check(sighting);
+        this.debug += `>${error.toFixed(3)}`;
+        aim = Math.max(AIMS.lowest, Math.min(aim + (AIMS.checked - error) / 2, 1));
+        if (this.cooling.isComplete) aim = 1;
+        this.endRound(error <= 1);
       }
-      const error = this.check(sighting);
-      this.debug += `>${error.toFixed(3)}`;
-      const sampleAtBound = 1 - (error - sighting.error);
-      aim = Math.max(AIMS.lowest, error <= 1 ? (aim + sampleAtBound) / 2 : Math.min(aim, sampleAtBound));
     }
     if (this.finalists.length === 0) this.lastSoundSighting();
   }
 
-  /** Logic once removed does not grow back, so an error that stays too high is mended only by going back. */
-  private endRound(): Sighting | undefined {
+  private takeSighting(): Sighting | undefined {
     const sighting = this.cooling.takeBest();
     this.debug += sighting
       ? ` ${sighting.objective.toFixed(0)}/${sighting.error.toFixed(2)}`
       : ` -${this.cooling.bench.errors[0].toFixed(2)}`;
     if (sighting) this.trail.push(sighting);
-    this.failedRounds = sighting ? 0 : this.failedRounds + 1;
-    if (this.failedRounds >= 2 && this.cooling.annealer.timing?.isMet !== false) {
-      this.restart(this.lastSoundSighting() ?? { network: this.start, elasticity: this.params.elasticity });
-      this.hasRetreated = true;
-      this.failedRounds = 0;
-      this.debug += "R";
-    }
     return sighting;
+  }
+
+  /** Logic once removed seldom grows back, so an error that stays too high is mended by going back. */
+  private endRound(wasFeasible: boolean): void {
+    this.failedRounds = wasFeasible ? 0 : this.failedRounds + 1;
+    if (this.failedRounds < 2 || this.cooling.annealer.timing?.isMet === false) return;
+    this.restart(this.lastSoundSighting() ?? { network: this.start, elasticity: this.params.elasticity });
+    this.hasRetreated = true;
+    this.failedRounds = 0;
+    this.debug += "R";
   }
 
   /** Drops from the trail what only seemed feasible, on a lucky sample. */

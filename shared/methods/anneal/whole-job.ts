@@ -1,6 +1,6 @@
 import type { Network } from "../../circuit/network.ts";
 import { certificationWork, searchLimit } from "../../error/certify.ts";
-import { costsOf } from "../../mapping/costs.ts";
+import { areaOf, costsOf } from "../../mapping/costs.ts";
 import { expectedRecipeWork, RECIPES, remap } from "../../mapping/map.ts";
 import type { JobContext } from "../method.ts";
 import { canTryEveryInput } from "./landscape.ts";
@@ -11,6 +11,8 @@ import { searchWhole } from "./search.ts";
 /** Of a job's work. */
 const MAX_RESYNTHESIS_SHARE = 0.5;
 const MIN_SEARCH_SHARE = 0.3;
+/** A job does not win back more than this from resynthesis. */
+const MAX_GROWTH = 1.1;
 const MAX_OFFERS = 3;
 
 /** Anneals a whole netlist, perhaps after resynthesis, which takes it where single moves do not lead. */
@@ -19,7 +21,8 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
   const { limit, target, minimize, maxDelay } = problem;
   const given = context.network(params.netlist);
   const recipe = params.resynthesise ? chooseRecipe(context, given) : undefined;
-  const start = recipe ? await remap(given, target, { recipe, seed: random.seed(), minimize, maxDelay }) : given;
+  const remapped = recipe && (await remap(given, target, { recipe, seed: random.seed(), minimize, maxDelay }));
+  const start = remapped && areaOf(remapped, target) <= MAX_GROWTH * areaOf(given, target) ? remapped : given;
   const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certificationWork(problem, start, limit) / 2;
   const bounds = [limit, ...(problem.furtherLimits ?? [])].map((each) => {
     const error = searchLimit(problem, each, { like: start });
