@@ -1,24 +1,18 @@
 import { type Gate, type Network, signalCount } from "../../circuit/network.ts";
 import { TABLES } from "../../circuit/truth-table.ts";
 import { Comparison, PAGE_VECTORS } from "../../error/comparison.ts";
-import { type Sampling, samplePages } from "../../error/estimate.ts";
+import { type HeldPage, holdSample, type Sampling } from "../../error/estimate.ts";
 import type { Metric, Reference } from "../../error/metrics.ts";
 import { Tally } from "../../error/tally.ts";
 import { errorOf } from "../../error/totals.ts";
 import { Arena } from "../../simulation/arena.ts";
 import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "../../simulation/recipe.ts";
-import { Simulator, simulationSteps } from "../../simulation/simulator.ts";
-import type { Page } from "../../simulation/vectors.ts";
+import { simulationSteps } from "../../simulation/simulator.ts";
 import { type Design, readersOf, type Space, type Wiring, wiringOf } from "./design.ts";
 
 interface Kernels {
   runThroughPointers(steps: number, count: number, bytes: number): void;
   rowsDiffer(first: number, second: number, bytes: number): number;
-}
-
-interface HeldPage extends Page {
-  readonly inputs: readonly Uint32Array[];
-  readonly exact: readonly Uint32Array[];
 }
 
 const PAGE_BYTES = PAGE_VECTORS / 8;
@@ -40,7 +34,7 @@ export class ErrorMeter {
   private readonly arena: Arena;
   private readonly kernels: Kernels;
   private readonly comparison: Comparison;
-  private readonly pages: HeldPage[] = [];
+  private readonly pages: readonly HeldPage[];
   /** The address of each wire's row, then of the scratch rows. */
   private readonly pointers: Int32Array;
   private readonly spareRows: Int32Array;
@@ -57,7 +51,7 @@ export class ErrorMeter {
     this.design = new Uint8Array(space.parts.length);
     this.isStale = new Uint8Array(space.parts.length);
     this.comparison = new Comparison(reference.exact.outputs.length, reference.words);
-    this.drawSample(sampling);
+    this.pages = holdSample(reference, sampling);
 
     const networks = space.ladders.map((ladder) => ladder.map((rung) => withOwnOutputs(rung.network)));
     const programBytes = networks.flat().reduce((sum, one) => sum + 4 * STEP_LENGTH * simulationSteps(one) + 64, 0);
@@ -145,15 +139,6 @@ export class ErrorMeter {
       this.pageViews.set(row, views);
     }
     return views;
-  }
-
-  private drawSample(sampling: Sampling): void {
-    const simulator = new Simulator(this.reference.exact, { vectors: PAGE_VECTORS });
-    const copy = (rows: readonly Uint32Array[]) => rows.map((row) => row.slice());
-    for (const page of samplePages(this.reference, simulator, sampling)) {
-      simulator.run();
-      this.pages.push({ ...page, inputs: copy(simulator.inputs), exact: copy(simulator.outputs) });
-    }
   }
 
   private compile(network: Network, part: number): Int32Array {
