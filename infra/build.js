@@ -1,9 +1,10 @@
-// Builds dist/: the TypeScript sources, then each `kernels/index.ts` (AssemblyScript) as WebAssembly.
+// Builds dist/: the TypeScript sources, then each `kernels/index.ts` (AssemblyScript) as WebAssembly, then the dashboard.
 import { execFileSync } from "node:child_process";
 import { chmodSync, existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { buildDashboard } from "./build-dashboard.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const require = createRequire(import.meta.url);
@@ -34,6 +35,7 @@ function buildKernels() {
 
 runTool("typescript", "tsc", []);
 buildKernels();
+await buildDashboard();
 for (const command of Object.values(require("../package.json").bin)) {
   if (existsSync(command)) chmodSync(command, 0o755);
 }

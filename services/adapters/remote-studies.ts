@@ -2,12 +2,15 @@ import { z } from "zod";
 import type { Point } from "../../shared/methods/method.ts";
 import type { Sweep } from "../../shared/methods/voltage/settings.ts";
 import { waitForEnd } from "../../shared/study/follow.ts";
+import type { Outsiders } from "../../shared/study/import.ts";
+import type { Imported } from "../../shared/study/import-job.ts";
 import type { MergeOptions, MergeSummary } from "../../shared/study/merge.ts";
 import type { FrontQuery } from "../../shared/study/objectives.ts";
 import { type Budget, type JobResult, pointSchema } from "../../shared/study/records.ts";
 import type { StudyService, StudyStatus, StudySummary, Submission } from "../../shared/study/service.ts";
 import type { Blobs, StudyFilter } from "../../shared/study/store.ts";
 import {
+  importAnswerSchema,
   LARGEST_PAGE,
   mergeSummarySchema,
   pageSchema,
@@ -30,7 +33,7 @@ export class RemoteStudies implements StudyService {
 
   /** A folder on this machine means nothing to the server's other users, so `out` stays here. */
   async submit({ out: _, ...body }: Submission, blobs: Blobs): Promise<StudySummary> {
-    for (const [hash, bytes] of blobs) await this.client.bytes(`/blobs/${hash}`, { method: "PUT", body: bytes });
+    await this.send(blobs);
     return this.client.json("/prepared-studies", summarySchema, { method: "POST", body, onlyOnce: true });
   }
 
@@ -59,6 +62,22 @@ export class RemoteStudies implements StudyService {
     const answer = await this.client.json("/merges", z.union([mergeSummarySchema, problemSchema]), request);
     if ("error" in answer) throw new Error(answer.error);
     return answer;
+  }
+
+  async import(name: string, { netlists, blobs }: Outsiders): Promise<Imported[]> {
+    await this.send(blobs);
+    const request = { method: "POST", body: { netlists }, onlyOnce: true } as const;
+    const answer = await this.client.json(
+      `${pathOf(name)}/imports`,
+      z.union([importAnswerSchema, problemSchema]),
+      request,
+    );
+    if ("error" in answer) throw new Error(answer.error);
+    return answer.imported;
+  }
+
+  summary(name: string): Promise<StudySummary> {
+    return this.status(name);
   }
 
   studies(filter: Pick<StudyFilter, "circuit"> = {}): Promise<StudySummary[]> {
@@ -91,6 +110,10 @@ export class RemoteStudies implements StudyService {
   }
 
   async close(): Promise<void> {}
+
+  private async send(blobs: Blobs): Promise<void> {
+    for (const [hash, bytes] of blobs) await this.client.bytes(`/blobs/${hash}`, { method: "PUT", body: bytes });
+  }
 
   private act(name: string, action: string, request?: ApiRequest): Promise<StudySummary> {
     return this.client.json(`${pathOf(name)}/${action}`, summarySchema, { method: "POST", ...request });

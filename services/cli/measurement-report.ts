@@ -4,24 +4,12 @@ import type { Circuit } from "../../shared/circuit/circuit.ts";
 import { inputWords, signalNames } from "../../shared/circuit/words.ts";
 import type { ExactMeasurement } from "../../shared/error/exact/measure-exactly.ts";
 import { type Finding, forEachQuantity, type Measurement } from "../../shared/error/measure.ts";
-import { QUANTITIES, type Quantity } from "../../shared/error/metrics.ts";
+import { MEANINGS, QUANTITIES, type Quantity } from "../../shared/error/metrics.ts";
 import type { ReferenceReading } from "../../shared/error/reference.ts";
 import type { InputVector } from "../../shared/error/totals.ts";
 import { outputsFor, wordValue } from "../../shared/error/witness.ts";
 import type { Costs } from "../../shared/mapping/costs.ts";
 import { printFields, printLine, printTable } from "./output.ts";
-
-const MEANINGS: Record<Quantity, string> = {
-  er: "error rate",
-  nhd: "share of wrong bits",
-  med: "mean error distance",
-  nmed: "med over full scale",
-  mred: "mean relative error",
-  mse: "mean squared error",
-  bias: "mean signed error",
-  wce: "worst-case error",
-  flips: "most wrong bits",
-};
 
 export interface Measured {
   readonly exact: Circuit;

@@ -1,6 +1,7 @@
 import type { StudyStatus } from "../../shared/study/service.ts";
+import { counted, formatDuration, spentText } from "../../shared/study/wording.ts";
 import { printNote } from "./output.ts";
-import { bestText, counted, formatDuration, spentText } from "./study-text.ts";
+import { bestText } from "./study-text.ts";
 
 const CLEAR_LINE = "\r\x1b[K";
 /** A log gets a line this often, or after a twentieth of the time so far if that is longer. */

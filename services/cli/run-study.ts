@@ -4,9 +4,11 @@ import { exportFront } from "../../shared/study/export.ts";
 import { followStudy } from "../../shared/study/follow.ts";
 import { frontDocument, spreadPoints } from "../../shared/study/front-document.ts";
 import type { StudyService, StudyStatus } from "../../shared/study/service.ts";
+import { frontText } from "../../shared/study/view/front-plots.ts";
+import { counted, formatDuration } from "../../shared/study/wording.ts";
 import { printJson, printLine, printNote } from "./output.ts";
 import { ProgressLine } from "./progress.ts";
-import { bestText, counted, formatDuration, printFront } from "./study-text.ts";
+import { bestText, printFront } from "./study-text.ts";
 
 const ROWS_SHOWN = 20;
 const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
@@ -65,6 +67,8 @@ async function conclude(service: StudyService, status: StudyStatus, { out, json 
     printLine("Logic and voltage together, in error and power:");
     printFront(joint, spreadPoints(joint, ROWS_SHOWN));
   }
+
+  if (!json && front.points.length > 1) printNote(`\n${frontText(front)}`);
 
   const spent = `${counted(status.tally.jobs, "job")} in ${formatDuration(status.elapsedSeconds)}`;
   printNote(`\nStudy ${name} ${state} after ${spent}${best ? `: best ${bestText(status)}` : ""}.`);

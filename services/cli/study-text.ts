@@ -1,31 +1,17 @@
 // Studies in words.
+
 import { formatNumber } from "../../shared/base/table.ts";
 import type { FrontDocument } from "../../shared/study/front-document.ts";
 import { savingOf, tableColumns } from "../../shared/study/point-columns.ts";
 import type { StudySummary } from "../../shared/study/service.ts";
+import { spentText } from "../../shared/study/wording.ts";
 import { MODEL_NOTICE } from "../../shared/voltage/operating-point.ts";
 import { printLine, printNote, printTable } from "./output.ts";
-
-export function formatDuration(seconds: number): string {
-  const whole = Math.max(0, Math.round(seconds));
-  if (whole < 120) return `${whole}s`;
-  const minutes = Math.floor(whole / 60);
-  const [large, small] =
-    minutes < 60 ? [`${minutes}m`, `${whole % 60}s`] : [`${Math.floor(minutes / 60)}h`, `${minutes % 60}m`];
-  return small.startsWith("0") ? large : large + small;
-}
-
-export const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 export function limitsText({ spec }: StudySummary): string {
   return [spec.limit, ...spec.furtherLimits]
     .map(({ metric, maxError }) => `${metric} <= ${formatNumber(maxError)}`)
     .join(", ");
-}
-
-export function spentText({ budget, tally, elapsedSeconds }: StudySummary): string {
-  if ("jobs" in budget) return `${tally.jobs} of ${counted(budget.jobs, "job")}`;
-  return `${formatDuration(elapsedSeconds)} of ${formatDuration(budget.seconds)}`;
 }
 
 export function bestText({ spec: { minimize }, tally: { best, baseline } }: StudySummary): string | undefined {

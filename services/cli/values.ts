@@ -1,14 +1,8 @@
 // Parsers for commander's options and arguments. Commander adds the flag and the value to their messages.
 import { InvalidArgumentError } from "commander";
+import { decimal, limitIn } from "../../shared/base/decimal.ts";
 
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 const SECONDS_PER_UNIT: Record<string, number> = { "": 1, s: 1, m: 60, min: 60, h: 3600, d: 86_400 };
-
-/** NaN for anything but a finite decimal number: `Number` alone takes "" for 0. */
-function decimal(text: string): number {
-  const value = DECIMAL.test(text.trim()) ? Number(text) : Number.NaN;
-  return Number.isFinite(value) ? value : Number.NaN;
-}
 
 function accept(value: number, isValid: boolean, expected: string): number {
   if (!isValid) throw new InvalidArgumentError(`Expected ${expected}.`);
@@ -27,9 +21,7 @@ export function parsePositive(text: string): number {
 
 /** `0.01` or `1%`. */
 export function parseLimit(text: string): number {
-  const percent = /^(.*)%\s*$/.exec(text);
-  // Rounded, so that 0.7% is 0.007 and not its neighbour.
-  const value = percent ? Number((decimal(percent[1]) / 100).toPrecision(15)) : decimal(text);
+  const value = limitIn(text);
   return accept(value, value >= 0, "a number that is not negative, such as 0.01 or 1%");
 }
 

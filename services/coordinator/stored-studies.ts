@@ -3,7 +3,10 @@ import { InputError, NotFoundError } from "../../shared/base/input-error.ts";
 import { processName } from "../../shared/base/process-name.ts";
 import type { Method, Point } from "../../shared/methods/method.ts";
 import type { Sweep } from "../../shared/methods/voltage/settings.ts";
-import { type MergeOptions, type MergeRun, type MergeSummary, mergeStudies } from "../../shared/study/merge.ts";
+import type { ErrandRun } from "../../shared/study/errands.ts";
+import { importNetlists, type Outsiders } from "../../shared/study/import.ts";
+import type { Imported } from "../../shared/study/import-job.ts";
+import { type MergeOptions, type MergeSummary, mergeStudies } from "../../shared/study/merge.ts";
 import { checkMethods } from "../../shared/study/method-choice.ts";
 import { bestOf, type FrontQuery } from "../../shared/study/objectives.ts";
 import { type Budget, type JobResult, type Study, serialOf } from "../../shared/study/records.ts";
@@ -22,7 +25,7 @@ import { StudyView } from "./study-view.ts";
 const SILENCE_MS = 15_000;
 const KEPT = { studies: 2000, points: 250_000 };
 
-export interface StoredStudiesDeps extends Pick<MergeRun, "delegate"> {
+export interface StoredStudiesDeps extends Pick<ErrandRun, "delegate"> {
   readonly store: Store;
   readonly methods: readonly Method[];
   /** A server runs the studies that it starts or resumes, whenever it is up. */
@@ -113,6 +116,14 @@ export class StoredStudies implements StudyService {
 
   merge(names: readonly string[], options: MergeOptions = {}): Promise<MergeSummary> {
     return mergeStudies(this.store, names, { ...options, worker: processName(), delegate: this.deps.delegate });
+  }
+
+  import(name: string, outsiders: Outsiders, onNote?: (note: string) => void): Promise<Imported[]> {
+    return importNetlists(this.store, name, outsiders, { onNote, worker: processName(), delegate: this.deps.delegate });
+  }
+
+  async summary(name: string): Promise<StudySummary> {
+    return this.summaryOf(await requiredStudy(this.store, name));
   }
 
   async studies(filter?: Pick<StudyFilter, "circuit">): Promise<StudySummary[]> {

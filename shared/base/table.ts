@@ -37,8 +37,14 @@ export function formatTable<Row>(rows: readonly Row[], columns: Columns<Row>): s
 
 /** Numbers keep all their digits. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
 export function formatCsv<Row>(rows: readonly Row[], columns: Columns<Row>): string {
+  return formatCsvRecords([
+    Object.keys(columns),
+    ...rows.map((row) => Object.values(columns).map((read) => read(row))),
+  ]);
+}
+
+export function formatCsvRecords(records: readonly (readonly Value[])[]): string {
   const asText = (value: Value) => (typeof value === "string" && /^[=+\-@\t\r]/.test(value) ? `'${value}` : value);
-  const records = [Object.keys(columns), ...rows.map((row) => Object.values(columns).map((read) => read(row)))];
   return stringify(
     records.map((record) => record.map(asText)),
     { cast: { boolean: String }, quoted_match: /\r/ },

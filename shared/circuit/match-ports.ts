@@ -1,5 +1,5 @@
 import { InputError } from "../base/input-error.ts";
-import type { Circuit } from "./circuit.ts";
+import type { Circuit, Shell } from "./circuit.ts";
 import type { Network } from "./network.ts";
 import { listNames, signalNames } from "./words.ts";
 
@@ -10,7 +10,7 @@ export interface MatchedNetwork {
 }
 
 /** Matches inputs, then outputs: by name where both circuits have the same names, else by position. */
-export function matchPorts(exact: Circuit, other: Circuit, file: string): MatchedNetwork {
+export function matchPorts(exact: Shell, other: Circuit, file: string): MatchedNetwork {
   const warnings: string[] = [];
   const [inputs, outputs] = (["input", "output"] as const).map((direction) => {
     const [wanted, found] = [signalNames(exact, direction), signalNames(other, direction)];

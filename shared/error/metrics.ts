@@ -11,6 +11,19 @@ export type Metric = (typeof LIMITED_METRICS)[number];
 export const QUANTITIES = [...METRICS, "flips"] as const;
 export type Quantity = (typeof QUANTITIES)[number];
 
+export const MEANINGS: Readonly<Record<Quantity | Metric, string>> = {
+  er: "error rate",
+  nhd: "share of wrong bits",
+  med: "mean error distance",
+  nmed: "med over full scale",
+  mred: "mean relative error",
+  mse: "mean squared error",
+  bias: "mean signed error",
+  wce: "worst-case error",
+  variance: "variance of the error",
+  flips: "most wrong bits",
+};
+
 /** What must be measured to know a metric. */
 export const ingredientsOf = (metric: Metric) => (metric === "variance" ? (["mse", "bias"] as const) : [metric]);
 

@@ -17,10 +17,27 @@ export function kneeOf<Item>(front: readonly Item[], objectives: Objectives<Item
   return knee === undefined ? undefined : front[knee];
 }
 
-/**
- * At most `count` items, in their given order and spread evenly: first those in `favoured`, then one at a time the
- * item farthest from all chosen so far.
- */
+/** `count` items: first those in `favoured`, then one at a time the item farthest from all chosen so far. */
+export function spreadOrder<Item>(
+  items: readonly Item[],
+  objectives: Objectives<Item>,
+  count: number,
+  favoured: readonly Item[],
+): Item[] {
+  const vectors = normalised(items, objectives);
+  const gaps = items.map(() => Number.POSITIVE_INFINITY);
+  const waiting = [...new Set(favoured)].map((item) => items.indexOf(item)).filter((index) => index >= 0);
+  return Array.from({ length: count }, (_, taken) => {
+    const next = waiting[taken] ?? gaps.reduce((widest, gap, index) => (gap > gaps[widest] ? index : widest), 0);
+    vectors.forEach((vector, index) => {
+      gaps[index] = Math.min(gaps[index], Math.hypot(...vector.map((value, axis) => value - vectors[next][axis])));
+    });
+    gaps[next] = -1;
+    return items[next];
+  });
+}
+
+/** At most `count` items, in their given order and spread evenly, with those in `favoured` among them. */
 export function thinned<Item>(
   items: readonly Item[],
   objectives: Objectives<Item>,
@@ -28,15 +45,6 @@ export function thinned<Item>(
   favoured: readonly Item[],
 ): Item[] {
   if (items.length <= count) return [...items];
-  const vectors = normalised(items, objectives);
-  const gaps = items.map(() => Number.POSITIVE_INFINITY);
-  const waiting = [...new Set(favoured)].map((item) => items.indexOf(item)).filter((index) => index >= 0);
-  for (let taken = 0; taken < count; taken++) {
-    const next = waiting[taken] ?? gaps.reduce((widest, gap, index) => (gap > gaps[widest] ? index : widest), 0);
-    vectors.forEach((vector, index) => {
-      gaps[index] = Math.min(gaps[index], Math.hypot(...vector.map((value, axis) => value - vectors[next][axis])));
-    });
-    gaps[next] = -1;
-  }
-  return items.filter((_, index) => gaps[index] < 0);
+  const chosen = new Set(spreadOrder(items, objectives, count, favoured));
+  return items.filter((item) => chosen.has(item));
 }

@@ -4,15 +4,15 @@ import { makeFolder } from "../base/folder.ts";
 import { InputError } from "../base/input-error.ts";
 import { type Columns, formatCsv } from "../base/table.ts";
 import { decodeNetwork } from "../formats/network-codec.ts";
-import { writeBlif, writeVerilog } from "../formats/write.ts";
 import type { Point } from "../methods/method.ts";
 import { plaOfPoint } from "../methods/two-level/point-pla.ts";
+import { type FileKind, MODELS, type Model, objectionTo, SUFFIXES } from "../models/kinds.ts";
 import { CURVE_COLUMNS } from "../voltage/curve-csv.ts";
-import { describeOperatingPoint } from "../voltage/operating-point.ts";
 import { type FrontDocument, frontDocument, spreadPoints } from "./front-document.ts";
 import type { FrontQuery } from "./objectives.ts";
 import { loadParts } from "./parts.ts";
 import { csvColumns } from "./point-columns.ts";
+import { writePointFile } from "./point-files.ts";
 import { reportHtml } from "./report.ts";
 import type { StudyService } from "./service.ts";
 
@@ -65,38 +65,46 @@ export async function prepareFolder(folder: string): Promise<void> {
   }
 }
 
-async function netlistWriter(service: StudyService, name: string, folder: string) {
-  const { spec } = await service.status(name);
-  const { shell, target } = await loadParts(spec.parts, (hash) => service.blob(hash));
-  const library = target.kind === "cells" ? target.library : undefined;
-  return async (point: Point, stem: string): Promise<ExportedPoint> => {
-    const circuit = { ...shell, network: decodeNetwork(await service.blob(point.netlist)) };
-    const exported = { ...point, blif: `${stem}.blif`, verilog: `${stem}.v` };
-    const remark = (mark: string) => (point.operating ? `${mark} ${describeOperatingPoint(point.operating)}\n` : "");
-    await writeFile(join(folder, exported.blif), remark("#") + writeBlif(circuit, library));
-    await writeFile(join(folder, exported.verilog), remark("//") + writeVerilog(circuit, library));
-    const pla = plaOfPoint(point, shell);
+/** Refuses, before anything is written, a model that the circuit cannot have. */
+async function pointWriter(service: StudyService, name: string, folder: string, models: readonly Model[]) {
+  const { spec } = await service.summary(name);
+  for (const model of models) {
+    const objection = objectionTo(model, spec.circuit);
+    if (objection) throw new InputError(objection);
+  }
+  await prepareFolder(folder);
+  const parts = await loadParts(spec.parts, (hash) => service.blob(hash));
+  const writeFiles = async (point: Point, stem: string, kinds: readonly FileKind[]) => {
+    const network = decodeNetwork(await service.blob(point.netlist));
+    for (const kind of kinds)
+      await writeFile(join(folder, stem + SUFFIXES[kind]), writePointFile(kind, parts, network, point));
+  };
+  const writeNetlists = async (point: Point, stem: string): Promise<ExportedPoint> => {
+    await writeFiles(point, stem, ["blif", "v"]);
+    const exported = { ...point, blif: stem + SUFFIXES.blif, verilog: stem + SUFFIXES.v };
+    const pla = plaOfPoint(point, parts.shell);
     if (pla === undefined) return exported;
     await writeFile(join(folder, `${stem}.pla`), pla);
     return { ...exported, note: undefined, pla: `${stem}.pla` };
   };
+  return { parts, writeFiles, writeNetlists };
 }
 
 const writeJson = (path: string, value: unknown) => writeFile(path, `${JSON.stringify(value, undefined, 2)}\n`);
 
-/** Writes a front with its netlists, in place of any earlier export in the folder. */
+/** Writes a front with its netlists, in place of any earlier export in the folder. `models` are of its best point. */
 export async function exportFront(
   service: StudyService,
   name: string,
   folder: string,
   query: FrontQuery = {},
+  models: readonly Model[] = [],
 ): Promise<FrontDocument<ExportedPoint>> {
   const whole = await frontDocument(service, name, query);
   if (!whole.baseline)
     throw new InputError(`the study "${name}" has nothing to export yet; "axfront resume" goes on with it`);
-  await prepareFolder(folder);
+  const { parts, writeFiles, writeNetlists } = await pointWriter(service, name, folder, models);
   makeFolder(join(folder, NETLISTS));
-  const writeNetlists = await netlistWriter(service, name, folder);
   const write = (point: Point) => writeNetlists(point, `${NETLISTS}/${point.id}`);
 
   const affordable = Math.floor(MOST.gates / (whole.baseline.gateCount + 1));
@@ -116,11 +124,13 @@ export async function exportFront(
     if (source) await copyFile(join(folder, source), join(folder, file));
     else await rm(join(folder, file), { force: true });
   }
+  await removeModels(folder);
+  if (best) await writeFiles(best, "best", models);
   const files = { blif: (point: ExportedPoint) => point.blif, verilog: (point: ExportedPoint) => point.verilog };
   await writeFile(join(folder, "front.csv"), formatCsv(points, { ...csvColumns(points), ...files }));
   await writeSweepFiles(folder, swept, files);
   await writeJson(join(folder, "front.json"), front);
-  await writeFile(join(folder, "report.html"), reportHtml(front));
+  await writeFile(join(folder, "report.html"), await reportHtml(service, front, parts, folder));
   await removeOtherNetlists(join(folder, NETLISTS), [baseline, ...points, ...swept]);
   return front;
 }
@@ -147,6 +157,11 @@ async function writeSweepFiles(
   }
 }
 
+/** Those of an earlier best point would pass for the new one's. */
+async function removeModels(folder: string): Promise<void> {
+  for (const model of MODELS) await rm(join(folder, `best${SUFFIXES[model]}`), { force: true });
+}
+
 async function removeOtherNetlists(folder: string, kept: readonly Point[]): Promise<void> {
   const ids = new Set(kept.map((point) => point.id));
   for (const file of await readdir(folder)) {
@@ -160,9 +175,14 @@ export async function exportPoint(
   name: string,
   point: Point,
   folder: string,
-): Promise<ExportedPoint> {
-  await prepareFolder(folder);
-  const exported = await (await netlistWriter(service, name, folder))(point, point.id);
+  models: readonly Model[] = [],
+): Promise<ExportedPoint & { readonly models: readonly string[] }> {
+  const { writeFiles, writeNetlists } = await pointWriter(service, name, folder, models);
+  const exported = {
+    ...(await writeNetlists(point, point.id)),
+    models: models.map((model) => point.id + SUFFIXES[model]),
+  };
+  await writeFiles(point, point.id, models);
   await writeJson(join(folder, `${point.id}.json`), exported);
   return exported;
 }

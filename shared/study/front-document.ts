@@ -1,5 +1,5 @@
 import type { Point } from "../methods/method.ts";
-import { thinned } from "../pareto/select.ts";
+import { kneeOf, thinned } from "../pareto/select.ts";
 import { bestOf, type FrontQuery, objectiveNames, objectivesNamed } from "./objectives.ts";
 import type { StudySpec } from "./records.ts";
 import type { StudyService, StudyStatus } from "./service.ts";
@@ -65,6 +65,9 @@ async function sweptPoints(service: StudyService, name: string, query: FrontQuer
   const swept = new Map(points.filter((point) => point.operating).map((point) => [point.id, point]));
   return [...swept.values()].sort((first, second) => first.error - second.error);
 }
+
+/** Where giving up more of one objective starts to buy less of the others. */
+export const kneePoint = ({ points, objectives }: FrontDocument) => kneeOf(points, objectivesNamed(objectives));
 
 /** At most `count` points, spread along the front, with the best and the first among them. */
 export function spreadPoints({ points, objectives, best }: FrontDocument, count: number): Point[] {

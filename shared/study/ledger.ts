@@ -2,7 +2,7 @@ import type { Point } from "../methods/method.ts";
 import { Front } from "../pareto/front.ts";
 import { hypervolume } from "../pareto/hypervolume.ts";
 import { bestOf, isAtMost, OBJECTIVES, objectiveOf, objectivesNamed } from "./objectives.ts";
-import { BASELINE, type JobResult, type StudySpec, SWEEP, type Tally } from "./records.ts";
+import { BASELINE, IMPORT, type JobResult, type StudySpec, SWEEP, type Tally } from "./records.ts";
 import { conditionsOf } from "./sweep-front.ts";
 
 const FAILURES_KEPT = 20;
@@ -57,7 +57,7 @@ export class Ledger {
   record({ job, outcome, sequence }: JobResult): number {
     this.sequence = sequence;
     if (job.method === BASELINE) this.baseline ??= outcome.points[0];
-    else if (job.method !== SWEEP && outcome.state !== "stopped") this.jobs++;
+    else if (job.method !== SWEEP && job.method !== IMPORT && outcome.state !== "stopped") this.jobs++;
     const joined = outcome.points.filter((point) => this.admit(point));
     const gain = joined.length > 0 ? Math.max(0, this.currentScore() - this.score) : 0;
     this.score += gain;

@@ -2,26 +2,16 @@
 import { InputError } from "../base/input-error.ts";
 import { choiceJobs, type MergeParams, merge } from "../methods/merge/index.ts";
 import type { Point, Proposal } from "../methods/method.ts";
-import { type VariantSet, variantsIn } from "../methods/variants.ts";
-import { Ledger } from "./ledger.ts";
+import { type ErrandRun, type Holdings, holdingsOf, requiredBaseline, runErrandJob } from "./errands.ts";
 import { isAtMost, queryFront } from "./objectives.ts";
 import { DEFAULT_MERGE_JOBS, NOMINAL_SPEED } from "./pace.ts";
-import { asJson, type Job, type Outcome, type Study, type StudySpec } from "./records.ts";
-import { runTask } from "./run-task.ts";
-import { changeStudy, requiredBlob, requiredStudy, resultsAfter, type Store } from "./store.ts";
-import type { Finding } from "./task.ts";
+import type { Study, StudySpec } from "./records.ts";
+import { requiredStudy, type Store } from "./store.ts";
 
 export interface MergeOptions {
   /** The most netlists whose variants are merged. */
   readonly jobs?: number;
   onNote?(note: string): void;
-}
-
-export interface MergeRun extends MergeOptions {
-  /** Recorded with each outcome. */
-  readonly worker: string;
-  /** Has a job run and stored elsewhere. By default it runs on this thread. */
-  delegate?(job: Job): Promise<Outcome>;
 }
 
 export interface MergeSummary {
@@ -36,14 +26,6 @@ export interface MergeSummary {
   readonly merged: number;
 }
 
-/** What a study's results come to. */
-interface Holdings {
-  readonly study: Study;
-  readonly ledger: Ledger;
-  readonly sets: VariantSet[];
-  nextSerial: number;
-}
-
 const POINTS_PER_JOB = 10;
 /** A merge job's work: enough for a few hundred trials and one good resynthesis, within bounds. */
 const WORK = { perGate: 1, least: 2 * NOMINAL_SPEED, most: 60 * NOMINAL_SPEED };
@@ -53,19 +35,25 @@ const WORK = { perGate: 1, least: 2 * NOMINAL_SPEED, most: 60 * NOMINAL_SPEED };
  * combinations of all their stored variants. A study's confidence covers only its own trials, so every point from
  * another is certified again, as one of those trials.
  */
-export async function mergeStudies(store: Store, names: readonly string[], options: MergeRun): Promise<MergeSummary> {
+export async function mergeStudies(
+  store: Store,
+  names: readonly string[],
+  options: MergeOptions & ErrandRun,
+): Promise<MergeSummary> {
   const studies = await Promise.all([...new Set(names)].map((name) => requiredStudy(store, name)));
   for (const other of studies) checkComparable(studies[0], other);
   studies.sort((first, second) => second.spec.limit.maxError - first.spec.limit.maxError);
   const all = await Promise.all(studies.map((study) => holdingsOf(store, study)));
   const [home, ...others] = all;
   const { name, spec } = home.study;
-  const { baseline } = home.ledger;
-  if (!baseline)
-    throw new InputError(`"${name}" has not mapped the exact circuit yet; "axfront resume" goes on with it`);
+  const baseline = requiredBaseline(home);
   // Studies of one seed draw equal vectors for equal serial numbers, and a point must not meet again those it passed.
   home.nextSerial = Math.max(...all.map(({ nextSerial }) => nextSerial));
-  const run = (proposal: Proposal<MergeParams>) => runJob(store, home, proposal, options);
+  const run = async (proposal: Proposal<MergeParams>) => {
+    const { state, reason, points } = await runErrandJob(store, home, merge.name, proposal, options);
+    if (state === "failed") options.onNote?.(`warning: a job of ${merge.name} failed: ${reason}`);
+    return points.length;
+  };
 
   const points = pointsToAdopt(home, others);
   if (points.length > 0) options.onNote?.(`Certifying ${points.length} of the other studies' points for ${name}`);
@@ -112,21 +100,6 @@ function checkComparable(first: Study, second: Study): void {
   );
 }
 
-async function holdingsOf(store: Store, study: Study): Promise<Holdings> {
-  const holdings = { study, ledger: new Ledger(study.spec), sets: [], nextSerial: 0 };
-  await catchUp(store, holdings);
-  return holdings;
-}
-
-async function catchUp(store: Store, holdings: Holdings): Promise<void> {
-  for await (const result of resultsAfter(store, holdings.study.name, holdings.ledger.sequence)) {
-    holdings.ledger.record(result);
-    holdings.nextSerial = Math.max(holdings.nextSerial, result.job.serial + 1);
-    const set = variantsIn(result.outcome.report);
-    if (set) holdings.sets.push(set);
-  }
-}
-
 /** Those that would be on the united front. A point of a voltage sweep is more than its netlist, and stays where it is. */
 function pointsToAdopt({ study, ledger }: Holdings, others: readonly Holdings[]) {
   const own = new Set(ledger.candidates.map((point) => point.netlist));
@@ -141,47 +114,4 @@ function pointsToAdopt({ study, ledger }: Holdings, others: readonly Holdings[])
     const source = sources.get(point);
     return source === undefined ? [] : { study: source, id: point.id, method: point.method, netlist: point.netlist };
   });
-}
-
-/** Runs a job, stores it as any other, and returns the number of its points. */
-async function runJob(
-  store: Store,
-  home: Holdings,
-  proposal: Proposal<MergeParams>,
-  options: MergeRun,
-): Promise<number> {
-  const { name, spec } = home.study;
-  const { inputs, params, work = 0 } = proposal;
-  const fields = {
-    study: name,
-    method: merge.name,
-    params: asJson(params),
-    inputs,
-    work,
-    maxDelay: home.ledger.maxDelay,
-    isErrand: true,
-  };
-  // Taken before it runs: the serial number is what gives its certificates their own trials.
-  let job: Job;
-  do job = { ...fields, serial: home.nextSerial++ };
-  while (!(await store.addJob(job)));
-
-  const { state, reason, points } = await (options.delegate?.(job) ?? runHere(store, spec, job, options.worker));
-  await catchUp(store, home);
-  await changeStudy(store, name, () => ({ tally: home.ledger.tally }));
-  if (state === "failed") options.onNote?.(`warning: a job of ${merge.name} failed: ${reason}`);
-  return points.length;
-}
-
-async function runHere(store: Store, spec: StudySpec, job: Job, worker: string): Promise<Outcome> {
-  const blobs = new Map<string, Uint8Array>();
-  for (const hash of [...Object.values(spec.parts), ...job.inputs]) blobs.set(hash, await requiredBlob(store, hash));
-  const findings: Finding[] = [];
-  const startedAt = performance.now();
-  const report = await runTask({ spec, job, blobs }, [merge], (finding) => findings.push(finding));
-  const points = findings.flatMap(({ point }) => point ?? []);
-  const seconds = (performance.now() - startedAt) / 1000;
-  const outcome: Outcome = { state: "done", report, points, seconds, worker, finishedAt: Date.now() };
-  await store.finishJob(job, outcome, new Map(findings.map(({ hash, bytes }) => [hash, bytes])));
-  return outcome;
 }

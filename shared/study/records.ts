@@ -9,6 +9,8 @@ import { operatingPointSchema } from "../voltage/operating-point.ts";
 export const BASELINE = "baseline";
 /** The method name of the jobs and points of a voltage sweep. */
 export const SWEEP = "voltage";
+/** The method name of the jobs and points of netlists from outside. */
+export const IMPORT = "import";
 
 export const COSTS = ["area", "delay", "power"] as const;
 

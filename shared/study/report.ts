@@ -1,29 +1,55 @@
-import { formatValue, type Value } from "../base/table.ts";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { decodeNetwork } from "../formats/network-codec.ts";
+import { spreadOrder } from "../pareto/select.ts";
+import type { ExportedPoint } from "./export.ts";
 import type { FrontDocument } from "./front-document.ts";
-import { tableColumns } from "./point-columns.ts";
+import { objectivesNamed } from "./objectives.ts";
+import type { Parts } from "./parts.ts";
+import type { StudyService } from "./service.ts";
+import { Chronicle } from "./view/chronicle.ts";
+import { inspect, planInspection, pointView } from "./view/inspect.ts";
+import { pageHtml } from "./view/page.ts";
+import type { ReportPoint } from "./view/shapes.ts";
 
-const text = (value: Value) => formatValue(value).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+/** Measuring points takes about 2% of the time that the study took, within these bounds, in milliseconds. */
+const MEASURING = { perSecond: 20, least: 400, most: 10_000, eachAtLeast: 20 };
+/** The netlists of so many gates go into the page itself. It links to the others. */
+const EMBEDDED_GATES = 30_000;
 
-/** One page that needs no network. */
-export function reportHtml(front: FrontDocument): string {
-  const columns = Object.entries(tableColumns(front.points, front.baseline, front.minimize));
-  const headings = columns.map(([heading]) => `<th>${text(heading)}</th>`).join("");
-  const rows = front.points.map(
-    (point) => `<tr>${columns.map(([, read]) => `<td>${text(read(point))}</td>`).join("")}</tr>`,
-  );
-  const { area, delay, power } = front.units;
-  return `<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<title>${text(front.study)} - axfront</title>
-<style>body { font: 15px system-ui; margin: 2em } th, td { padding: 0.2em 0.8em; text-align: right }</style>
-<h1>${text(front.study)}</h1>
-<p>${text(front.circuit)} on ${text(front.target)}, with ${text(front.metric)} at most ${text(front.maxError)}.
-Area is in ${text(area)}, delay in ${text(delay)} and power in ${text(power)}.</p>
-<table>
-<tr>${headings}</tr>
-${rows.join("\n")}
-</table>
-</html>
-`;
+/** The dashboard's page of one study, as a file that needs no network. `folder` holds the front's netlists. */
+export async function reportHtml(
+  service: StudyService,
+  front: FrontDocument<ExportedPoint>,
+  parts: Parts,
+  folder: string,
+): Promise<string> {
+  const study = await service.status(front.study);
+  const chronicle = new Chronicle(study.spec);
+  await chronicle.catchUp(service, study.name);
+
+  const favoured = front.points.filter((point) => point.id === front.best);
+  const spread = spreadOrder(front.points, objectivesNamed(front.objectives), front.points.length, favoured);
+  const exported = new Set([...spread, ...(front.baseline ? [front.baseline] : []), ...(front.voltage ?? [])]);
+  let work = Math.min(Math.max(MEASURING.perSecond * study.elapsedSeconds, MEASURING.least), MEASURING.most);
+  const workEach = Math.max(work / exported.size, MEASURING.eachAtLeast);
+  let gates = EMBEDDED_GATES;
+  const packed = async (file: string) => gzipSync(await readFile(join(folder, file))).toString("base64");
+
+  const points: Record<string, ReportPoint> = {};
+  for (const { blif, verilog, ...point } of exported) {
+    const network = work > 0 ? decodeNetwork(await service.blob(point.netlist)) : undefined;
+    const plan = network && planInspection(parts, network, workEach);
+    const isAffordable = plan !== undefined && plan.work <= 2 * work;
+    work -= plan?.work ?? 0;
+    gates -= point.gateCount;
+    points[point.id] = {
+      ...pointView(point),
+      inspection: network && isAffordable ? inspect(parts, network, plan.vectors, front.confidence) : undefined,
+      files: gates >= 0 ? { blif: await packed(blif), v: await packed(verilog) } : undefined,
+    };
+  }
+  const view = { ...chronicle.overview(study), best: front.best };
+  return pageHtml({ view, objectives: front.objectives, points });
 }

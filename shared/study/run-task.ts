@@ -10,10 +10,11 @@ import type { JobContext, Json, Method, Point, Problem, Verdict } from "../metho
 import { type SweptCandidate, sweepPoint } from "../methods/voltage/sweep-point.ts";
 import { overHistory } from "../voltage/timed-network.ts";
 import { mapExact } from "./baseline.ts";
+import { outsiderSchema, runImportJob } from "./import-job.ts";
 import { aimOf, methodNamed, optionsOf } from "./method-choice.ts";
 import { isAtMost } from "./objectives.ts";
 import { loadParts, type Parts } from "./parts.ts";
-import { asJson, BASELINE, baselinePlanSchema, pointId, pointSchema, SWEEP } from "./records.ts";
+import { asJson, BASELINE, baselinePlanSchema, IMPORT, pointId, pointSchema, SWEEP } from "./records.ts";
 import { sweepParamsSchema } from "./sweep-plan.ts";
 import type { Finding, Task } from "./task.ts";
 
@@ -49,6 +50,7 @@ export async function runTask(
     return null;
   }
   if (job.method === SWEEP) return runSweepJob(context, job.params);
+  if (job.method === IMPORT) return runImportJob(context, outsiderSchema.parse(job.params), spec.baseline.effort);
   const method = methodNamed(methods, job.method);
   const report = asJson(await method.run(context, method.params.parse(job.params), optionsOf(method, spec)));
   method.report.parse(report);

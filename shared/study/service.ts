@@ -1,6 +1,8 @@
 import { z } from "zod";
 import type { Point } from "../methods/method.ts";
 import { type Sweep, sweepSchema } from "../methods/voltage/settings.ts";
+import type { Outsiders } from "./import.ts";
+import type { Imported } from "./import-job.ts";
 import type { Account, Failure } from "./ledger.ts";
 import type { MergeOptions, MergeSummary } from "./merge.ts";
 import type { FrontQuery } from "./objectives.ts";
@@ -23,8 +25,6 @@ export interface StudySummary extends Omit<Study, "state"> {
   /** A running study that no coordinator attends to is `waiting` for its turn on a server, and else `interrupted`. */
   readonly state: Study["state"] | "waiting" | "interrupted";
 }
-
-export const isUnderWay = ({ state }: StudySummary) => state === "running" || state === "waiting";
 
 export interface StudyStatus extends StudySummary {
   readonly baseline?: Point;
@@ -54,8 +54,12 @@ export interface StudyService {
   cancel(name: string): Promise<StudySummary>;
   /** Resolves when the merged points are stored. */
   merge(names: readonly string[], options?: MergeOptions): Promise<MergeSummary>;
+  /** Maps and certifies outside netlists as the study's own, and resolves when they are stored. */
+  import(name: string, outsiders: Outsiders, onNote?: (note: string) => void): Promise<Imported[]>;
 
   studies(filter?: Pick<StudyFilter, "circuit">): Promise<StudySummary[]>;
+  /** The study's record alone, without reading its results. */
+  summary(name: string): Promise<StudySummary>;
   status(name: string): Promise<StudyStatus>;
   front(name: string, query?: FrontQuery): Promise<Point[]>;
   point(name: string, id: string): Promise<Point>;

@@ -1,18 +1,25 @@
 // How the points of a voltage sweep take part in fronts.
-import type { Point } from "../methods/method.ts";
 import type { FrontIndex } from "../pareto/front.ts";
 import type { OperatingPoint } from "../voltage/operating-point.ts";
 
 export type SweepFilter = Partial<Pick<OperatingPoint, "mode" | "ambientC" | "thetaJa">>;
 
+export type Conditions = Pick<OperatingPoint, "mode" | "setup" | "ambientC" | "thetaJa">;
+
 /** Equal for the points that can be compared: a cooler package does not make a better design. */
-export const conditionsOf = ({ setup, ambientC, thetaJa }: OperatingPoint) => `${setup} ${ambientC} ${thetaJa}`;
+export const conditionsOf = ({ setup, ambientC, thetaJa }: Conditions) => `${setup} ${ambientC} ${thetaJa}`;
+
+/** Whether swept points of this mode take part in a front of these objectives. */
+export function competes(mode: Conditions["mode"], asked: readonly string[]): boolean {
+  // Any circuit takes little power at a slow enough clock.
+  return asked.includes("energy") || (asked.includes("power") && (mode !== "energy" || asked.includes("delay")));
+}
 
 /**
  * The union of one front for each set of conditions, in all of which the unswept points compete. `asked` are the
  * objectives that were asked for: a swept point has nothing to offer in area, and must not pass for a plain netlist.
  */
-export function jointFront(
+export function jointFront<Point extends { readonly operating?: Conditions }>(
   index: FrontIndex<Point>,
   isAllowed: (point: Point) => boolean,
   asked: readonly string[],
@@ -20,10 +27,8 @@ export function jointFront(
 ): Point[] {
   const unswept = (point: Point) => mode === undefined && !point.operating && isAllowed(point);
   if (mode === undefined && !asked.includes("power") && !asked.includes("energy")) return index.frontWhere(unswept);
-  // Any circuit takes little power at a slow enough clock.
-  const mayBeSlow = asked.includes("energy") || asked.includes("delay");
-  const isWanted = (operating: OperatingPoint) =>
-    (mode === undefined ? mayBeSlow || operating.mode !== "energy" : operating.mode === mode) &&
+  const isWanted = (operating: Conditions) =>
+    (mode === undefined ? competes(operating.mode, asked) : operating.mode === mode) &&
     (ambientC ?? operating.ambientC) === operating.ambientC &&
     (thetaJa ?? operating.thetaJa) === operating.thetaJa;
   const { items } = index;

@@ -2,22 +2,25 @@ import { join } from "node:path";
 import { Command } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import type { Point } from "../../../shared/methods/method.ts";
+import { MODELS, type Model } from "../../../shared/models/kinds.ts";
 import type { FrontQuery } from "../../../shared/study/objectives.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
+import { counted } from "../../../shared/study/wording.ts";
 import { addFrontOptions, type FrontOptions, frontQueryOf } from "../front-options.ts";
 import { examples, printJson, printLine } from "../output.ts";
 import { type ServiceOptions, storeOption, withService } from "../study-service.ts";
 
-interface Options extends ServiceOptions, FrontOptions {
+interface Options extends ServiceOptions, FrontOptions, Partial<Record<Model, boolean>> {
   readonly out: string;
   readonly json?: boolean;
 }
 
 async function pointNamed(service: StudyService, name: string, id: string, query: FrontQuery): Promise<Point> {
-  if (id !== "best" && id !== "baseline") return service.point(name, id);
-  const { frontDocument } = await import("../../../shared/study/front-document.ts");
-  const { baseline, best, points } = await frontDocument(service, name, query);
-  const point = id === "baseline" ? baseline : points.find((candidate) => candidate.id === best);
+  if (!["best", "knee", "baseline"].includes(id)) return service.point(name, id);
+  const { frontDocument, kneePoint } = await import("../../../shared/study/front-document.ts");
+  const front = await frontDocument(service, name, query);
+  const best = front.points.find((candidate) => candidate.id === front.best);
+  const point = id === "baseline" ? front.baseline : id === "knee" ? kneePoint(front) : best;
   if (!point) throw new InputError(`the study "${name}" has no point within these limits`);
   return point;
 }
@@ -25,27 +28,32 @@ async function pointNamed(service: StudyService, name: string, id: string, query
 export const exportCommand = addFrontOptions(new Command("export"))
   .description("write a study's front with its netlists, or one point")
   .argument("<study>")
-  .argument("[point]", 'an id from "axfront front", or best, or baseline')
+  .argument("[point]", 'an id from "axfront front", or best, knee or baseline')
   .requiredOption("--out <dir>", "the folder to write to")
+  .option("--testbench", "also write a self-checking Verilog testbench of the point, or of the front's best")
+  .option("--c-model", "also write a bit-exact C header of it")
+  .option("--lookup-table", "also write its outputs for every input, as CSV")
   .addOption(storeOption())
   .option("--json", "print what was written as JSON")
   .addHelpText(
     "after",
-    examples("axfront export mul8-1 --out results", "axfront export mul8-1 best --max-error 20 --out results"),
+    examples(
+      "axfront export mul8-1 --out results",
+      "axfront export mul8-1 best --max-error 20 --testbench --c-model --out results",
+    ),
   )
   .action((name: string, id: string | undefined, options: Options) =>
     withService(options, async (service) => {
       const { exportFront, exportPoint } = await import("../../../shared/study/export.ts");
-      const { counted } = await import("../study-text.ts");
+      const models = MODELS.filter((model) => options[model]);
       const { out, json } = options;
       const query = await frontQueryOf(service, name, options);
       if (id === undefined) {
-        const front = await exportFront(service, name, out, query);
+        const front = await exportFront(service, name, out, query, models);
         return json ? printJson(front) : printLine(`Wrote ${counted(front.points.length, "point")} to ${out}.`);
       }
-      const point = await exportPoint(service, name, await pointNamed(service, name, id, query), out);
-      return json
-        ? printJson(point)
-        : printLine(`Wrote ${join(out, point.blif)}, ${point.verilog} and ${point.id}.json.`);
+      const point = await exportPoint(service, name, await pointNamed(service, name, id, query), out, models);
+      const files = [join(out, point.blif), point.verilog, ...point.models].join(", ");
+      return json ? printJson(point) : printLine(`Wrote ${files} and ${point.id}.json.`);
     }),
   );

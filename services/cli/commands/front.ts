@@ -1,32 +1,57 @@
 import { Command, Option } from "commander";
+import type { FrontDocument } from "../../../shared/study/front-document.ts";
+import type { StudyService } from "../../../shared/study/service.ts";
 import { addFrontOptions, type FrontOptions, frontQueryOf } from "../front-options.ts";
 import { examples, printCsv, printJson, printNote } from "../output.ts";
 import { type ServiceOptions, storeOption, withService } from "../study-service.ts";
 
 interface Options extends ServiceOptions, FrontOptions {
+  readonly least?: string;
+  readonly knee?: boolean;
+  readonly svg?: boolean;
   readonly csv?: boolean;
   readonly json?: boolean;
+}
+
+async function chosenFront(service: StudyService, name: string, options: Options): Promise<FrontDocument> {
+  const { frontDocument, kneePoint } = await import("../../../shared/study/front-document.ts");
+  const { bestOf } = await import("../../../shared/study/objectives.ts");
+  const { least, knee } = options;
+  const objectives = least === undefined || least === "error" ? options.objectives : ["error", least];
+  const front = await frontDocument(service, name, await frontQueryOf(service, name, { ...options, objectives }));
+  if (least === undefined && !knee) return front;
+  const point = least === undefined ? kneePoint(front) : bestOf(front.points, least);
+  return { ...front, best: point?.id, points: point ? [point] : [], voltage: undefined };
 }
 
 export const frontCommand = addFrontOptions(new Command("front"))
   .description("list the points of a study that no other beats")
   .argument("<study>")
+  .addOption(
+    new Option("--least <objective>", "only the point with the least of this").conflicts(["objectives", "knee"]),
+  )
+  .option("--knee", "only the best compromise, where the front bends most")
   .addOption(storeOption())
+  .addOption(new Option("--svg", "print a plot of the first two objectives, as SVG").conflicts(["csv", "json"]))
   .addOption(new Option("--csv", "print them as CSV").conflicts("json"))
   .option("--json", "print them as JSON")
   .addHelpText(
     "after",
-    examples("axfront front mul8-1", "axfront front mul8-1 --objectives error,power --max-delay 1.0x --csv"),
+    examples(
+      "axfront front mul8-1",
+      "axfront front mul8-1 --objectives error,power --max-delay 1.0x --csv",
+      "axfront front mul8-1 --least power --max-error 20 --max-delay 1.0x",
+      "axfront front mul8-1 --svg > front.svg",
+    ),
   )
   .action(async (name: string, options: Options) => {
-    const { frontDocument } = await import("../../../shared/study/front-document.ts");
+    const { frontSvg } = await import("../../../shared/study/view/front-plots.ts");
     const { csvColumns } = await import("../../../shared/study/point-columns.ts");
     const { printFront } = await import("../study-text.ts");
-    const found = await withService(options, async (service) => {
-      return frontDocument(service, name, await frontQueryOf(service, name, options));
-    });
+    const found = await withService(options, (service) => chosenFront(service, name, options));
     if (options.json) printJson(found);
     else if (options.csv) printCsv(found.points, csvColumns(found.points));
+    else if (options.svg) process.stdout.write(frontSvg(found));
     else printFront(found);
     if (found.points.length === 0) printNote("The study has no point within these limits.");
   });

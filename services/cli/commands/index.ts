@@ -6,6 +6,7 @@ import { exploreCommand } from "./explore.ts";
 import { exportCommand } from "./export.ts";
 import { frontCommand } from "./front.ts";
 import { genCommand } from "./gen.ts";
+import { importCommand } from "./import.ts";
 import { measureCommand } from "./measure.ts";
 import { mergeCommand } from "./merge.ts";
 import { methodsCommand } from "./methods.ts";
@@ -29,6 +30,7 @@ export const commands: readonly Command[] = [
   resumeCommand,
   cancelCommand,
   mergeCommand,
+  importCommand,
   methodsCommand,
   measureCommand,
   serveCommand,

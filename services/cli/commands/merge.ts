@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import { DEFAULT_MERGE_JOBS } from "../../../shared/study/pace.ts";
+import { counted } from "../../../shared/study/wording.ts";
 import { examples, printJson, printNote } from "../output.ts";
 import { type ServiceOptions, storeOption, withService } from "../study-service.ts";
 import { parseCount } from "../values.ts";
@@ -23,7 +24,7 @@ export const mergeCommand = new Command("merge")
 async function run(names: string[], options: Options): Promise<void> {
   const { exportFront, prepareFolder } = await import("../../../shared/study/export.ts");
   const { frontDocument } = await import("../../../shared/study/front-document.ts");
-  const { bestText, counted, printFront } = await import("../study-text.ts");
+  const { bestText, printFront } = await import("../study-text.ts");
   const { jobs, out } = options;
   if (out !== undefined) await prepareFolder(out);
 

@@ -29,7 +29,9 @@ interface Options extends ClusterFlags {
 const EMBEDDED_ONLY = { store: "--store", threads: "--threads", jobMemory: "--job-memory" };
 
 export const serveCommand = addClusterOptions(new Command("serve"))
-  .description("coordinate studies behind an HTTP API, on this machine's threads or on a cluster's workers")
+  .description(
+    "coordinate studies behind a dashboard and an HTTP API, on this machine's threads or on a cluster's workers",
+  )
   .addOption(hostOption())
   .option("--port <n>", "the port to listen on; 0 takes a free one", parsePort, 7420)
   .addOption(storeOption())

@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { spentText } from "../../../shared/study/wording.ts";
 import { examples, printFields, printJson, printLine, printTable } from "../output.ts";
 import { type ServiceOptions, storeOption, withService } from "../study-service.ts";
 
@@ -11,7 +12,7 @@ export const statusCommand = new Command("status")
   .option("--json", "print it as JSON")
   .addHelpText("after", examples("axfront status mul8-1"))
   .action(async (name: string, options: ServiceOptions & { json?: boolean }) => {
-    const { bestText, limitsText, spentText } = await import("../study-text.ts");
+    const { bestText, limitsText } = await import("../study-text.ts");
     const study = await withService(options, (service) => service.status(name));
     if (options.json) return printJson(study);
     const { spec, methods, failures } = study;

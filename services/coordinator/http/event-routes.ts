@@ -1,7 +1,8 @@
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
-import { isUnderWay, type StudyService } from "../../../shared/study/service.ts";
+import type { StudyService } from "../../../shared/study/service.ts";
+import { isUnderWay } from "../../../shared/study/state.ts";
 import type { Api } from "./api.ts";
 import { queryNumber, studyParams } from "./schemas.ts";
 

@@ -1,16 +1,27 @@
 // Routes that take or give files: submitting studies, and downloading netlists.
+
 import { z } from "zod";
 import { contentHash } from "../../../shared/base/hash.ts";
 import { InputError, NotFoundError } from "../../../shared/base/input-error.ts";
-import { hashSchema } from "../../../shared/study/records.ts";
+import type { Point } from "../../../shared/methods/method.ts";
+import { FILE_KINDS, SUFFIXES } from "../../../shared/models/kinds.ts";
+import { hashSchema, type StudySpec } from "../../../shared/study/records.ts";
 import { type StudyService, submissionSchema } from "../../../shared/study/service.ts";
 import { requiredStudy, type Store } from "../../../shared/study/store.ts";
 import type { Api } from "./api.ts";
+import type { StoredParts } from "./file-tasks.ts";
 import { FileThread } from "./file-thread.ts";
 import { pointParams, summarySchema } from "./schemas.ts";
 import { uploadSchema } from "./upload.ts";
 
 const BYTES = "application/octet-stream";
+
+/** What a thread needs of a study, and of one of its points. */
+export async function storedParts(service: StudyService, { parts }: StudySpec, point?: Point): Promise<StoredParts> {
+  const hashes = [...Object.values(parts), ...(point ? [point.netlist] : [])];
+  const entries = await Promise.all(hashes.map(async (hash) => [hash, await service.blob(hash)]));
+  return { parts, blobs: Object.fromEntries(entries) };
+}
 
 export function uploadRoutes(api: Api, service: StudyService, bodyLimit: number): void {
   const reader = new FileThread("prepare");
@@ -30,17 +41,16 @@ export function netlistRoutes(api: Api, service: StudyService, store: Store): vo
   const writer = new FileThread("writeNetlist");
   api.addHook("preClose", () => writer.close());
   const schema = {
-    summary: "Download a point's netlist",
+    summary: "Download a point's netlist, or a model of it",
     produces: ["text/plain"],
     params: pointParams,
-    querystring: z.strictObject({ format: z.enum(["blif", "v"]).default("v") }),
+    querystring: z.strictObject({ format: z.enum(FILE_KINDS).default("v") }),
   };
   api.get("/studies/:name/points/:id/netlist", { schema }, async ({ params, query: { format } }, reply) => {
-    const { id, netlist } = await service.point(params.name, params.id);
-    const { parts } = (await requiredStudy(store, params.name)).spec;
-    const entries = [netlist, ...Object.values(parts)].map(async (hash) => [hash, await service.blob(hash)]);
-    const text = await writer.run({ format, netlist, parts, blobs: Object.fromEntries(await Promise.all(entries)) });
-    reply.header("content-disposition", `attachment; filename="${id}.${format}"`);
+    const point = await service.point(params.name, params.id);
+    const { spec } = await requiredStudy(store, params.name);
+    const text = await writer.run({ ...(await storedParts(service, spec, point)), format, point });
+    reply.header("content-disposition", `attachment; filename="${point.id}${SUFFIXES[format]}"`);
     return reply.type("text/plain; charset=utf-8").send(text);
   });
 }

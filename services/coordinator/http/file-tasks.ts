@@ -1,4 +1,5 @@
 // Work on users' files. It runs on a thread, so that it never holds up the API, and it opens no path of a user's.
+
 import { generateCircuit } from "../../../shared/arithmetic/catalogue.ts";
 import { InputError } from "../../../shared/base/input-error.ts";
 import { isNumeric } from "../../../shared/error/metrics.ts";
@@ -6,17 +7,22 @@ import { readReference } from "../../../shared/error/reference.ts";
 import { decodeNetwork } from "../../../shared/formats/network-codec.ts";
 import { parseCircuit } from "../../../shared/formats/read.ts";
 import type { SourceFile } from "../../../shared/formats/source-file.ts";
-import { writeBlif, writeVerilog } from "../../../shared/formats/write.ts";
 import { loadTarget, parseLibrary } from "../../../shared/mapping/target.ts";
+import type { Point } from "../../../shared/methods/method.ts";
+import type { FileKind } from "../../../shared/models/kinds.ts";
 import { furtherLimitsOf } from "../../../shared/study/further-limits.ts";
+import { prepareImport } from "../../../shared/study/import.ts";
 import { loadParts } from "../../../shared/study/parts.ts";
+import { writePointFile } from "../../../shared/study/point-files.ts";
 import { prepareStudy } from "../../../shared/study/prepare.ts";
 import type { StudySpec } from "../../../shared/study/records.ts";
+import { inspect, planInspection } from "../../../shared/study/view/inspect.ts";
 import type { Upload, UploadedFile } from "./upload.ts";
 
-export interface NetlistOrder {
-  readonly format: "blif" | "v";
-  readonly netlist: string;
+/** About the milliseconds for which a point is measured: someone is waiting. */
+const INSPECTION_WORK = 600;
+
+export interface StoredParts {
   readonly parts: StudySpec["parts"];
   readonly blobs: Readonly<Record<string, Uint8Array>>;
 }
@@ -51,15 +57,38 @@ async function prepare(upload: Upload) {
   };
 }
 
-async function writeNetlist({ format, netlist, parts, blobs }: NetlistOrder): Promise<string> {
-  const { shell, target } = await loadParts(parts, async (hash) => blobs[hash]);
-  const circuit = { ...shell, network: decodeNetwork(blobs[netlist]) };
-  return (format === "blif" ? writeBlif : writeVerilog)(circuit, target.kind === "cells" ? target.library : undefined);
+const partsOf = ({ parts, blobs }: StoredParts) => loadParts(parts, async (hash) => blobs[hash]);
+
+async function writeNetlist({ format, point, ...stored }: StoredParts & { format: FileKind; point: Point }) {
+  return writePointFile(format, await partsOf(stored), decodeNetwork(stored.blobs[point.netlist]), point);
+}
+
+async function inspectPoint({ point, confidence, ...stored }: StoredParts & { point: Point; confidence: number }) {
+  const [parts, network] = [await partsOf(stored), decodeNetwork(stored.blobs[point.netlist])];
+  return inspect(parts, network, planInspection(parts, network, INSPECTION_WORK).vectors, confidence);
+}
+
+async function readImports({ files, ...stored }: StoredParts & { files: readonly UploadedFile[] }) {
+  const { shell, target } = await partsOf(stored);
+  const notes: string[] = [];
+  const onNote = (note: string) => void notes.push(note);
+  const library = target.kind === "cells" ? target.library : undefined;
+  const circuits = [];
+  for (const file of files) {
+    circuits.push({
+      path: file.name,
+      file: file.name,
+      circuit: await parseCircuit([sourceOf(file)], { library, onNote }),
+    });
+  }
+  return { ...prepareImport(shell, circuits, onNote), notes };
 }
 
 export interface FileTasks {
   readonly prepare: typeof prepare;
   readonly writeNetlist: typeof writeNetlist;
+  readonly inspectPoint: typeof inspectPoint;
+  readonly readImports: typeof readImports;
 }
 
 /** An error loses its class on the way out of a thread, so a refusal leaves as a value. */
@@ -76,6 +105,11 @@ function answering<Input, Result>(task: (input: Input) => Promise<Result>) {
   };
 }
 
-const answers = { prepare: answering(prepare), writeNetlist: answering(writeNetlist) };
+const answers = {
+  prepare: answering(prepare),
+  writeNetlist: answering(writeNetlist),
+  inspectPoint: answering(inspectPoint),
+  readImports: answering(readImports),
+};
 
 export default ({ task, input }: { task: keyof FileTasks; input: never }) => answers[task](input);

@@ -1,5 +1,7 @@
 // The shapes of the API's requests and answers, for the server, its OpenAPI document and the client.
+
 import { z } from "zod";
+import { importedSchema } from "../../../shared/study/import-job.ts";
 import { frontQuerySchema } from "../../../shared/study/objectives.ts";
 import { jobSchema, outcomeSchema, pointSchema, studyNameSchema, studySchema } from "../../../shared/study/records.ts";
 
@@ -77,4 +79,9 @@ export const mergeSummarySchema = z.object({
   adopted: z.int().describe("Those of them that were certified for it."),
   variants: z.int().describe("Stored variants of parts."),
   merged: z.int().describe("Points made from the variants."),
+});
+
+export const importAnswerSchema = z.object({
+  imported: z.array(importedSchema),
+  notes: z.array(z.string()).describe("How the files were read."),
 });

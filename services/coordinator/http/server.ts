@@ -7,10 +7,12 @@ import type { Store } from "../../../shared/study/store.ts";
 import { type Probes, probeRoutes } from "../../adapters/probes.ts";
 import { guard } from "./access.ts";
 import { type Api, HttpError } from "./api.ts";
+import { dashboardRoutes, pageRoute } from "./dashboard-routes.ts";
 import { answerError } from "./errors.ts";
 import { eventRoutes } from "./event-routes.ts";
 import { blobRoutes, netlistRoutes, uploadRoutes } from "./file-routes.ts";
 import { frontRoutes } from "./front-routes.ts";
+import { importRoutes } from "./import-routes.ts";
 import { mergeRoutes } from "./merge-routes.ts";
 import { describeApi } from "./openapi.ts";
 import { API_ROOT } from "./schemas.ts";
@@ -55,6 +57,7 @@ export async function createServer(deps: ServerDeps, options: ApiOptions): Promi
 
   await describeApi(app, options.token !== undefined);
   await probeRoutes(app, deps);
+  pageRoute(app);
   await app.register((scope) => apiRoutes(scope.withTypeProvider<ZodTypeProvider>(), deps, options), {
     prefix: API_ROOT,
   });
@@ -76,7 +79,9 @@ async function apiRoutes(api: Api, { service, store, onChange }: ServerDeps, opt
   eventRoutes(api, service);
   mergeRoutes(api, service);
   uploadRoutes(api, service, options.maxUploadBytes);
+  importRoutes(api, service, options.maxUploadBytes);
   netlistRoutes(api, service, store);
+  dashboardRoutes(api, service, store);
   blobRoutes(api, service, store, options.maxUploadBytes);
 }
 

@@ -6,7 +6,10 @@ import { furtherLimitFields } from "../../../shared/study/further-limits.ts";
 import { budgetSchema, specSchema, studyNameSchema } from "../../../shared/study/records.ts";
 
 const name = z.string().min(1).max(255).describe("Its extension gives the format.");
-const fileSchema = z.union([z.strictObject({ name, text: z.string() }), z.strictObject({ name, base64: z.base64() })]);
+export const fileSchema = z.union([
+  z.strictObject({ name, text: z.string() }),
+  z.strictObject({ name, base64: z.base64() }),
+]);
 export type UploadedFile = z.infer<typeof fileSchema>;
 
 const { limit, goal, minimize, maxDelay, seed, methods, options } = specSchema.shape;

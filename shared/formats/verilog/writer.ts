@@ -127,7 +127,8 @@ export function cellModel(cell: Cell, name = written(cell.name)): string {
   return `module ${name} (${ports});\n  assign ${output} = ${expression(cell.table, inputs)};\nendmodule\n`;
 }
 
-function expression(table: TruthTable, operands: readonly string[]): string {
+/** In operators that C shares, unless it is a constant. */
+export function expression(table: TruthTable, operands: readonly string[]): string {
   const on = cubesOfTable(table, operands.length);
   const off = cubesOfTable(complement(table, operands.length), operands.length);
   if (on.length === 0 || off.length === 0) return constant(on.length > 0);

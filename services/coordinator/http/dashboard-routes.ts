@@ -1,0 +1,86 @@
+// The dashboard's page, and the routes that only it calls. They change with the page, so OpenAPI leaves them out.
+import type { FastifyInstance } from "fastify";
+import { LRUCache } from "lru-cache";
+import { z } from "zod";
+import { formatCsv } from "../../../shared/base/table.ts";
+import { frontDocument } from "../../../shared/study/front-document.ts";
+import { csvColumns } from "../../../shared/study/point-columns.ts";
+import type { StudyService } from "../../../shared/study/service.ts";
+import { requiredStudy, type Store } from "../../../shared/study/store.ts";
+import { Chronicle } from "../../../shared/study/view/chronicle.ts";
+import { frontSvg } from "../../../shared/study/view/front-plots.ts";
+import { pointView } from "../../../shared/study/view/inspect.ts";
+import { pageHtml } from "../../../shared/study/view/page.ts";
+import type { Inspection } from "../../../shared/study/view/shapes.ts";
+import type { Api } from "./api.ts";
+import { storedParts } from "./file-routes.ts";
+import { FileThread } from "./file-thread.ts";
+import { frontParameters, pointParams, queryNumber, studyParams } from "./schemas.ts";
+
+const CHRONICLES_KEPT = { max: 50, points: 1_000_000 };
+const INSPECTIONS_KEPT = 200;
+
+/** It holds no data, so it needs no token. */
+export function pageRoute(app: FastifyInstance): void {
+  let html: string | undefined;
+  app.get("/", { schema: { hide: true } }, async (_, reply) => {
+    html ??= await pageHtml();
+    return reply
+      .headers({ "cache-control": "no-cache", "x-frame-options": "DENY" })
+      .type("text/html; charset=utf-8")
+      .send(html);
+  });
+}
+
+export function dashboardRoutes(api: Api, service: StudyService, store: Store): void {
+  overviewRoute(api, service, store);
+  pointRoutes(api, service, store);
+
+  const front = {
+    hide: true,
+    params: studyParams,
+    querystring: frontParameters.extend({ format: z.enum(["csv", "svg"]) }),
+  };
+  api.get("/dashboard/studies/:name/front", { schema: front }, async ({ params, query }, reply) => {
+    const found = await frontDocument(service, params.name, query);
+    if (query.format === "svg") return reply.type("image/svg+xml").send(frontSvg(found));
+    return reply.type("text/csv; charset=utf-8").send(formatCsv(found.points, csvColumns(found.points)));
+  });
+}
+
+function overviewRoute(api: Api, service: StudyService, store: Store): void {
+  const chronicles = new LRUCache<string, Chronicle>({ max: CHRONICLES_KEPT.max, maxSize: CHRONICLES_KEPT.points });
+  const querystring = z.strictObject({ firstRow: queryNumber(z.int().nonnegative()).default(0) });
+  const schema = { hide: true, params: studyParams, querystring };
+  api.get("/dashboard/studies/:name", { schema }, async ({ params: { name }, query }) => {
+    // Read first, so that a study which shows as ended has all its points.
+    const study = await service.summary(name);
+    const chronicle = chronicles.get(name) ?? new Chronicle(study.spec);
+    await chronicle.catchUp(store, name);
+    // The cache notes a size only with a new entry.
+    chronicles.delete(name);
+    chronicles.set(name, chronicle, { size: Math.min(chronicle.size + 1, CHRONICLES_KEPT.points) });
+    return chronicle.overview(study, query.firstRow);
+  });
+}
+
+function pointRoutes(api: Api, service: StudyService, store: Store): void {
+  const schema = { hide: true, params: pointParams };
+  api.get("/dashboard/studies/:name/points/:id", { schema }, async ({ params: { name, id } }) => {
+    return pointView(await service.point(name, id));
+  });
+
+  const inspector = new FileThread("inspectPoint");
+  api.addHook("preClose", () => inspector.close());
+  const inspections = new LRUCache<string, Inspection>({ max: INSPECTIONS_KEPT });
+  api.get("/dashboard/studies/:name/points/:id/inspection", { schema }, async ({ params: { name, id } }) => {
+    const point = await service.point(name, id);
+    const { spec } = await requiredStudy(store, name);
+    const key = `${point.netlist} ${name}`;
+    const inspection =
+      inspections.get(key) ??
+      (await inspector.run({ ...(await storedParts(service, spec, point)), point, confidence: spec.limit.confidence }));
+    inspections.set(key, inspection);
+    return inspection;
+  });
+}

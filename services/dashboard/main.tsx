@@ -1,0 +1,7 @@
+import { render } from "preact";
+import type { Report } from "../../shared/study/view/shapes.ts";
+import { Dashboard, ReportApp } from "./app.tsx";
+
+const embedded = document.getElementById("report")?.textContent;
+const report: Report | undefined = embedded ? JSON.parse(embedded) : undefined;
+render(report ? <ReportApp report={report} /> : <Dashboard />, document.getElementById("app") ?? document.body);

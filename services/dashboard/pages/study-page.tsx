@@ -1,0 +1,110 @@
+import { useCallback, useMemo } from "preact/hooks";
+import { isUnderWay } from "../../../shared/study/state.ts";
+import { usePolled, useTitle } from "../hooks.ts";
+import { Empty, Notice } from "../parts/basics.tsx";
+import { PointPanel } from "../point/point-panel.tsx";
+import { VoltageCard } from "../point/voltage.tsx";
+import { adjust } from "../route.ts";
+import type { Source } from "../source.ts";
+import { Activity, Failures } from "../study/activity.tsx";
+import { FrontCard } from "../study/front-card.tsx";
+import { Header } from "../study/header.tsx";
+import { type Mark, type Studies, StudyReader } from "../study/point-sets.ts";
+import { ImportsTable, PointsTable } from "../study/points-table.tsx";
+import { SCENE_PARAMETERS, sceneOf } from "../study/scene.ts";
+import { sentence } from "../text.ts";
+
+interface Props {
+  readonly name: string;
+  readonly query: string;
+  readonly source: Source;
+}
+
+/** A query with only some of its parameters: text, so that it is equal for as long as they are. */
+function only(query: string, keys: readonly string[]): string {
+  return new URLSearchParams([...new URLSearchParams(query)].filter(([key]) => keys.includes(key))).toString();
+}
+
+export function StudyPage({ name, query, source }: Props) {
+  useTitle(name);
+  const reader = useMemo(() => new StudyReader(source), [source]);
+  const overlays = source.isLive ? only(query, ["with"]) : "";
+  const load = useCallback(
+    () => reader.read([...new Set([name, ...new URLSearchParams(overlays).getAll("with")])]),
+    [reader, name, overlays],
+  );
+  const { value: studies, error, refresh } = usePolled(load);
+  if (studies) {
+    return (
+      <>
+        {error && <Notice kind="error">{sentence(error)} This is the last that it sent. Trying again.</Notice>}
+        <Header studies={studies} isLive={source.isLive} onChange={refresh} />
+        <Results {...{ name, query, source, studies }} />
+      </>
+    );
+  }
+  return (
+    <section class="card">
+      <Empty title={error ? "This study cannot be shown" : "Loading…"}>
+        {error && <p role="alert">{sentence(error)}</p>}
+        {error && <a href="#/">All studies</a>}
+      </Empty>
+    </section>
+  );
+}
+
+function Results({ name, query, source, studies: { views, sets } }: Props & { studies: Studies }) {
+  const parameters = new URLSearchParams(query);
+  const sceneQuery = only(query, SCENE_PARAMETERS);
+  const scene = useMemo(() => sceneOf(sets, sceneQuery, source.objectives), [sets, sceneQuery, source]);
+  const [view] = views;
+  // The best point of a running study keeps changing, so it is not shown unasked.
+  const id = parameters.get("point") ?? (source.isLive && isUnderWay(view.study) ? undefined : view.best);
+  const owner = sets.find(({ study }) => study === (parameters.get("of") ?? name));
+  const chosen = useMemo(() => owner?.marks.find((mark) => mark.id === id), [owner, id]);
+  const onChoose = (mark: Mark) => adjust({ point: mark.id, of: mark.study === name ? undefined : mark.study });
+
+  if (!sets.some(({ baseline }) => baseline)) {
+    return (
+      <>
+        <section class="card">
+          <Empty title={isUnderWay(view.study) ? "Mapping the exact circuit…" : "This study has no points"}>
+            <p>
+              {isUnderWay(view.study)
+                ? "Points appear here as they are found."
+                : "It stopped before the exact circuit was mapped."}
+            </p>
+          </Empty>
+        </section>
+        <Failures view={view} />
+      </>
+    );
+  }
+  const listing = { scene, chosen, onChoose, parameters };
+  return (
+    <div class="results">
+      <FrontCard {...listing} isLive={source.isLive} />
+      <aside class="card" aria-label="Point">
+        {chosen && owner ? (
+          <PointPanel
+            mark={chosen}
+            set={owner}
+            isBest={owner === sets[0] && id === view.best}
+            {...{ source, onChoose }}
+          />
+        ) : (
+          <Empty title={id ? `There is no point ${id}` : "No point chosen"}>
+            <p>Click one in the plot or the table for its errors, certificate and netlist.</p>
+          </Empty>
+        )}
+      </aside>
+      <div class="stack">
+        <PointsTable {...listing} />
+        <ImportsTable {...listing} />
+        <VoltageCard set={sets[0]} {...{ source, onChoose }} />
+        <Activity views={views} />
+        <Failures view={view} />
+      </div>
+    </div>
+  );
+}

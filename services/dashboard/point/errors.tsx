@@ -1,0 +1,99 @@
+import { useCallback, useState } from "preact/hooks";
+import { MEANINGS, QUANTITIES, type Quantity } from "../../../shared/error/metrics.ts";
+import type { Point } from "../../../shared/methods/method.ts";
+import type { Inspection } from "../../../shared/study/view/shapes.ts";
+import { figure } from "../../../shared/study/wording.ts";
+import { Histogram, OutputErrors } from "../charts/error-charts.tsx";
+import { useLoaded } from "../hooks.ts";
+import { Notice } from "../parts/basics.tsx";
+import { type Column, Table } from "../parts/table.tsx";
+import type { Source } from "../source.ts";
+import { count, finePercent, sentence } from "../text.ts";
+
+export function Errors({ source, study, point }: { source: Source; study: string; point: Point }) {
+  const { id } = point;
+  const { value, error, isLoading } = useLoaded(useCallback(() => source.inspection(study, id), [source, study, id]));
+  const absence = isLoading
+    ? "Measuring…"
+    : 'The report had no time to measure this point in full. "axfront measure --details" does.';
+  return (
+    <>
+      <h3>All error metrics</h3>
+      {error ? <Notice kind="error">{sentence(error)}</Notice> : !value && <p class="note">{absence}</p>}
+      {value && point.operating?.mode === "overscale" && (
+        <p class="note">These are the logic's errors alone. The certificate includes the timing errors.</p>
+      )}
+      {value && <Findings inspection={value} />}
+    </>
+  );
+}
+
+function Findings({ inspection }: { inspection: Inspection }) {
+  const { findings, vectors, confidence, outputs } = inspection;
+  const isExact = findings.er.kind === "exact";
+  const columns: Column<Quantity>[] = [
+    {
+      heading: "metric",
+      cell: (quantity) => (
+        <>
+          <span class="key">{quantity}</span>
+          <span class="muted">{MEANINGS[quantity]}</span>
+        </>
+      ),
+    },
+    {
+      heading: "value",
+      kind: "number",
+      cell: (quantity) => (findings[quantity].kind === "lower-bound" ? "≥ " : "") + figure(findings[quantity].value),
+    },
+    { heading: "at most", kind: "number", cell: (quantity) => figure(findings[quantity].upperBound) },
+  ];
+  return (
+    <>
+      <p class="note">
+        {isExact
+          ? `Exact, over all ${count(vectors)} inputs.`
+          : `Estimated on ${count(vectors)} new random inputs, with bounds at ${finePercent(confidence)} confidence. The certificate stands apart from these.`}
+      </p>
+      <div class="compact">
+        <Table rows={QUANTITIES} columns={isExact ? columns.slice(0, 2) : columns} />
+      </div>
+      {findings.er.value > 0 && (
+        <>
+          <WordHistogram words={inspection.words.filter((word) => word.wce > 0)} />
+          <h3>Error rate of each output bit</h3>
+          <OutputErrors outputs={outputs} />
+        </>
+      )}
+    </>
+  );
+}
+
+function WordHistogram({ words }: Pick<Inspection, "words">) {
+  const [position, setPosition] = useState(0);
+  const word = words[position] ?? words[0];
+  if (!word) return null;
+  const right = word.histogram.find((bin) => bin.from === 0)?.share ?? 0;
+  return (
+    <>
+      <div class="row spread">
+        <h3>Error histogram</h3>
+        {words.length > 1 && (
+          <select
+            aria-label="Word"
+            value={position}
+            onChange={(event) => setPosition(event.currentTarget.selectedIndex)}
+          >
+            {words.map(({ name }, index) => (
+              <option value={index}>{name}</option>
+            ))}
+          </select>
+        )}
+      </div>
+      <p class="note">
+        {word.name} is right on {finePercent(right)} of inputs. The others, by powers of two:
+      </p>
+      <Histogram bins={word.histogram} />
+    </>
+  );
+}

@@ -1,0 +1,143 @@
+import { useCallback } from "preact/hooks";
+import { type FileKind, MODELS, objectionTo, SUFFIXES } from "../../../shared/models/kinds.ts";
+import type { PointView } from "../../../shared/study/view/shapes.ts";
+import { figure, scalesOf, unitOf } from "../../../shared/study/wording.ts";
+import { save } from "../api.ts";
+import { useAction, useLoaded } from "../hooks.ts";
+import { ActionNotice, Facts, Notice, Swatch } from "../parts/basics.tsx";
+import { Table } from "../parts/table.tsx";
+import { studyLink } from "../route.ts";
+import type { Source } from "../source.ts";
+import { methodColour } from "../study/colours.ts";
+import type { Mark, PointSet } from "../study/point-sets.ts";
+import { valueIn } from "../study/scene.ts";
+import { certificateText, count, percent, sentence } from "../text.ts";
+import { Errors } from "./errors.tsx";
+import { Voltage } from "./voltage.tsx";
+
+interface Props {
+  readonly mark: Mark;
+  readonly set: PointSet;
+  readonly source: Source;
+  onChoose(mark: Mark): void;
+}
+
+export function PointPanel({ isBest, ...props }: Props & { isBest: boolean }) {
+  const { mark, set, source } = props;
+  const { study, id } = mark;
+  const { value, error, isLoading } = useLoaded(useCallback(() => source.point(study, id), [source, study, id]));
+  const point = value?.point;
+  return (
+    <>
+      <div class="row spread">
+        <h2 class="large">{id}</h2>
+        <span class="row">
+          {isBest && <span class="state finished">best</span>}
+          <span class="muted">
+            <Swatch colour={methodColour(mark.method)} />
+            {mark.method}
+          </span>
+        </span>
+      </div>
+      <Costs mark={mark} set={set} />
+      {error && <Notice kind="error">{sentence(error)}</Notice>}
+      {!point && !error && !isLoading && (
+        <p class="note">
+          A report holds the details of its front only. "axfront export" writes any point, and "axfront serve" shows it.
+        </p>
+      )}
+      {point && (
+        <>
+          <Downloads key={`${study} ${id}`} {...props} />
+          <h3>Certificate</h3>
+          {[point.certificate, ...(point.furtherCertificates ?? [])].map((certificate) => (
+            <p key={certificate.metric} class="certificate">
+              {certificateText(certificate)}
+            </p>
+          ))}
+          {point.operating && (
+            <>
+              <h3>Operating point</h3>
+              <Voltage view={value} limit={set.spec.limit} />
+            </>
+          )}
+          <Errors source={source} study={study} point={point} />
+          <h3>Origin</h3>
+          <Origin {...props} {...value} />
+        </>
+      )}
+    </>
+  );
+}
+
+function Costs({ mark, set: { baseline, spec } }: Pick<Props, "mark" | "set">) {
+  const change = (cost: string) => {
+    const share = baseline ? valueIn(mark, cost) / valueIn(baseline, cost) - 1 : Number.NaN;
+    if (!Number.isFinite(share) || Math.abs(share) < 5e-4) return <span class="muted">–</span>;
+    return <b class={share < 0 ? "good" : "bad"}>{`${share < 0 ? "−" : "+"}${percent(Math.abs(share))}`}</b>;
+  };
+  return (
+    <Table
+      rows={Object.keys(mark.values).filter((objective) => objective !== "error")}
+      columns={[
+        { heading: "cost", cell: (cost) => <span title={unitOf(scalesOf(spec), cost)}>{cost}</span> },
+        { heading: "this", kind: "number", cell: (cost) => figure(mark.values[cost]) },
+        { heading: "exact", kind: "number", cell: (cost) => figure(baseline?.values[cost]) },
+        { heading: "change", kind: "number", cell: change },
+      ]}
+    />
+  );
+}
+
+const FILE_LABELS = { v: "Verilog", blif: "BLIF", testbench: "Testbench", cModel: "C model", lookupTable: "Table" };
+
+function Downloads({ mark: { study, id }, set, source }: Props) {
+  const action = useAction();
+  const models = source.isLive ? MODELS.filter((model) => !objectionTo(model, set.spec.circuit)) : [];
+  const download = (kind: FileKind) =>
+    action.run("Preparing the file", async () => {
+      const name = id + SUFFIXES[kind];
+      const content = await source.file(study, id, kind);
+      if (!content) return `This netlist is too much for one page. It was written beside it, as points/${name}.`;
+      return save(name, content);
+    });
+  return (
+    <>
+      <h3>Download</h3>
+      <div class="row tight downloads">
+        {(["v", "blif", ...models] as const).map((kind) => (
+          <button
+            key={kind}
+            type="button"
+            class={kind === "v" ? "primary" : undefined}
+            disabled={!!action.doing}
+            onClick={() => download(kind)}
+          >
+            {FILE_LABELS[kind]}
+          </button>
+        ))}
+      </div>
+      {!action.doing && <ActionNotice action={action} />}
+    </>
+  );
+}
+
+function Origin({ point, donor, set, source, onChoose }: Props & PointView) {
+  const parent = point.parent === undefined ? undefined : set.marks.find(({ id }) => id === point.parent);
+  const donorText = donor && `${donor.id} of ${donor.study} (${donor.method})`;
+  const facts = {
+    Study: set.study,
+    Job: `${point.id.slice(1).split("-")[0]}, of ${point.method}`,
+    "Made from": parent && (
+      <button type="button" class="link" onClick={() => onChoose(parent)}>
+        {parent.id} ({parent.method})
+      </button>
+    ),
+    "Taken from":
+      donor && (source.isLive ? <a href={studyLink(donor.study, { point: donor.id })}>{donorText}</a> : donorText),
+    File: set.imports.find(({ id }) => id === point.id)?.file,
+    Gates: count(point.gateCount),
+    "Job's seed": String(point.seed),
+  };
+  return <Facts facts={facts} />;
+}

@@ -1,0 +1,97 @@
+// How a study got its points: progress, methods, workers and failures.
+
+import type { Overview } from "../../../shared/study/view/shapes.ts";
+import { formatDuration } from "../../../shared/study/wording.ts";
+import { ProgressChart } from "../charts/progress-chart.tsx";
+import { Card, Empty, Meter, Swatch } from "../parts/basics.tsx";
+import { Table } from "../parts/table.tsx";
+import { count, percent, timeText } from "../text.ts";
+import { methodColour } from "./colours.ts";
+
+export function Activity({ views }: { views: readonly Overview[] }) {
+  const [view] = views;
+  const note = `The ${view.study.spec.minimize} that the front saves, averaged over all errors up to the limit.`;
+  return (
+    <>
+      <Card title="Hypervolume over time" note={note}>
+        {views.some(({ history }) => history.some((step) => step.hypervolume > 0)) ? (
+          <ProgressChart views={views} />
+        ) : (
+          <Empty title="Nothing is saved below the limit yet" />
+        )}
+      </Card>
+      <Methods methods={view.methods} />
+      <Workers workers={view.workers} />
+    </>
+  );
+}
+
+function Methods({ methods }: Pick<Overview, "methods">) {
+  const shareOf = (key: "seconds" | "gain") => {
+    const total = methods.reduce((sum, method) => sum + method[key], 0) || 1;
+    return (method: (typeof methods)[number]) => (
+      <Meter share={method[key] / total}>{percent(method[key] / total)}</Meter>
+    );
+  };
+  return (
+    <Card title="Methods" note="The first to run collects the easy gains, so read them with the points on the front.">
+      <Table
+        rows={methods.toSorted((first, second) => second.seconds - first.seconds)}
+        columns={[
+          {
+            heading: "method",
+            cell: ({ method }) => (
+              <>
+                <Swatch colour={methodColour(method)} />
+                {method}
+              </>
+            ),
+          },
+          { heading: "time", cell: shareOf("seconds") },
+          { heading: "gains", cell: shareOf("gain") },
+          { heading: "jobs", kind: "number minor", cell: ({ jobs }) => count(jobs) },
+          { heading: "failed", kind: "number minor", cell: ({ failures }) => count(failures) },
+          { heading: "points", kind: "number minor", cell: ({ points }) => count(points) },
+          { heading: "on front", kind: "number", cell: ({ front }) => count(front) },
+        ]}
+      />
+    </Card>
+  );
+}
+
+function Workers({ workers }: Pick<Overview, "workers">) {
+  return (
+    <Card title="Workers">
+      <Table
+        rows={workers.toSorted((first, second) => second.lastSeenAt - first.lastSeenAt)}
+        columns={[
+          { heading: "worker", kind: "name", cell: ({ name }) => name },
+          { heading: "jobs", kind: "number", cell: ({ jobs }) => count(jobs) },
+          { heading: "failed", kind: "number", cell: ({ failures }) => count(failures) },
+          { heading: "job time", kind: "number", cell: ({ seconds }) => formatDuration(seconds) },
+          { heading: "last result", kind: "number minor", cell: ({ lastSeenAt }) => timeText(lastSeenAt) },
+        ]}
+      />
+    </Card>
+  );
+}
+
+export function Failures({ view: { failures, methods } }: { view: Overview }) {
+  if (failures.length === 0) return null;
+  const total = methods.reduce((sum, method) => sum + method.failures, 0);
+  return (
+    <Card
+      title="Failed jobs"
+      note={total > failures.length ? `The latest ${failures.length} of ${count(total)}.` : undefined}
+    >
+      <Table
+        rows={failures.toReversed()}
+        columns={[
+          { heading: "job", cell: ({ job }) => job },
+          { heading: "method", cell: ({ method }) => method },
+          { heading: "reason", kind: "prose", cell: ({ reason }) => reason },
+        ]}
+      />
+    </Card>
+  );
+}

@@ -1,0 +1,154 @@
+import type { ComponentChildren } from "preact";
+import { useRef, useState } from "preact/hooks";
+import { savingOf } from "../../../shared/study/point-columns.ts";
+import type { StudySpec } from "../../../shared/study/records.ts";
+import { isUnderWay } from "../../../shared/study/state.ts";
+import type { Overview } from "../../../shared/study/view/shapes.ts";
+import { counted, figure } from "../../../shared/study/wording.ts";
+import { call, studyPath } from "../api.ts";
+import { type Action, useAction } from "../hooks.ts";
+import { ActionNotice, Notice, Spent, State } from "../parts/basics.tsx";
+import { BudgetFields, budgetIn } from "../parts/budget-fields.tsx";
+import { count, limitsOf, percent, sentence, timeText } from "../text.ts";
+import type { Studies } from "./point-sets.ts";
+import { importFiles, mergeStudies, readingNotes } from "./requests.ts";
+
+const SHARED: Readonly<Record<string, (spec: StudySpec) => string>> = {
+  circuit: ({ parts }) => parts.exact,
+  target: ({ parts }) => parts.target,
+  metric: ({ limit }) => limit.metric,
+  inputs: ({ parts }) => parts.inputs,
+};
+
+function mismatchesIn([{ study: own }, ...others]: readonly Overview[]): string[] {
+  return others.flatMap(({ study }) => {
+    const differences = Object.keys(SHARED).filter((what) => SHARED[what](study.spec) !== SHARED[what](own.spec));
+    return differences.length > 0
+      ? `${study.name} differs in ${differences.join(", ")}, so its points are not measured alike.`
+      : [];
+  });
+}
+
+export function Header({ studies, isLive, onChange }: { studies: Studies; isLive: boolean; onChange(): void }) {
+  const { views, sets, problems } = studies;
+  const [{ study, maxDelay }] = views;
+  const { name, state, reason, spec } = study;
+  const action = useAction();
+  const run: Action["run"] = (doing, work) => action.run(doing, () => work().finally(onChange));
+  const notes = readingNotes.get(name) ?? [];
+  const facts = [
+    `${spec.circuit.name} on ${spec.target.name}`,
+    limitsOf(spec) + (maxDelay === undefined ? "" : `, delay ≤ ${figure(maxDelay)}`),
+    `${spec.circuit.inputCount} inputs (${spec.inputs}), ${spec.circuit.outputCount} outputs`,
+    `started ${timeText(study.createdAt)}`,
+  ];
+  return (
+    <>
+      <header class="heading">
+        <div>
+          <div class="row">
+            <h1>{name}</h1>
+            <State state={state} />
+          </div>
+          <p class="muted">{facts.join(" · ")}</p>
+        </div>
+        {isLive && <Actions views={views} action={{ ...action, run }} />}
+      </header>
+      {reason && (
+        <Notice kind={state === "failed" ? "error" : "info"}>
+          {state === "failed" ? `The study failed: ${reason}` : `The study ended: ${reason}`}
+        </Notice>
+      )}
+      {notes.length > 0 && <Notice>{notes.map(sentence).join("\n")}</Notice>}
+      {[...problems.map(sentence), ...mismatchesIn(views)].map((warning) => (
+        <Notice key={warning} kind="warning">
+          {warning}
+        </Notice>
+      ))}
+      <ActionNotice action={action} />
+      <Figures view={views[0]} found={sets[0].marks.length} />
+    </>
+  );
+}
+
+function Actions({ views, action }: { views: readonly Overview[]; action: Action }) {
+  const [{ study, baseline }] = views;
+  const [isExtending, setExtending] = useState(false);
+  const picker = useRef<HTMLInputElement>(null);
+  const post = (doing: string, verb: string, body: object = {}) =>
+    action.run(doing, () => call(`${studyPath(study.name)}/${verb}`, body));
+  const button = (label: string, onClick: () => void) => (
+    <button type="button" disabled={!!action.doing} onClick={onClick}>
+      {label}
+    </button>
+  );
+  if (isExtending) {
+    return (
+      <form
+        class="row"
+        onSubmit={(event) => {
+          event.preventDefault();
+          setExtending(false);
+          post("Extending", "extend", budgetIn(new FormData(event.currentTarget)));
+        }}
+      >
+        <BudgetFields label="Budget to add" />
+        <button type="submit" class="primary">
+          Add
+        </button>
+        {button("Back", () => setExtending(false))}
+      </form>
+    );
+  }
+  const importChosen = (input: HTMLInputElement) => {
+    const files = [...(input.files ?? [])];
+    input.value = "";
+    if (files.length === 0) return;
+    action.run(`Mapping and certifying ${counted(files.length, "netlist")}`, () => importFiles(study.name, files));
+  };
+  const merge = () => action.run("Merging", () => mergeStudies(views.map((view) => view.study.name)));
+  return (
+    <div class="row">
+      {isUnderWay(study)
+        ? button("Cancel", () => post("Cancelling", "cancel"))
+        : study.state !== "finished" && button("Resume", () => post("Resuming", "resume"))}
+      {baseline && button("Extend…", () => setExtending(true))}
+      {baseline && button("Import netlists…", () => picker.current?.click())}
+      {views.length > 1 && button("Merge", merge)}
+      <input ref={picker} type="file" multiple hidden onChange={(event) => importChosen(event.currentTarget)} />
+    </div>
+  );
+}
+
+function Figure({ label, note, children }: { label: string; note?: string; children: ComponentChildren }) {
+  return (
+    <div class="card">
+      <dt>{label}</dt>
+      <dd>
+        <b>{children}</b> {note && <span class="muted">{note}</span>}
+      </dd>
+    </div>
+  );
+}
+
+function Figures({ view: { study, history, methods }, found }: { view: Overview; found: number }) {
+  const { tally, spec } = study;
+  const { best, baseline } = tally;
+  const cost = spec.minimize;
+  const hypervolume = history.at(-1)?.hypervolume;
+  const failures = methods.reduce((sum, method) => sum + method.failures, 0);
+  return (
+    <dl class="figures">
+      <Figure label={`Most ${cost} saved`} note={best && `${figure(baseline?.[cost])} → ${figure(best[cost])}`}>
+        {savingOf(best, baseline, cost) ?? "–"}
+      </Figure>
+      <Figure label="Points on the front" note={`of ${count(found)}`}>
+        {count(tally.points)}
+      </Figure>
+      <Figure label="Hypervolume">{hypervolume === undefined ? "–" : percent(hypervolume)}</Figure>
+      <Figure label={failures > 0 ? `Budget · ${counted(failures, "failed job")}` : "Budget"}>
+        <Spent study={study} />
+      </Figure>
+    </dl>
+  );
+}

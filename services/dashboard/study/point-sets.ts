@@ -1,0 +1,95 @@
+import type { StudySpec } from "../../../shared/study/records.ts";
+import { isUnderWay } from "../../../shared/study/state.ts";
+import type { Overview, Row, RowExtras } from "../../../shared/study/view/shapes.ts";
+import type { Source } from "../source.ts";
+
+/** A point as it is drawn and listed. */
+export interface Mark extends Pick<RowExtras, "operating"> {
+  readonly study: string;
+  readonly id: string;
+  readonly method: string;
+  readonly upperBound: number;
+  /** By objective. */
+  readonly values: Readonly<Record<string, number | undefined>>;
+}
+
+/** An imported netlist. One that breaks a limit is no point of the study, and has no id. */
+export interface ImportMark extends Mark {
+  readonly file: string;
+}
+
+export interface PointSet {
+  readonly study: string;
+  readonly spec: StudySpec;
+  readonly marks: readonly Mark[];
+  readonly imports: readonly ImportMark[];
+  readonly baseline?: Mark;
+  readonly maxDelay?: number;
+}
+
+export interface Studies {
+  /** The page's own study first, then those laid over it. */
+  readonly views: readonly Overview[];
+  /** It keeps its identity until there are new points, so that nothing is drawn again for no change. */
+  readonly sets: readonly PointSet[];
+  /** Why some of the other studies could not be read. */
+  readonly problems: readonly string[];
+}
+
+const POLL_MS = { running: 1000, resting: 4000 };
+
+function markOf(study: string, [id, method, error, upperBound, area, delay, power, extras]: Row): Mark {
+  const values = extras?.objectives
+    ? { error, area, delay, power, ...extras.objectives }
+    : { error, area, delay, power };
+  return { study, id, method, upperBound, values, operating: extras?.operating };
+}
+
+function extended(set: PointSet | undefined, view: Overview): PointSet {
+  if (set && view.rows.length === 0 && view.imports.length === set.imports.length) return set;
+  const { name: study, spec } = view.study;
+  const marks = (set?.marks ?? []).concat(view.rows.map((row) => markOf(study, row)));
+  const imports = view.imports.map(({ file, point, error, area, delay, power }) => {
+    const row = [point ?? "", "import", Math.abs(error), Math.abs(error), area, delay, power] as const;
+    return { ...(marks.find((mark) => mark.id === point) ?? markOf(study, row)), file };
+  });
+  return {
+    study,
+    spec,
+    marks,
+    imports,
+    baseline: marks.find(({ id }) => id === view.baseline),
+    maxDelay: view.maxDelay,
+  };
+}
+
+/** Keeps the points that it has read, and asks only for new ones. */
+export class StudyReader {
+  private readonly source: Source;
+  private readonly known = new Map<string, PointSet>();
+  private sets: readonly PointSet[] = [];
+
+  constructor(source: Source) {
+    this.source = source;
+  }
+
+  async read(names: readonly string[]): Promise<{ value: Studies; pauseMs?: number }> {
+    const answers = await Promise.allSettled(names.map((name) => this.readOne(name)));
+    if (answers[0].status === "rejected") throw answers[0].reason;
+    const found = answers.flatMap((answer) => (answer.status === "fulfilled" ? answer.value : []));
+    const problems = answers.flatMap((answer) => (answer.status === "rejected" ? answer.reason.message : []));
+    const sets = found.map(({ set }) => set);
+    if (sets.length !== this.sets.length || sets.some((set, index) => set !== this.sets[index])) this.sets = sets;
+    const views = found.map(({ view }) => view);
+    const pauseMs = views.some(({ study }) => isUnderWay(study)) ? POLL_MS.running : POLL_MS.resting;
+    return { value: { views, sets: this.sets, problems }, pauseMs: this.source.isLive ? pauseMs : undefined };
+  }
+
+  private async readOne(name: string): Promise<{ view: Overview; set: PointSet }> {
+    const earlier = this.known.get(name);
+    const view = await this.source.view(name, earlier?.marks.length ?? 0);
+    const set = extended(earlier, view);
+    this.known.set(name, set);
+    return { view, set };
+  }
+}

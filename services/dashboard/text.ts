@@ -1,0 +1,59 @@
+// Figures and settings in words, and back.
+import { formatNumber } from "../../shared/base/table.ts";
+import { type Certificate, MEANINGS, type Metric } from "../../shared/error/metrics.ts";
+import type { StudySpec } from "../../shared/study/records.ts";
+import { figure } from "../../shared/study/wording.ts";
+
+export const count = (value: number) => value.toLocaleString("en-US");
+
+export const percent = (share: number) => `${(100 * share).toFixed(1)}%`;
+
+/** A share that may be tiny. */
+export const finePercent = (share: number) => `${figure(100 * share)}%`;
+
+/** A first word that is more than letters may be a file's name, and keeps its case. */
+export const sentence = (text: string) =>
+  text.replace(/^[a-z](?=[a-z]*:? )/, (first) => first.toUpperCase()).replace(/[^.…]$/, "$&.");
+
+const PREFIXES = ["", "m", "µ", "n", "p", "f", "a"];
+
+/** Such as 1.2 mW. */
+export function withPrefix(value: number, unit: string): string {
+  const steps = value > 0 ? Math.min(Math.max(-Math.floor(Math.log10(value) / 3), 0), PREFIXES.length - 1) : 0;
+  return `${figure(value * 1000 ** steps)} ${PREFIXES[steps]}${unit}`;
+}
+
+export function timeText(milliseconds: number): string {
+  return new Date(milliseconds).toLocaleString(undefined, {
+    month: "short",
+    day: "numeric",
+    hour: "numeric",
+    minute: "2-digit",
+  });
+}
+
+export const meaningOf = (metric: Metric) => `${MEANINGS[metric]} (${metric})`;
+
+/** Where there is little room, the error goes by its metric's name. */
+export const objectiveLabel = (spec: StudySpec, objective: string) =>
+  objective === "error" ? spec.limit.metric : objective;
+
+export function limitsOf({ limit, furtherLimits }: StudySpec): string {
+  return [limit, ...furtherLimits].map(({ metric, maxError }) => `${metric} ≤ ${formatNumber(maxError)}`).join(", ");
+}
+
+const GROUNDS = {
+  binomial: "The bound is the exact binomial one.",
+  "distribution-free": "The bound assumes nothing about how errors are distributed.",
+  "t-test": "The bound is a t-test, which cannot see large errors that are too rare for so many.",
+};
+
+export function certificateText({ kind, metric, estimate, upperBound, confidence, vectors }: Certificate): string {
+  const [name, value, bound] = [`The ${meaningOf(metric)}`, formatNumber(estimate), formatNumber(upperBound)];
+  if (kind !== "exact") {
+    const claim = `${metric === "bias" ? "its size is " : ""}at most ${bound} with ${finePercent(confidence)} confidence`;
+    return `${name} is about ${value}, and ${claim}. It was tested on ${count(vectors)} random inputs that the search never saw. ${GROUNDS[kind]}`;
+  }
+  if (Math.abs(estimate) < upperBound) return `${name} is at least ${value}, and is proved to be at most ${bound}.`;
+  return `${name} is exactly ${value}. ${vectors > 0 ? `All ${count(vectors)} inputs were tried.` : "This is proved for all inputs."}`;
+}

@@ -1,0 +1,29 @@
+// The files that a point can be written as. The page reads this too, so it imports no writer.
+
+export const MODELS = ["testbench", "cModel", "lookupTable"] as const;
+export type Model = (typeof MODELS)[number];
+
+export const FILE_KINDS = ["v", "blif", ...MODELS] as const;
+export type FileKind = (typeof FILE_KINDS)[number];
+
+/** What follows the point's id in a file's name. */
+export const SUFFIXES: Readonly<Record<FileKind, string>> = {
+  v: ".v",
+  blif: ".blif",
+  testbench: "_tb.v",
+  cModel: ".h",
+  lookupTable: "_table.csv",
+};
+
+const MOST_TABLE_INPUTS = 20;
+
+/** Why a circuit cannot have this model, if so. */
+export function objectionTo(model: Model, circuit: { inputCount: number; registerCount: number }): string | undefined {
+  if (model === "testbench" && circuit.registerCount > 0) {
+    return "a testbench needs a circuit without registers: errors are certified with the registers cut, and a netlist hides them";
+  }
+  if (model === "lookupTable" && circuit.inputCount > MOST_TABLE_INPUTS) {
+    return `a lookup table takes at most ${MOST_TABLE_INPUTS} input bits, and this circuit has ${circuit.inputCount}; a C model takes any number`;
+  }
+  return undefined;
+}
