@@ -1,9 +1,10 @@
 import { deriveSeed } from "../base/random.ts";
 import type { Network } from "../circuit/network.ts";
 import { provedEquivalent } from "../mapping/equivalence.ts";
-import { draw, enumerate, vectorSource } from "../simulation/vectors.ts";
+import { draw, enumerate } from "../simulation/vectors.ts";
 import { type MeanMetric, samplesOf, upperBoundOf } from "./bounds.ts";
 import { exactCertificate, isWithin } from "./certificate.ts";
+import { sourceFor } from "./estimate.ts";
 import { Bdd } from "./exact/bdd.ts";
 import { BddAnalysis, suitsBdd } from "./exact/bdd-analysis.ts";
 import { smallOrder } from "./exact/bdd-orders.ts";
@@ -114,7 +115,7 @@ export function certifyBySampling(
   seed: number,
 ): Certificate {
   const bench = new TestBench(reference, network, { metrics: [metric], spread: true });
-  const source = vectorSource(reference.inputs, seed);
+  const source = sourceFor(reference, { seed, metrics: [metric] });
   const earlyRisk = ((1 - LAST_LOOK_SHARE) * risk) / Math.ceil(Math.log2(vectors / FIRST_LOOK));
   for (let drawn = 0; ; ) {
     const next = Math.min(vectors, Math.max(FIRST_LOOK, 2 * drawn));
@@ -184,7 +185,7 @@ export function searchLimit(
 /** The worst word's sample, if it shows any error. */
 function pilotSample(reference: Reference, network: Network, metric: MeanMetric): Sample | undefined {
   const bench = new TestBench(reference, network, { metrics: [metric], spread: true });
-  const totals = bench.run(draw(vectorSource(reference.inputs, PILOT.seed), bench, PILOT.vectors));
+  const totals = bench.run(draw(sourceFor(reference, { ...PILOT, metrics: [metric] }), bench, PILOT.vectors));
   return samplesOf(totals, metric)
     .filter((sample) => sample.mean > 0)
     .sort((left, right) => right.mean - left.mean)[0];

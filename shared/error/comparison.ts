@@ -61,6 +61,7 @@ export class Comparison {
   private readonly moments: Float64Array;
   private readonly weightSpace: Float64Array;
   private weights = 0;
+  private likelihoods?: Float64Array;
 
   constructor(outputCount: number, words: readonly Word[]) {
     const widest = words.reduce((most, word) => Math.max(most, word.bits.length), LIMB_BITS);
@@ -88,13 +89,18 @@ export class Comparison {
     this.weightSpace = arena.float64s(PAGE_VECTORS);
   }
 
-  load(exact: readonly Uint32Array[], approximate: readonly Uint32Array[], { count, weights }: Page): void {
+  load(
+    exact: readonly Uint32Array[],
+    approximate: readonly Uint32Array[],
+    { count, weights, likelihoods }: Page,
+  ): void {
     for (let output = 0; output < exact.length; output++) {
       this.exact.set(exact[output], output * ROW_LENGTH);
       this.flips.set(approximate[output], output * ROW_LENGTH);
     }
     this.valid.fill(-1).fill(0, count >> 5);
     if (count < PAGE_VECTORS) this.valid[count >> 5] = 2 ** (count & 31) - 1;
+    this.likelihoods = likelihoods;
     if (weights) this.weightSpace.set(weights);
     this.weights = weights ? this.weightSpace.byteOffset : 0;
     const { flips, valid, wrong } = this;
@@ -176,6 +182,8 @@ export class Comparison {
     const { bits, signed } = this.words[word];
     kernels.exactSize(this.exact.byteOffset, this.wordBits[word], bits.length, signed, exactPlanes, scratch);
     kernels.divide(this.planes.byteOffset, this.width, exactPlanes, bits.length, this.values.byteOffset, scratch);
+    const { likelihoods, values } = this;
+    if (likelihoods) for (let vector = 0; vector < PAGE_VECTORS; vector++) values[vector] *= likelihoods[vector];
     return this.findMoments();
   }
 

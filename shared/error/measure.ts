@@ -2,7 +2,7 @@ import { deriveSeed } from "../base/random.ts";
 import type { Network } from "../circuit/network.ts";
 import { populationOf } from "../simulation/vectors.ts";
 import { rangeOf, type SampledKind, samplesOf, unseenAllowance, upperBoundOf } from "./bounds.ts";
-import { coversAllInputs, samplePages } from "./estimate.ts";
+import { coversAllInputs, samplePages, watchedOperands } from "./estimate.ts";
 import { DEFAULT_CONFIDENCE, METRICS, type Metric, QUANTITIES, type Quantity, type Reference } from "./metrics.ts";
 import { isExhaustible, WANTED_MARGIN } from "./sampling-plan.ts";
 import { TestBench } from "./tally.ts";
@@ -74,11 +74,17 @@ export function measureErrors(reference: Reference, network: Network, options: M
   const isExact = coversAllInputs(reference, vectors);
   const wanted = { metrics: METRICS, spread: !isExact, histogram: true, mostWrongBits: true, failing };
   const bench = new TestBench(reference, network, wanted);
-  const totals = bench.run(samplePages(reference, bench, { vectors, seed: deriveSeed("measurement", seed) }));
+  const sampling = { vectors, seed: deriveSeed("measurement", seed) };
+  const totals = bench.run(samplePages(reference, bench, sampling));
   const find = (quantity: Quantity): Finding => {
     const value = quantityOf(totals, quantity);
     if (isExact) return { value, kind: "exact" };
     if (quantity === "wce" || quantity === "flips") return { value, kind: "lower-bound" };
+    if (quantity === "mred" && watchedOperands(reference, [quantity]).length > 0) {
+      const own = new TestBench(reference, network, { metrics: [quantity], spread: true });
+      const favoured = own.run(samplePages(reference, own, { ...sampling, metrics: [quantity] }));
+      return { value: errorOf(favoured, quantity), ...sampledBound(reference, favoured, quantity, 1 - confidence) };
+    }
     return { value, ...sampledBound(reference, totals, quantity, 1 - confidence) };
   };
   return { findings: forEachQuantity(find), confidence, ...detailsOf(reference, totals) };

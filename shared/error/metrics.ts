@@ -38,6 +38,8 @@ export interface Reference {
   /** Output words. A numeric metric is that of the worst one. */
   readonly words: readonly Word[];
   readonly inputs: InputDistribution;
+  /** Input words, where they are known. Samples for `mred` seek out their small values. */
+  readonly operands?: readonly Word[];
 }
 
 export interface ErrorLimit {

@@ -20,7 +20,9 @@ export interface ReferenceReading {
 export function readReference(circuit: Circuit, options: ReferenceOptions = {}): ReferenceReading {
   const words = outputWords(circuit, options);
   const inputs = readInputs(circuit, options);
-  return { reference: { exact: circuit.network, words: words.words, inputs: inputs.distribution }, words, inputs };
+  const operands = inputWords(circuit, { signed: words.words.some((word) => word.signed) }).words;
+  const reference = { exact: circuit.network, words: words.words, inputs: inputs.distribution, operands };
+  return { reference, words, inputs };
 }
 
 export function readInputs(circuit: Circuit, { inputs = "uniform", signed }: ReferenceOptions): InputReading {

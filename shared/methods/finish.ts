@@ -6,7 +6,7 @@ import type { ErrorLimit } from "../error/metrics.ts";
 import { areaOf, delayOf } from "../mapping/costs.ts";
 import { expectedRecipeWork, RECIPES, remap } from "../mapping/map.ts";
 import { simulationSteps } from "../simulation/simulator.ts";
-import type { JobContext, Problem } from "./method.ts";
+import { type JobContext, metricsOf, type Problem } from "./method.ts";
 
 export interface AimedLimit extends ErrorLimit {
   /** The error at which certification very likely passes. */
@@ -64,7 +64,11 @@ export async function offerTrail(context: JobContext, stops: readonly Stop[], en
   };
 
   // A search fits itself to its sample, so its last few stops may be over the limit.
-  const evaluator = new ErrorEvaluator(problem, { vectors: CHECK_FACTOR * vectors, seed: random.seed() });
+  const evaluator = new ErrorEvaluator(problem, {
+    vectors: CHECK_FACTOR * vectors,
+    seed: random.seed(),
+    metrics: metricsOf(problem),
+  });
   let [last, firstOver] = [-1, stops.length];
   for (let probe = firstOver - 1; probe > last; probe = (last + firstOver) >> 1) {
     if (loadOf(errorsOf(stops[probe].network(), evaluator, limits), limits) <= 1) last = probe;

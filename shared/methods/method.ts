@@ -2,7 +2,7 @@ import type { z } from "zod";
 import type { Random } from "../base/random.ts";
 import type { Target } from "../circuit/cell-library.ts";
 import type { Network } from "../circuit/network.ts";
-import type { Certificate, ErrorLimit, Reference } from "../error/metrics.ts";
+import type { Certificate, ErrorLimit, Metric, Reference } from "../error/metrics.ts";
 import type { Costs } from "../mapping/costs.ts";
 import type { OperatingPoint } from "../voltage/operating-point.ts";
 import type { VariantSet } from "./variants.ts";
@@ -23,6 +23,10 @@ export interface Aim {
 
 export interface Problem extends Aim, Reference {
   readonly target: Target;
+}
+
+export function metricsOf({ limit, furtherLimits = [] }: Aim): Metric[] {
+  return [limit, ...furtherLimits].map(({ metric }) => metric);
 }
 
 /** A mapped netlist that is certified to be within its study's limits. */

@@ -4,8 +4,11 @@ import type { InputDistribution } from "./distribution.ts";
 import { MAX_SHAPED_BITS, type ShapedBits, shapedBitsOf } from "./shapes.ts";
 
 export interface VectorSource {
-  /** Writes new vectors: a row for each input, all of one length, a bit for each vector. */
-  fill(rows: readonly Uint32Array[]): void;
+  /**
+   * Writes new vectors: a row for each input, all of one length, a bit for each vector. A source that favours some
+   * returns their likelihoods.
+   */
+  fill(rows: readonly Uint32Array[]): Float64Array | undefined;
 }
 
 type Recorded = Extract<InputDistribution, { kind: "recorded" }>;
@@ -23,6 +26,7 @@ export function vectorSource(distribution: InputDistribution, seed: number): Vec
     fill(rows) {
       drawer ??= new Drawer();
       drawer.fill(state, shaped, rows);
+      return undefined;
     },
   };
 }
@@ -86,7 +90,7 @@ class Drawer {
 
 let drawer: Drawer | undefined;
 
-function fillRecorded({ count, rows: recorded }: Recorded, random: Random, rows: readonly Uint32Array[]): void {
+function fillRecorded({ count, rows: recorded }: Recorded, random: Random, rows: readonly Uint32Array[]): undefined {
   const length = rows[0]?.length ?? 0;
   const first = random.below(count);
   const starts = Int32Array.from({ length }, (_, index) =>
@@ -123,6 +127,8 @@ export interface Page {
   readonly count: number;
   /** Each vector's relative probability, where they differ. */
   readonly weights?: Float64Array;
+  /** In an importance sample, each vector's true probability over its chance of being drawn. Only `mred` heeds them. */
+  readonly likelihoods?: Float64Array;
 }
 
 /** How many vectors `enumerate` goes through. */
@@ -174,7 +180,6 @@ function weightsOf(shaped: readonly ShapedBits[], inputs: readonly Uint32Array[]
 /** Writes `count` drawn vectors into the rows, a page at each step. */
 export function* draw(source: VectorSource, { inputs, vectors }: InputRows, count: number): Generator<Page> {
   for (let first = 0; first < count; first += vectors) {
-    source.fill(inputs);
-    yield { count: Math.min(vectors, count - first) };
+    yield { likelihoods: source.fill(inputs), count: Math.min(vectors, count - first) };
   }
 }

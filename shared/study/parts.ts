@@ -3,6 +3,7 @@ import { z } from "zod";
 import { contentHash } from "../base/hash.ts";
 import type { Target } from "../circuit/cell-library.ts";
 import type { Shell } from "../circuit/circuit.ts";
+import { inputWords } from "../circuit/words.ts";
 import type { Reference } from "../error/metrics.ts";
 import { decodeNetwork, encodeNetwork } from "../formats/network-codec.ts";
 import { targetSchema } from "../mapping/target.ts";
@@ -79,11 +80,14 @@ export async function loadParts(
   hashes: StudySpec["parts"],
   blob: (hash: string) => Promise<Uint8Array>,
 ): Promise<Parts> {
+  const shell = shellSchema.parse(jsonOf(await blob(hashes.shell)));
+  const words = wordsSchema.parse(jsonOf(await blob(hashes.words)));
   return {
     exact: decodeNetwork(await blob(hashes.exact)),
-    shell: shellSchema.parse(jsonOf(await blob(hashes.shell))),
+    shell,
+    operands: inputWords(shell, { signed: words.some((word) => word.signed) }).words,
     target: targetSchema.parse(jsonOf(await blob(hashes.target))),
-    words: wordsSchema.parse(jsonOf(await blob(hashes.words))),
+    words,
     inputs: inputsSchema.parse(jsonOf(await blob(hashes.inputs))),
   };
 }

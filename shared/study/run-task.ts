@@ -42,8 +42,8 @@ export async function runTask(
   const key = Object.values(spec.parts).join();
   const parts = recentParts.get(key) ?? (await loadParts(spec.parts, async (hash) => inputOf(task, hash)));
   recentParts.set(key, parts);
-  const { exact, words, inputs, target } = parts;
-  const context = new Context(task, { ...aimOf(spec, job.maxDelay), exact, words, inputs, target }, onFinding);
+  const { shell: _, ...reference } = parts;
+  const context = new Context(task, { ...aimOf(spec, job.maxDelay), ...reference }, onFinding);
   if (job.method === BASELINE) {
     const effort = baselinePlanSchema.shape.effort.parse(job.params);
     for await (const { network, note } of mapExact(parts, spec, effort)) context.keepExact(network, { note });

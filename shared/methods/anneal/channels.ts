@@ -98,12 +98,12 @@ export class Channel {
   }
 
   /** To be called when the exact rows hold new vectors. */
-  reset(): void {
+  reset(likelihoods?: Float64Array): void {
     this.errors.fill(0);
-    if (this.gains) this.divideByExactValues(this.gains);
+    if (this.gains) this.divideByExactValues(this.gains, likelihoods);
   }
 
-  private divideByExactValues(gains: Float32Array): void {
+  private divideByExactValues(gains: Float32Array, likelihoods?: Float64Array): void {
     const { word, unit } = this.measure;
     const one = 2 ** log2Scale(this.measure);
     const signs = this.exactRows[this.exactRows.length - 1];
@@ -117,7 +117,8 @@ export class Channel {
       add(negative, one);
       for (let bit = 0; bit < this.exactRows.length; bit++) add(this.exactRows[bit][at] ^ negative, one * 2 ** bit);
       sizes.forEach((size, vector) => {
-        gains[floatIndex(32 * at + vector)] = Math.min(1e30, 1 / (unit * Math.max(size, one)));
+        const likelihood = likelihoods?.[32 * at + vector] ?? 1;
+        gains[floatIndex(32 * at + vector)] = Math.min(1e30, likelihood / (unit * Math.max(size, one)));
       });
     }
   }

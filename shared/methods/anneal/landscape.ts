@@ -2,6 +2,7 @@ import type { Random } from "../../base/random.ts";
 import type { Target } from "../../circuit/cell-library.ts";
 import { type Network, signalCount } from "../../circuit/network.ts";
 import { rangeOf } from "../../error/bounds.ts";
+import { sourceFor } from "../../error/estimate.ts";
 import type { Metric, Reference } from "../../error/metrics.ts";
 import { isExhaustible } from "../../error/sampling-plan.ts";
 import { aliasDelay, delayOf, pinDelayOf } from "../../mapping/costs.ts";
@@ -40,7 +41,7 @@ const NUMERIC_RARITY = E("RARE", 50);
 export function maxStakeOf(reference: Reference, { metric, error }: Bound): number | undefined {
   if (error === 0) return 1;
   if (metric === "wce") return MAX_STAKES.ofGuide;
-  // Any relative error can be huge at a small exact value, so there the rule would forbid nearly every move.
+  // Any relative error can be huge at a small exact value, so `mred` has a sample that seeks those instead.
   if (metric === "er" || metric === "nhd" || metric === "mred") return undefined;
   const isAtRisk = rangeOf(reference, metric) / error > MAX_STAKES.ofMean;
   return isAtRisk && !isExhaustible(reference, reference.exact, metric) ? MAX_STAKES.ofMean : undefined;
@@ -100,7 +101,8 @@ function stimulusFor(
     ? canTryEveryInput(reference, network)
     : isShort && inputs.kind === "uniform";
   if (isComplete) return completeStimulus(exact, random);
-  return sampledStimulus(exact, inputs, { vectors: affordableVectors(network, wanted), random, hardVectors });
+  const source = sourceFor(reference, { seed: random.seed(), metrics: bounds.map(({ metric }) => metric) });
+  return sampledStimulus(exact, source, { vectors: affordableVectors(network, wanted), random, hardVectors });
 }
 
 /** A limit on true delay, in terms of the pins' single figures that the search adds up. */

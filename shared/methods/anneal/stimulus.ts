@@ -3,7 +3,7 @@ import { type Network, sweep } from "../../circuit/network.ts";
 import type { Part } from "../../partition/part.ts";
 import type { InputDistribution } from "../../simulation/distribution.ts";
 import { Simulator, simulationSteps, VECTOR_GRANULE } from "../../simulation/simulator.ts";
-import { vectorSource } from "../../simulation/vectors.ts";
+import { type VectorSource, vectorSource } from "../../simulation/vectors.ts";
 
 /** Where the search's vectors come from. */
 export interface Stimulus {
@@ -11,6 +11,8 @@ export interface Stimulus {
   readonly vectors: number;
   /** Whether the vectors are the whole distribution, so that errors on them are the truth. */
   readonly isComplete: boolean;
+  /** Of the last draw. They differ from 1 where it favoured some vectors. */
+  readonly likelihoods?: Float64Array;
   /** Writes new vectors, and what the outputs should be. Returns the simulation steps that a vector took. */
   draw(inputs: readonly Uint32Array[], exactOutputs: readonly Uint32Array[]): number;
 }
@@ -74,21 +76,22 @@ export function partStimulus(
 /** A value for each input, on which an earlier netlist broke a limit that must hold everywhere. */
 export type HardVector = Uint8Array;
 
-/** Vectors drawn from the distribution. `hardVectors`, which may grow between draws, and their kin replace half. */
+/** `hardVectors`, which may grow between draws, and their kin replace half. */
 export function sampledStimulus(
   exact: Network,
-  inputs: InputDistribution,
+  source: VectorSource,
   { vectors, random, hardVectors = [] }: { vectors: number; random: Random; hardVectors?: readonly HardVector[] },
 ): Stimulus {
-  const source = vectorSource(inputs, random.seed());
-  return stimulusOf(showingInputs(exact), vectors, false, (page, first) => {
-    source.fill(page);
+  const likelihoods = new Float64Array(vectors).fill(1);
+  const stimulus = stimulusOf(showingInputs(exact), vectors, false, (page, first) => {
+    likelihoods.set(source.fill(page) ?? [], first);
     if (hardVectors.length === 0) return;
     for (let at = 0; at < page[0].length; at += 2) {
       const age = (first / 32 + at) / 2;
       plantKin(page, at, hardVectors.at(-1 - age) ?? random.pick(hardVectors), random);
     }
   });
+  return { ...stimulus, likelihoods };
 }
 
 /** Fills one element of the rows with a vector itself, and 31 that differ from it in ever more inputs. */

@@ -99,7 +99,7 @@ export class Workbench {
       for (const gate of order) this.countSteps(kernels.simulateGate(gate, offset, bytes), bytes);
     }
     this.channels.forEach((channel, index) => {
-      channel.reset();
+      channel.reset(this.stimulus.likelihoods);
       this.errors[index] = kernels.channelChange(channel.address, 0, rowBytes, 0, true) / (8 * rowBytes);
       kernels.commit();
     });

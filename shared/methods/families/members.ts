@@ -4,7 +4,7 @@ import type { Network } from "../../circuit/network.ts";
 import { complement, TABLES } from "../../circuit/truth-table.ts";
 import { coversAllInputs, ErrorEvaluator } from "../../error/estimate.ts";
 import type { ErrorLimit, Metric } from "../../error/metrics.ts";
-import type { Problem } from "../method.ts";
+import { metricsOf, type Problem } from "../method.ts";
 import { type Ladder, laddersOf, type Member, mustKeepZero, sumMember } from "./ladders.ts";
 import type { Arithmetic } from "./recognise.ts";
 import { MeanErrors, type MeanMetric, WorstErrors } from "./sum-sample.ts";
@@ -36,7 +36,11 @@ export class MemberSearch {
     this.problem = problem;
     this.form = form;
     this.random = random;
-    this.evaluator = new ErrorEvaluator(problem, { vectors: VECTORS, seed: random.seed() });
+    this.evaluator = new ErrorEvaluator(problem, {
+      vectors: VECTORS,
+      seed: random.seed(),
+      metrics: metricsOf(problem),
+    });
     this.isExhaustive = coversAllInputs(problem, VECTORS);
   }
 

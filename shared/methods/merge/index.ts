@@ -5,7 +5,7 @@ import { ErrorEvaluator } from "../../error/estimate.ts";
 import { stitch } from "../../partition/part.ts";
 import { simulationSteps } from "../../simulation/simulator.ts";
 import { aimsOf, errorsOf, loadOf, offerTrail } from "../finish.ts";
-import type { JobContext, Method, Planner, Point, Proposal } from "../method.ts";
+import { type JobContext, type Method, metricsOf, type Planner, type Point, type Proposal } from "../method.ts";
 import { readVariants, type VariantSet } from "../variants.ts";
 import { chooseVariants } from "./choose.ts";
 
@@ -77,7 +77,7 @@ async function choose(context: JobContext, params: ChooseParams): Promise<void> 
   const affordablePages = Math.floor((workPerStep / WANTED_TRIALS - STEP_WORK.compile) / STEP_WORK.page);
   const pages = Math.min(Math.max(affordablePages, 2), MAX_PAGES);
   const vectors = pages * PAGE_VECTORS;
-  const evaluator = new ErrorEvaluator(problem, { vectors, seed: random.seed() });
+  const evaluator = new ErrorEvaluator(problem, { vectors, seed: random.seed(), metrics: metricsOf(problem) });
   const choices = chooseVariants(base, variants, {
     baseError: evaluator.estimate(base, problem.limit.metric),
     aim: limits[0].aim || 1,

@@ -105,7 +105,11 @@ function* bySignificance(
   stops: readonly number[],
   { constant, patterns }: Options,
 ): Generator<Network> {
-  const evaluator = new ErrorEvaluator(problem, { vectors: patterns, seed: random.seed() });
+  const evaluator = new ErrorEvaluator(problem, {
+    vectors: patterns,
+    seed: random.seed(),
+    metrics: [problem.limit.metric],
+  });
   const ones = signalProbabilities(start, problem.inputs);
   const stepWork = 1 + 0.002 * start.gates.length + 1e-8 * patterns * simulationSteps(start);
   const open = [...stops];

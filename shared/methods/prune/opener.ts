@@ -1,7 +1,8 @@
 import type { Random } from "../../base/random.ts";
 import { simplify } from "../../circuit/builder.ts";
 import { fanoutsOf, type Network, type Signal } from "../../circuit/network.ts";
-import { ErrorEvaluator } from "../../error/estimate.ts";
+import { valueAt } from "../../circuit/truth-table.ts";
+import { ErrorEvaluator, watchedOperands } from "../../error/estimate.ts";
 import type { Metric, Reference } from "../../error/metrics.ts";
 import { flipVectorsWithin, flipWork, MIN_FLIP_VECTORS, sensitivities } from "../../error/sensitivity.ts";
 import { signalProbabilities } from "../../mapping/power.ts";
@@ -24,6 +25,8 @@ const MAX_CULPRITS = 6;
 const MAX_ROUNDS_PER_STOP = 4;
 /** Another round at the same stop is worth it while the last one removed this share of the logic. */
 const WORTHWHILE = 0.03;
+/** Under `mred` a signal's value at all-zero inputs may be this much dearer: the other turns small results into large. */
+const REST_PREFERENCE = 8;
 
 /** Cuts in bulk: ranks all signals from one sensitivity pass, and takes as many as an exact check allows. */
 export function* openings(
@@ -32,7 +35,7 @@ export function* openings(
   { metric, stops, work }: OpenerParams,
   random: Random,
 ): Generator<Network> {
-  const evaluator = new ErrorEvaluator(reference, { vectors: CHECK_VECTORS, seed: random.seed() });
+  const evaluator = new ErrorEvaluator(reference, { vectors: CHECK_VECTORS, seed: random.seed(), metrics: [metric] });
   let network = simplify(start);
   let left = work;
   for (const [index, stop] of stops.entries()) {
@@ -98,15 +101,31 @@ function rankCuts(
       stakes[fanin] = Math.max(stakes[fanin], stakes[signal]);
     }
   }
+  const atRest = watchedOperands(reference, [params.metric]).length > 0 ? valuesAtZero(network) : undefined;
   const priced = signals.map((signal, at) => {
     const { errors, vectors } = flips[at];
     // One made-up flip that gets through keeps a few lucky vectors from making a cut look free.
     const priceOfLosing = (value: 0 | 1, chance: number) =>
       (Math.max(chance, UNSEEN) * (errors[value] + stakes[signal])) / (vectors[value] + 1);
     const [asZero, asOne] = [priceOfLosing(1, ones[signal]), priceOfLosing(0, 1 - ones[signal])];
-    return { signal, value: asOne < asZero, stake: stakes[signal], price: Math.min(asZero, asOne) };
+    const preference = atRest === undefined ? 1 : REST_PREFERENCE ** (atRest[signal] ? 1 : -1);
+    const value = asOne < preference * asZero;
+    return { signal, value, stake: stakes[signal], price: value ? asOne : asZero };
   });
   return priced.sort((left, right) => left.price - right.price);
+}
+
+function valuesAtZero({ inputCount, gates }: Network): boolean[] {
+  const values: boolean[] = Array(inputCount).fill(false);
+  for (const { fanins, table } of gates) {
+    values.push(
+      valueAt(
+        table,
+        fanins.reduce((minterm, fanin, pin) => minterm | (Number(values[fanin]) << pin), 0),
+      ),
+    );
+  }
+  return values;
 }
 
 /** The longest run of `ranked` that holds, by bisection; then on past the cut that ended it, while that pays. */
