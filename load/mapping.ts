@@ -21,7 +21,7 @@ for (const path of paths) {
     area: areaOf(mapped, target),
     delay: delayOf(mapped, target),
     cpuMs: Math.round((user + system) / 1000),
-    expectedMs: Math.round(expectedMappingWork(network, target, effort)),
+    expectedMs: Math.round(expectedMappingWork(network, effort)),
     peakMiB: Math.round(process.resourceUsage().maxRSS / 1024),
   };
   console.log(JSON.stringify(figures));

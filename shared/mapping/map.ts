@@ -62,7 +62,7 @@ export async function mapBaseline(
     const isLate = goal.minimize === "delay" || delayOf(best, target) > (goal.maxDelay ?? Number.POSITIVE_INFINITY);
     const recipe = recipeNamed(isLate && turn % 3 !== 2 ? "balance" : planned);
     const start = turn === 0 && best === plain ? network : best;
-    const work = expectedRecipeWork(start, recipe, target);
+    const work = expectedRecipeWork(start, recipe);
     if (!affords(work, turn) || hasTime?.(work) === false) continue;
     best = bestOf([best, await remap(start, target, { ...goal, recipe, seed: turn })], target, goal);
   }
@@ -70,8 +70,8 @@ export async function mapBaseline(
 }
 
 /** About the milliseconds that `mapBaseline` takes. */
-export function expectedMappingWork(network: Network, target: Target, effort: Effort): number {
-  const works = PLANS[effort].recipes.map((name) => expectedRecipeWork(network, recipeNamed(name), target));
+export function expectedMappingWork(network: Network, effort: Effort): number {
+  const works = PLANS[effort].recipes.map((name) => expectedRecipeWork(network, recipeNamed(name)));
   return works.filter(allowanceOf(effort)).reduce((sum, work) => sum + work, expectedRecipeWork(network, PLAIN));
 }
 

@@ -1,5 +1,4 @@
 import type { Random } from "../base/random.ts";
-import type { Target } from "../circuit/cell-library.ts";
 import type { Network } from "../circuit/network.ts";
 import { simulationSteps } from "../simulation/simulator.ts";
 
@@ -21,8 +20,6 @@ export interface Recipe {
   readonly keepsStructure: boolean;
   /** About the milliseconds that it takes for each two-input gate. */
   readonly workPerNode: number;
-  /** The same on cells, where it differs. */
-  readonly workPerCellNode?: number;
   stages(setting: Setting): Stages;
 }
 
@@ -31,10 +28,9 @@ const CALL_WORK = 100;
 
 const AMAP = "amap -m -F 20";
 
-/** About the milliseconds that `remap` takes. The target is by default the one that the network is mapped to. */
-export function expectedRecipeWork(network: Network, recipe: Recipe, target?: Target): number {
-  const isCells = target ? target.kind === "cells" : network.gates.some((gate) => gate.cell !== undefined);
-  return CALL_WORK + ((isCells && recipe.workPerCellNode) || recipe.workPerNode) * simulationSteps(network);
+/** About the milliseconds that `remap` takes. */
+export function expectedRecipeWork(network: Network, recipe: Recipe): number {
+  return CALL_WORK + recipe.workPerNode * simulationSteps(network);
 }
 
 /** In ABC, `-l` lets a command add levels. */
@@ -136,8 +132,8 @@ export const RECIPES: readonly Recipe[] = [
     name: "polish",
     keepsStructure: true,
     workPerNode: 0.15,
-    workPerCellNode: 2.5,
-    stages: (setting) => (setting.lutSize ? [lutPolish(setting), lutPolish(setting)] : ["mfs3 -a -e"]),
+    // On cells `mfs3` would be the match, but on some netlists it never ends.
+    stages: (setting) => (setting.lutSize ? [lutPolish(setting), lutPolish(setting)] : [`strash; dch; ${AMAP}`]),
   },
   rounds("deepsyn", 1, 3, ({ random }) => `&get; &deepsyn -I 1 -J 3 -S ${random.below(100)}; &put`),
 ];

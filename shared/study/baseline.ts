@@ -22,9 +22,9 @@ const CAVEAT = "part of the savings may then be due to exact optimisation";
 const HURRIED = `the exact circuit's optimisation ran out of time and was cut short; ${CAVEAT}`;
 
 /** The best mapping that the budget has time for, and a note if that is less than usual. */
-export function chooseBaseline(exact: Network, target: Target, budget: Budget): { plan: BaselinePlan; note?: string } {
+export function chooseBaseline(exact: Network, budget: Budget): { plan: BaselinePlan; note?: string } {
   const planFor = (effort: Effort) => {
-    const work = effort === "plain" ? expectedRecipeWork(exact, PLAIN) : expectedMappingWork(exact, target, effort);
+    const work = effort === "plain" ? expectedRecipeWork(exact, PLAIN) : expectedMappingWork(exact, effort);
     return { effort, work: Math.ceil(work) };
   };
   const usual = planFor("normal");

@@ -40,7 +40,7 @@ export function prepareStudy(request: StudyRequest): { submission: Submission; b
     }
   }
   const { hashes, blobs } = encodeParts({ exact, shell, target, words, inputs });
-  const { plan, note } = chooseBaseline(exact, target, budget);
+  const { plan, note } = chooseBaseline(exact, budget);
   const spec: StudySpec = {
     circuit: {
       name: shell.name,

@@ -80,7 +80,7 @@ test("no two offers of a study share a trial number", () => {
 
 test("a shorter time gets a quicker baseline, and a note", () => {
   const { network } = generateCircuit("mul16");
-  const choices = [36_000, 0.01].map((seconds) => chooseBaseline(network, lut6, { seconds }));
+  const choices = [36_000, 0.01].map((seconds) => chooseBaseline(network, { seconds }));
   expect(choices).toMatchObject([
     { plan: { effort: "thorough" } },
     { plan: { effort: "plain" }, note: expect.stringContaining("too short") },
