@@ -6,9 +6,9 @@ import { MAX_PASS_BYTES, MIN_PASS_BYTES } from "./rows.ts";
 import { type DelayLimit, Timing } from "./timing.ts";
 import type { Workbench } from "./workbench.ts";
 
-const E = (name: string, fallback: number) => Number(process.env[name] ?? fallback);
 const MAX_SCREEN_LEVEL = Math.log2(MAX_PASS_BYTES / MIN_PASS_BYTES);
-const SCREEN_DECAY = E("DECAY", 0.15);
+/** The chance that a visit whose screen did not mislead halves it. */
+const SCREEN_DECAY = 0.15;
 /** Visits that share their screening vectors, which keeps those in cache. */
 const VISITS_PER_SCREEN = 64;
 
@@ -21,7 +21,7 @@ export class Annealer {
   ceiling = 1;
   latenessPrice = 0;
   readonly timing?: Timing;
-  readonly counts = { visits: 0, attempts: 0, moves: 0 };
+  visits = 0;
 
   private readonly bench: Workbench;
   private readonly random: Random;
@@ -44,7 +44,7 @@ export class Annealer {
   step(): boolean {
     const { bench, random, screenLevels } = this;
     const root = this.nextGate();
-    if (this.counts.visits++ % VISITS_PER_SCREEN === 0) this.screenOffset = random.below(bench.rowBytes);
+    if (this.visits++ % VISITS_PER_SCREEN === 0) this.screenOffset = random.below(bench.rowBytes);
     bench.around.centreOn(root, random);
     bench.workNanoseconds += (this.timing ? 35 : 15) * bench.around.coneSize;
     this.timing?.centreOn(bench.around);
@@ -88,12 +88,10 @@ export class Annealer {
     const grows =
       bench.netlist.isOutput(bench.around.root) || move.structure.pins.some((pin) => typeof pin !== "number");
     if (grows && !bench.hasRoom) return false;
-    this.counts.attempts++;
     if (!bench.attempt(move, this.prices, allowance) || this.costOfAttempt() > allowance) {
       bench.drop();
       return false;
     }
-    this.counts.moves++;
     const touched = bench.keep(move);
     for (const gate of touched) this.timing?.update(gate);
     this.timing?.updateCone(bench.around);

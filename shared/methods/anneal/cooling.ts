@@ -2,7 +2,6 @@ import type { Random } from "../../base/random.ts";
 import type { Network } from "../../circuit/network.ts";
 import { Annealer } from "./annealer.ts";
 import type { Measure } from "./channels.ts";
-import { E } from "./knob.ts";
 import { type Snapshot, toNetwork } from "./netlist.ts";
 import type { Palette } from "./palette.ts";
 import type { Stimulus } from "./stimulus.ts";
@@ -45,15 +44,17 @@ export interface Sighting {
 }
 
 /** In one steering step a price changes by at most this factor's logarithm. A quicker controller swings. */
-const STEERING_RATE = E("RATE", 0.08);
+const STEERING_RATE = 0.08;
 /** The relative miss of the target at which steering is at full rate. */
-const STEERING_BAND = E("BAND", 0.1);
+const STEERING_BAND = 0.1;
+/** Steering to just under the target leaves room for moves. */
+const SET_POINT = 0.99;
 /** Searching takes this many times as long as drawing vectors. */
-const SEARCH_PER_DRAW = E("DRAW", 8);
+const SEARCH_PER_DRAW = 8;
 /** One late path is worth this share of the cost for each share of the delay limit that it is late by. */
-const LATENESS_ELASTICITY = E("LATE", 0.1);
+const LATENESS_ELASTICITY = 0.1;
 /** To minimise delay, paths within this share of the longest count as late, at a higher price. */
-const HURRY = { share: E("HSHARE", 0.1), elasticity: E("HEL", 1) };
+const HURRY = { share: 0.1, elasticity: 1 };
 /** Among equally fast netlists the cheapest is best. */
 const COST_AS_TIE_BREAK = 1e-7;
 /** Running sums of equal netlists differ by less. */
@@ -107,7 +108,7 @@ export class Cooling {
     } = stage;
     const { bench, annealer } = this;
     const start = bench.workNanoseconds;
-    const firstVisit = annealer.counts.visits;
+    const firstVisit = annealer.visits;
     for (let step = 1; step <= steeringSteps; step++) {
       const between = ([from, to]: readonly [number, number]) => from + ((to - from) * step) / steeringSteps;
       const target = between(targets);
@@ -120,7 +121,7 @@ export class Cooling {
       bench.refreshActivity();
       this.steerTiming();
       this.noteIfBest(feasible);
-      while (bench.workNanoseconds < end && annealer.counts.visits < lastVisit) {
+      while (bench.workNanoseconds < end && annealer.visits < lastVisit) {
         if (annealer.step()) this.noteIfBest(feasible);
       }
       this.steer(target);
@@ -143,8 +144,7 @@ export class Cooling {
     const { prices } = this.annealer;
     this.bench.errors.forEach((error, index) => {
       if (this.bench.measures[index].isGuide) return;
-      // Steering to just under the target leaves room for moves.
-      const miss = (Math.abs(error) / target - E("SET", 0.99)) / STEERING_BAND;
+      const miss = (Math.abs(error) / target - SET_POINT) / STEERING_BAND;
       const price = prices[index] * Math.exp(STEERING_RATE * Math.max(-1, Math.min(miss, 2)));
       prices[index] = Math.max(PRICE_RANGE.lowest * this.scale, Math.min(price, PRICE_RANGE.highest * this.scale));
     });

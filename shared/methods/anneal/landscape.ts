@@ -9,7 +9,6 @@ import { aliasDelay, delayOf, pinDelayOf } from "../../mapping/costs.ts";
 import type { Problem } from "../method.ts";
 import { type Measure, measuresFor } from "./channels.ts";
 import type { Landscape } from "./cooling.ts";
-import { E } from "./knob.ts";
 import { paletteFor } from "./palette.ts";
 import { completeStimulus, type HardVector, type Stimulus, sampledStimulus } from "./stimulus.ts";
 import type { DelayLimit } from "./timing.ts";
@@ -25,17 +24,17 @@ export const needsProof = ({ metric, error }: Bound) => metric === "wce" || erro
 
 /** Stands in for an error of 0, so that one wrong vector is far over it. */
 const NO_ERROR = 1e-9;
-const MIN_VECTORS = E("MINV", 8192);
+const MIN_VECTORS = 8192;
 const MAX_VECTORS = 2 ** 20;
 const MAX_COMPLETE_VECTORS = 2 ** 18;
 /** For the rows of all signals. Trials may need as much again. */
 const MAX_ROW_BYTES = 2 ** 27;
 /** The root mean square error that is typical under a worst-case limit, as a share of it. */
-const GUIDE_SHARE = E("GUIDE", 0.3);
+const GUIDE_SHARE = 0.3;
 /** In units of a mean error, and of a guide: for that, a flip of about four times the worst case. */
-const MAX_STAKES = { ofMean: 1000, ofGuide: E("GSTAKE", 200) };
+const MAX_STAKES = { ofMean: 1000, ofGuide: 200 };
 /** How rarely the errors of a numeric metric are taken to strike. */
-const NUMERIC_RARITY = E("RARE", 50);
+const NUMERIC_RARITY = 50;
 
 /** Nothing where the certificate sees every input or holds for any errors, or where no error can be so large. */
 export function maxStakeOf(reference: Reference, { metric, error }: Bound): number | undefined {
@@ -96,7 +95,7 @@ function stimulusFor(
 ): Stimulus {
   const { exact, inputs } = reference;
   const wanted = wrongVectors * Math.max(...bounds.map((bound) => rarityOf(reference, bound)));
-  const isShort = 2 ** exact.inputCount <= affordableVectors(network, E("COMPLETE", 2) * wanted);
+  const isShort = 2 ** exact.inputCount <= affordableVectors(network, 2 * wanted);
   const isComplete = bounds.some(needsProof)
     ? canTryEveryInput(reference, network)
     : isShort && inputs.kind === "uniform";

@@ -3,9 +3,9 @@ import type { Signal } from "../../circuit/network.ts";
 import type { Arena } from "../../simulation/arena.ts";
 import type { Netlist } from "./netlist.ts";
 
-export const MAX_DIVISORS = Number(process.env.DIV ?? 96);
+export const MAX_DIVISORS = 96;
 /** The rest are drawn from the whole netlist. */
-const MAX_NEAR_DIVISORS = Math.floor(MAX_DIVISORS * Number(process.env.NEAR ?? 0.7));
+const MAX_NEAR_DIVISORS = Math.floor(MAX_DIVISORS * 0.7);
 /** Of a signal with more readers, only this many are followed, or a clock-like net would fill the list. */
 const MAX_READERS_FOLLOWED = 8;
 /** A large private cone would otherwise crowd out all other divisors. */

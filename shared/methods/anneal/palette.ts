@@ -46,7 +46,7 @@ export interface Palette {
 }
 
 /** Each LUT input costs a little, because narrow LUTs merge more easily. */
-export const LUT_INPUT_COST = Number(process.env.LIC ?? 0.02);
+export const LUT_INPUT_COST = 0.02;
 /** Keeps gates that never toggle from piling up when power is minimised. */
 const AREA_SHARE_OF_POWER = 0.1;
 const TOGGLE_RATES = { quiet: 0.25, usual: 0.4 };

@@ -99,7 +99,7 @@ export class PartSearch {
       const gain = areaOf(original, problem.target) - areaOf(network, problem.target);
       return { part, network, gain, error: aim * bench.errors[0] };
     });
-    this.visits += annealer.counts.visits;
+    this.visits += annealer.visits;
     return variants;
   }
 

@@ -1,16 +1,17 @@
 import type { Random } from "../../base/random.ts";
 import type { FinishedJob, Planner, Point, Proposal, Situation, StudyFacts } from "../method.ts";
 import { drawShare, leastShareOf } from "./front-targets.ts";
-import { E } from "./knob.ts";
 import { needsProof } from "./landscape.ts";
 import { PartRounds } from "./part-rounds.ts";
 import { type Chain, Population } from "./population.ts";
 import type { Options, Params, Report, WholeParams } from "./schemas.ts";
 
 /** In units of half the smallest two-input cell, or of a LUT. */
-const TEMPERATURES = { cells: E("TC", 1.1), lut: E("TL", 0.06) };
+const TEMPERATURES = { cells: 1.1, lut: 0.06 };
 /** Parts get few visits, and would not cool down from the usual temperature. */
 const PART_TEMPERATURE = 0.4;
+/** Of the logarithms, from job to job. A first target above the limit often leads to a better valley. */
+const VARIATION = { temperature: 0.25, firstTarget: 0.2 };
 const FIRST_ELASTICITY = 0.3;
 /** With the goal `front`, the share of jobs that work at the limit itself. */
 const LIMIT_EFFORT = 0.1;
@@ -19,7 +20,7 @@ const BRIEF = { share: 0.12, least: 500, perGate: 1.5 };
 /** A job that visits each gate less often has not settled, and going on beats starting anew. */
 const SETTLING_VISITS = 15;
 /** New chains start until this share of the budget is spent. */
-const LAST_RESTART = E("RESTART", 0.4);
+const LAST_RESTART = 0.4;
 
 export class AnnealPlanner implements Planner<Params, Report> {
   private readonly study: StudyFacts;
@@ -102,7 +103,7 @@ export class AnnealPlanner implements Planner<Params, Report> {
       share,
       firstTarget: Math.max(Math.min(used, 1), random.float()),
       resynthesise: random.chance(this.options.resynthesis * (point.id === baseline.id ? 0.5 : 1)),
-      temperature: this.usualTemperature * Math.exp(0.2 * random.gaussian()),
+      temperature: this.usualTemperature * Math.exp(VARIATION.temperature * random.gaussian()),
       elasticity: FIRST_ELASTICITY,
     };
   }
@@ -114,9 +115,9 @@ export class AnnealPlanner implements Planner<Params, Report> {
       parent,
       chain: id,
       share: 1,
-      firstTarget: Math.exp(E("KICK", 0.2) * random.gaussian()),
+      firstTarget: Math.exp(VARIATION.firstTarget * random.gaussian()),
       resynthesise: random.chance(this.options.resynthesis),
-      temperature: temperature ** 0.7 * this.usualTemperature ** 0.3 * Math.exp(0.25 * random.gaussian()),
+      temperature: Math.sqrt(temperature * this.usualTemperature) * Math.exp(VARIATION.temperature * random.gaussian()),
       // A price that ran away after an error that could not be mended says nothing.
       elasticity: Math.min(elasticity, 1),
     };

@@ -1,5 +1,4 @@
 import type { Random } from "../../base/random.ts";
-import { E } from "./knob.ts";
 
 /** Where a line of jobs stands. */
 export interface Chain {
@@ -17,11 +16,11 @@ export interface Chain {
 }
 
 /** A chain follows a result this much worse than its record, or it could never leave a valley. */
-const TOLERANCE = E("TOL", 0.01);
+const TOLERANCE = 0.01;
 /** Each job without a record makes a chain count as this much dearer. */
-const STALL_PENALTY = E("STALL", 0.003);
+const STALL_PENALTY = 0.003;
 /** At the start, a chain this much dearer than the best is chosen e times less often. */
-const FIRST_SPREAD = E("SPREAD", 0.02);
+const FIRST_SPREAD = 0.02;
 const MAX_CHAINS = 200;
 
 /** Chains that compete at the error limit. */

@@ -30,13 +30,18 @@ export interface Screen {
   readonly latenessPrice: number;
 }
 
-const E = (name: string, fallback: number) => Number(process.env[name] ?? fallback);
-const BASES = E("BASES", 8);
-const GREEDY = E("GREEDY", 0.5);
-const SHORTLIST = { cells: E("SHORT", 6), luts: E("SHORTL", 2) };
-const PRICED = { cells: E("PRICED", 8), luts: E("PRICEDL", 4) };
-const NEAR_BASE_DIVISORS = E("NEARB", 24);
-const JITTER = E("JITTER", 0.1);
+/** In one visit: the bases tried, and the chance of growing one more greedily. */
+const BASES = 8;
+const GREEDY_CHANCE = 0.5;
+/** The divisors that are matched for each base. */
+const SHORTLIST = { cells: 6, luts: 2 };
+/** The candidates that are priced on all screening vectors. */
+const PRICED = { cells: 8, luts: 4 };
+const NEAR_BASE_DIVISORS = 24;
+/** Noise on scores, so that ties fall differently each time. */
+const JITTER = { cells: 0.1, luts: 0.02 };
+/** About what a cell costs less with one pin fewer. */
+const PIN_COST = 0.7;
 const FIT_BYTES = 2048;
 const MAX_BUDGET = 2 ** 14;
 /** Nanoseconds on a current core. */
@@ -89,7 +94,7 @@ export class Proposer {
 
     this.search([], screen);
     for (let round = 0; round < BASES; round++) this.search(this.drawBase(), screen);
-    if (random.chance(GREEDY)) this.searchGreedily(screen);
+    if (random.chance(GREEDY_CHANCE)) this.searchGreedily(screen);
     return this.bestOnScreen(screen);
   }
 
@@ -179,7 +184,7 @@ export class Proposer {
       around.divisorCount,
       this.randomDivisor(),
       budget * COST_SCALE,
-      this.palette.ofLuts ? SHORTLIST.luts : SHORTLIST.cells,
+      SHORTLIST[this.kind],
     );
     this.bench.workNanoseconds += WORK.scan * around.divisorCount + WORK.candidate * (count + 1);
     for (let at = 0; at < 3 * count; at += 3) {
@@ -207,12 +212,12 @@ export class Proposer {
       costChange += screen.latenessPrice * later;
     }
     if (costChange + errorCost > screen.threshold + 0.01) return;
-    const estimate = costChange + errorCost + JITTER * this.noiseScale * random.float();
+    const estimate = costChange + errorCost + JITTER[this.kind] * random.float();
     this.candidates.push({ structure, leaves, costChange, estimate });
   }
 
-  private get noiseScale(): number {
-    return this.palette.ofLuts ? 0.2 : 1;
+  private get kind(): "cells" | "luts" {
+    return this.palette.ofLuts ? "luts" : "cells";
   }
 
   /** A constant lets each gate that reads it lose a pin, on that gate's next visit. */
@@ -221,7 +226,7 @@ export class Proposer {
     if (netlist.fanins[around.root].length === 0) return 0;
     if (activity) return activity.loadCostOf(around.root);
     const readers = netlist.fanouts[around.root].length - netlist.outputUses[around.root];
-    return readers * (this.palette.ofLuts ? LUT_INPUT_COST : 0.7);
+    return readers * (this.palette.ofLuts ? LUT_INPUT_COST : PIN_COST);
   }
 
   private needsFitting(leaves: readonly Signal[]): boolean {
@@ -246,7 +251,7 @@ export class Proposer {
   private bestOnScreen(screen: Screen): Move | undefined {
     const { candidates, bench } = this;
     candidates.sort((left, right) => left.estimate - right.estimate);
-    const count = Math.min(candidates.length, this.palette.ofLuts ? PRICED.luts : PRICED.cells);
+    const count = Math.min(candidates.length, PRICED[this.kind]);
     let best: Candidate | undefined;
     let bestScore = Number.POSITIVE_INFINITY;
     for (let index = 0; index < count; index++) {
@@ -255,7 +260,7 @@ export class Proposer {
         ? this.weighMinterms(candidate.leaves, screen)
         : bench.price(candidate, screen.offset, screen.bytes);
       const total = candidate.costChange + errorCost;
-      const score = total + JITTER * this.noiseScale * this.random.float();
+      const score = total + JITTER[this.kind] * this.random.float();
       if (total > screen.threshold + 1e-6 || errorCost > screen.errorRoom || score >= bestScore) continue;
       best = candidate;
       bestScore = score;

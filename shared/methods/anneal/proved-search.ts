@@ -5,12 +5,11 @@ import { Budget } from "../../error/exact/budget.ts";
 import { proveWorstCase } from "../../error/exact/worst-case.ts";
 import type { Problem } from "../method.ts";
 import { Cooling } from "./cooling.ts";
-import { E } from "./knob.ts";
 import { type Bound, landscapeOf } from "./landscape.ts";
 import type { SearchParams, SearchResult } from "./search.ts";
 import type { HardVector } from "./stimulus.ts";
 
-const VECTORS = E("PV", 16_384);
+const VECTORS = 16_384;
 const CHECK_VECTORS = 2 ** 20;
 /** Rounds lengthen while their proofs succeed, and shorten while they fail. In units of work. */
 const ROUND_WORK = { first: 10, least: 0.5, growth: 1.6, shrinkage: 0.7 };
@@ -33,7 +32,6 @@ export function searchWithProofs(problem: Problem, start: Network, params: Searc
   let record = Number.POSITIVE_INFINITY;
   let roundWork = ROUND_WORK.first;
   let visits = 0;
-  let debug = "";
   for (let spent = 0; spent < work; ) {
     const landscape = landscapeOf(problem, proved, bounds, { wrongVectors: VECTORS, random, hardVectors });
     const cooling = new Cooling(proved, landscape, elasticity);
@@ -49,7 +47,6 @@ export function searchWithProofs(problem: Problem, start: Network, params: Searc
     const best = cooling.takeBest();
     const verdicts = best ? bounds.map((bound) => examine(problem, best.network, bound, work, random)) : [];
     const holds = best !== undefined && verdicts.every((verdict) => verdict.holds);
-    debug += ` ${best?.objective.toFixed(0)}${holds ? "" : verdicts[0]?.counterexamples.length ? "x" : "?"}`;
     hardVectors.push(...verdicts.flatMap((verdict) => verdict.counterexamples));
     if (holds) proved = best.network;
     if (holds && best.objective < record) {
@@ -58,10 +55,10 @@ export function searchWithProofs(problem: Problem, start: Network, params: Searc
     }
     roundWork = Math.max(ROUND_WORK.least, roundWork * (holds ? ROUND_WORK.growth : ROUND_WORK.shrinkage));
     spent += verdicts.reduce((sum, verdict) => sum + verdict.work, SETUP_WORK + cooling.bench.workNanoseconds / 1e6);
-    visits += cooling.annealer.counts.visits;
+    visits += cooling.annealer.visits;
     elasticity = cooling.elasticity;
   }
-  return { finalists, elasticity: params.elasticity, visits, debug };
+  return { finalists, elasticity: params.elasticity, visits };
 }
 
 function examine(problem: Problem, network: Network, bound: Bound, jobWork: number, random: Random) {

@@ -5,7 +5,6 @@ import { workPerVector } from "../../error/sampling-plan.ts";
 import { delayOf } from "../../mapping/costs.ts";
 import type { Problem } from "../method.ts";
 import { Cooling, type Sighting } from "./cooling.ts";
-import { E } from "./knob.ts";
 import { type Bound, landscapeOf } from "./landscape.ts";
 
 export interface SearchParams {
@@ -23,21 +22,20 @@ export interface SearchResult {
   readonly finalists: readonly Network[];
   readonly elasticity: number;
   readonly visits: number;
-  readonly debug?: string;
 }
 
 /** The hot phase roams on few vectors. The cold one settles on many, and has its results checked. */
 const HOT = {
-  share: E("HOT", 0.7),
+  share: 0.7,
   rounds: 5,
   steeringSteps: 20,
-  target: E("HT", 0.96),
-  wrongVectors: E("WH", 300),
-  headroom: E("HEAD", 1.08),
+  target: 0.96,
+  wrongVectors: 300,
+  headroom: 1.08,
 };
-const COLD = { rounds: 4, steeringSteps: 10, wrongVectors: E("WC", 2000), noise: 0.05 };
+const COLD = { rounds: 4, steeringSteps: 10, wrongVectors: 2000, noise: 0.05 };
 /** As shares of the first temperature. */
-const TEMPERATURES = { handover: E("HAND", 0.22), last: E("LAST", 0.06) };
+const TEMPERATURES = { handover: 0.22, last: 0.06 };
 /** Cold rounds that may follow the planned ones after a retreat, or while nothing has passed its check. */
 const EXTRA_ROUNDS = 2;
 /** Of the work, for one check. */
@@ -64,7 +62,6 @@ class Search {
   private failedRounds = 0;
   private hasRetreated = false;
   private visits = 0;
-  private debug = "";
 
   constructor(problem: Problem, start: Network, params: SearchParams, random: Random) {
     this.problem = problem;
@@ -75,16 +72,13 @@ class Search {
   }
 
   run(): SearchResult {
-    const t0 = process.cpuUsage().user;
     this.roam();
-    this.debug += ` el${this.cooling.elasticity.toFixed(3)} V${this.cooling.bench.rowBytes * 8} ${Object.values(this.cooling.annealer.counts)};`;
     this.wrongVectors = COLD.wrongVectors;
     if (!this.cooling.isComplete) this.restart(this.cooling);
     this.settle();
     const finalists = this.finalists.map((sighting) => sighting.network);
     const { elasticity, annealer } = this.cooling;
-    this.debug += ` ${((process.cpuUsage().user - t0) / 1000 / this.params.work).toFixed(2)}x`;
-    return { finalists, elasticity, visits: this.visits + annealer.counts.visits, debug: this.debug };
+    return { finalists, elasticity, visits: this.visits + annealer.visits };
   }
 
   private roam(): void {
@@ -111,11 +105,8 @@ class Search {
     const temperatureAt = (step: number) =>
       temperature * Math.max(TEMPERATURES.last, TEMPERATURES.handover * (1 - step / COLD.rounds));
     let aim = this.cooling.isComplete ? 1 : AIMS.first;
-    for (
-      let round = 0;
-      round < COLD.rounds + (this.hasRetreated || this.finalists.length === 0 ? EXTRA_ROUNDS : 0);
-      round++
-    ) {
+    const rounds = () => COLD.rounds + (this.hasRetreated || this.finalists.length === 0 ? EXTRA_ROUNDS : 0);
+    for (let round = 0; round < rounds(); round++) {
       this.cooling.run({
         nanoseconds: (1e6 * work * (1 - HOT.share)) / COLD.rounds,
         temperatures: [temperatureAt(round), temperatureAt(round + 1)],
@@ -133,7 +124,6 @@ class Search {
         this.restart(this.cooling);
       } else {
         const error = this.check(sighting);
-        this.debug += `>${error.toFixed(3)}`;
         aim = Math.max(AIMS.lowest, Math.min(aim + (AIMS.checked - error) / 2, 1));
         if (this.cooling.isComplete) aim = 1;
         this.endRound(error <= 1);
@@ -144,9 +134,6 @@ class Search {
 
   private takeSighting(): Sighting | undefined {
     const sighting = this.cooling.takeBest();
-    this.debug += sighting
-      ? ` ${sighting.objective.toFixed(0)}/${sighting.error.toFixed(2)}`
-      : ` -${this.cooling.bench.errors[0].toFixed(2)}`;
     if (sighting) this.trail.push(sighting);
     return sighting;
   }
@@ -158,7 +145,6 @@ class Search {
     this.restart(this.lastSoundSighting() ?? { network: this.start, elasticity: this.params.elasticity });
     this.hasRetreated = true;
     this.failedRounds = 0;
-    this.debug += "R";
   }
 
   /** Drops from the trail what only seemed feasible, on a lucky sample. */
@@ -195,7 +181,7 @@ class Search {
   }
 
   private restart({ network, elasticity }: { network: Network; elasticity: number }): void {
-    this.visits += this.cooling.annealer.counts.visits;
+    this.visits += this.cooling.annealer.visits;
     this.cooling = this.coolingOf(network, elasticity);
   }
 

@@ -1,8 +1,8 @@
 import type { Network } from "../../circuit/network.ts";
 import { certificationWork, searchLimit } from "../../error/certify.ts";
-import { areaOf, costsOf } from "../../mapping/costs.ts";
+import { areaOf, costsOf, delayOf } from "../../mapping/costs.ts";
 import { expectedRecipeWork, RECIPES, remap } from "../../mapping/map.ts";
-import type { JobContext } from "../method.ts";
+import type { JobContext, Problem } from "../method.ts";
 import { canTryEveryInput } from "./landscape.ts";
 import { searchWithProofs } from "./proved-search.ts";
 import type { Report, WholeParams } from "./schemas.ts";
@@ -22,7 +22,7 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
   const given = context.network(params.netlist);
   const recipe = params.resynthesise ? chooseRecipe(context, given) : undefined;
   const remapped = recipe && (await remap(given, target, { recipe, seed: random.seed(), minimize, maxDelay }));
-  const start = remapped && areaOf(remapped, target) <= MAX_GROWTH * areaOf(given, target) ? remapped : given;
+  const start = remapped && isPromising(remapped, given, problem) ? remapped : given;
   const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certificationWork(problem, start, limit) / 2;
   const bounds = [limit, ...(problem.furtherLimits ?? [])].map((each) => {
     const error = searchLimit(problem, each, { like: start });
@@ -33,12 +33,7 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
     bounds.some(({ metric, error }) => metric === "wce" && error > 0) && !canTryEveryInput(problem, start)
       ? searchWithProofs
       : searchWhole;
-  const { finalists, elasticity, visits, debug } = search(problem, start, { ...params, bounds, work }, random);
-  if (process.env.V)
-    (await import("node:fs")).appendFileSync(
-      process.env.V,
-      `${JSON.stringify([params.chain, params.share, params.temperature, params.firstTarget].map((x) => +(x ?? -1).toPrecision(3)))} ${recipe?.name} ${costsOf(given, target, problem.inputs)[minimize]}>${costsOf(start, target, problem.inputs)[minimize]}>${finalists[0] && costsOf(finalists[0], target, problem.inputs)[minimize]} ${debug}\n`,
-    );
+  const { finalists, elasticity, visits } = search(problem, start, { ...params, bounds, work }, random);
 
   // The search only approximates power and true delay.
   const ranked = finalists
@@ -52,6 +47,11 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
     return { result: { netlist: context.keepNetwork(network), cost, elasticity }, visitsPerGate };
   }
   return {};
+}
+
+function isPromising(remapped: Network, given: Network, { target, maxDelay = Infinity }: Problem): boolean {
+  const isInTime = delayOf(remapped, target) <= Math.max(maxDelay, delayOf(given, target));
+  return isInTime && areaOf(remapped, target) <= MAX_GROWTH * areaOf(given, target);
 }
 
 function chooseRecipe({ work, random }: JobContext, network: Network) {

@@ -20,7 +20,7 @@ export interface Replacement {
 const MAX_NEW_GATES = 3;
 /** For the search kernels' lists and tables. */
 const SEARCH_BYTES = 2 ** 21;
-const TRIAL_PASS_BYTES = Number(process.env.PASS ?? 512);
+const TRIAL_PASS_BYTES = 512;
 
 /** Nanoseconds on a current core, by which the search counts its work. */
 const WORK = {

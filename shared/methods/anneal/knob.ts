@@ -1,1 +1,0 @@
-export const E = (name: string, fallback: number) => Number(process.env[name] ?? fallback);
