@@ -57,11 +57,11 @@ export const stagedStudy = (jobs, staged = {}) => ({
 });
 
 /** Submits as a command does, but with the plainest mapping of the exact circuit, which saves seconds. */
-export async function submit(url, { circuit: source, metric, maxError, token, ...study }) {
+export async function submit(url, { circuit: source, target, metric, maxError, token, ...study }) {
   const circuit = await loadCircuit(source);
   const limit = { metric, maxError, confidence: 0.95 };
   const { reference } = readReference(circuit);
-  const { submission, blobs } = prepareStudy({ ...study, circuit, limit, reference, target: await loadTarget() });
+  const { submission, blobs } = prepareStudy({ ...study, circuit, limit, reference, target: await loadTarget(target) });
   submission.spec.baseline.effort = "plain";
   return (await new RemoteStudies({ url, token }).submit(submission, blobs)).name;
 }
