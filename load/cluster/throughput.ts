@@ -59,7 +59,7 @@ await withCluster(async (cluster) => {
   const working: Promise<void>[] = [];
   let stored = 0;
   for (let index = 0; index < Number(values.workers); index++) {
-    const { nats, store, close } = await connectToCluster({ nats: cluster.nats, mongodb: cluster.mongodb.url });
+    const { nats, store, close } = await connectToCluster({ nats: cluster.nats, mongodb: cluster.mongodb.url }, log);
     const queue = await JetStreamReceiver.open(nats, 1, log);
     const worker = new Worker({ name: `${index}`, store, queue, runner, threads: 1, log, onStored: () => stored++ });
     working.push(worker.work(stop.signal).finally(close));

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { NatsConnection } from "@nats-io/transport-node";
+import type { Logger } from "pino";
 import { MongoStore } from "./mongodb/store.ts";
 import { connectToNats, type NatsAddress } from "./nats/connection.ts";
 
@@ -26,7 +27,8 @@ function succeedsSoon(request: Promise<unknown>): Promise<boolean> {
   return Promise.race([answer, sleep(ANSWER_MS, false, { ref: false })]);
 }
 
-export async function connectToCluster(addresses: ClusterAddresses): Promise<Cluster> {
+export async function connectToCluster(addresses: ClusterAddresses, log: Pick<Logger, "info">): Promise<Cluster> {
+  log.info({}, "connecting to NATS and MongoDB");
   const nats = await connectToNats(addresses.nats);
   const store = await MongoStore.open(addresses.mongodb).catch(async (error) => {
     await nats.close();

@@ -11,6 +11,7 @@ const CIRCUIT = "circuit";
 /** These concern the whole command. */
 const NO_COLUMNS = ["suite", "store", "server", "threads", "detach", "out", "json"];
 const FILE_COLUMNS = [CIRCUIT, "target", "inputs"];
+const REMARKS = /^(note|remark|comment)s?$/;
 const YES = /^(true|yes|y|x|1)$/i;
 const NO = /^(false|no|n|0)$/i;
 
@@ -33,7 +34,7 @@ export async function readSuite(file: string, command: Command): Promise<SuiteRo
   const keys = header.cells.map(keyOf);
   const allowed = command.options.filter((option) => !NO_COLUMNS.includes(option.name()));
   const options = new Map(allowed.map((option) => [keyOf(option.name()), option]));
-  const stray = keys.findIndex((key) => key !== CIRCUIT && key !== "" && !options.has(key));
+  const stray = keys.findIndex((key) => key !== CIRCUIT && key !== "" && !REMARKS.test(key) && !options.has(key));
   if (stray >= 0) {
     const known = [CIRCUIT, ...allowed.map((option) => option.name())].join(", ");
     throw new InputError(`there is no column "${header.cells[stray]}"; choose from ${known}`, {
@@ -45,8 +46,8 @@ export async function readSuite(file: string, command: Command): Promise<SuiteRo
   return body.map(({ cells, line }) => {
     const row = { line, circuit: "", options: {} as OptionValues };
     for (const [column, cell] of cells.entries()) {
-      if (cell === "") continue;
       const key = keys[column];
+      if (cell === "" || REMARKS.test(key)) continue;
       if (!key) throw new InputError(`"${cell}" stands in a column with no heading`, { file, line });
       const text = FILE_COLUMNS.includes(key) ? besideSuite(cell, file) : cell;
       const option = options.get(key);

@@ -1,5 +1,5 @@
 // The two sets of store and queue that a server can stand on.
-import type { Log } from "../../shared/base/log.ts";
+import type { Logger } from "pino";
 import type { JobSender } from "../../shared/study/queue.ts";
 import type { Store } from "../../shared/study/store.ts";
 import { type ClusterAddresses, connectToCluster } from "../adapters/cluster.ts";
@@ -17,7 +17,7 @@ export interface Backend {
 }
 
 /** A file, and a worker in this process. On closing, the running jobs are cut short and keep their points. */
-export function openEmbedded(path: string, options: ThreadPoolOptions, log: Log): Backend {
+export function openEmbedded(path: string, options: ThreadPoolOptions, log: Logger): Backend {
   const { threads } = options;
   const store = new SqliteStore(path);
   const queue = new MemoryQueue(threads);
@@ -37,8 +37,8 @@ export function openEmbedded(path: string, options: ThreadPoolOptions, log: Log)
   };
 }
 
-export async function openCluster(addresses: ClusterAddresses, leaseMs: number): Promise<Backend> {
-  const cluster = await connectToCluster(addresses);
+export async function openCluster(addresses: ClusterAddresses, leaseMs: number, log: Logger): Promise<Backend> {
+  const cluster = await connectToCluster(addresses, log);
   try {
     return { ...cluster, queue: await JetStreamSender.open(cluster.nats, leaseMs) };
   } catch (error) {

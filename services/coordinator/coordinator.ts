@@ -21,7 +21,7 @@ export interface CoordinatorDeps {
   readonly methods: readonly Method[];
   /** For a study that shares the workers. By default it has them all. */
   readonly pool?: {
-    share(): Promise<PoolShare>;
+    share(hasStarted: boolean): Promise<PoolShare>;
     /** Told, after each round of planning, how many of the study's jobs are unfinished. */
     hold(jobs: number): void;
   };
@@ -44,6 +44,7 @@ class Coordinator {
   private clock: { readonly seconds: number; readonly sinceMs: number; readonly rate: number };
   private savedMs = Number.NEGATIVE_INFINITY;
   private republishedMs = Number.NEGATIVE_INFINITY;
+  private hasStarted = false;
   private isHinted = false;
   private wake = () => {};
 
@@ -100,15 +101,17 @@ class Coordinator {
 
   private async claimSlots(): Promise<number> {
     if (!this.deps.pool) return Math.max(1, await this.deps.queue.capacity());
-    const { slots, clockRate } = await this.deps.pool.share();
+    const { slots, clockRate } = await this.deps.pool.share(this.hasStarted);
     this.clock = { seconds: this.elapsedSeconds, sinceMs: performance.now(), rate: clockRate };
     return slots;
   }
 
   private async readResults(): Promise<void> {
+    const expected = this.planning.pending.length;
     for await (const result of resultsAfter(this.deps.store, this.name, this.planning.ledger.sequence)) {
       this.planning.observe(result);
     }
+    this.hasStarted ||= this.planning.pending.length < expected;
   }
 
   /** Learns of jobs from before a restart or from another coordinator, and replaces any that the queue has lost. */

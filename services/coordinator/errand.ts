@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { JobSender } from "../../shared/study/queue.ts";
 import type { Job, Outcome } from "../../shared/study/records.ts";
 import type { Store } from "../../shared/study/store.ts";
+import { HttpError } from "./http/api.ts";
 
 const POLL_MS = 200;
 const POLLS_PER_PUBLISH = 25;
@@ -12,6 +13,10 @@ export async function runErrand(job: Job, store: Store, queue: JobSender, leave:
     if (poll % POLLS_PER_PUBLISH === 0) await queue.publish(job);
     await sleep(POLL_MS, undefined, { signal: leave });
     const result = await store.result(job.study, job.serial);
-    if (result) return result.outcome;
+    if (!result) continue;
+    const { state, reason } = result.outcome;
+    if (state !== "done")
+      throw new HttpError(502, `a job of ${job.method} ${reason ? `failed: ${reason}` : "was stopped"}`);
+    return result.outcome;
   }
 }

@@ -12,6 +12,8 @@ import { type ApiOptions, createServer } from "./http/server.ts";
 import { StoredStudies } from "./stored-studies.ts";
 import { Supervisor } from "./supervisor.ts";
 
+const LAST_ANSWERS_MS = 10_000;
+
 export interface ServeOptions extends ApiOptions, ThreadPoolOptions {
   readonly host: string;
   readonly port: number;
@@ -23,12 +25,14 @@ export interface ServeOptions extends ApiOptions, ThreadPoolOptions {
   onListening(url: string): void;
 }
 
-/** The coordinator and its API, until `stop` fires. Running studies go on when a server next starts. */
-export async function serve(options: ServeOptions, stop: AbortSignal): Promise<void> {
+/** The coordinator and its API, until it is told to stop. Running studies go on when a server next starts. */
+export async function serve(options: ServeOptions, stopSignal: () => AbortSignal): Promise<void> {
   checkExposure(options.host, options.token);
   const log = createLog("info");
   const { cluster, leaseMs, backlog } = options;
-  const backend = cluster ? await openCluster(cluster, leaseMs) : openEmbedded(options.store, options, log);
+  const backend = cluster ? await openCluster(cluster, leaseMs, log) : openEmbedded(options.store, options, log);
+  // Not before: while it waits for its servers, a signal should end it at once.
+  const stop = stopSignal();
   try {
     const { store, queue, obstacle } = backend;
     const supervisor = new Supervisor({ store, queue, methods, log, backlog });
@@ -49,6 +53,7 @@ export async function serve(options: ServeOptions, stop: AbortSignal): Promise<v
       options.onListening(await listen(app, options));
       await supervisor.run(stop);
     } finally {
+      setTimeout(() => app.server.closeAllConnections(), LAST_ANSWERS_MS).unref();
       await app.close();
     }
   } finally {

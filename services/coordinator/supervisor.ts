@@ -72,9 +72,15 @@ export class Supervisor {
     const { queue, backlog, log } = this.deps;
     const pool: CoordinatorDeps["pool"] = {
       hold: (jobs) => this.held.set(name, jobs),
-      share: async () => {
+      share: async (hasStarted) => {
         const heldByOthers = this.pendingJobs - (this.held.get(name) ?? 0);
-        return shareOfPool({ threads: await queue.capacity(), studies: this.held.size, heldByOthers, backlog });
+        return shareOfPool({
+          threads: await queue.capacity(),
+          studies: this.held.size,
+          heldByOthers,
+          hasStarted,
+          backlog,
+        });
       },
     };
     try {

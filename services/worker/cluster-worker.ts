@@ -32,11 +32,12 @@ function workerMetrics(threads: number) {
   return { registry, onStored };
 }
 
-/** Runs a cluster's jobs until `stop` fires, and then drains. */
-export async function workForCluster(options: ClusterWorkerOptions, stop: AbortSignal): Promise<void> {
+/** Runs a cluster's jobs until it is told to stop, and then drains. */
+export async function workForCluster(options: ClusterWorkerOptions, stopSignal: () => AbortSignal): Promise<void> {
   const { threads, drainMs, patienceMs, host, port } = options;
   const log = createLog("info");
-  const cluster = await connectToCluster(options.cluster);
+  const cluster = await connectToCluster(options.cluster, log);
+  const stop = stopSignal();
   const pool = new ThreadPool(options);
   const probes = fastify();
   try {

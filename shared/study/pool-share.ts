@@ -12,6 +12,8 @@ export interface Pool {
   readonly studies: number;
   /** The unfinished jobs of the other studies. */
   readonly heldByOthers: number;
+  /** Whether one of its jobs has come back since it was started or resumed. */
+  readonly hasStarted: boolean;
   /** Jobs to keep waiting in the queue, as a part of the threads. An autoscaler reads them as demand. */
   readonly backlog: number;
 }
@@ -20,10 +22,12 @@ export interface Pool {
  * Every study may have an equal part of the threads, however long its jobs are, and besides whatever the others leave
  * idle. Each has a slot even with no workers at all, so that its waiting job can call one up.
  */
-export function shareOfPool({ threads, studies, heldByOthers, backlog }: Pool): PoolShare {
+export function shareOfPool({ threads, studies, heldByOthers, hasStarted, backlog }: Pool): PoolShare {
   const slots = Math.ceil(threads * (1 + backlog));
+  // A short study must not spend its whole time behind the long jobs of others.
+  const isQueuing = !hasStarted && heldByOthers >= threads;
   return {
     slots: Math.max(1, Math.ceil(slots / studies), slots - heldByOthers),
-    clockRate: Math.min(1, threads / studies),
+    clockRate: isQueuing ? 0 : Math.min(1, threads / studies),
   };
 }

@@ -137,6 +137,9 @@ test("a new study gets its part of the threads from one that held them all", asy
   const long = await submit(url, stagedStudy(100_000, { gate: early.path }));
   await early.reachedBy(2);
   const short = await submit(url, stagedStudy(50, { gate: late.path }));
+  await eventually(async () => expect((await call(url, `/studies/${short}`)).body.revision).toBeGreaterThan(1));
+  // Behind the other's jobs, its time has not begun.
+  expect((await call(url, `/studies/${short}`)).body.elapsedSeconds).toBe(0);
   early.open();
   await late.reachedBy(1);
   // The second study's jobs never end, yet it cannot take the first one's thread.

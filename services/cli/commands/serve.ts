@@ -67,5 +67,5 @@ export const serveCommand = addClusterOptions(new Command("serve"))
       maxUploadBytes: options.maxUpload * 2 ** 20,
       onListening: (url: string) => printLine(`axfront is serving at ${url}`),
     };
-    await serve(settings, stopSignal());
+    await serve(settings, stopSignal);
   });

@@ -48,6 +48,6 @@ export const workerCommand = addClusterOptions(new Command("worker"))
     const { jobMemory: heapMb, drain, patience, host, port } = options;
     await workForCluster(
       { cluster, threads, heapMb, drainMs: 1000 * drain, patienceMs: 1000 * patience, host, port },
-      stopSignal(),
+      stopSignal,
     );
   });
