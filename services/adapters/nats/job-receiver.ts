@@ -86,6 +86,8 @@ export class JetStreamReceiver implements JobReceiver {
     this.pulls.add(pull);
     try {
       for await (const message of pull) return message;
+      // Until the server knows that the pull is over, a job could be sent to nobody, and would sit out a whole lease.
+      if (signal.aborted && this.consumer) await this.connection.flush();
       return undefined;
     } finally {
       this.pulls.delete(pull);
