@@ -42,7 +42,7 @@ export interface SteadyState {
   readonly clock: number;
 }
 
-export const SECONDS_PER_NS = 1e-9;
+const SECONDS_PER_NS = 1e-9;
 const SETTLED_WITHIN_C = 1e-3;
 /** Silicon this hot is lost, whether or not the equations have a solution further up. */
 const RUNAWAY_C = 400;

@@ -45,7 +45,7 @@ const resource = { law: lawSchema, energyPj: amount, leakageUw: amount };
 const register = { setupNs: amount, clockToOutputNs: amount };
 const columns = { tilesHigh: count(32), firstColumn: count(64), columnPitch: count(64).min(3) };
 
-export const fpgaDeviceSchema = z.strictObject({
+const fpgaDeviceSchema = z.strictObject({
   kind: z.literal("fpga"),
   ...common,
   rails: z.strictObject({ core: railSchema, ram: railSchema }),
@@ -58,7 +58,7 @@ export const fpgaDeviceSchema = z.strictObject({
 });
 export type FpgaDevice = z.infer<typeof fpgaDeviceSchema>;
 
-export const cellDeviceSchema = z.strictObject({
+const cellDeviceSchema = z.strictObject({
   kind: z.literal("cells"),
   ...common,
   rails: z.strictObject({ core: railSchema }),

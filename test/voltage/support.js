@@ -33,4 +33,4 @@ export function fpgaChip(circuit, device = DEFAULT_FPGA, seed = 1) {
   return implement(circuit, { target: { kind: "lut", size: 6 }, device, inputs: { kind: "uniform" }, seed });
 }
 
-export const multiplierChip = (name = "mul6") => fpgaChip(generateCircuit(name));
+export const multiplierChip = () => fpgaChip(generateCircuit("mul4"));

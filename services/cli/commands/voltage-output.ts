@@ -19,7 +19,7 @@ const RESULT_COLUMNS = keyed<Analysis>(
 );
 
 /** `0.0123, "W"` gives `12.3 mW`. */
-export function withUnit(value: number, unit: string): string {
+function withUnit(value: number, unit: string): string {
   const rank = Math.min(PREFIXES.length - 1, Math.max(0, -Math.floor(Math.log10(value || 1) / 3)));
   return `${Number((value * 1000 ** rank).toPrecision(4))} ${PREFIXES[rank]}${unit}`;
 }
