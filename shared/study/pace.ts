@@ -30,9 +30,12 @@ export interface Pace {
   readonly remainingSeconds: number;
 }
 
+/** How long a report may measure the points of a study that took this long. */
+export const reportSeconds = (seconds: number) => Math.min(Math.max(0.01 * seconds, 0.3), 10);
+
 /** When the search must end so that the results are written within the time. */
 export function searchSeconds(seconds: number, spec: StudySpec): number {
-  return seconds - Math.min(0.05 * seconds, spec.circuit.gateCount * EXPORT_SECONDS_PER_GATE);
+  return seconds - Math.min(0.05 * seconds, spec.circuit.gateCount * EXPORT_SECONDS_PER_GATE + reportSeconds(seconds));
 }
 
 /** Nothing when the budget has no room for another job. `jobs` counts the finished and the running ones. */

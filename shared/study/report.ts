@@ -6,6 +6,7 @@ import { spreadOrder } from "../pareto/select.ts";
 import type { ExportedPoint } from "./export.ts";
 import type { FrontDocument } from "./front-document.ts";
 import { objectivesNamed } from "./objectives.ts";
+import { NOMINAL_SPEED, reportSeconds } from "./pace.ts";
 import type { Parts } from "./parts.ts";
 import type { StudyService } from "./service.ts";
 import { Chronicle } from "./view/chronicle.ts";
@@ -13,8 +14,8 @@ import { inspect, planInspection, pointView } from "./view/inspect.ts";
 import { pageHtml } from "./view/page.ts";
 import type { ReportPoint } from "./view/shapes.ts";
 
-/** Measuring points takes about 2% of the time that the study took, within these bounds, in milliseconds. */
-const MEASURING = { perSecond: 20, least: 400, most: 10_000, eachAtLeast: 20 };
+/** With less, a point's figures would be too rough to show. */
+const LEAST_WORK_EACH = 20;
 /** The netlists of so many gates go into the page itself. It links to the others. */
 const EMBEDDED_GATES = 30_000;
 
@@ -32,8 +33,8 @@ export async function reportHtml(
   const favoured = front.points.filter((point) => point.id === front.best);
   const spread = spreadOrder(front.points, objectivesNamed(front.objectives), front.points.length, favoured);
   const exported = new Set([...spread, ...(front.baseline ? [front.baseline] : []), ...(front.voltage ?? [])]);
-  let work = Math.min(Math.max(MEASURING.perSecond * study.elapsedSeconds, MEASURING.least), MEASURING.most);
-  const workEach = Math.max(work / exported.size, MEASURING.eachAtLeast);
+  let work = NOMINAL_SPEED * reportSeconds(study.elapsedSeconds);
+  const workEach = Math.max(work / exported.size, LEAST_WORK_EACH);
   let gates = EMBEDDED_GATES;
   const packed = async (file: string) => gzipSync(await readFile(join(folder, file))).toString("base64");
 

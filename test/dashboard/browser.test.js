@@ -62,13 +62,13 @@ describe("on an embedded store", () => {
 
     await page.getByLabel("Files").setInputFiles(upload("mul4.blif", await blifOf("gen:mul4")));
     await page.getByRole("spinbutton", { name: "Budget" }).fill("4");
-    await page.getByLabel("Unit").selectOption("seconds");
+    await page.getByLabel("Unit", { exact: true }).selectOption("seconds");
     await press(page, "Start");
     await soon(() => page.getByRole("heading", { level: 1 }).textContent()).toBe(AWKWARD_NAME);
     const atFirst = await frontDots(page).count();
     // More time than any machine needs: the study is cancelled once it has a front.
     await press(page, "Extend…");
-    await page.getByLabel("Unit").selectOption("hours");
+    await page.getByLabel("Unit", { exact: true }).selectOption("hours");
     await press(page, "Add");
     await soon(() => frontDots(page).count()).toBeGreaterThan(Math.max(atFirst, 3));
     await press(page, "Cancel");

@@ -9,7 +9,7 @@ import { sampleJob, sampleOutcome } from "../study/samples.js";
 import { commandPath } from "../support/needs.js";
 
 /** Long, so that a busy machine fails nothing. */
-const PATIENCE_MS = 40_000;
+const PATIENCE_MS = 150_000;
 
 export const AWKWARD_NAME = `=1+1 "it's" </script><script>window.injected=1</script> <img src=x> a/b?c#d%`;
 

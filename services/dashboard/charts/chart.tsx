@@ -3,7 +3,7 @@ import type { RefObject } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 
 export const CHART_STYLE = { fontFamily: "inherit", fontSize: "11.5px", background: "none", overflow: "visible" };
-export const GRID = { stroke: "var(--line)", strokeOpacity: 1 };
+export const GRID = { stroke: "var(--muted)", strokeOpacity: 0.15 };
 
 export function useWidth(element: RefObject<HTMLElement | null>): number {
   const [width, setWidth] = useState(0);

@@ -1,4 +1,5 @@
 // The Pareto plot's drawing. Dominated points may be tens of thousands, so they go on a canvas under the figure.
+
 import { dot, gridX, gridY, line, plot, ruleX, ruleY, text } from "@observablehq/plot";
 import { frontOf } from "../../../shared/pareto/front.ts";
 import { axisLabel, figure, scalesOf } from "../../../shared/study/wording.ts";
@@ -6,6 +7,7 @@ import { markColour, studyColour } from "../study/colours.ts";
 import type { Mark } from "../study/point-sets.ts";
 import { type Scene, valueIn } from "../study/scene.ts";
 import { CHART_STYLE, GRID } from "./chart.tsx";
+import { type Placed, paintFaintly } from "./faint-marks.ts";
 
 export type Span = readonly [low: number, high: number];
 
@@ -13,12 +15,6 @@ export interface Framing {
   readonly logX: boolean;
   readonly logY: boolean;
   readonly zoom?: readonly [x: Span, y: Span];
-}
-
-export interface Placed {
-  readonly mark: Mark;
-  readonly left: number;
-  readonly top: number;
 }
 
 export interface Drawing {
@@ -30,7 +26,6 @@ export interface Drawing {
 
 const MARGINS = { marginLeft: 58, marginRight: 14, marginTop: 28, marginBottom: 40 };
 const PADDING = 0.04;
-const CROWD = 3000;
 
 /** A log scale has no place for 0, so that is drawn at a `floor` below the least other value. */
 function axisOf(values: readonly number[], isLog: boolean, zoom: Span | undefined, tickCount: number) {
@@ -70,26 +65,6 @@ function axisOf(values: readonly number[], isLog: boolean, zoom: Span | undefine
       tickPadding: 8,
     },
   };
-}
-
-function paintFaintly(canvas: HTMLCanvasElement, scene: Scene, placed: readonly Placed[], size: Span): void {
-  [canvas.width, canvas.height] = size.map((length) => length * devicePixelRatio);
-  const context = canvas.getContext("2d");
-  if (!context) return;
-  context.scale(devicePixelRatio, devicePixelRatio);
-  const isCrowded = placed.length > CROWD;
-  context.globalAlpha = isCrowded ? 0.16 : 0.28;
-  let group: string | undefined;
-  for (const { mark, left, top } of placed) {
-    if (scene.groupOf(mark) !== group) context.fillStyle = markColour(scene, mark);
-    group = scene.groupOf(mark);
-    if (isCrowded) context.fillRect(Math.round(left) - 1, Math.round(top) - 1, 2, 2);
-    else {
-      context.beginPath();
-      context.arc(left, top, 2.75, 0, 2 * Math.PI);
-      context.fill();
-    }
-  }
 }
 
 export function drawPareto(
@@ -180,7 +155,7 @@ export function drawPareto(
   const placed = (marks: readonly Mark[]) =>
     inSight(marks).map((mark): Placed => ({ mark, left: xScale?.apply(x(mark)), top: yScale?.apply(y(mark)) }));
   const faint = placed(scene.dominated);
-  paintFaintly(canvas, scene, faint, size);
+  paintFaintly(canvas, faint, colour, size);
   return {
     layers: [placed(prominent), faint],
     valuesAt: (left, top) => [xScale?.invert?.(left), yScale?.invert?.(top)],

@@ -4,7 +4,8 @@ import type { Mark } from "../study/point-sets.ts";
 import { type Scene, valueIn } from "../study/scene.ts";
 import { objectiveLabel } from "../text.ts";
 import { useWidth } from "./chart.tsx";
-import { type Drawing, drawPareto, type Framing, type Placed } from "./pareto-figure.ts";
+import type { Placed } from "./faint-marks.ts";
+import { type Drawing, drawPareto, type Framing } from "./pareto-figure.ts";
 
 interface Props {
   readonly scene: Scene;

@@ -26,7 +26,9 @@ export function ProgressChart({ views }: { views: readonly Overview[] }) {
     y: { label: null, zero: true, nice: true, ticks: 4, tickSize: 0, tickFormat: finePercent },
     marks: [
       gridY({ ...GRID, ticks: 4 }),
-      views.length === 1 ? areaY(views[0].history, { ...steps, fill: studyColour(0), fillOpacity: 0.1 }) : [],
+      views.length === 1
+        ? areaY(views[0].history, { ...steps, y1: 0, y2: "hypervolume", fill: studyColour(0), fillOpacity: 0.1 })
+        : [],
       views.map(({ history }, index) => line(history, { ...steps, stroke: studyColour(index), strokeWidth: 2 })),
     ],
   });

@@ -1,4 +1,4 @@
-import { useCallback, useState } from "preact/hooks";
+import { useCallback, useMemo, useState } from "preact/hooks";
 import { MEANINGS, QUANTITIES, type Quantity } from "../../../shared/error/metrics.ts";
 import type { Point } from "../../../shared/methods/method.ts";
 import type { Inspection } from "../../../shared/study/view/shapes.ts";
@@ -13,6 +13,8 @@ import { count, finePercent, sentence } from "../text.ts";
 export function Errors({ source, study, point }: { source: Source; study: string; point: Point }) {
   const { id } = point;
   const { value, error, isLoading } = useLoaded(useCallback(() => source.inspection(study, id), [source, study, id]));
+  // The same element is not rendered again, so a poll leaves the charts and their tips alone.
+  const findings = useMemo(() => value && <Findings inspection={value} />, [value]);
   const absence = isLoading
     ? "Measuring…"
     : 'The report had no time to measure this point in full. "axfront measure --details" does.';
@@ -23,7 +25,7 @@ export function Errors({ source, study, point }: { source: Source; study: string
       {value && point.operating?.mode === "overscale" && (
         <p class="note">These are the logic's errors alone. The certificate includes the timing errors.</p>
       )}
-      {value && <Findings inspection={value} />}
+      {findings}
     </>
   );
 }
@@ -91,7 +93,7 @@ function WordHistogram({ words }: Pick<Inspection, "words">) {
         )}
       </div>
       <p class="note">
-        {word.name} is right on {finePercent(right)} of inputs. The others, by powers of two:
+        By powers of two. On {finePercent(right)} of inputs, {word.name} has no error.
       </p>
       <Histogram bins={word.histogram} />
     </>

@@ -17,7 +17,7 @@ export function Activity({ views }: { views: readonly Overview[] }) {
         {views.some(({ history }) => history.some((step) => step.hypervolume > 0)) ? (
           <ProgressChart views={views} />
         ) : (
-          <Empty title="Nothing is saved below the limit yet" />
+          <Empty title="No saving below the limit" />
         )}
       </Card>
       <Methods methods={view.methods} />

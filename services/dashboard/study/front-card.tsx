@@ -6,7 +6,7 @@ import { useAction, useLoaded } from "../hooks.ts";
 import { ActionNotice, Empty, Swatch } from "../parts/basics.tsx";
 import { adjust } from "../route.ts";
 import { objectiveLabel } from "../text.ts";
-import { groupColour } from "./colours.ts";
+import { groupColour, methodColour } from "./colours.ts";
 import type { Listing } from "./points-table.tsx";
 import { allStudies } from "./requests.ts";
 import { CEILINGS, type Scene } from "./scene.ts";
@@ -165,9 +165,12 @@ function Overlays({ scene: { sets }, overlays }: { scene: Scene; overlays: reado
 function Legend({ scene, overlays }: { scene: Scene; overlays: readonly string[] }) {
   const isOverlaid = scene.sets.length > 1;
   const groups = scene.groups.filter((group) => isOverlaid || (group !== "baseline" && group !== "import"));
-  const symbol = (sign: string, label: string) => (
+  const importColour = isOverlaid ? undefined : methodColour("import");
+  const symbol = (sign: string, label: string, color?: string) => (
     <li>
-      <span class="symbol">{sign}</span>
+      <span class="symbol" style={{ color }}>
+        {sign}
+      </span>
       {label}
     </li>
   );
@@ -190,8 +193,8 @@ function Legend({ scene, overlays }: { scene: Scene; overlays: readonly string[]
         </li>
       ))}
       {scene.baselines.length > 0 && symbol("★", "exact")}
-      {scene.imports.some(({ id }) => id) && symbol("◇", "imported")}
-      {scene.imports.some(({ id }) => !id) && symbol("✕", "imported, outside the limits")}
+      {scene.imports.some(({ id }) => id) && symbol("◆", "imported", importColour)}
+      {scene.imports.some(({ id }) => !id) && symbol("✕", "imported, outside the limits", importColour)}
       {scene.dominated.length > 0 && <li class="muted">faint: dominated</li>}
     </ul>
   );

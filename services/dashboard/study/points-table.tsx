@@ -41,12 +41,7 @@ function columnsOf(scene: Scene, rows: readonly Mark[]): Column<Mark>[] {
   };
   const group = (heading: string, read: (mark: Mark) => string): Column<Mark> => ({
     ...{ heading, kind: "name minor", order: read },
-    cell: (mark) => (
-      <>
-        {read(mark) === scene.groupOf(mark) && <Swatch colour={markColour(scene, mark)} />}
-        {read(mark)}
-      </>
-    ),
+    cell: read,
   });
   const [error, ...costs] = objectiveColumns(
     scene,
@@ -58,9 +53,10 @@ function columnsOf(scene: Scene, rows: readonly Mark[]): Column<Mark>[] {
     {
       heading: "point",
       order: ({ id }) => id,
-      cell: ({ id }) => (
+      cell: (mark) => (
         <button type="button" class="link">
-          {id}
+          <Swatch colour={markColour(scene, mark)} />
+          {mark.id}
         </button>
       ),
     },
