@@ -31,7 +31,7 @@ export interface Pace {
 }
 
 /** How long a report may measure the points of a study that took this long. */
-export const reportSeconds = (seconds: number) => Math.min(Math.max(0.01 * seconds, 0.3), 10);
+export const reportSeconds = (seconds: number) => Math.min(0.01 * seconds, 10);
 
 /** When the search must end so that the results are written within the time. */
 export function searchSeconds(seconds: number, spec: StudySpec): number {

@@ -14,8 +14,8 @@ import { inspect, planInspection, pointView } from "./view/inspect.ts";
 import { pageHtml } from "./view/page.ts";
 import type { ReportPoint } from "./view/shapes.ts";
 
-/** With less, a point's figures would be too rough to show. */
-const LEAST_WORK_EACH = 20;
+/** With less, a point's figures would be too rough, and a short study would have few points measured. */
+const LEAST_WORK = { each: 20, all: 300 };
 /** The netlists of so many gates go into the page itself. It links to the others. */
 const EMBEDDED_GATES = 30_000;
 
@@ -33,8 +33,8 @@ export async function reportHtml(
   const favoured = front.points.filter((point) => point.id === front.best);
   const spread = spreadOrder(front.points, objectivesNamed(front.objectives), front.points.length, favoured);
   const exported = new Set([...spread, ...(front.baseline ? [front.baseline] : []), ...(front.voltage ?? [])]);
-  let work = NOMINAL_SPEED * reportSeconds(study.elapsedSeconds);
-  const workEach = Math.max(work / exported.size, LEAST_WORK_EACH);
+  let work = Math.max(NOMINAL_SPEED * reportSeconds(study.elapsedSeconds), LEAST_WORK.all);
+  const workEach = Math.max(work / exported.size, LEAST_WORK.each);
   let gates = EMBEDDED_GATES;
   const packed = async (file: string) => gzipSync(await readFile(join(folder, file))).toString("base64");
 
