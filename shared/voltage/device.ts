@@ -2,8 +2,8 @@
 import { z } from "zod";
 import { InputError } from "../base/input-error.ts";
 import type { Target } from "../circuit/cell-library.ts";
+import { readJsonFile } from "../formats/json.ts";
 import type { SourceFile } from "../formats/source-file.ts";
-import { decodeText, lineAt } from "../formats/text.ts";
 import cells from "./devices/cells.json" with { type: "json" };
 import fpga from "./devices/fpga.json" with { type: "json" };
 
@@ -92,21 +92,11 @@ export type Device = FpgaDevice | CellDevice;
 export const DEFAULT_FPGA: FpgaDevice = fpgaDeviceSchema.parse(fpga);
 export const DEFAULT_CELLS: CellDevice = cellDeviceSchema.parse(cells);
 
-export function readDevice({ name: file, bytes }: SourceFile): Device {
-  const text = decodeText(bytes, file);
-  let json: unknown;
-  try {
-    json = JSON.parse(text);
-  } catch (error) {
-    const { message } = error as SyntaxError;
-    const position = /at position (\d+)/.exec(message)?.[1];
-    const line = position === undefined ? undefined : lineAt(text, Number(position));
-    throw new InputError(`this is not a device model in JSON: ${message}`, { file, line });
-  }
-  const parsed = deviceSchema.safeParse(json);
+export function readDevice(source: SourceFile): Device {
+  const parsed = deviceSchema.safeParse(readJsonFile(source, "a device model"));
   if (parsed.success) return parsed.data;
   const [{ path, message }] = parsed.error.issues;
-  throw new InputError(`${path.join(".") || "device model"}: ${message}`, { file });
+  throw new InputError(`${path.join(".") || "device model"}: ${message}`, { file: source.name });
 }
 
 export function deviceMismatch(device: Device, targetKind: Target["kind"]): string | undefined {
