@@ -31,6 +31,7 @@ interface Blueprint {
   /** One-bit registers, on the rising edge of the input `clk`. */
   readonly registers?: readonly string[];
   readonly adder?: Omit<NamedAdder, "signed">;
+  readonly multiplier?: MultiplierDesign;
   /** From the inputs and the registers' states to the outputs and the registers' next states, all by name. */
   build(builder: NetworkBuilder, wires: Readonly<Record<string, Bits>>): Record<string, Bits>;
 }
@@ -63,7 +64,7 @@ function adderBlueprint(name: CircuitName, adder: Adder): Blueprint {
   };
 }
 
-function readMultiplier(name: CircuitName, accumulates: boolean): Blueprint {
+function multiplierDesign(name: CircuitName): MultiplierDesign {
   const { a, b } = widthsOf(name, MAX_MULTIPLIER_WIDTH);
   const truncated = name.number("t", 0, a + b - 1, 0);
   const compensations = (["mean", "middle", "variable"] as const).filter((key) => name.flag(key));
@@ -71,9 +72,18 @@ function readMultiplier(name: CircuitName, accumulates: boolean): Blueprint {
   const [compensation] = compensations;
   if (compensation && truncated === 0) name.refuse(`-${compensation} makes up for dropped columns, and needs -tN`);
   const merged = name.number("or", 0, a + b - truncated, 0);
-  const design: MultiplierDesign = { signed: name.signed, truncated, compensation, merged };
+  return { signed: name.signed, truncated, compensation, merged };
+}
+
+function readMultiplier(name: CircuitName, accumulates: boolean): Blueprint {
+  const { a, b } = widthsOf(name, MAX_MULTIPLIER_WIDTH);
+  const design = multiplierDesign(name);
   if (!accumulates) {
-    return { inputs: { a, b }, build: (builder, wires) => ({ y: multiply(builder, wires.a, wires.b, design) }) };
+    return {
+      inputs: { a, b },
+      multiplier: design,
+      build: (builder, wires) => ({ y: multiply(builder, wires.a, wires.b, design) }),
+    };
   }
   return {
     inputs: { a, b, c: name.number("acc", 1, MAX_ADDER_WIDTH, a + b) },
@@ -184,6 +194,12 @@ export function namedAdder(text: string): NamedAdder {
   const { name, blueprint } = readName(text);
   if (!blueprint.adder) return name.refuse("not an approximate adder, such as gear16-r4-s4 or loa16-m8");
   return { ...blueprint.adder, signed: name.signed };
+}
+
+/** The multiplier that `gen:NAME` stands for. */
+export function namedMultiplier(text: string): MultiplierDesign {
+  const { name, blueprint } = readName(text);
+  return blueprint.multiplier ?? name.refuse("not a multiplier, such as mul8-t4");
 }
 
 /** The circuit that `gen:NAME` stands for. */
