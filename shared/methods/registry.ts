@@ -1,5 +1,6 @@
 import { anneal } from "./anneal/index.ts";
 import { blasys } from "./blasys/index.ts";
+import { datapath } from "./datapath/index.ts";
 import { families } from "./families/index.ts";
 import { merge } from "./merge/index.ts";
 import type { Method } from "./method.ts";
@@ -8,4 +9,4 @@ import { scals } from "./scals/index.ts";
 import { twoLevel } from "./two-level/index.ts";
 
 /** Every method, one a line. Where two have an equal claim on the budget, the earlier goes first. */
-export const methods: readonly Method[] = [prune, anneal, families, twoLevel, blasys, scals, merge];
+export const methods: readonly Method[] = [prune, anneal, families, twoLevel, blasys, scals, merge, datapath];

@@ -16,24 +16,28 @@ import { addConditionOptions, CONDITIONS, type ConditionFlags, refuseOptions, sw
 
 type Settings = StudySpec["options"];
 
+/** What every command takes that starts a study. */
+export interface StudyFlags extends ServiceOptions {
+  readonly target?: string;
+  readonly time: number;
+  readonly jobs?: number;
+  readonly name?: string;
+  readonly out?: string;
+  readonly detach?: boolean;
+  readonly json?: boolean;
+}
+
 interface Options
   extends CircuitFlags,
     ErrorFlags,
     FurtherLimitOptions,
     ConditionFlags,
-    ServiceOptions,
+    StudyFlags,
     Pick<StudySpec, "goal" | "minimize" | "maxDelay" | "seed" | "methods"> {
   readonly metric?: StudySpec["limit"]["metric"];
   readonly maxError?: number;
-  readonly target?: string;
-  readonly time: number;
-  readonly jobs?: number;
   readonly set?: Settings;
-  readonly name?: string;
-  readonly out?: string;
   readonly suite?: string;
-  readonly detach?: boolean;
-  readonly json?: boolean;
   readonly voltage?: boolean;
 }
 
@@ -102,20 +106,28 @@ addConditionOptions(
     .option("--voltage", "after the search, sweep the front over supply voltages; this takes a quarter of --time"),
 );
 
+function checkDetach({ detach, server }: StudyFlags): void {
+  if (detach && server === undefined) throw new InputError('--detach needs --server; "axfront serve" starts one');
+}
+
 async function run(files: string[], options: Options): Promise<void> {
-  const { suite, detach, out } = options;
-  if (detach && options.server === undefined)
-    throw new InputError('--detach needs --server; "axfront serve" starts one');
-  if (suite !== undefined) {
-    if (files.length > 0) throw new InputError("give a circuit or --suite, not both");
-    const rows = await (await import("../suite-file.ts")).readSuite(suite, exploreCommand);
-    const common = { ...options, name: undefined, out: undefined };
-    const prepareRow = (row: SuiteRow) => prepare([row.circuit], { ...common, ...row.options });
-    return (await import("../run-suite.ts")).runSuite(rows, prepareRow, { ...options, suite });
-  }
+  const { suite } = options;
+  if (suite === undefined) return launch(() => prepare(files, options), options);
+  checkDetach(options);
+  if (files.length > 0) throw new InputError("give a circuit or --suite, not both");
+  const rows = await (await import("../suite-file.ts")).readSuite(suite, exploreCommand);
+  const common = { ...options, name: undefined, out: undefined };
+  const prepareRow = (row: SuiteRow) => prepare([row.circuit], { ...common, ...row.options });
+  return (await import("../run-suite.ts")).runSuite(rows, prepareRow, { ...options, suite });
+}
+
+/** Submits a study, and follows it unless told to detach. */
+export async function launch(prepared: () => ReturnType<typeof prepare>, options: StudyFlags): Promise<void> {
+  const { detach, out } = options;
+  checkDetach(options);
   const { prepareFolder } = await import("../../../shared/study/export.ts");
   const { runStudy } = await import("../run-study.ts");
-  const { submission, blobs } = await prepare(files, options);
+  const { submission, blobs } = await prepared();
   if (out !== undefined) await prepareFolder(out);
   await withService({ ...options, create: true }, async (service) => {
     // The time is the command's, so starting and reading count.

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { addServerOption } from "../study-service.ts";
 import { cancelCommand } from "./cancel.ts";
 import { convertCommand } from "./convert.ts";
+import { datapathCommand } from "./datapath.ts";
 import { exploreCommand } from "./explore.ts";
 import { exportCommand } from "./export.ts";
 import { frontCommand } from "./front.ts";
@@ -38,6 +39,7 @@ export const commands: readonly Command[] = [
   convertCommand,
   partitionCommand,
   voltageCommand,
+  datapathCommand,
   genCommand,
   modelCommand,
   twoLevelCommand,

@@ -1,0 +1,145 @@
+// Chooses the operator at each node of a dataflow graph. The study's circuit is that graph with exact operators.
+import { z } from "zod";
+import { simplify } from "../../circuit/builder.ts";
+import type { Target } from "../../circuit/cell-library.ts";
+import type { Network } from "../../circuit/network.ts";
+import { TABLES } from "../../circuit/truth-table.ts";
+import { DATAPATH_METRICS, GENERATED } from "../../datapath/choices.ts";
+import { type Datapath, datapathOf, graphSchema } from "../../datapath/graph.ts";
+import { certificationWork } from "../../error/certify.ts";
+import { smallestCell } from "../../mapping/cells.ts";
+import { costsOf } from "../../mapping/costs.ts";
+import { mapAll, RECIPES, type Recipe } from "../../mapping/map.ts";
+import { POWER_CLOCK_MHZ } from "../../mapping/power.ts";
+import { PLAIN } from "../../mapping/recipes.ts";
+import { simulationSteps } from "../../simulation/simulator.ts";
+import { DEFAULT_CELLS } from "../../voltage/device.ts";
+import type { JobContext, Method, Planner } from "../method.ts";
+import { keepJson, networkText, readJson } from "../variants.ts";
+import { buildUnits } from "./menus.ts";
+import { AssignmentSearch } from "./search.ts";
+import { shortlist } from "./shortlist.ts";
+
+const operatorSchema = z.object({
+  kind: z.enum(["add", "mul"]),
+  widths: z.tuple([z.int(), z.int()]).readonly(),
+  signed: z.boolean(),
+  network: networkText,
+});
+
+export const datapathOptions = z.object({
+  graph: graphSchema.optional().describe('the dataflow graph; "axfront datapath explore" sets all three'),
+  operators: z.array(z.string()).default([GENERATED]).describe("what may stand at a node, besides exact"),
+  stored: z.record(z.string(), operatorSchema).default({}).describe("the netlists of operators from other studies"),
+});
+
+const assignmentSchema = z.record(z.string(), z.string());
+export const noteSchema = z.object({ operators: assignmentSchema });
+
+/** The first job has no `units`: it maps every operator, and stores them. `tried` holds digests of assignments. */
+const params = z.object({
+  units: z.string().optional(),
+  starts: z.array(assignmentSchema),
+  tried: z.array(z.string()),
+});
+const report = z.object({ units: z.string(), tried: z.array(z.string()) });
+const unitsSchema = z.record(z.string(), networkText);
+
+type Options = z.infer<typeof datapathOptions>;
+type Params = z.infer<typeof params>;
+type Report = z.infer<typeof report>;
+
+const MOST = { starts: 12, tried: 2000, offers: 16 };
+const SEARCH_SHARE = 0.4;
+const UNITS_WORK = 4000;
+/** A plainly mapped point would lose to the baseline, so even a short job spends this on optimising one. */
+const LEAST_MAPPING_WORK = 3000;
+/** The study ends after so many jobs in a row that found nothing new to try. */
+const PATIENCE = 3;
+
+function plan(): Planner<Params, Report> {
+  const tried: string[] = [];
+  let units: string | undefined;
+  let idle = 0;
+  return {
+    observe({ report }) {
+      if (!report) return;
+      units ??= report.units;
+      tried.push(...report.tried);
+      idle = report.tried.length > 0 ? 0 : idle + 1;
+    },
+    propose({ front, pending, random }) {
+      if (idle >= PATIENCE || (units === undefined && pending.length > 0)) return undefined;
+      const found = front
+        .flatMap(({ note }) => noteSchema.safeParse(note).data ?? [])
+        .map(({ operators }) => operators);
+      const starts = [...found.splice(-1), ...random.shuffle(found)].slice(0, MOST.starts);
+      return { params: { units, starts, tried: tried.slice(-MOST.tried) }, inputs: units === undefined ? [] : [units] };
+    },
+  };
+}
+
+/** For one result, in pJ. A genlib file has no units, so it gets those of the default device. LUTs have none. */
+function energyOf(power: number, target: Target): { energy: number } | undefined {
+  if (target.kind === "lut") return undefined;
+  const { genlibInverter, rails } = DEFAULT_CELLS;
+  const pinLoad = smallestCell(target.library, 1, TABLES.not)?.inputs[0].capacitance || 1;
+  const pjPerLoad = (0.5e-3 * genlibInverter.loadFf * rails.core.nominalV ** 2) / pinLoad;
+  const energy = target.library.format === "liberty" ? power / POWER_CLOCK_MHZ : power * pjPerLoad;
+  return { energy: Number(energy.toPrecision(6)) };
+}
+
+/** The usual script if the work allows, and else none. */
+function recipeFor(networks: readonly Network[], work: number): Recipe {
+  const usual = RECIPES.find(({ name }) => name === "compress2rs") ?? PLAIN;
+  const steps = networks.reduce((sum, network) => sum + simulationSteps(network), 0);
+  return usual.workPerNode * steps <= work ? usual : PLAIN;
+}
+
+/** Once for a study. Optimised units foretell the power of the whole much better than plain ones. */
+async function mapUnits(datapath: Datapath, { operators, stored }: Options, target: Target) {
+  const units = buildUnits(datapath, operators, stored);
+  const plain = [...units.values()];
+  const mapped = await mapAll(plain, target, { recipe: recipeFor(plain, UNITS_WORK) });
+  return Object.fromEntries([...units.keys()].map((key, index) => [key, mapped[index]]));
+}
+
+async function run(context: JobContext, job: Params, options: Options): Promise<Report> {
+  const { problem, work } = context;
+  const { target, exact, maxDelay } = problem;
+  const datapath = datapathOf(options.graph);
+  const units = job.units ? readJson(context, unitsSchema, job.units) : await mapUnits(datapath, options, target);
+  const search = new AssignmentSearch(datapath, options.operators, units, context);
+  search.run(job.starts, SEARCH_SHARE * work);
+
+  const recipe = recipeFor([exact], Math.max(work, LEAST_MAPPING_WORK));
+  const workEach = recipe.workPerNode * simulationSteps(exact) + certificationWork(problem, exact, problem.limit);
+  const count = Math.min(MOST.offers, Math.ceil(((1 - SEARCH_SHARE) * work) / workEach));
+  const { chosen, refused } = shortlist(context, datapath, search, new Set(job.tried), count);
+  const plain = chosen.map(({ network }) => simplify(network));
+  for (const [index, network] of (await mapAll(plain, target, { recipe, maxDelay })).entries()) {
+    const note = { operators: search.assignmentOf(chosen[index].genes) };
+    await context.offer(network, {
+      note,
+      objectives: energyOf(costsOf(network, target, problem.inputs).power, target),
+    });
+  }
+  const tried = [...chosen, ...refused].map(({ digest }) => digest);
+  return { units: job.units ?? keepJson(context, unitsSchema, units), tried };
+}
+
+export const datapath: Method<Options, Params, Report> = {
+  name: "datapath",
+  description: 'chooses the operator at each node of a dataflow graph; "axfront datapath explore" starts it',
+  options: datapathOptions,
+  params,
+  report,
+  share: () => 0,
+  objection({ limit }, { graph }) {
+    if (!graph) return 'it needs a dataflow graph; use "axfront datapath explore"';
+    const isKnown = DATAPATH_METRICS.some((metric) => metric === limit.metric);
+    return isKnown ? undefined : `it estimates only ${DATAPATH_METRICS.join(", ")}`;
+  },
+  plan,
+  run,
+};
