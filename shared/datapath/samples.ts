@@ -70,14 +70,12 @@ function readPicture(bytes: Buffer, file: string, { most }: Range): Samples {
 
 /** A title may hold a number, but it does not begin with one. A spoilt first value is data, so that it gets reported. */
 function firstDataRow(rows: readonly CellRow[]): number {
-  return rows.findIndex(({ cells }, index) => {
+  const isNumber = (cell: string) => NUMBER_LIKE.test(cell.normalize("NFKC"));
+  const first = rows.findIndex(({ cells }) => {
     const isFull = cells.length === rows[rows.length - 1].cells.length;
-    const isSpoilt = (cell: string) => NO_VALUE.test(cell) || (index > 0 && isFull && /\s-?\d+$/.test(cell));
-    return (
-      cells.slice(0, isFull ? undefined : 1).some((cell) => NUMBER_LIKE.test(cell.normalize("NFKC"))) ||
-      cells.every(isSpoilt)
-    );
+    return cells.every((cell) => NO_VALUE.test(cell)) || (isFull ? cells.some(isNumber) : isNumber(cells[0]));
   });
+  return first > 1 && rows[first - 1].cells.some(isNumber) ? first - 1 : first;
 }
 
 function readTable({ name: file, bytes }: SourceFile, datapath: Datapath, column?: string): Samples {
@@ -89,7 +87,7 @@ function readTable({ name: file, bytes }: SourceFile, datapath: Datapath, column
   const wanted = column === undefined ? datapath.inputs.map(({ id }) => id.toLowerCase()) : [column.toLowerCase()];
   const above = [lastComment, ...all.slice(0, start)].map((row) => row?.cells.map((cell) => cell.toLowerCase()) ?? []);
   const headings = above.findLast((cells) => cells.some((cell) => wanted.includes(cell))) ?? [];
-  const width = rows[0].cells.length;
+  const width = rows[rows.length - 1].cells.length;
   const read = (kind: Samples["kind"], places: readonly number[], ranges: (place: number) => Range): Samples => {
     const values = rows.flatMap((row) => places.map((place, at) => numberIn(row, place, ranges(at), file)));
     const columns = kind === "signal" ? values.length : places.length;
@@ -116,7 +114,7 @@ function readTable({ name: file, bytes }: SourceFile, datapath: Datapath, column
   }
   const uneven = rows.find(({ cells }) => cells.length !== width);
   if (uneven) {
-    throw new InputError(`this row has ${uneven.cells.length} cells, and the first has ${width}`, {
+    throw new InputError(`this row has ${uneven.cells.length} cells, and the last has ${width}`, {
       file,
       line: uneven.line,
     });

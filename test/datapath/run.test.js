@@ -46,7 +46,7 @@ describe("tables", () => {
     ["1\n2048\n", "s.csv:2: 2048 does not fit the graph's inputs, which hold -2048 to 2047"],
     ["1,2\n3,4\n", "choose one with --column"],
     ["level\nNaN\n2\n", 's.csv:2: "NaN" is not a number'],
-    ["level\nabout 1\n2\n", 's.csv:2: "about 1" is not a number'],
+    ["level\nabout 1\n2\n", "s.csv:2: this row has 2 cells"],
     ["x0,x1\nV,V\n1,2\n", "no column for the input x2"],
     ["level\n", "holds no numbers"],
   ])("%j is refused", (text, message) => expect(() => read("s.csv", text, fir)).toThrow(message));
