@@ -13,6 +13,7 @@ import { mergeCommand } from "./merge.ts";
 import { methodsCommand } from "./methods.ts";
 import { modelCommand } from "./model.ts";
 import { partitionCommand } from "./partition.ts";
+import { planCommand } from "./plan.ts";
 import { resumeCommand } from "./resume.ts";
 import { serveCommand } from "./serve.ts";
 import { statusCommand } from "./status.ts";
@@ -40,6 +41,7 @@ export const commands: readonly Command[] = [
   partitionCommand,
   voltageCommand,
   datapathCommand,
+  planCommand,
   genCommand,
   modelCommand,
   twoLevelCommand,

@@ -1,0 +1,44 @@
+// What all planners have in common: `--simulate`, and how an expected cost is shown.
+import { type Command, InvalidArgumentError } from "commander";
+import { formatNumber } from "../../../shared/base/table.ts";
+import type { Sampling, Simulation } from "../../../shared/planning/monte-carlo.ts";
+import { parseCount, parseWhole } from "../values.ts";
+
+export interface PlanFlags {
+  readonly simulate?: boolean;
+  readonly runs?: number;
+  readonly seed: number;
+  readonly json?: boolean;
+}
+
+function parseRuns(text: string): number {
+  if (parseCount(text) < 2) throw new InvalidArgumentError("Expected at least 2, to estimate the sampling error.");
+  return parseCount(text);
+}
+
+export function addPlanOptions(command: Command): Command {
+  return command
+    .optionsGroup("Output:")
+    .option("--simulate", "check the expected cost by Monte Carlo simulation")
+    .option("--runs <n>", "to simulate; implies --simulate (default: 30 to 100000, by their size)", parseRuns)
+    .option("--seed <n>", "of the simulation", parseWhole, 1)
+    .option("--json", "print the plan as JSON");
+}
+
+export const samplingOf = ({ simulate, runs, seed }: PlanFlags): Sampling | undefined =>
+  simulate || runs ? { runs, seed } : undefined;
+
+export const percent = (share: number) => `${(100 * share).toFixed(2)}%`;
+
+/** A cost of the plain alternative, and what the plan saves of it. */
+export function describeAlternative(cost: number, planned: number, unit: string, what: string): string {
+  if (!Number.isFinite(cost)) return `would never finish ${what}`;
+  const change = `${planned <= cost * (1 + 1e-12) ? "saves" : "loses"} ${percent(Math.abs(1 - planned / cost))}`;
+  return `${formatNumber(cost)}${unit} ${what}; the plan ${change}`;
+}
+
+export function describeSimulation({ runs, mean, standardError }: Simulation, expected: number, unit: string): string {
+  const measured = `${formatNumber(mean)} ± ${Number(standardError.toPrecision(2))}${unit} over ${runs} runs`;
+  if (standardError <= 1e-12 * mean) return `${formatNumber(mean)}${unit} in each of ${runs} runs`;
+  return `${measured}, ${(Math.abs(mean - expected) / standardError).toFixed(1)} standard errors from the expected`;
+}
