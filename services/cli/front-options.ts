@@ -35,7 +35,7 @@ export function addFrontOptions(command: Command): Command {
     .option("--max-power <p>", "only points of at most this power", parseCeiling)
     .option(
       "--objectives <list>",
-      "from error, area, delay, power and, after a voltage sweep, energy (default: error and what the study minimises)",
+      "from error, area, delay, power and, after a voltage sweep, energy and energyPerCorrect (default: error and what the study minimises)",
       parseList,
     )
     .option("--ambient <°C>", "of a voltage sweep, only the points at this ambient", parseNumber)

@@ -120,7 +120,7 @@ class Context implements JobContext {
   async offerSwept(
     parent: Point,
     network: Network,
-    { operating, powerRatio, delay, latched }: SweptCandidate,
+    { operating, powerRatio, delay, energyPerCorrect, latched }: SweptCandidate,
   ): Promise<boolean> {
     if (!isAtMost(delay, this.problem.maxDelay)) return false;
     const offer = ++this.offers;
@@ -128,7 +128,8 @@ class Context implements JobContext {
       ? await this.certify(offer, overHistory(this.problem, latched.history), latched.network)
       : { certificates: [parent.certificate, ...(parent.furtherCertificates ?? [])], passed: true };
     const costs = { area: parent.area, delay, power: parent.power * powerRatio };
-    const origin = { parent: parent.id, operating, objectives: { energy: operating.energy } };
+    const objectives = { energy: operating.energy, ...(energyPerCorrect !== undefined && { energyPerCorrect }) };
+    const origin = { parent: parent.id, operating, objectives };
     if (passed) this.keepPoint(offer, network, costs, certificates, origin);
     return passed;
   }

@@ -4,6 +4,8 @@ import type { OperatingPoint } from "../voltage/operating-point.ts";
 
 export type SweepFilter = Partial<Pick<OperatingPoint, "mode" | "ambientC" | "thetaJa">>;
 
+const asksEnergy = (asked: readonly string[]) => asked.includes("energy") || asked.includes("energyPerCorrect");
+
 export type Conditions = Pick<OperatingPoint, "mode" | "setup" | "ambientC" | "thetaJa">;
 
 /** Equal for the points that can be compared: a cooler package does not make a better design. */
@@ -12,7 +14,7 @@ export const conditionsOf = ({ setup, ambientC, thetaJa }: Conditions) => `${set
 /** Whether swept points of this mode take part in a front of these objectives. */
 export function competes(mode: Conditions["mode"], asked: readonly string[]): boolean {
   // Any circuit takes little power at a slow enough clock.
-  return asked.includes("energy") || (asked.includes("power") && (mode !== "energy" || asked.includes("delay")));
+  return asksEnergy(asked) || (asked.includes("power") && (mode !== "energy" || asked.includes("delay")));
 }
 
 /**
@@ -26,7 +28,7 @@ export function jointFront<Point extends { readonly operating?: Conditions }>(
   { mode, ambientC, thetaJa }: SweepFilter,
 ): Point[] {
   const unswept = (point: Point) => mode === undefined && !point.operating && isAllowed(point);
-  if (mode === undefined && !asked.includes("power") && !asked.includes("energy")) return index.frontWhere(unswept);
+  if (mode === undefined && !asked.includes("power") && !asksEnergy(asked)) return index.frontWhere(unswept);
   const isWanted = (operating: Conditions) =>
     (mode === undefined ? competes(operating.mode, asked) : operating.mode === mode) &&
     (ambientC ?? operating.ambientC) === operating.ambientC &&

@@ -1,7 +1,9 @@
 // One job of a voltage sweep: one netlist in one environment, at each voltage that is worth a point.
 import type { Network } from "../../circuit/network.ts";
+import { isOnTime, rungsOf } from "../../planning/curve.ts";
+import { energyPerCorrect } from "../../planning/ladder.ts";
 import { explainFailure, figuresOf, heatMapOf } from "../../voltage/analysis.ts";
-import type { Chip, SteadyState } from "../../voltage/chip.ts";
+import { type Chip, energyOf, type SteadyState } from "../../voltage/chip.ts";
 import { nominalSupply } from "../../voltage/device.ts";
 import { defaultDeviceOf, implement } from "../../voltage/implement.ts";
 import { leastEnergy } from "../../voltage/least-energy.ts";
@@ -26,6 +28,8 @@ export interface SweptCandidate {
   readonly powerRatio: number;
   /** Its clock period, in the target's unit of delay. */
   readonly delay: number;
+  /** Per cycle, with the retries at higher voltages that its timing errors need. Absent if no voltage is safe. */
+  readonly energyPerCorrect?: number;
   /** What is latched, where the clock is not met. */
   readonly latched?: LatchedNetwork;
 }
@@ -61,6 +65,7 @@ export async function sweepPoint(task: SweepTask): Promise<string | undefined> {
     setup: setupOf(settings),
     baselinePower: exactChip.settle(supply, environment, clock)?.power ?? null,
   };
+  let withRetries = new Map<number, number>();
   const offer = (
     mode: OperatingPoint["mode"],
     state: SteadyState,
@@ -72,6 +77,7 @@ export async function sweepPoint(task: SweepTask): Promise<string | undefined> {
       operating: { mode, ...shared, ...figuresOf(chip, state), ...more },
       powerRatio: nominalPower > 0 ? state.power / nominalPower : 1,
       delay: state.clock / nsPerDelay,
+      energyPerCorrect: latched ? withRetries.get(state.supply.core) : energyOf(state),
       latched,
     });
   };
@@ -82,8 +88,10 @@ export async function sweepPoint(task: SweepTask): Promise<string | undefined> {
   // A netlist that is too slow even at nominal voltage may still be late rarely enough.
   const start = safe.state ?? (safe.failure === "too-slow" ? { supply, clock } : undefined);
   const steps = start && settings.modes.includes("overscale") ? await curveOf(chip, start, task) : undefined;
+  const curve = steps?.map(({ step }) => step);
+  if (curve?.length && isOnTime(curve[0])) withRetries = energyPerCorrect(rungsOf(curve));
   if (safe.state && (steps || settings.modes.includes("power"))) {
-    await offer("power", safe.state, { heatMap: heatMapOf(chip, safe.state), curve: steps?.map(({ step }) => step) });
+    await offer("power", safe.state, { heatMap: heatMapOf(chip, safe.state), curve });
   }
   await offerOverscaled(steps ?? [], task, ({ state, latched }) => offer("overscale", state, {}, latched));
   if (settings.modes.includes("energy")) {
