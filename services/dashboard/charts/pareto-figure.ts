@@ -78,10 +78,12 @@ export function drawPareto(
   const { spec } = scene.sets[0];
   const front = scene.fronts.flat();
   const prominent = [...scene.imports, ...scene.baselines, ...front];
-  const all = prominent.concat(scene.dominated);
+  // An import far beyond the limit would squeeze the front into a corner.
+  const isFarOut = (mark: Mark) => !mark.id && !framing.logX && valueIn(mark, "error") > 2 * spec.limit.maxError;
+  const all = prominent.filter((mark) => !isFarOut(mark)).concat(scene.dominated);
   const limit = scene.x === "error" && scene.sets.length === 1 ? [spec.limit.maxError] : [];
   const xValues = all.map((mark) => valueIn(mark, scene.x));
-  // A limit far beyond all points would squeeze them into a corner.
+  // So would a limit far beyond all points.
   const nearLimit = limit.filter((value) => xValues.some((error) => error > value / 2));
   const across = axisOf(xValues.concat(nearLimit), framing.logX, framing.zoom?.[0], Math.floor(width / 90));
   const up = axisOf(

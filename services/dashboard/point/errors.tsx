@@ -55,7 +55,7 @@ function Findings({ inspection }: { inspection: Inspection }) {
       <p class="note">
         {isExact
           ? `Exact, over all ${count(vectors)} inputs.`
-          : `Estimated on ${count(vectors)} new random inputs, with bounds at ${finePercent(confidence)} confidence. The certificate stands apart from these.`}
+          : `Estimated on ${count(vectors)} new random inputs, with bounds at ${finePercent(confidence)} confidence. The guarantee is the certificate.`}
       </p>
       <div class="compact">
         <Table rows={QUANTITIES} columns={isExact ? columns.slice(0, 2) : columns} />
@@ -93,7 +93,7 @@ function WordHistogram({ words }: Pick<Inspection, "words">) {
         )}
       </div>
       <p class="note">
-        By powers of two. On {finePercent(right)} of inputs, {word.name} has no error.
+        By powers of two. On {finePercent(right)} of inputs, output {word.name} is right.
       </p>
       <Histogram bins={word.histogram} />
     </>

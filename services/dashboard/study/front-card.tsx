@@ -193,8 +193,8 @@ function Legend({ scene, overlays }: { scene: Scene; overlays: readonly string[]
         </li>
       ))}
       {scene.baselines.length > 0 && symbol("★", "exact")}
-      {scene.imports.some(({ id }) => id) && symbol("◆", "imported", importColour)}
-      {scene.imports.some(({ id }) => !id) && symbol("✕", "imported, outside the limits", importColour)}
+      {scene.imports.some(({ id }) => id) && symbol("◇", "imported", importColour)}
+      {scene.imports.some(({ id }) => !id) && symbol("✕", "imported, over a limit", importColour)}
       {scene.dominated.length > 0 && <li class="muted">faint: dominated</li>}
     </ul>
   );

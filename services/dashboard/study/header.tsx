@@ -31,7 +31,7 @@ function mismatchesIn([{ study: own }, ...others]: readonly Overview[]): string[
 
 export function Header({ studies, isLive, onChange }: { studies: Studies; isLive: boolean; onChange(): void }) {
   const { views, sets, problems } = studies;
-  const [{ study, maxDelay }] = views;
+  const [{ study, maxDelay, caveat }] = views;
   const { name, state, reason, spec } = study;
   const action = useAction();
   const run: Action["run"] = (doing, work) => action.run(doing, () => work().finally(onChange));
@@ -67,6 +67,7 @@ export function Header({ studies, isLive, onChange }: { studies: Studies; isLive
       ))}
       <ActionNotice action={action} />
       <Figures view={views[0]} found={sets[0].marks.length} />
+      {caveat && <p class="note caveat">{sentence(caveat)}</p>}
     </>
   );
 }

@@ -66,6 +66,7 @@ export class Chronicle {
       baseline: baseline?.id,
       best: bestOf(front, this.spec.minimize)?.id,
       maxDelay,
+      caveat: typeof baseline?.note === "string" ? baseline.note : undefined,
       rows: this.rows.slice(firstRow),
       history: [...this.history.filter((_, index) => index % stride === 0), ...latest],
       methods,

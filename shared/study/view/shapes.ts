@@ -44,6 +44,8 @@ export interface Overview {
   readonly baseline?: string;
   readonly best?: string;
   readonly maxDelay?: number;
+  /** Why savings against the baseline may flatter. */
+  readonly caveat?: string;
   /** In the order in which they were found, from the one that was asked for. */
   readonly rows: readonly Row[];
   readonly history: readonly Progress[];
