@@ -135,6 +135,25 @@ describe("on an embedded store", () => {
     await soon(() => marksIn("Error against voltage", "circle")).toBe(curve.length);
   });
 
+  test("studies that are ticked in the list can be merged", async () => {
+    const study = { circuit: "gen:mul4", metric: "med", budget: { jobs: 1 }, methods: ["prune"] };
+    for (const [name, maxError] of [
+      ["tight", 2],
+      ["loose", 12],
+    ]) {
+      await ended(server.url, await submit(server.url, { ...study, name, maxError }));
+    }
+    const page = await open(server.url);
+    for (const name of ["tight", "loose"]) await page.getByLabel(`Select ${name}`).check();
+    await press(page, "Merge");
+    await page.getByText(/Merged into loose: it gained [1-9]/).waitFor();
+    await press(page, "Compare");
+    await soon(async () => (await cellsOf(region(page, "Points"))).map((row) => row.slice(1, 3))).toContainEqual([
+      "loose",
+      "merge",
+    ]);
+  });
+
   test("axes, limits, zoom, order and overlays are all in the URL", async () => {
     const point = (id, error, area, latency) => samplePoint(id, { error, area, objectives: latency && { latency } });
     const finished = (name, changes) => sampleStudy(name, { state: "finished", ...changes });

@@ -84,7 +84,9 @@ export function drawPareto(
   const limit = scene.x === "error" && scene.sets.length === 1 ? [spec.limit.maxError] : [];
   const xValues = all.map((mark) => valueIn(mark, scene.x));
   // So would a limit far beyond all points.
-  const nearLimit = limit.filter((value) => xValues.some((error) => error > value / 2));
+  const nearLimit = limit.filter(
+    (value) => xValues.some((error) => error > value / 2) || xValues.every((error) => error === 0),
+  );
   const across = axisOf(xValues.concat(nearLimit), framing.logX, framing.zoom?.[0], Math.floor(width / 90));
   const up = axisOf(
     all.map((mark) => valueIn(mark, scene.y)),

@@ -87,7 +87,7 @@ export function FrontCard({ scene, chosen, onChoose, parameters, isLive }: Listi
         )}
       </div>
       {action.error && <ActionNotice action={action} />}
-      {scene.fronts.some((front) => front.length > 0) || scene.baselines.length > 0 ? (
+      {scene.fronts.some((front) => front.length > 0) ? (
         <ParetoPlot {...{ scene, framing, chosen, onChoose }} onZoom={zoomTo} />
       ) : (
         <Empty title="No point is within these limits" />
