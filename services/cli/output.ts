@@ -31,6 +31,14 @@ export function printNote(text: string): void {
   process.stderr.write(`${text.split("\n").map(printable).join("\n")}\n`);
 }
 
+const PREFIXES = ["", "m", "µ", "n", "p", "f", "a"];
+
+/** `0.0123, "W"` gives `12.3 mW`. */
+export function withUnit(value: number, unit: string): string {
+  const rank = Math.min(PREFIXES.length - 1, Math.max(0, -Math.floor(Math.log10(value || 1) / 3)));
+  return `${Number((value * 1000 ** rank).toPrecision(4))} ${PREFIXES[rank]}${unit}`;
+}
+
 /** For `command.addHelpText("after", examples(...))`. */
 export function examples(...commandLines: readonly string[]): string {
   return `\nExample${commandLines.length > 1 ? "s" : ""}:\n${commandLines.map((line) => `  ${line}`).join("\n")}`;

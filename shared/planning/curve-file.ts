@@ -1,7 +1,7 @@
 // A curve from `axfront voltage --mode overscale`, as JSON or CSV, or from a table of the user's.
 import { z } from "zod";
 import { InputError, type SourcePosition } from "../base/input-error.ts";
-import { messageOf } from "../base/message.ts";
+import { readJsonFile } from "../formats/json.ts";
 import type { SourceFile } from "../formats/source-file.ts";
 import { decodeText } from "../formats/text.ts";
 import { type CellRow, cellRows } from "../simulation/vector-cells.ts";
@@ -43,9 +43,12 @@ const FIELDS: Record<Field, { heading: RegExp; units: Record<string, number> }> 
   thetaJa: { heading: /^thetaja$/, units: { "°c/w": 1, "c/w": 1 } },
 };
 
-export function readCurve({ name: file, bytes }: SourceFile): CurveRow[] {
+export function readCurve(source: SourceFile): CurveRow[] {
+  const { name: file, bytes } = source;
   const text = decodeText(bytes, file);
-  const rows = /^\s*(\{|\[\s*[{\]])/.test(text) ? jsonRows(text, file) : tableRows(text, file);
+  const rows = /^\s*(\{|\[\s*[{\]])/.test(text)
+    ? jsonRows(readJsonFile(source, "a curve"), file)
+    : tableRows(text, file);
   if (rows.length === 0) throw new InputError('there is no curve here; "voltage --mode overscale" makes one', { file });
   if (rows.length > MAX_ROWS) throw new InputError(`a curve has at most ${MAX_ROWS} rows`, { file });
   const lacking = rows.find((row) => (row.energy === undefined) !== (rows[0].energy === undefined));
@@ -70,14 +73,8 @@ const analysisSchema = z.object({
 });
 
 /** One analysis, several, or a bare list of rows. */
-function jsonRows(text: string, file: string): CurveRow[] {
-  let items: unknown[];
-  try {
-    items = [JSON.parse(text)].flat();
-  } catch (error) {
-    throw new InputError(`this is not valid JSON: ${messageOf(error)}`, { file });
-  }
-  const rows = items.flatMap((item) => {
+function jsonRows(json: unknown, file: string): CurveRow[] {
+  const rows = [json].flat().flatMap((item) => {
     const isAnalysis = item instanceof Object && ("curve" in item || "mode" in item);
     const { curve, ...environment } = (isAnalysis && analysisSchema.safeParse(item).data) || {};
     return curve?.map((step): unknown => ({ ...environment, ...step })) ?? [item];

@@ -4,6 +4,8 @@ import { bestRetries, cheapestRung, type Ladder, switchEnergy } from "./ladder.t
 import { monteCarlo, type Sampling, type Simulation } from "./monte-carlo.ts";
 
 const MAX_COMPARISONS = 1e9;
+/** What a task costs the planner besides its comparisons, in that unit. */
+const COMPARISONS_PER_TASK = 200;
 
 /** The policy of a run of consecutive tasks. */
 export interface Phase {
@@ -27,7 +29,7 @@ export function planChain(ladder: Ladder, tasks: number): ChainPlan {
   let energy = 0;
   let offsets = rungs.map(() => 0);
   for (let left = tasks; left > 0; ) {
-    if ((tasks - left) * rungs.length ** 2 > MAX_COMPARISONS) {
+    if ((tasks - left) * (rungs.length ** 2 + COMPARISONS_PER_TASK) > MAX_COMPARISONS) {
       throw new InputError("a switch costs too many tasks' energy to plan so long a chain; make the tasks larger");
     }
     const { energies, next } = bestRetries(ladder, (rung) => offsets[rung]);

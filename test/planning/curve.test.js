@@ -38,7 +38,7 @@ test.each([
   ["mhz,p\n100,0", /c.csv:2: this plan needs a column "voltage"/],
   ["", /no curve here/],
   ['{"mode":"power"}', /no curve here/],
-  ['{"curve":[', /not valid JSON/],
+  ['{"curve":[', /not a curve in JSON/],
   ['[{"voltage":1,"errorRate":0},{"voltage":0.9,"errorRate":"x"}]', /row 2: errorRate is "x"/],
 ])("%j is refused with its row", (text, message) => {
   expect(() => rungsOf(read(text))).toThrow(InputError);

@@ -20,6 +20,7 @@ import { examples, printFields, printJson, printLine, printTable } from "../outp
 import { parseCount, parseLimit, parseList, parseSeconds } from "../values.ts";
 import {
   addPlanOptions,
+  countedIn,
   describeAlternative,
   describeSimulation,
   type PlanFlags,
@@ -134,9 +135,9 @@ function planChain(work: readonly number[], flags: Flags) {
   printLine();
   printFields({
     "expected time": `${formatNumber(seconds)} s, ${percent(overhead)} over the work alone`,
-    "only at the end": describeAlternative(plain.atEnd, seconds, " s", "with one checkpoint"),
-    "after every task": describeAlternative(plain.everyTask, seconds, " s", "with all checkpoints"),
-    simulated: simulation && describeSimulation(simulation, seconds, " s"),
+    "only at the end": describeAlternative(plain.atEnd, seconds, countedIn("s"), "with one checkpoint"),
+    "after every task": describeAlternative(plain.everyTask, seconds, countedIn("s"), "with all checkpoints"),
+    simulated: simulation && describeSimulation(simulation, seconds, countedIn("s")),
   });
 }
 
@@ -177,10 +178,10 @@ function planPeriodic(flags: Flags) {
     "no detectors": describeAlternative(
       work * (1 + plain.overhead),
       seconds,
-      " s",
+      countedIn("s"),
       `in periods of ${formatNumber(plain.work)} s`,
     ),
     "first order": `a period of ${formatNumber(firstOrder.work)} s and ${percent(firstOrder.overhead)}, which is really ${percent(firstOrder.exactOverhead)}`,
-    simulated: simulation && describeSimulation(simulation, seconds, " s"),
+    simulated: simulation && describeSimulation(simulation, seconds, countedIn("s")),
   });
 }

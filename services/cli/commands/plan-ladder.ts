@@ -1,17 +1,17 @@
 import { Command, InvalidArgumentError } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
-import { formatNumber } from "../../../shared/base/table.ts";
 import { rungsOf } from "../../../shared/planning/curve.ts";
 import { type Ladder, type TaskParams, taskRungs } from "../../../shared/planning/ladder.ts";
 import type { Sampling } from "../../../shared/planning/monte-carlo.ts";
 import { batchRules, chainRules } from "../../../shared/planning/policy.ts";
 import { planBatch, simulateBatch } from "../../../shared/planning/task-batch.ts";
 import { planChain, simulateChain } from "../../../shared/planning/task-chain.ts";
-import { examples, printFields, printJson, printLine, printNote, printTable } from "../output.ts";
+import { examples, printFields, printJson, printLine, printNote, printTable, withUnit } from "../output.ts";
 import { parseCount, parseLimit, parseNumber, parsePositive } from "../values.ts";
 import { addCurveOptions, type CurveFlags, loadCurve } from "./plan-curve.ts";
 import {
   addPlanOptions,
+  countedIn,
   describeAlternative,
   describeSimulation,
   type PlanFlags,
@@ -67,17 +67,17 @@ addPlanOptions(addCurveOptions(ladderCommand))
     if (flags.json)
       return printJson({ ...plan, plain, nominal, saving: 1 - energy / plain.energy, rungs: ladder.rungs });
 
-    const unit = rows[0].energy === undefined ? " V²" : " J";
+    const show = rows[0].energy === undefined ? countedIn("V²") : (joules: number) => withUnit(joules, "J");
     const against = (other: typeof plain) =>
-      describeAlternative(other.energy, energy, unit, `unchecked at ${other.voltage} V`);
+      describeAlternative(other.energy, energy, show, `unchecked at ${other.voltage} V`);
     printPolicy();
     printLine();
     printFields({
-      "expected energy": `${formatNumber(energy)}${unit}`,
-      "per correct task": `${formatNumber(energy / flags.tasks)}${unit}`,
+      "expected energy": show(energy),
+      "per correct task": show(energy / flags.tasks),
       "lowest safe": against(plain),
       nominal: safe === highest ? undefined : against(nominal),
-      simulated: simulation && describeSimulation(simulation, energy, unit),
+      simulated: simulation && describeSimulation(simulation, energy, show),
     });
   });
 

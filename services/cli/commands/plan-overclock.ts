@@ -9,6 +9,7 @@ import { parseCount, parsePositive } from "../values.ts";
 import { addCurveOptions, type CurveFlags, loadCurve } from "./plan-curve.ts";
 import {
   addPlanOptions,
+  countedIn,
   describeAlternative,
   describeSimulation,
   type PlanFlags,
@@ -73,7 +74,7 @@ addPlanOptions(addCurveOptions(overclockCommand))
 
     const { outputBits, groupBits, weightSumBits, checksumBits, checkAdditions, checkMultiplications } = checksum;
     const share = percent((checkAdditions + checkMultiplications) / (2 * checksum.multiplyAdds));
-    const unit = " tile times";
+    const show = countedIn("tile times");
     printFields({
       widths: `checksums ${checksumBits} bits, outputs ${outputBits}, input groups ${groupBits}, weight sums ${weightSumBits}`,
       convolution: `${checksum.multiplyAdds} multiply-adds a tile`,
@@ -82,10 +83,10 @@ addPlanOptions(addCurveOptions(overclockCommand))
       afterwards: `down ${stepMhz} MHz on an alarm, up after ${interval} clean tiles`,
       "mean clock": `${formatNumber(plan.meanMhz)} MHz`,
       alarms: `${percent(plan.alarms / tiles)} of tiles; the gain would be gone at ${percent(plan.breakEven)}`,
-      "expected time": `${formatNumber(plan.time)}${unit}, a speed-up of ${plan.speedUp.toFixed(3)}`,
-      plain: describeAlternative(tiles, plan.time, unit, "at the rated clock"),
+      "expected time": `${show(plan.time)}, a speed-up of ${plan.speedUp.toFixed(3)}`,
+      plain: describeAlternative(tiles, plan.time, show, "at the rated clock"),
       "best fixed clock": `${formatNumber(plan.bestFixed.mhz)} MHz, a speed-up of ${plan.bestFixed.speedUp.toFixed(3)}`,
-      simulated: simulation && describeSimulation(simulation, plan.time, unit),
+      simulated: simulation && describeSimulation(simulation, plan.time, show),
       "wrong tiles": simulation && `${simulation.caught} caught, ${simulation.missed} missed`,
       "false alarms": simulation?.falseAlarms,
     });

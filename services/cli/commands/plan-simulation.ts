@@ -28,17 +28,25 @@ export function addPlanOptions(command: Command): Command {
 export const samplingOf = ({ simulate, runs, seed }: PlanFlags): Sampling | undefined =>
   simulate || runs ? { runs, seed } : undefined;
 
+/** Writes a cost with its unit. */
+type Show = (cost: number) => string;
+
+export const countedIn =
+  (unit: string): Show =>
+  (cost) =>
+    `${formatNumber(cost)} ${unit}`;
+
 export const percent = (share: number) => `${(100 * share).toFixed(2)}%`;
 
 /** A cost of the plain alternative, and what the plan saves of it. */
-export function describeAlternative(cost: number, planned: number, unit: string, what: string): string {
+export function describeAlternative(cost: number, planned: number, show: Show, what: string): string {
   if (!Number.isFinite(cost)) return `would never finish ${what}`;
   const change = `${planned <= cost * (1 + 1e-12) ? "saves" : "loses"} ${percent(Math.abs(1 - planned / cost))}`;
-  return `${formatNumber(cost)}${unit} ${what}; the plan ${change}`;
+  return `${show(cost)} ${what}; the plan ${change}`;
 }
 
-export function describeSimulation({ runs, mean, standardError }: Simulation, expected: number, unit: string): string {
-  const measured = `${formatNumber(mean)} ± ${Number(standardError.toPrecision(2))}${unit} over ${runs} runs`;
-  if (standardError <= 1e-12 * mean) return `${formatNumber(mean)}${unit} in each of ${runs} runs`;
+export function describeSimulation({ runs, mean, standardError }: Simulation, expected: number, show: Show): string {
+  const measured = `${show(mean)} ± ${show(Number(standardError.toPrecision(2)))} over ${runs} runs`;
+  if (standardError <= 1e-12 * mean) return `${show(mean)} in each of ${runs} runs`;
   return `${measured}, ${(Math.abs(mean - expected) / standardError).toFixed(1)} standard errors from the expected`;
 }

@@ -3,10 +3,9 @@ import { describeCertificate } from "../../../shared/error/certificate.ts";
 import type { Analysis, TableRow } from "../../../shared/voltage/analysis.ts";
 import { CURVE_COLUMNS } from "../../../shared/voltage/curve-csv.ts";
 import { type Environment, MODEL_NOTICE } from "../../../shared/voltage/operating-point.ts";
-import { printCsv, printFields, printJson, printLine, printNote, printTable } from "../output.ts";
+import { printCsv, printFields, printJson, printLine, printNote, printTable, withUnit } from "../output.ts";
 
 const EXIT_FAILURE = 1;
-const PREFIXES = ["", "m", "µ", "n", "p", "f", "a"];
 
 const keyed = <Row>(...keys: (keyof Row & string)[]): Columns<Row> =>
   Object.fromEntries(keys.map((key) => [key, (row: Row) => (row[key] ?? undefined) as number | string | undefined]));
@@ -17,12 +16,6 @@ const RESULT_COLUMNS = keyed<Analysis>(
   ...(["ambientC", "thetaJa", "status", "vcore", "vbram", "junctionC"] as const),
   ...(["power", "baselinePower", "energy", "baselineEnergy", "delay", "clock"] as const),
 );
-
-/** `0.0123, "W"` gives `12.3 mW`. */
-function withUnit(value: number, unit: string): string {
-  const rank = Math.min(PREFIXES.length - 1, Math.max(0, -Math.floor(Math.log10(value || 1) / 3)));
-  return `${Number((value * 1000 ** rank).toPrecision(4))} ${PREFIXES[rank]}${unit}`;
-}
 
 /** One analysis is printed as an object, several as an array. The command fails if none has a result. */
 export function printAnalyses(analyses: readonly Analysis[], { json, csv }: { json?: boolean; csv?: boolean }): void {
