@@ -70,6 +70,8 @@ addPlanOptions(addCurveOptions(overclockCommand))
     const params = { curve, shape, tiles, ...controller };
     const [checksum, plan, sampling] = [checksumCost(shape), planOverclock(params), samplingOf(flags)];
     const simulation = sampling && simulateOverclock(params, plan.alarms, sampling);
+    if (plan.speedUp < 1)
+      printNote("note: the redone tiles cost more than the faster clock gains; stay at the rated one");
     if (flags.json) return printJson({ shape, checksum, controller, tiles, ...plan, simulation });
 
     const { outputBits, groupBits, weightSumBits, checksumBits, checkAdditions, checkMultiplications } = checksum;
