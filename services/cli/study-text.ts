@@ -3,8 +3,8 @@
 import { formatNumber } from "../../shared/base/table.ts";
 import type { FrontDocument } from "../../shared/study/front-document.ts";
 import { savingOf, tableColumns } from "../../shared/study/point-columns.ts";
-import type { StudySummary } from "../../shared/study/service.ts";
-import { spentText } from "../../shared/study/wording.ts";
+import type { StudyStatus, StudySummary } from "../../shared/study/service.ts";
+import { counted, spentText } from "../../shared/study/wording.ts";
 import { MODEL_NOTICE } from "../../shared/voltage/operating-point.ts";
 import { printLine, printNote, printTable } from "./output.ts";
 
@@ -46,4 +46,13 @@ export function printStudies(studies: readonly StudySummary[]): void {
     points: (study) => study.tally.points,
     best: bestText,
   });
+}
+
+export function jobLengthText({ budget, jobLength }: StudyStatus): string {
+  const { seconds, handOverSeconds, losses, secondsPerLoss, longestSeconds } = jobLength;
+  const rounded = (value: number) => `${Number(value.toPrecision(2))} s`;
+  const measured = `hand-over ${rounded(handOverSeconds)}, ${counted(losses, "job")} lost with a worker`;
+  if ("jobs" in budget) return `about ${rounded(seconds)}, fixed under --jobs (${measured})`;
+  if (longestSeconds === undefined || secondsPerLoss === undefined) return `${rounded(seconds)} (${measured})`;
+  return `${rounded(seconds)} (${measured}; one loss in ${rounded(secondsPerLoss)} allows ${rounded(longestSeconds)})`;
 }

@@ -9,6 +9,7 @@ import type { Imported } from "../../shared/study/import-job.ts";
 import { type MergeOptions, type MergeSummary, mergeStudies } from "../../shared/study/merge.ts";
 import { checkMethods } from "../../shared/study/method-choice.ts";
 import { bestOf, type FrontQuery } from "../../shared/study/objectives.ts";
+import { usualJobSeconds } from "../../shared/study/pace.ts";
 import { type Budget, type JobResult, type Study, serialOf } from "../../shared/study/records.ts";
 import type { StudyService, StudyStatus, StudySummary, Submission } from "../../shared/study/service.ts";
 import {
@@ -19,6 +20,7 @@ import {
   type Store,
   type StudyFilter,
 } from "../../shared/study/store.ts";
+import { searchPart } from "../../shared/study/sweep-plan.ts";
 import { deviceMismatch } from "../../shared/voltage/device.ts";
 import { StudyView } from "./study-view.ts";
 
@@ -141,7 +143,20 @@ export class StoredStudies implements StudyService {
     });
     const best = bestOf(front, study.spec.minimize);
     const failures = [...ledger.failures];
-    return { ...this.summaryOf(study), tally, baseline, best, maxDelay, score, pendingJobs, methods, failures };
+    const { bound } = ledger.lossRecord;
+    const jobLength = { seconds: usualJobSeconds(searchPart(study), bound.longestSeconds), ...bound };
+    return {
+      ...this.summaryOf(study),
+      tally,
+      baseline,
+      best,
+      maxDelay,
+      score,
+      pendingJobs,
+      jobLength,
+      methods,
+      failures,
+    };
   }
 
   /** A server answers many of these, so there a running study's front may be a moment old. */

@@ -120,7 +120,8 @@ export class Worker {
       points: findings.flatMap(({ point }) => point ?? []),
       seconds: (performance.now() - startedAt) / 1000,
       worker: name,
-      handOverSeconds: (loadingMs + this.storingMs) / 1000,
+      handOverSeconds:
+        (loadingMs + this.storingMs) / 1000 + (findings.findLast(({ point }) => point)?.certifySeconds ?? 0),
       ...(attempt > 1 && { losses: attempt - 1 }),
       finishedAt: Date.now(),
     };

@@ -1,6 +1,7 @@
 import type { Point } from "../methods/method.ts";
 import { Front } from "../pareto/front.ts";
 import { hypervolume } from "../pareto/hypervolume.ts";
+import { LossRecord } from "./job-length.ts";
 import { bestOf, isAtMost, OBJECTIVES, objectiveOf, objectivesNamed } from "./objectives.ts";
 import { BASELINE, IMPORT, type JobResult, type StudySpec, SWEEP, type Tally } from "./records.ts";
 import { conditionsOf } from "./sweep-front.ts";
@@ -43,6 +44,7 @@ export class Ledger {
   readonly accounts = new Map<string, Account>();
   /** The latest ones. */
   readonly failures: Failure[] = [];
+  readonly lossRecord = new LossRecord();
   private readonly spec: StudySpec;
   private readonly mainFront: Front<Point>;
   /** Every point that some query could return, apart for each set of extra objectives and operating conditions. */
@@ -56,6 +58,7 @@ export class Ledger {
   /** Returns the rise in the score. */
   record({ job, outcome, sequence }: JobResult): number {
     this.sequence = sequence;
+    this.lossRecord.record(outcome);
     if (job.method === BASELINE) this.baseline ??= outcome.points[0];
     else if (job.method !== SWEEP && job.method !== IMPORT && outcome.state !== "stopped") this.jobs++;
     const joined = outcome.points.filter((point) => this.admit(point));

@@ -38,19 +38,30 @@ export function searchSeconds(seconds: number, spec: StudySpec): number {
   return seconds - Math.min(0.05 * seconds, spec.circuit.gateCount * EXPORT_SECONDS_PER_GATE + reportSeconds(seconds));
 }
 
-/** Nothing when the budget has no room for another job. `jobs` counts the finished and the running ones. */
-export function paceOf({ budget, spec, elapsedSeconds }: Study, jobs: number, slots: number): Pace | undefined {
+/** The length of a job, but for a study's last ones. `longestSeconds` is what the loss of workers allows. */
+export function usualJobSeconds({ budget, spec, elapsedSeconds }: Study, longestSeconds = LONGEST_JOB_SECONDS): number {
   const forSize = spec.circuit.gateCount / GATES_PER_JOB_SECOND;
+  if ("jobs" in budget) return Math.min(Math.max(COUNTED_JOB_SECONDS, forSize), LONGEST_JOB_SECONDS);
+  const total = searchSeconds(budget.seconds, spec);
+  const wanted = Math.max(
+    Math.min(total / JOBS_IN_A_ROW, longestSeconds),
+    Math.min(forSize, total / 4),
+    SHORTEST_JOB_SECONDS,
+  );
+  return Math.min(wanted, LONGEST_JOB_SECONDS, Math.max(FIRST_JOB_SECONDS, forSize, elapsedSeconds / 2));
+}
+
+/** Nothing when the budget has no room for another job. `jobs` counts the finished and the running ones. */
+export function paceOf(study: Study, jobs: number, slots: number, longestSeconds?: number): Pace | undefined {
+  const { budget, spec, elapsedSeconds } = study;
+  const usual = usualJobSeconds(study, longestSeconds);
   if ("jobs" in budget) {
     if (jobs >= budget.jobs) return undefined;
-    const jobSeconds = Math.min(Math.max(COUNTED_JOB_SECONDS, forSize), LONGEST_JOB_SECONDS);
-    return { progress: jobs / budget.jobs, jobSeconds, remainingSeconds: (budget.jobs - jobs) * jobSeconds };
+    return { progress: jobs / budget.jobs, jobSeconds: usual, remainingSeconds: (budget.jobs - jobs) * usual };
   }
   const total = searchSeconds(budget.seconds, spec);
   const left = total - elapsedSeconds;
   if (left < Math.min(SHORTEST_JOB_SECONDS, 0.04 * total)) return undefined;
-  const wanted = Math.max(total / JOBS_IN_A_ROW, Math.min(forSize, total / 4), SHORTEST_JOB_SECONDS);
-  const usual = Math.min(wanted, LONGEST_JOB_SECONDS, Math.max(FIRST_JOB_SECONDS, forSize, elapsedSeconds / 2));
   const jobSeconds = left < 1.5 * usual ? LAST_JOB_FILL * left : usual;
   return { progress: elapsedSeconds / total, jobSeconds, remainingSeconds: left * slots };
 }

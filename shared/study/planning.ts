@@ -97,7 +97,12 @@ export class Planning {
   }
 
   private searchJob(portfolio: Portfolio, study: Study, slots: number): Job | undefined {
-    const pace = paceOf(study, this.ledger.jobs + this.unfinished.size, slots);
+    const pace = paceOf(
+      study,
+      this.ledger.jobs + this.unfinished.size,
+      slots,
+      this.ledger.lossRecord.bound.longestSeconds,
+    );
     const { nextSerial: serial, pending } = this;
     return pace && portfolio.nextJob({ serial, pace, slots, front: this.ledger.front, pending });
   }

@@ -163,7 +163,7 @@ export const outcomeSchema = z.object({
   points: z.array(pointSchema),
   seconds: z.number().nonnegative(),
   worker: z.string(),
-  /** What a job costs its worker besides running it: fetching its inputs, and storing an outcome. */
+  /** What even the shortest job would cost: fetching its inputs, certifying one point, and storing an outcome. */
   handOverSeconds: z.number().nonnegative().optional(),
   /** Earlier deliveries that came to nothing, because their worker was lost. */
   losses: whole.optional(),

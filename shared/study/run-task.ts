@@ -87,6 +87,8 @@ class Context implements JobContext {
   private readonly seed: number;
   private readonly onFinding: (finding: Finding) => void;
   private offers = 0;
+  /** Of the latest offer that passed. It is only reported: no result depends on it. */
+  private certifySeconds = 0;
 
   constructor(task: Task, problem: Problem, onFinding: (finding: Finding) => void) {
     this.task = task;
@@ -145,11 +147,13 @@ class Context implements JobContext {
     const trial = trialNumber(this.task.job.serial, offer);
     const seed = deriveSeed(this.task.spec.seed, "certificate", trial);
     const certificates: Certificate[] = [];
+    const startedAt = performance.now();
     for (const limit of this.limits) {
       const certificate = await certify(reference, network, limit, { seed, trial });
       certificates.push(certificate);
       if (!isWithin(certificate, limit)) return { certificates, passed: false };
     }
+    this.certifySeconds = (performance.now() - startedAt) / 1000;
     return { certificates, passed: true };
   }
 
@@ -190,7 +194,7 @@ class Context implements JobContext {
     };
     // Checked here, because one point that could not be read back would spoil the whole study.
     const point = pointSchema.parse(asJson(fields));
-    this.onFinding({ hash: point.netlist, bytes, point });
+    this.onFinding({ hash: point.netlist, bytes, point, certifySeconds: this.certifySeconds });
     return point;
   }
 }

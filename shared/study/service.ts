@@ -3,6 +3,7 @@ import type { Point } from "../methods/method.ts";
 import { type Sweep, sweepSchema } from "../methods/voltage/settings.ts";
 import type { Outsiders } from "./import.ts";
 import type { Imported } from "./import-job.ts";
+import type { JobBound } from "./job-length.ts";
 import type { Account, Failure } from "./ledger.ts";
 import type { MergeOptions, MergeSummary } from "./merge.ts";
 import type { FrontQuery } from "./objectives.ts";
@@ -34,6 +35,8 @@ export interface StudyStatus extends StudySummary {
   readonly maxDelay?: number;
   readonly score: number;
   readonly pendingJobs: number;
+  /** How long jobs are planned to be, and the bound that the loss of workers sets. */
+  readonly jobLength: JobBound & { readonly seconds: number };
   /** `front` counts the method's points that are on the front now. */
   readonly methods: readonly (Account & { readonly front: number })[];
   readonly failures: readonly Failure[];

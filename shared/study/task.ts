@@ -14,6 +14,8 @@ export interface Finding {
   readonly hash: string;
   readonly bytes: Uint8Array;
   readonly point?: Point;
+  /** What its certificates took. */
+  readonly certifySeconds?: number;
 }
 
 /**

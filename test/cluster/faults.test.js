@@ -81,8 +81,10 @@ async function survive(strike) {
 const lossesIn = (results) => results.reduce((sum, { outcome }) => sum + (outcome.losses ?? 0), 0);
 
 test("a worker is killed", async () => {
-  const { results } = await survive(({ victim }) => victim.process.stop("SIGKILL"));
+  const { results, status } = await survive(({ victim }) => victim.process.stop("SIGKILL"));
   expect(lossesIn(results)).toBeGreaterThan(0);
+  expect(status.jobLength.losses).toBe(lossesIn(results));
+  expect(status.jobLength.longestSeconds).toBeGreaterThan(0);
 });
 
 test("a worker is frozen past its lease, and wakes with a job that another has finished", async () => {

@@ -12,7 +12,7 @@ export const statusCommand = new Command("status")
   .option("--json", "print it as JSON")
   .addHelpText("after", examples("axfront status mul8-1"))
   .action(async (name: string, options: ServiceOptions & { json?: boolean }) => {
-    const { bestText, limitsText } = await import("../study-text.ts");
+    const { bestText, jobLengthText, limitsText } = await import("../study-text.ts");
     const study = await withService(options, (service) => service.status(name));
     if (options.json) return printJson(study);
     const { spec, methods, failures } = study;
@@ -25,6 +25,7 @@ export const statusCommand = new Command("status")
       "max delay": study.maxDelay,
       spent: spentText(study),
       jobs: `${study.tally.jobs} finished, ${study.pendingJobs} pending`,
+      "job length": jobLengthText(study),
       points: study.tally.points,
       best: bestText(study),
     });

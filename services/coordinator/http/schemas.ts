@@ -31,6 +31,13 @@ export const statusSchema = summarySchema.loose().extend({
   maxDelay: z.number().optional(),
   score: z.number(),
   pendingJobs: z.number(),
+  jobLength: z.object({
+    seconds: z.number(),
+    handOverSeconds: z.number(),
+    losses: z.number(),
+    secondsPerLoss: z.number().optional(),
+    longestSeconds: z.number().optional(),
+  }),
   methods: z.array(accountSchema),
   failures: z.array(z.object({ job: z.number(), method: z.string(), reason: z.string() })),
 });
