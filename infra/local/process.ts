@@ -40,6 +40,8 @@ export interface ProcessOptions {
   readonly port?: number;
   readonly env?: NodeJS.ProcessEnv;
   readonly cwd?: string;
+  /** Linux shares a busy machine among sessions, so processes whose speeds are compared must be in one. */
+  readonly inOurSession?: boolean;
   readonly onOutput?: (text: string) => void;
 }
 
@@ -72,9 +74,9 @@ export class LocalProcess {
 
   async start(): Promise<this> {
     const [program, ...args] = [...WITH_PARENT, ...this.#command];
-    const { port, env, cwd, onOutput } = this.#options;
-    // In a group of its own, so that Ctrl-C reaches only its owner, which stops things in order.
-    const child = spawn(program, args, { cwd, env: { ...process.env, ...env }, detached: true });
+    const { port, env, cwd, onOutput, inOurSession } = this.#options;
+    // By default in a session of its own, so that Ctrl-C reaches only its owner, which stops things in order.
+    const child = spawn(program, args, { cwd, env: { ...process.env, ...env }, detached: !inOurSession });
     await once(child, "spawn");
     this.#child = child;
     running.add(child);

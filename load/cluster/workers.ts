@@ -40,7 +40,7 @@ await withCluster(async (cluster, folder) => {
     runs.push(await measure("threads", local, round, cpuMeter({ process })));
     // New workers in each round, since the local threads start cold too.
     const [first, second] = await Promise.all(
-      [1, 2].map(async () => (await cluster.add(["worker", "--threads=1"])).process),
+      [1, 2].map(async () => (await cluster.add(["worker", "--threads=1"], { inOurSession: true })).process),
     );
     const servers = { nats: cluster.nats.process, mongodb: cluster.mongodb.process, coordinator: coordinator.process };
     const cpu = cpuMeter({ ...servers, first, second, process });
