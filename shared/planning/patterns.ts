@@ -1,6 +1,7 @@
 // Periodic patterns of partial detectors against silent errors (Bautista-Gomez and others, 2015). A pattern is segments
 // of work with a detector after each, but for the last: a guaranteed verification and a checkpoint follow that.
 import { InputError } from "../base/input-error.ts";
+import { checkpointInterval } from "./interval.ts";
 import { monteCarlo, type Sampling, type Simulation, waitFor } from "./monte-carlo.ts";
 
 const MAX_DETECTORS = 10_000;
@@ -108,7 +109,8 @@ export function patternOf(types: readonly Detector[], counts: readonly number[],
   const segmentsOf = (work: number) => checks.map((check, at) => ({ ...check, work: work * shares[at] }));
   const overheadAt = (work: number) => patternSeconds(segmentsOf(work), costs) / work - 1;
   const faultFree = costs.checkpoint + sumOf(checks.map(({ cost }) => cost));
-  const estimate = Math.sqrt(faultFree / (costs.errorRate * redone));
+  // An error undoes more than the half period that a crash would, as if it came that much more often.
+  const estimate = checkpointInterval(faultFree, 1 / (2 * redone * costs.errorRate));
   let [low, high] = [Math.min(estimate, 1 / costs.errorRate) / 100, 100 * Math.min(estimate, 1 / costs.errorRate)];
   while (high > low * (1 + 1e-6)) {
     const third = Math.cbrt(high / low);
