@@ -9,8 +9,8 @@ const FAMILIES = [
   { folder: "circuits/iscas85", extension: ".bench", target: referencePath("libraries/mcnc.genlib") },
   { folder: "circuits/epfl", extension: ".aig", target: "lut6" },
 ];
-/** The time grows with the file, from 20 s for the smallest circuits to a quarter of an hour. */
-const SECONDS = { least: 20, perKilobyte: 1.3, most: 900 };
+/** The time grows with the file, to about four minutes for the largest circuit. */
+const SECONDS = { least: 12, perKilobyte: 0.4 };
 
 /** A default study of every ISCAS-85 and EPFL circuit at an error rate of 1%: its front, its time and its memory. */
 export async function everyCircuit(keeper: Keeper, share: number): Promise<string> {
@@ -19,7 +19,7 @@ export async function everyCircuit(keeper: Keeper, share: number): Promise<strin
     for (const file of readdirSync(referencePath(folder)).filter((name) => name.endsWith(extension))) {
       const path = referencePath(folder, file);
       const bySize = extension === ".aig" ? (SECONDS.perKilobyte * statSync(path).size) / 1024 : 0;
-      const seconds = Math.round(share * Math.min(SECONDS.least + bySize, SECONDS.most));
+      const seconds = Math.round(share * (SECONDS.least + bySize));
       const result = await keeper.result(parse(file).name, async (out) => {
         const limit = ["--metric", "er", "--max-error", "1%"];
         const { front, usage } = await explore(out, [path, "--target", target, ...limit, "--time", `${seconds}s`]);
