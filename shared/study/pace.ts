@@ -83,6 +83,6 @@ export class Speedometer {
 
   /** Bounded, because a job may end early or have a fixed cost, and neither says how fast its search is. */
   get speed(): number {
-    return Math.min(Math.max(this.work / this.seconds, 0.1 * NOMINAL_SPEED), 3 * NOMINAL_SPEED);
+    return Math.min(Math.max(this.work / this.seconds, 0.1 * NOMINAL_SPEED), 1.5 * NOMINAL_SPEED);
   }
 }

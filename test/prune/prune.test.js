@@ -4,6 +4,7 @@ import { Random } from "../../shared/base/random.ts";
 import { NetworkBuilder } from "../../shared/circuit/builder.ts";
 import { complement, TABLES } from "../../shared/circuit/truth-table.ts";
 import { estimateError } from "../../shared/error/estimate.ts";
+import { readReference } from "../../shared/error/reference.ts";
 import { sensitivities } from "../../shared/error/sensitivity.ts";
 import { openings } from "../../shared/methods/prune/opener.ts";
 import { removalsBySignificance, significances } from "../../shared/methods/prune/significance.ts";
@@ -72,9 +73,11 @@ test.each(["er", "nhd", "med", "nmed", "mred", "mse"])(
 );
 
 test("the opener sheds most of a wide multiplier, and keeps to each stop", () => {
-  const reference = referenceOf(generateCircuit("mul32").network);
+  const reference = readReference(generateCircuit("mul32")).reference;
   const stops = [0.0002, 0.002];
-  const networks = [...openings(reference, reference.exact, { metric: "mred", stops, work: 1000 }, new Random(1))];
+  const networks = [
+    ...openings(reference, reference.exact, { metric: "mred", stops, work: 1000 }, new Random(1)),
+  ].slice(1);
   expect(networks[1].gates.length).toBeLessThan(reference.exact.gates.length / 4);
   networks.forEach((network, at) => {
     expect(estimateError(reference, network, "mred", { vectors: 2 ** 18, seed: 2 })).toBeLessThan(1.3 * stops[at]);

@@ -59,6 +59,7 @@ const HURRY = { share: 0.1, elasticity: 1 };
 const COST_AS_TIE_BREAK = 1e-7;
 /** Running sums of equal netlists differ by less. */
 const ROUNDING = 1e-9;
+const MAX_OVERHEAD = 0.6;
 const PRICE_RANGE = { lowest: 1e-3, highest: 10 };
 
 /** Runs the annealer through stages, steering the price of each error towards its target. */
@@ -68,6 +69,7 @@ export class Cooling {
   private readonly landscape: Landscape;
   private readonly drawNanoseconds: number;
   private lastDraw = 0;
+  private scheduled = 0;
   private best?: { snapshot: Snapshot; objective: number; error: number; elasticity: number };
 
   /** `elasticity` is the share of the netlist's cost that the whole error budget is first taken to be worth. */
@@ -107,7 +109,8 @@ export class Cooling {
       steeringSteps,
     } = stage;
     const { bench, annealer } = this;
-    const start = bench.workNanoseconds;
+    // Work done since the last stage, or in setting up, comes out of this one.
+    const start = bench.workNanoseconds - Math.min(bench.workNanoseconds - this.scheduled, MAX_OVERHEAD * nanoseconds);
     const firstVisit = annealer.visits;
     for (let step = 1; step <= steeringSteps; step++) {
       const between = ([from, to]: readonly [number, number]) => from + ((to - from) * step) / steeringSteps;
@@ -126,6 +129,7 @@ export class Cooling {
       }
       this.steer(target);
     }
+    this.scheduled = bench.workNanoseconds;
   }
 
   /** The best netlist since the last call. */

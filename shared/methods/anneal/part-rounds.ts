@@ -3,6 +3,9 @@ import type { Params, Report, SplitParams } from "./schemas.ts";
 
 /** A slice gets at least this much work for each gate, a dozen visits or so. */
 const WORK_PER_GATE = 1;
+const SPLIT_WORK_PER_GATE = 0.1;
+/** Of the work that is left. The rest is for merging, without which the slices give no point. */
+const SLICES_SHARE = 0.5;
 /** The merge step reads no more sets of variants at once. */
 const MAX_SLICES = 32;
 /** A round is given up when another netlist has less than this share of its gates. */
@@ -33,13 +36,21 @@ export class PartRounds {
   }
 
   /** Nothing while the round waits for jobs that are running. A new round starts from `best`. */
-  propose({ pending, work, slots }: Situation<Params>, best: Point, temperature: number): Proposal<Params> | undefined {
+  propose(
+    { pending, work, remainingWork, slots }: Situation<Params>,
+    best: Point,
+    temperature: number,
+  ): Proposal<Params> | undefined {
     if (pending.some(({ kind }) => kind === "split" || kind === "merge")) return undefined;
+    const affordable = SLICES_SHARE * remainingWork;
     if (!this.round || best.gateCount < OUTDATED * this.round.split.gateCount) {
-      const slices = Math.min(MAX_SLICES, Math.max(slots, Math.ceil((WORK_PER_GATE * best.gateCount) / work)));
+      const slices = Math.min(
+        MAX_SLICES,
+        Math.max(slots, Math.ceil(Math.min(WORK_PER_GATE * best.gateCount, affordable) / work)),
+      );
       const { netlist, id: parent, error, gateCount } = best;
       const params = { kind: "split", netlist, parent, error, gateCount, slices } as const;
-      return { params, inputs: [netlist] };
+      return { params, inputs: [netlist], work: Math.ceil(SPLIT_WORK_PER_GATE * gateCount) };
     }
     const { split, partition, finishedSlices, artifacts } = this.round;
     const { netlist, parent, slices } = split;
@@ -50,6 +61,8 @@ export class PartRounds {
       pending.some((job) => job.kind === "parts" && job.partition === partition && job.slice === slice);
     const slice = [...Array(slices).keys()].find((each) => !finishedSlices.has(each) && !isRunning(each));
     if (slice === undefined) return undefined;
-    return { params: { ...split, kind: "parts", partition, slice, temperature }, inputs: [netlist, partition] };
+    const params = { ...split, kind: "parts", partition, slice, temperature } as const;
+    const sliceWork = Math.min(work, affordable / Math.max(slots, slices - finishedSlices.size));
+    return { params, inputs: [netlist, partition], work: Math.ceil(sliceWork) };
   }
 }

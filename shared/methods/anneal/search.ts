@@ -173,8 +173,10 @@ class Search {
     const { problem, params, random } = this;
     const searched = 8 * this.cooling.bench.rowBytes;
     const shares = params.bounds.map(({ metric, error }) => {
-      const affordable = Math.floor((CHECK_SHARE * params.work) / workPerVector(problem, network, metric) / searched);
+      const vectorWork = workPerVector(problem, network, metric);
+      const affordable = Math.floor((CHECK_SHARE * params.work) / vectorWork / searched);
       const vectors = searched * Math.max(4, Math.min(affordable, 64));
+      this.cooling.bench.workNanoseconds += 1e6 * vectors * vectorWork;
       return estimateError(problem, network, metric, { vectors, seed: random.seed() }) / (error || Number.MIN_VALUE);
     });
     return Math.max(...shares);

@@ -25,7 +25,8 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
   const start = remapped && isPromising(remapped, given, problem) ? remapped : given;
   const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certificationWork(problem, start, limit) / 2;
   const bounds = [limit, ...(problem.furtherLimits ?? [])].map((each) => {
-    const error = searchLimit(problem, each, { like: start });
+    // A freak in the start's errors must not leave the search nothing to spend.
+    const error = Math.max(searchLimit(problem, each, { like: start }), searchLimit(problem, each) / 2);
     return { metric: each.metric, error: each === limit ? Math.min(error, params.share * limit.maxError) : error };
   });
   const work = Math.max(context.work - overhead, MIN_SEARCH_SHARE * context.work);

@@ -30,6 +30,8 @@ const WORK = {
   rateByte: 0.04,
   blockBit: 0.9,
   block: 12,
+  divisorBit: 2,
+  likelihood: 60,
   window: 25_000,
 } as const;
 
@@ -100,6 +102,9 @@ export class Workbench {
     }
     this.channels.forEach((channel, index) => {
       channel.reset(this.stimulus.likelihoods);
+      const { metric, word } = channel.measure;
+      if (metric === "mred")
+        this.workNanoseconds += 8 * rowBytes * (WORK.divisorBit * word.bits.length + WORK.likelihood);
       this.errors[index] = kernels.channelChange(channel.address, 0, rowBytes, 0, true) / (8 * rowBytes);
       kernels.commit();
     });

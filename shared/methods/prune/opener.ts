@@ -2,9 +2,9 @@ import type { Random } from "../../base/random.ts";
 import { simplify } from "../../circuit/builder.ts";
 import { fanoutsOf, type Network, type Signal } from "../../circuit/network.ts";
 import { valueAt } from "../../circuit/truth-table.ts";
-import { ErrorEvaluator, watchedOperands } from "../../error/estimate.ts";
+import { ErrorEvaluator, estimateError, watchedOperands } from "../../error/estimate.ts";
 import type { Metric, Reference } from "../../error/metrics.ts";
-import { flipVectorsWithin, flipWork, MIN_FLIP_VECTORS, sensitivities } from "../../error/sensitivity.ts";
+import { flipVectorsWithin, flipWork, sensitivities } from "../../error/sensitivity.ts";
 import { signalProbabilities } from "../../mapping/power.ts";
 import { simulationSteps } from "../../simulation/simulator.ts";
 import { applyCuts, type Cut } from "./cuts.ts";
@@ -22,13 +22,15 @@ const CHECK_VECTORS = 32_768;
 const UNSEEN = 1 / 16_384;
 /** Cuts that break the stop by themselves are passed over, this many in a round. */
 const MAX_CULPRITS = 6;
+const RECHECK = { factor: 8, tolerance: 1.5 };
+const PORTS_FIRST_ABOVE = 500;
 const MAX_ROUNDS_PER_STOP = 4;
 /** Another round at the same stop is worth it while the last one removed this share of the logic. */
 const WORTHWHILE = 0.03;
 /** Under `mred` a signal's value at all-zero inputs may be this much dearer: the other turns small results into large. */
 const REST_PREFERENCE = 8;
 
-/** Cuts in bulk: ranks all signals from one sensitivity pass, and takes as many as an exact check allows. */
+/** Cuts in bulk: ranks all signals from one sensitivity pass, and takes as many as a check allows. Yields at each stop. */
 export function* openings(
   reference: Reference,
   start: Network,
@@ -38,31 +40,43 @@ export function* openings(
   const evaluator = new ErrorEvaluator(reference, { vectors: CHECK_VECTORS, seed: random.seed(), metrics: [metric] });
   let network = simplify(start);
   let left = work;
-  for (const [index, stop] of stops.entries()) {
-    const holds = (cut: Network) => {
-      left -= checkWork(cut);
-      return evaluator.estimate(cut, metric) <= stop;
+  const cut = (stop: number, signals: readonly Signal[], passWork: number) => {
+    const vectors = flipVectorsWithin(network, signals.length, passWork);
+    left -= flipWork(network, signals.length, vectors);
+    const ranked = rankCuts(reference, network, signals, { metric, vectors, seed: random.seed() });
+    // The check cannot see errors rarer than its sample, so where one of those would matter nothing is cut.
+    const cuts = ranked.filter(({ stake }) => stake * (metric === "wce" ? 1 : UNSEEN) <= stop);
+    const holds = (candidate: Network) => {
+      left -= checkWork(candidate);
+      return evaluator.estimate(candidate, metric) <= stop;
     };
-    for (let round = 0; round < MAX_ROUNDS_PER_STOP && left > 0; round++) {
-      const passWork = left / (2 * (stops.length - index) + 2);
-      // Inputs and outputs are few, and cutting them first makes a wide datapath small enough to flip every gate.
-      const signals = candidatesOf(
+    network = simplify(
+      applyCuts(
         network,
-        index + round === 0 && flipWork(network, network.gates.length, MIN_FLIP_VECTORS) > passWork / 4,
-      );
-      const vectors = flipVectorsWithin(network, signals.length, passWork);
-      left -= flipWork(network, signals.length, vectors);
-      const ranked = rankCuts(reference, network, signals, { metric, vectors, seed: random.seed() });
-      // The check cannot see errors rarer than its sample, so where one of those would matter nothing is cut.
-      const cuts = ranked.filter(({ stake }) => stake * (metric === "wce" ? 1 : UNSEEN) <= stop);
-      const before = network;
-      network = simplify(
-        applyCuts(
-          network,
-          takeCuts(network, cuts, holds, () => left > 0),
-        ),
-      );
-      if (index + round > 0 && network.gates.length > (1 - WORTHWHILE) * before.gates.length) break;
+        takeCuts(network, cuts, holds, () => left > 0),
+      ),
+    );
+  };
+
+  // Inputs and outputs are few, and cutting them first makes a wide datapath small enough to flip every gate often.
+  if (network.gates.length > PORTS_FIRST_ABOVE) {
+    cut(stops[0] / 2, candidatesOf(network, true), left / 10);
+    yield network;
+  }
+  let portsOnly = false;
+  for (const [index, stop] of stops.entries()) {
+    const trusted = network;
+    for (let round = 0; !portsOnly && round < MAX_ROUNDS_PER_STOP && left > 0; round++) {
+      const before = network.gates.length;
+      cut(stop, candidatesOf(network, false), left / (2 * (stops.length - index) + 2));
+      if (network.gates.length > (1 - WORTHWHILE) * before) break;
+    }
+    // Hundreds of inner cuts can fit themselves to the sample, above all where rare errors are large.
+    const sampling = { vectors: RECHECK.factor * CHECK_VECTORS, seed: random.seed() };
+    portsOnly ||= estimateError(reference, network, metric, sampling) > RECHECK.tolerance * stop;
+    if (portsOnly) {
+      network = trusted;
+      cut(stop, candidatesOf(network, true), left / 10);
     }
     yield network;
     if (left <= 0) return;
