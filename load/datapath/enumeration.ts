@@ -1,15 +1,15 @@
 // The true front of a small space of operators, to hold a search against.
 import { elaborate } from "../../shared/datapath/elaborate.ts";
 import { datapathOf, type Graph, isArithmetic, type NodeSpec } from "../../shared/datapath/graph.ts";
-import { EXACT, EXACT_UNITS, operatorOf, unitsOf } from "../../shared/datapath/operators.ts";
+import { EXACT, EXACT_UNITS, unitKey } from "../../shared/datapath/operators.ts";
 import { ErrorEvaluator } from "../../shared/error/estimate.ts";
 import { readReference } from "../../shared/error/reference.ts";
 import { costsOf } from "../../shared/mapping/costs.ts";
 import { mapAll } from "../../shared/mapping/map.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
+import { mapUnits } from "../../shared/methods/datapath/index.ts";
 import type { Assignment } from "../../shared/methods/datapath/search.ts";
 import { hypervolume } from "../../shared/pareto/hypervolume.ts";
-import { withOperators } from "../../shared/study/load-datapath.ts";
 
 export function smallFilter(factors: readonly number[]): Graph {
   const nodes = factors.flatMap((value, tap): NodeSpec[] => [
@@ -33,13 +33,14 @@ export async function enumerateSpace(graph: Graph, operators: readonly string[],
   }
   const { reference } = readReference(elaborate(datapath, EXACT_UNITS));
   const evaluator = new ErrorEvaluator(reference, { vectors: 2 ** 18, seed: 1 });
-  const units = unitsOf({}, operatorOf);
+  const target = await loadTarget(undefined);
+  // The search's own units, because ABC's result varies by some percent with the structure that it starts from.
+  const units = await mapUnits(datapath, { operators: [...operators], stored: {} }, target);
   const designs = assignments.map((assignment) => {
-    const { network } = elaborate(datapathOf(withOperators(graph, assignment)), units);
+    const { network } = elaborate(datapath, (node) => units[unitKey(node, assignment[node.id])]);
     return { assignment, network, med: evaluator.estimate(network, "med") };
   });
   const within = designs.filter(({ med }) => med <= maxMed);
-  const target = await loadTarget(undefined);
   const mapped = await mapAll(
     within.map(({ network }) => network),
     target,

@@ -90,13 +90,13 @@ async function search(): Promise<void> {
     writeFileSync(join(cwd, "filter.json"), JSON.stringify(graph));
     for (const seed of [1, 2, 3]) {
       const limit = `--metric med --max-error ${maxMed} --operators ${operators} --seed ${seed} --name s${seed}`;
-      const steps = [`datapath explore filter.json ${limit}`, `resume s${seed}`].map((start) => {
-        axfront(`${start} --jobs 3 --threads 1`);
+      const steps = [`datapath explore filter.json ${limit}`, `resume s${seed}`, `resume s${seed}`].map((start) => {
+        axfront(`${start} --jobs 4 --threads 1`);
         const front: FrontDocument = JSON.parse(axfront(`front s${seed} --objectives error,energy --json`).toString());
         const share = shareOf(front.points.map(({ note }) => noteSchema.parse(note).operators));
         return `${(100 * share).toFixed(1)}%`;
       });
-      printLine(`seed ${seed}: ${steps[0]} of the hypervolume after 3 jobs, and ${steps[1]} after 6`);
+      printLine(`seed ${seed}, share of the hypervolume after 4, 8 and 12 jobs: ${steps.join(", ")}`);
     }
   } finally {
     rmSync(cwd, { recursive: true });

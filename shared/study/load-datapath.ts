@@ -22,6 +22,8 @@ export type WithStudies = <Result>(use: (service: StudyService) => Promise<Resul
 export interface LoadedDatapath {
   readonly datapath: Datapath;
   readonly stored: StoredOperators;
+  /** Of a study's design: what its certificate does not cover. */
+  readonly caveat?: string;
 }
 
 /** Says where a fault in the user's input lies. */
@@ -77,16 +79,18 @@ export function withOperators(graph: Graph, operators: Readonly<Record<string, s
   return { ...graph, nodes };
 }
 
-async function designOf(service: StudyService, reference: string): Promise<{ json: Graph; stored: StoredOperators }> {
+async function designOf(service: StudyService, reference: string) {
   const { name, id } = splitReference(reference);
-  const { graph, stored } = datapathOptions.parse((await service.status(name)).spec.options[method.name] ?? {});
+  const { spec } = await service.status(name);
+  const { graph, stored } = datapathOptions.parse(spec.options[method.name] ?? {});
   if (!graph) throw new InputError(`the study "${name}" is not one of "axfront datapath explore"`);
   const point = await pointOf(service, name, id);
   const operators = noteSchema.safeParse(point.note).data?.operators;
   if (!operators && point.certificate.upperBound > 0) throw new InputError(`${point.id} is not a choice of operators`);
   // A point names every operator that is not exact, those that the graph fixed too.
   const nodes = graph.nodes.map((node) => (isArithmetic(node) ? { ...node, operator: undefined } : node));
-  return { json: withOperators({ ...graph, nodes }, operators ?? {}), stored };
+  const caveat = `the limit on ${spec.limit.metric} holds for the study's ${spec.inputs} inputs; other data may exceed it`;
+  return { json: withOperators({ ...graph, nodes }, operators ?? {}), stored, caveat };
 }
 
 /** From a file, `gen:NAME` or `study:NAME[/POINT]`. Every operator is known to fit its node. */
@@ -114,6 +118,6 @@ export async function loadDatapath(
       [stored[name]] = Object.values(found);
     }
     datapath.nodes.filter(isArithmetic).forEach(unitsOf(stored));
-    return { datapath, stored };
+    return { datapath, stored, caveat: design?.caveat };
   });
 }

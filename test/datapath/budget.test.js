@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { stallProbability } from "../../shared/arithmetic/speculative-adder.ts";
 import { Random } from "../../shared/base/random.ts";
 import { planBudget, significances, splitBudget } from "../../shared/datapath/budget.ts";
 import { simulateColumns } from "../../shared/datapath/columns.ts";
@@ -114,6 +115,11 @@ describe("the overclocked ripple adder", () => {
       Math.abs(sum - pairs[at][0] - pairs[at][1]),
     );
     expect(errors.reduce((sum, error) => sum + error) / pairs.length).toBe(truth);
+  });
+
+  test("long carry chains are as rare as Huang, Lach and Robins' corrected table says", () => {
+    const chances = [13, 17, 25, 31].map((run) => stallProbability(64, run).toExponential(3));
+    expect(chances).toEqual(["3.232e-3", "1.869e-4", "6.109e-7", "8.149e-9"]);
   });
 
   test("annealing finds the best of all assignments of two rails to four bits", () => {

@@ -102,9 +102,10 @@ async function run(source: string, data: string, flags: Flags): Promise<void> {
   const { testbenchFiles } = await import("../../../shared/datapath/testbench.ts");
   const { out, json } = flags;
   const mode = modeOf(source, flags);
-  const { datapath, stored } = await loadGraph(source, flags);
+  const { datapath, stored, caveat } = await loadGraph(source, flags);
   const { samples, feed } = await loadFeed(datapath, data, flags.column);
   if (out !== undefined) await checkWritable(join(out, "result.png"));
+  if (caveat) printNote(`note: ${caveat}`);
   const outcome = runTrials(datapath, stored, feed, mode);
   const files: string[] = [];
   if (out !== undefined) {

@@ -17,6 +17,7 @@ import { DEFAULT_CELLS } from "../../voltage/device.ts";
 import type { JobContext, Method, Planner } from "../method.ts";
 import { keepJson, networkText, readJson } from "../variants.ts";
 import { buildUnits } from "./menus.ts";
+import { type Measurement, measurementSchema } from "./power-model.ts";
 import { AssignmentSearch } from "./search.ts";
 import { shortlist } from "./shortlist.ts";
 
@@ -36,20 +37,18 @@ export const datapathOptions = z.object({
 const assignmentSchema = z.record(z.string(), z.string());
 export const noteSchema = z.object({ operators: assignmentSchema });
 
-/** The first job has no `units`: it maps every operator, and stores them. `tried` holds digests of assignments. */
-const params = z.object({
-  units: z.string().optional(),
-  starts: z.array(assignmentSchema),
-  tried: z.array(z.string()),
-});
-const report = z.object({ units: z.string(), tried: z.array(z.string()) });
+/** `tried` holds digests of assignments, and `measured` those that were mapped. */
+const experience = { tried: z.array(z.string()), measured: z.array(measurementSchema) };
+/** The first job has no `units`: it maps every operator, and stores them. */
+const params = z.object({ units: z.string().optional(), starts: z.array(assignmentSchema), ...experience });
+const report = z.object({ units: z.string(), ...experience });
 const unitsSchema = z.record(z.string(), networkText);
 
 type Options = z.infer<typeof datapathOptions>;
 type Params = z.infer<typeof params>;
 type Report = z.infer<typeof report>;
 
-const MOST = { starts: 12, tried: 2000, offers: 16 };
+const MOST = { starts: 12, tried: 2000, measuredGenes: 8000, offers: 16 };
 const SEARCH_SHARE = 0.4;
 const UNITS_WORK = 4000;
 /** A plainly mapped point would lose to the baseline, so even a short job spends this on optimising one. */
@@ -59,6 +58,7 @@ const PATIENCE = 3;
 
 function plan(): Planner<Params, Report> {
   const tried: string[] = [];
+  const measured: Measurement[] = [];
   let units: string | undefined;
   let idle = 0;
   return {
@@ -66,6 +66,7 @@ function plan(): Planner<Params, Report> {
       if (!report) return;
       units ??= report.units;
       tried.push(...report.tried);
+      measured.push(...report.measured);
       idle = report.tried.length > 0 ? 0 : idle + 1;
     },
     propose({ front, pending, random }) {
@@ -74,7 +75,11 @@ function plan(): Planner<Params, Report> {
         .flatMap(({ note }) => noteSchema.safeParse(note).data ?? [])
         .map(({ operators }) => operators);
       const starts = [...found.splice(-1), ...random.shuffle(found)].slice(0, MOST.starts);
-      return { params: { units, starts, tried: tried.slice(-MOST.tried) }, inputs: units === undefined ? [] : [units] };
+      const recent = measured.slice(-Math.ceil(MOST.measuredGenes / (measured.at(0)?.genes.length ?? 1)));
+      return {
+        params: { units, starts, tried: tried.slice(-MOST.tried), measured: recent },
+        inputs: units === undefined ? [] : [units],
+      };
     },
   };
 }
@@ -97,7 +102,7 @@ function recipeFor(networks: readonly Network[], work: number): Recipe {
 }
 
 /** Once for a study. Optimised units foretell the power of the whole much better than plain ones. */
-async function mapUnits(datapath: Datapath, { operators, stored }: Options, target: Target) {
+export async function mapUnits(datapath: Datapath, { operators, stored }: Options, target: Target) {
   const units = buildUnits(datapath, operators, stored);
   const plain = [...units.values()];
   const mapped = await mapAll(plain, target, { recipe: recipeFor(plain, UNITS_WORK) });
@@ -109,7 +114,7 @@ async function run(context: JobContext, job: Params, options: Options): Promise<
   const { target, exact, maxDelay } = problem;
   const datapath = datapathOf(options.graph);
   const units = job.units ? readJson(context, unitsSchema, job.units) : await mapUnits(datapath, options, target);
-  const search = new AssignmentSearch(datapath, options.operators, units, context);
+  const search = new AssignmentSearch(datapath, options.operators, units, job.measured, context);
   search.run(job.starts, SEARCH_SHARE * work);
 
   const recipe = recipeFor([exact], Math.max(work, LEAST_MAPPING_WORK));
@@ -117,15 +122,18 @@ async function run(context: JobContext, job: Params, options: Options): Promise<
   const count = Math.min(MOST.offers, Math.ceil(((1 - SEARCH_SHARE) * work) / workEach));
   const { chosen, refused } = shortlist(context, datapath, search, new Set(job.tried), count);
   const plain = chosen.map(({ network }) => simplify(network));
+  const measured: Measurement[] = [];
   for (const [index, network] of (await mapAll(plain, target, { recipe, maxDelay })).entries()) {
-    const note = { operators: search.assignmentOf(chosen[index].genes) };
+    const { genes, unitPower } = chosen[index];
+    const { power } = costsOf(network, target, problem.inputs);
     await context.offer(network, {
-      note,
-      objectives: energyOf(costsOf(network, target, problem.inputs).power, target),
+      note: { operators: search.assignmentOf(genes) },
+      objectives: energyOf(power, target),
     });
+    measured.push({ genes, unitPower, power });
   }
   const tried = [...chosen, ...refused].map(({ digest }) => digest);
-  return { units: job.units ?? keepJson(context, unitsSchema, units), tried };
+  return { units: job.units ?? keepJson(context, unitsSchema, units), tried, measured };
 }
 
 export const datapath: Method<Options, Params, Report> = {

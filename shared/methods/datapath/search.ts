@@ -8,6 +8,7 @@ import { EXACT, type Units, unitKey } from "../../datapath/operators.ts";
 import { Front } from "../../pareto/front.ts";
 import type { Problem } from "../method.ts";
 import { namesFor } from "./menus.ts";
+import { fitPower, type Measurement } from "./power-model.ts";
 
 /** The operator at each node that has no exact one, by the node's id. */
 export type Assignment = Readonly<Record<string, string>>;
@@ -18,6 +19,8 @@ type Genes = readonly number[];
 export interface Candidate {
   readonly genes: Genes;
   readonly error: number;
+  /** The sum over its units, and what that foretells of the whole. */
+  readonly unitPower: number;
   readonly power: number;
 }
 
@@ -39,6 +42,7 @@ export class AssignmentSearch {
   /** The positions of the sites that have a choice. */
   private readonly open: readonly number[];
   private readonly estimator: Estimator;
+  private readonly powerOf: ReturnType<typeof fitPower>;
   private readonly scored = new Map<string, Candidate>();
   private readonly front = new Front<Candidate>(({ error, power }) => [error, power]);
 
@@ -47,6 +51,7 @@ export class AssignmentSearch {
     datapath: Datapath,
     operators: readonly string[],
     units: Readonly<Record<string, Network>>,
+    measured: readonly Measurement[],
     { problem, random }: { readonly problem: Problem; readonly random: Random },
   ) {
     this.datapath = datapath;
@@ -59,6 +64,12 @@ export class AssignmentSearch {
       })
       .filter(({ menu }) => menu.length > 0);
     this.open = [...this.sites.keys()].filter((site) => this.sites[site].menu.length > 1);
+    const siteOf = new Map(this.open.map((site) => [this.sites[site].node, site]));
+    // Each site alone, and with each that feeds it.
+    const pairs = [...siteOf].flatMap(([node, site]) =>
+      [node, ...node.operands].flatMap((other) => siteOf.get(other) ?? []).map((other) => [site, other] as const),
+    );
+    this.powerOf = fitPower(measured, pairs);
     const { inputs, target } = problem;
     this.estimator = new Estimator(datapath, {
       propagation: "affine",
@@ -114,9 +125,10 @@ export class AssignmentSearch {
   private score(genes: Genes): void {
     const key = genes.join();
     if (this.scored.has(key)) return;
-    const { errors, power } = this.estimator.estimate(this.unitsOf(genes));
+    const { errors, power: unitPower } = this.estimator.estimate(this.unitsOf(genes));
     const metric = DATAPATH_METRICS.find((name) => name === this.problem.limit.metric) ?? "med";
-    const candidate = { genes, power, error: overallFigures(this.datapath, errors)[metric] };
+    const error = overallFigures(this.datapath, errors)[metric];
+    const candidate = { genes, error, unitPower, power: this.powerOf(genes, unitPower) };
     // The first always joins, so that there is a parent.
     if (candidate.error <= this.ceiling || this.scored.size === 0) this.front.add(candidate);
     this.scored.set(key, candidate);

@@ -9,7 +9,7 @@ import { aimsOf, errorsOf, loadOf } from "../finish.ts";
 import type { JobContext } from "../method.ts";
 import type { AssignmentSearch, Candidate } from "./search.ts";
 
-const SIMULATED = { candidates: 64, vectors: 2 ** 15 };
+const SIMULATED = { candidates: 48, earlier: 24, vectors: 2 ** 15 };
 
 const objectives = ({ error, power }: Candidate) => [error, power];
 
@@ -40,12 +40,13 @@ export function shortlist(
   const isNew = (candidate: Candidate) => !tried.has(digestOf(candidate));
   const limits = aimsOf(problem, problem.exact);
   const evaluator = new ErrorEvaluator(problem, { vectors: SIMULATED.vectors, seed: random.seed() });
-  // Tried ones take part too, since they show where the front has gaps.
   const promising = peeled(search.candidates, SIMULATED.candidates, (front, room) =>
-    thinned(front, objectives, room, [front[0], random.pick(front)]),
+    thinned(front.filter(isNew), objectives, room, [front[0], random.pick(front)]),
   );
+  // Tried ones on the front take part too, since they show where it has gaps.
+  const earlier = frontOf(search.candidates, objectives).filter((candidate) => !isNew(candidate));
   // From here on, an error is a share of the limit.
-  const simulated = promising.map((candidate) => {
+  const simulated = [...promising, ...thinned(earlier, objectives, SIMULATED.earlier, [])].map((candidate) => {
     const network = stitch(datapath, search.unitsOf(candidate.genes));
     const error = loadOf(errorsOf(network, evaluator, limits), limits);
     return { ...candidate, digest: digestOf(candidate), network, error };
