@@ -132,12 +132,12 @@ async function mapInSlices(
   return sweep(joinSlices(task.network, mapped));
 }
 
-/** ABC's optimisers stop on an assertion now and then; plain mapping is the way out. */
+/** ABC's optimisers stop on an assertion now and then; plain mapping is the way out. Too long a batch is halved. */
 async function runOrFallBack(tasks: readonly MappingTask[], target: Target, seed: number): Promise<Network[][]> {
   try {
     return await runTasks(tasks, target, new Random(seed));
   } catch (error) {
-    if (!(error instanceof AbcFailure) || tasks[0].recipe === PLAIN) throw error;
+    if (!(error instanceof AbcFailure) || (tasks.length === 1 && tasks[0].recipe === PLAIN)) throw error;
     if (tasks.length === 1) return runOrFallBack([{ ...tasks[0], recipe: PLAIN }], target, seed);
     const half = tasks.length >> 1;
     const first = await runOrFallBack(tasks.slice(0, half), target, seed);
