@@ -19,7 +19,7 @@ const WARM_UP_MS = 10_000;
 
 const option = (value: number) => ({ type: "string", default: `${value}` }) as const;
 const { values } = parseArgs({
-  options: { workers: option(200), seconds: option(60), "job-ms": option(250), points: option(2) },
+  options: { workers: option(200), threads: option(1), seconds: option(60), "job-ms": option(250), points: option(2) },
 });
 
 /** Runs one real job, and returns a runner that gives its report again, with new netlists near its best point. */
@@ -57,15 +57,16 @@ await withCluster(async (cluster) => {
   const stop = new AbortController();
   const log = createLog("warn");
   const working: Promise<void>[] = [];
+  const threads = Number(values.threads);
   let stored = 0;
   for (let index = 0; index < Number(values.workers); index++) {
     const { nats, store, close } = await connectToCluster({ nats: cluster.nats, mongodb: cluster.mongodb.url }, log);
-    const queue = await JetStreamReceiver.open(nats, 1, log);
-    const worker = new Worker({ name: `${index}`, store, queue, runner, threads: 1, log, onStored: () => stored++ });
+    const queue = await JetStreamReceiver.open(nats, threads, log);
+    const worker = new Worker({ name: `${index}`, store, queue, runner, threads, log, onStored: () => stored++ });
     working.push(worker.work(stop.signal).finally(close));
   }
   await service.resume(name, { seconds: 86_400 });
-  await sleep(WARM_UP_MS);
+  await sleep(WARM_UP_MS + Number(values["job-ms"]));
 
   const servers = { coordinator: coordinator.process, MongoDB: cluster.mongodb.process, NATS: cluster.nats.process };
   const cpu = cpuMeter({ ...servers, workers: process });
@@ -73,7 +74,13 @@ await withCluster(async (cluster) => {
   await sleep(1000 * Number(values.seconds));
   const jobs = stored - before.stored;
   const rate = (1000 * jobs) / (performance.now() - before.ms);
-  printFields({ workers: values.workers, "points a job": values.points, jobs, "jobs a second": Math.round(rate) });
+  printFields({
+    workers: values.workers,
+    "threads of each": threads,
+    "points a job": values.points,
+    jobs,
+    "jobs a second": Math.round(rate),
+  });
   printCpu(cpu(), jobs, "job");
   stop.abort();
   await Promise.all(working);
