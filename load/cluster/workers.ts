@@ -10,7 +10,7 @@ import type { StudyService } from "../../shared/study/service.ts";
 import { cpuMeter, MUL8_LIMIT, studyOf, verdict, withCluster } from "./measure.ts";
 
 const { values } = parseArgs({
-  options: { seconds: { type: "string", default: "60" }, rounds: { type: "string", default: "2" } },
+  options: { seconds: { type: "string", default: "120" }, rounds: { type: "string", default: "2" } },
 });
 const seconds = Number(values.seconds);
 

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Method } from "../../shared/methods/method.ts";
+import { searchSeconds } from "../../shared/study/pace.ts";
 import { Planning } from "../../shared/study/planning.ts";
 import type { PoolShare } from "../../shared/study/pool-share.ts";
 import { type JobSender, UnsendableJobError } from "../../shared/study/queue.ts";
@@ -8,6 +9,8 @@ import { changeStudy, requiredStudy, resultsAfter, type Store } from "../../shar
 
 /** How soon it notices, without a hint from the queue, that a job has finished or the study was stopped. */
 const TICK_MS = 200;
+/** The same in a server, whose store is dearer to ask, until a study's time is nearly up. */
+const SLOW_TICK_MS = 1000;
 /** With many jobs out it lets a few finish, since reading several costs little more than reading one. */
 const GATHER_MS = { perJob: 0.2, most: 40 };
 const SAVE_MS = 1000;
@@ -37,6 +40,10 @@ export async function coordinate(name: string, deps: CoordinatorDeps, leave?: Ab
   if (study.state === "running") await new Coordinator(study, deps).run(leave);
 }
 
+function isNearlyOver({ budget, spec, elapsedSeconds }: Study): boolean {
+  return "seconds" in budget && 1000 * (searchSeconds(budget.seconds, spec) - elapsedSeconds) < 2 * SLOW_TICK_MS;
+}
+
 class Coordinator {
   private readonly deps: CoordinatorDeps;
   private readonly name: string;
@@ -44,6 +51,7 @@ class Coordinator {
   private clock: { readonly seconds: number; readonly sinceMs: number; readonly rate: number };
   private savedMs = Number.NEGATIVE_INFINITY;
   private republishedMs = Number.NEGATIVE_INFINITY;
+  private tickMs = TICK_MS;
   private hasStarted = false;
   private isHinted = false;
   private wake = () => {};
@@ -61,7 +69,7 @@ class Coordinator {
       this.wake();
     });
     try {
-      while (!leave?.aborted && (await this.step())) await this.rest();
+      while (!leave?.aborted && (await this.step())) await this.rest(this.tickMs);
     } finally {
       unwatch();
     }
@@ -79,6 +87,7 @@ class Coordinator {
       await this.publish(jobs);
       const ending = this.planning.ending(study);
       if (!ending) {
+        this.tickMs = this.deps.pool && !isNearlyOver(study) ? SLOW_TICK_MS : TICK_MS;
         if (performance.now() - this.savedMs > SAVE_MS) await this.save();
         return true;
       }
@@ -160,11 +169,11 @@ class Coordinator {
   }
 
   /** Always lets timers and signals run, however fast the jobs come. */
-  private async rest(): Promise<void> {
+  private async rest(tickMs = TICK_MS): Promise<void> {
     const gatherMs = Math.floor(Math.min(GATHER_MS.perJob * this.planning.pending.length, GATHER_MS.most));
     if (gatherMs > 0) await sleep(gatherMs);
     await new Promise<void>((resolve) => {
-      const timer = setTimeout(resolve, TICK_MS);
+      const timer = setTimeout(resolve, tickMs);
       this.wake = () => {
         clearTimeout(timer);
         setImmediate(resolve);

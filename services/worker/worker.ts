@@ -51,6 +51,7 @@ export class Worker {
     sizeCalculation: (bytes) => bytes.length || 1,
   });
 
+  private readonly fetching = new Map<string, Promise<Uint8Array | undefined>>();
   /** Running ones only. If one is stopped meanwhile, the queue's recall says so. */
   private readonly studies = new LRUCache<string, Study>({ max: 100, ttl: STUDY_KEPT_MS });
   /** How long the last outcome took to store, which an outcome cannot know of itself. */
@@ -94,12 +95,19 @@ export class Worker {
     if (!study || !isUnfinished) return undefined;
     const blobs = new Map<string, Uint8Array>();
     for (const hash of isWanted(study, job) ? hashesFor(study, job) : []) {
-      const bytes = this.blobs.get(hash) ?? (await store.blob(hash));
+      const bytes = this.blobs.get(hash) ?? (await this.fetch(hash));
       if (!bytes) continue;
       this.blobs.set(hash, bytes);
       blobs.set(hash, bytes);
     }
     return { study, blobs };
+  }
+
+  /** Threads that want the same blob at once share one reading. */
+  private fetch(hash: string): Promise<Uint8Array | undefined> {
+    const reading = this.fetching.get(hash) ?? this.deps.store.blob(hash).finally(() => this.fetching.delete(hash));
+    this.fetching.set(hash, reading);
+    return reading;
   }
 
   private async studyOf(job: Job): Promise<Study | undefined> {

@@ -34,3 +34,9 @@ export function batched<Item, Result>(command: (items: Item[]) => Promise<Result
       isBusy = true;
     });
 }
+
+/** A filter's value for a batch of ids. The server has a quick path for a single one. */
+export function oneOf(ids: readonly string[]): string | { $in: string[] } {
+  const distinct = [...new Set(ids)];
+  return distinct.length === 1 ? distinct[0] : { $in: distinct };
+}

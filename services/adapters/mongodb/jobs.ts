@@ -1,7 +1,7 @@
 import { type Collection, type Db, type Document, Timestamp } from "mongodb";
 import { contentHash } from "../../../shared/base/hash.ts";
 import { type Job, type JobResult, jobSchema, type Outcome, outcomeSchema } from "../../../shared/study/records.ts";
-import { batched } from "./batcher.ts";
+import { batched, oneOf } from "./batcher.ts";
 import type { BlobBucket } from "./blobs.ts";
 import { duplicatesIn, insertNew } from "./writes.ts";
 
@@ -51,10 +51,12 @@ export class JobCollection {
     return insertNew(this.jobs, documents);
   });
 
-  async isUnfinished({ study, serial }: Job): Promise<boolean> {
-    const found = await this.jobs.findOne({ _id: idOf(study, serial) }, { projection: { place: 1 } });
-    return typeof found?.place === "number" && found.place < 0;
-  }
+  readonly isUnfinished = batched(async (jobs: Job[]) => {
+    const ids = jobs.map(({ study, serial }) => idOf(study, serial));
+    const found = await this.jobs.find({ _id: oneOf(ids) }, { projection: { place: 1 } }).toArray();
+    const unfinished = new Set(found.flatMap(({ _id, place }) => (typeof place === "number" && place < 0 ? _id : [])));
+    return ids.map((id) => unfinished.has(id));
+  });
 
   async unfinished(study: string): Promise<Job[]> {
     const found = await this.jobs.find({ study, place: UNFINISHED }).sort({ place: -1 }).toArray();

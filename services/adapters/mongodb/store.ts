@@ -4,7 +4,7 @@ import { InputError } from "../../../shared/base/input-error.ts";
 import { type Job, type JobResult, type Outcome, type Study, studySchema } from "../../../shared/study/records.ts";
 import { type Blobs, STORE_FORMAT, type Store, type StudyFilter } from "../../../shared/study/store.ts";
 import { safeMessageOf, withoutSecrets } from "../server-url.ts";
-import { batched } from "./batcher.ts";
+import { batched, oneOf } from "./batcher.ts";
 import { BlobBucket } from "./blobs.ts";
 import { JobCollection } from "./jobs.ts";
 import { insertNew } from "./writes.ts";
@@ -100,10 +100,7 @@ export class MongoStore implements Store {
   }
 
   readonly study = batched(async (names: string[]): Promise<(Study | undefined)[]> => {
-    const distinct = [...new Set(names)];
-    const found = await this.studyDocuments
-      .find({ _id: distinct.length === 1 ? names[0] : { $in: distinct } })
-      .toArray();
+    const found = await this.studyDocuments.find({ _id: oneOf(names) }).toArray();
     const byName = new Map(found.map((document) => [document._id, this.parsed.memo(document.study)]));
     return names.map((name) => byName.get(name));
   });
