@@ -22,9 +22,17 @@ test("jobs of every method pass through NATS, and both workers take some", async
   const groups = names
     .filter((name) => name !== "blasys")
     .map((name) => (name === "merge" ? ["blasys", name] : [name]));
+  const start = async (group) => {
+    if (group[0] !== "datapath")
+      return submit(url, { ...study, methods: group, ...(group.length === 1 && { budget: { jobs: 1 } }) });
+    const graph = ["gen:adder", "--metric=med", "--max-error=4", "--jobs=1"];
+    const { status, stdout, stderr } = await axfront(["datapath", "explore", ...graph, "--detach", `--server=${url}`]);
+    expect(status, stderr).toBe(0);
+    return stdout.trim();
+  };
   const done = [];
   for (const group of groups) {
-    const name = await submit(url, { ...study, methods: group, ...(group.length === 1 && { budget: { jobs: 1 } }) });
+    const name = await start(group);
     await eventually(async () => {
       const ran = (await resultsOf(url, name)).map(({ job }) => job.method);
       expect(ran).toEqual(expect.arrayContaining(group));
