@@ -18,6 +18,8 @@ export const variantSetSchema = z.object({
   base: z.object({ id: z.string(), netlist: z.string() }),
   artifact: z.string(),
   count: z.int().positive(),
+  /** Its own method merges it during the study. */
+  isClaimed: z.boolean().optional(),
 });
 export type VariantSet = z.infer<typeof variantSetSchema>;
 

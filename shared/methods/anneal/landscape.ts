@@ -28,7 +28,7 @@ const MIN_VECTORS = 8192;
 const MAX_VECTORS = 2 ** 20;
 const MAX_COMPLETE_VECTORS = 2 ** 18;
 /** For the rows of all signals. Trials may need as much again. */
-const MAX_ROW_BYTES = 2 ** 27;
+const MAX_ROW_BYTES = 2 ** 26;
 /** The root mean square error that is typical under a worst-case limit, as a share of it. */
 const GUIDE_SHARE = 0.3;
 /** In units of a mean error, and of a guide: for that, a flip of about four times the worst case. */

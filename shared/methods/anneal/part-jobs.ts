@@ -35,5 +35,6 @@ export function runParts(context: JobContext, params: PartsParams): Report {
     .variantsOf(parts, flipVectors)
     .flat()
     .map((variant) => ({ ...variant, error: params.error + variant.error }));
-  return { variants: keepVariants(context, { id: params.parent, netlist: params.netlist }, variants) };
+  const kept = keepVariants(context, { id: params.parent, netlist: params.netlist }, variants);
+  return { variants: kept && { ...kept, isClaimed: true } };
 }

@@ -28,7 +28,9 @@ type ChooseParams = Extract<MergeParams, { task: "choose" }>;
 
 /** Of one base, the newest. */
 const MAX_SETS = 32;
-const SEARCH_SHARE = 0.5;
+const SEARCH_SHARE = 0.35;
+/** What remapping may take. Checks and certificates need the rest. */
+const FINISH_SHARE = 0.2;
 /** Measured, for each simulation step: the work of stitching and compiling a netlist, and of running one page. */
 const STEP_WORK = { compile: 1.5e-3, page: 4e-5 };
 const MAX_PAGES = 16;
@@ -61,7 +63,8 @@ function plan(baseline: Point): Planner<MergeParams, null> {
     },
     propose({ variants, front, pending }) {
       const busy = new Set(pending.map((params) => params.task === "choose" && params.base));
-      return choiceJobs(variants, [baseline, ...front]).find(
+      const unclaimed = variants.filter((set) => !set.isClaimed);
+      return choiceJobs(unclaimed, [baseline, ...front]).find(
         ({ params, key = "" }) => !done.has(key) && !busy.has(params.base),
       );
     },
@@ -85,7 +88,12 @@ async function choose(context: JobContext, params: ChooseParams): Promise<void> 
     measureLoad: (network) => loadOf(errorsOf(network, evaluator, limits), limits),
   });
   const stops = choices.map((choice) => ({ load: choice.load, network: () => stitch(base, choice.variants) }));
-  await offerTrail(context, stops, { parent: params.parent, limits, vectors, isFinal: true });
+  await offerTrail({ ...context, work: FINISH_SHARE * context.work }, stops, {
+    parent: params.parent,
+    limits,
+    vectors,
+    isFinal: true,
+  });
 }
 
 export const merge: Method<unknown, MergeParams, null> = {
