@@ -5,7 +5,7 @@ import { everyCircuit } from "./every-circuit.ts";
 import { againstEvoApprox } from "./evoapprox.ts";
 import { Keeper } from "./keeper.ts";
 import { partScaling } from "./part-scaling.ts";
-import { type Result, runCase } from "./run-case.ts";
+import { type Failure, failureOf, type Result, runCase } from "./run-case.ts";
 import { type Case, casesOf, SUITES, type Suite } from "./suites.ts";
 import { suiteTable, writeIntoDocs } from "./tables.ts";
 
@@ -41,12 +41,12 @@ const options = command.opts<{
 }>();
 
 async function runSuite(suite: Suite, keeper: Keeper): Promise<string> {
-  const done: [Case, Result][] = [];
+  const done: [Case, Result | Failure][] = [];
   for (const item of casesOf(suite)) {
-    const run = (folder: string) => runCase(item, options.share * item.seconds, options.seed, folder);
-    const result = await keeper.result(item.name, run);
+    const run = (folder: string) => runCase(item, options.share * item.seconds, options.seed, folder).catch(failureOf);
+    const result = await keeper.result<Result | Failure>(item.name, run);
     if (result) done.push([item, result]);
-    if (result?.failure) process.exitCode = 1;
+    if (result && "failure" in result) process.exitCode = 1;
   }
   return suiteTable(suite, done);
 }

@@ -10,8 +10,16 @@ export interface Result extends Usage {
   /** These two are the judge's. */
   readonly area: number;
   readonly error: number;
-  /** Why it does not count. */
-  readonly failure?: string;
+}
+
+/** Why a case does not count. */
+export interface Failure {
+  readonly failure: string;
+}
+
+/** The last line that the command or the judge wrote. */
+export function failureOf(error: Error): Failure {
+  return { failure: (error.message.trim().split("\n").at(-1) ?? "").replace(/^error: /, "") };
 }
 
 const figure = z.number().nullish();
@@ -43,8 +51,8 @@ export async function runCase(item: Case, seconds: number, seed: number, folder:
     (verdict.depth ?? 0) > (item.max_depth ?? Number.POSITIVE_INFINITY) && `depth ${verdict.depth} is over the limit`,
     (verdict.widest_lut ?? 0) > Number(target.replace("lut", "")) && "a LUT is too wide",
   ];
-  const failure = faults.filter(Boolean).join("; ") || undefined;
-  return { ...usage, seconds, baselineArea: front.baseline?.area ?? Number.NaN, area, error, failure };
+  if (faults.some(Boolean)) throw new Error(faults.filter(Boolean).join("; "));
+  return { ...usage, seconds, baselineArea: front.baseline?.area ?? Number.NaN, area, error };
 }
 
 async function judge({ circuit, target, metric }: Case, folder: string) {

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { projectRoot } from "./reference.ts";
-import type { Result } from "./run-case.ts";
+import type { Failure, Result } from "./run-case.ts";
 import type { Case, Suite } from "./suites.ts";
 
 export function markdownTable(header: readonly string[], rows: readonly (readonly (string | number)[])[]): string {
@@ -18,8 +18,8 @@ function scoreOf({ unit }: Case, { area, baselineArea }: Result): number {
 
 export const ratioOf = (item: Case, result: Result) => scoreOf(item, result) / item.reference;
 
-export function suiteTable(suite: Suite, done: readonly (readonly [Case, Result])[]): string {
-  const passed = done.filter(([, result]) => !result.failure);
+export function suiteTable(suite: Suite, done: readonly (readonly [Case, Result | Failure])[]): string {
+  const passed = done.flatMap(([item, result]) => ("failure" in result ? [] : [[item, result] as const]));
   const rows = passed.map(([item, result]) => [
     item.name,
     `${rounded(result.seconds, 3)} of ${item.seconds}`,
@@ -35,7 +35,9 @@ export function suiteTable(suite: Suite, done: readonly (readonly [Case, Result]
   const wins = passed.filter(([item, result]) => ratioOf(item, result) <= 1).length;
   const without = suite.outliers ? ` without ${suite.outliers.join(", ")}` : "";
   const aim = suite.aim ? ` (aim: ${suite.aim.toFixed(2)} or less)` : "";
-  const failures = done.flatMap(([item, { failure }]) => (failure ? [`\n**Failed:** ${item.name}: ${failure}.`] : []));
+  const failures = done.flatMap(([item, result]) =>
+    "failure" in result ? [`\n**Failed:** ${item.name}: ${result.failure}.`] : [],
+  );
   return [
     markdownTable(["Case", "Seconds", "Baseline", "Ours", "Reference", "Ratio", "Error / bound"], rows),
     `\nGeometric mean${without}: **${mean.toFixed(3)}**${aim}. At or under the reference: ${wins} of ${done.length}.`,
