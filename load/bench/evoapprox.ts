@@ -55,7 +55,7 @@ export const againstEvoApprox = (metric: Metric) => async (keeper: Keeper, share
     });
     results.push(...(result ?? []));
   }
-  const rows = results.map(({ name, seconds, error, area, ours }) => [name, seconds, rounded(error), area, ours]);
+  const rows = results.map(({ name, seconds, error, area, ours }) => [name, seconds, rounded(error, 6), area, ours]);
   const matched = results.filter(({ area, ours }) => ours <= area).length;
   const table = markdownTable(["Circuit", "Study, s", `\`${metric}\``, "Its area", "Ours"], rows);
   return `${table}\n\nNo larger: ${matched} of ${results.length}.`;
