@@ -1,7 +1,7 @@
 import type { Word } from "../circuit/circuit.ts";
 import type { Network, Signal } from "../circuit/network.ts";
 import { Simulator, simulationSteps } from "../simulation/simulator.ts";
-import { vectorSource } from "../simulation/vectors.ts";
+import { addWhere, vectorSource } from "../simulation/vectors.ts";
 import type { Metric, Reference } from "./metrics.ts";
 
 /** What flipping one signal does to a network's own outputs, on a few vectors. Pairs are by the signal's value. */
@@ -89,10 +89,6 @@ function summarise(values: Uint32Array, start: number, length: number, errorsAt:
     }
   }
   return { vectors, errors, observed };
-}
-
-function addWhere(sums: Float64Array, vectors: number, amount: number): void {
-  for (let left = vectors; left !== 0; left &= left - 1) sums[31 - Math.clz32(left & -left)] += amount;
 }
 
 /** Gives the errors of the 32 vectors in one element of the rows, against the undisturbed copy. */

@@ -40,9 +40,12 @@ export function signalProbabilities(network: Network, inputs: InputDistribution)
   return ones.map((count) => count / (runs * VECTORS_PER_RUN));
 }
 
+/** Of a signal that is 1 with this probability, in independent vectors. */
+export const toggleRate = (one: number) => 2 * one * (1 - one);
+
 /** Successive vectors are taken as independent, and glitches are not counted. */
 export function powerOf(network: Network, target: Target, probabilities: Float64Array): Power {
-  const toggles = probabilities.map((one) => 2 * one * (1 - one));
+  const toggles = probabilities.map(toggleRate);
   if (target.kind === "cells" && target.library.format === "liberty") {
     return libertyPower(network, target.library, probabilities, toggles);
   }

@@ -114,6 +114,11 @@ export function bitAt(row: Uint32Array, vector: number): number {
   return (row[vector >> 5] >>> (vector & 31)) & 1;
 }
 
+/** Adds to the sum of each vector whose bit is set in one element of a row. */
+export function addWhere(sums: Float64Array, vectors: number, amount: number): void {
+  for (let left = vectors; left !== 0; left &= left - 1) sums[31 - Math.clz32(left & -left)] += amount;
+}
+
 /** Where vectors are written. A `Simulator` is one. */
 export interface InputRows {
   readonly inputs: readonly Uint32Array[];

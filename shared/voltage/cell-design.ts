@@ -5,7 +5,7 @@ import type { CellLibrary } from "../circuit/cell-library.ts";
 import { fanoutsOf, type Network } from "../circuit/network.ts";
 import { TABLES } from "../circuit/truth-table.ts";
 import { cellOf, smallestCell } from "../mapping/cells.ts";
-import { POWER_CLOCK_MHZ, powerOf } from "../mapping/power.ts";
+import { POWER_CLOCK_MHZ, powerOf, toggleRate } from "../mapping/power.ts";
 import { timingOf } from "../mapping/timing.ts";
 import type { Design } from "./chip.ts";
 import { packClusters } from "./clusters.ts";
@@ -52,7 +52,7 @@ export function cellDesign(
     signalNodes.push(timing.addNode(arcs));
     const load = loads[2 * signal] + cell.inputs.reduce((sum, pin) => sum + pin.capacitance, 0) / 2;
     const one = activity.probabilities[signal];
-    independentLoad += 2 * one * (1 - one) * load;
+    independentLoad += toggleRate(one) * load;
     energy[tile] += activity.toggles[signal] * load;
     leakage[tile] += library.format === "liberty" ? cell.leakage * 1e-6 : cell.area * units.wattsPerArea;
   });

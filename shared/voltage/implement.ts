@@ -1,7 +1,7 @@
 import { InputError } from "../base/input-error.ts";
 import { deriveSeed, Random } from "../base/random.ts";
 import type { Target } from "../circuit/cell-library.ts";
-import { signalProbabilities } from "../mapping/power.ts";
+import { signalProbabilities, toggleRate } from "../mapping/power.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
 import { clockedToggles } from "./activity.ts";
 import type { BlockCircuit } from "./block-circuit.ts";
@@ -33,9 +33,7 @@ export function implement(circuit: BlockCircuit, params: ImplementParams): Chip 
   const random = (purpose: string) => new Random(deriveSeed(seed, purpose));
   const probabilities = signalProbabilities(circuit.network, params.inputs);
   const toggles =
-    inputRate === undefined
-      ? probabilities.map((one) => 2 * one * (1 - one))
-      : clockedToggles(circuit, inputRate, random("activity"));
+    inputRate === undefined ? probabilities.map(toggleRate) : clockedToggles(circuit, inputRate, random("activity"));
   if (device.kind === "fpga" && target.kind === "lut") {
     return new Chip(fpgaDesign(circuit, toggles, device, random("placement"), params.leastSide));
   }

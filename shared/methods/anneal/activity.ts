@@ -1,12 +1,11 @@
 import type { Signal } from "../../circuit/network.ts";
 import { valueAt } from "../../circuit/truth-table.ts";
+import { toggleRate } from "../../mapping/power.ts";
 import type { AnnealKernels } from "./kernel-api.ts";
 import type { Netlist } from "./netlist.ts";
 import type { Shape, Structure } from "./palette.ts";
 
 const MAX_COUNTED_BYTES = 1024;
-
-export const toggleRate = (one: number) => 2 * one * (1 - one);
 
 /** Makes each gate's cost its power, which follows how often its fanins toggle. */
 export class Activity {

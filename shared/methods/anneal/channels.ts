@@ -2,6 +2,7 @@ import type { Word } from "../../circuit/circuit.ts";
 import type { Signal } from "../../circuit/network.ts";
 import type { Metric } from "../../error/metrics.ts";
 import type { Arena } from "../../simulation/arena.ts";
+import { addWhere } from "../../simulation/vectors.ts";
 import type { AnnealKernels } from "./kernel-api.ts";
 
 /** One error that the search holds in bounds: a metric of one word, or of all outputs for `er` and `nhd`. */
@@ -110,12 +111,10 @@ export class Channel {
     const sizes = new Float64Array(32);
     for (let at = 0; at < signs.length; at++) {
       const negative = word.signed ? signs[at] : 0;
-      const add = (vectors: number, worth: number) => {
-        for (let left = vectors; left !== 0; left &= left - 1) sizes[31 - Math.clz32(left & -left)] += worth;
-      };
       sizes.fill(0);
-      add(negative, one);
-      for (let bit = 0; bit < this.exactRows.length; bit++) add(this.exactRows[bit][at] ^ negative, one * 2 ** bit);
+      addWhere(sizes, negative, one);
+      for (let bit = 0; bit < this.exactRows.length; bit++)
+        addWhere(sizes, this.exactRows[bit][at] ^ negative, one * 2 ** bit);
       sizes.forEach((size, vector) => {
         const likelihood = likelihoods?.[32 * at + vector] ?? 1;
         gains[floatIndex(32 * at + vector)] = Math.min(1e30, likelihood / (unit * Math.max(size, one)));
