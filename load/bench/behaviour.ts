@@ -1,60 +1,58 @@
 // How the search responds to its objective, to time and to threads.
-import type { FrontDocument } from "../../shared/study/front-document.ts";
-import { explore } from "./command.ts";
+import { bestOf, explore, runStudy } from "./command.ts";
+import { flagsOf, judged, type Terms } from "./judge.ts";
 import type { Keeper } from "./keeper.ts";
-import { referencePath } from "./reference.ts";
 import { markdownTable, rounded } from "./tables.ts";
 
-const study = (circuit: string, target: string, metric: string, limit: string) => [
-  ...[
-    referencePath("circuits", circuit),
-    "--target",
-    target.includes(".") ? referencePath("libraries", target) : target,
-  ],
-  ...["--metric", metric, "--max-error", limit, "--goal", "bound", "--words", "single"],
-];
+const MULT8 = "circuits/bacs/mult8.blif";
+const MCNC = "libraries/mcnc.genlib";
+const C3540: Terms = { circuit: "circuits/iscas85/c3540.bench", target: MCNC, metric: "er", bound: 0.01 };
 
-function bestOf({ points, best }: FrontDocument) {
-  const { area = Number.NaN, power = Number.NaN, delay = Number.NaN } = points.find(({ id }) => id === best) ?? {};
-  return { area, power, delay };
-}
+const atBound = (terms: Terms) => [...flagsOf(terms), "--goal", "bound"];
 
 export async function objectives(keeper: Keeper, share: number): Promise<string> {
+  const terms: Terms = { circuit: MULT8, target: "libraries/nangate45_typ.lib", metric: "med", bound: 64 };
   const rows = [];
   for (const cost of ["area", "power", "delay"]) {
     const best = await keeper.result(cost, async (folder) => {
-      const flags = [...study("bacs/mult8.blif", "nangate45_typ.lib", "med", "64"), "--minimize", cost];
-      return { ...bestOf((await explore(folder, [...flags, "--time", `${60 * share}s`])).front), seconds: 60 * share };
+      const { front } = await explore(folder, [...atBound(terms), "--minimize", cost, "--time", `${60 * share}s`]);
+      const point = bestOf(front);
+      const { power = Number.NaN, delay = Number.NaN } = point ?? {};
+      return { ...(await judged(terms, folder, point)), power, delay, seconds: 60 * share };
     });
     if (best) rows.push([cost, best.seconds, ...[best.area, best.power, best.delay].map((value) => rounded(value))]);
   }
   return markdownTable(["`--minimize`", "Seconds", "Area, µm²", "Power, µW", "Delay, ns"], rows);
 }
 
-const LONG_STUDIES = {
-  "c3540, mcnc, er 1%": study("iscas85/c3540.bench", "mcnc.genlib", "er", "1%"),
-  "mult8, mcnc, med 16": study("bacs/mult8.blif", "mcnc.genlib", "med", "16"),
-  "log2, lut6, nhd 1%": study("epfl/log2.aig", "lut6", "nhd", "1%"),
+const LONG_STUDIES: Readonly<Record<string, Terms>> = {
+  "c3540, mcnc, er 1%": C3540,
+  "mult8, mcnc, med 16": { circuit: MULT8, target: MCNC, metric: "med", bound: 16 },
+  "sin, lut6, nhd 1%": { circuit: "circuits/epfl/sin.aig", target: "lut6", metric: "nhd", bound: 0.01 },
 };
 const SECONDS = [15, 60, 240, 960];
 
-/** Separate studies, since a study plans for its budget. */
+/** One study of each circuit, which `resume` gives the further time. */
 export async function moreTime(keeper: Keeper): Promise<string> {
   const rows = [];
-  for (const [name, flags] of Object.entries(LONG_STUDIES)) {
-    const areas = [];
-    for (const seconds of SECONDS) {
-      const run = async (folder: string) => bestOf((await explore(folder, [...flags, "--time", `${seconds}s`])).front);
-      areas.push((await keeper.result(`${name.split(",")[0]} ${seconds}s`, run))?.area ?? "not run");
-    }
-    rows.push([name, ...areas]);
+  for (const [name, terms] of Object.entries(LONG_STUDIES)) {
+    const areas = await keeper.result(name.split(",")[0], async (folder) => {
+      const found: number[] = [];
+      for (const [stage, seconds] of SECONDS.entries()) {
+        const command = stage === 0 ? ["explore", ...atBound(terms), "--name", "long"] : ["resume", "long"];
+        const { front } = await runStudy(folder, [...command, "--time", `${seconds - (SECONDS[stage - 1] ?? 0)}s`]);
+        found.push((await judged(terms, folder, bestOf(front))).area);
+      }
+      return found;
+    });
+    if (areas) rows.push([name, ...areas]);
   }
   return markdownTable(["Area after", "15 s", "1 min", "4 min", "16 min"], rows);
 }
 
 /** The same jobs, each of the same counted work. The baseline's time is taken off, as it is one job. */
 export async function threads(keeper: Keeper): Promise<string> {
-  const flags = [...study("iscas85/c3540.bench", "mcnc.genlib", "er", "1%"), "--methods", "anneal"];
+  const flags = [...atBound(C3540), "--methods", "anneal"];
   const secondsFor = (count: number, jobs: number) =>
     keeper.result(`${count} threads ${jobs} jobs`, async (folder) => {
       return (await explore(folder, [...flags, "--threads", `${count}`, "--jobs", `${jobs}`])).usage.wallSeconds;

@@ -2,6 +2,7 @@ import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import type { ExportedPoint } from "../../shared/study/export.ts";
 import type { FrontDocument } from "../../shared/study/front-document.ts";
 import { projectRoot } from "./reference.ts";
 
@@ -14,14 +15,17 @@ export interface Usage {
   readonly peakMegabytes: number;
 }
 
-/** Runs `axfront explore` with its store and its output in `folder`. */
-export async function explore(
-  folder: string,
-  args: readonly string[],
-): Promise<{ front: FrontDocument; usage: Usage }> {
+export type Front = FrontDocument<ExportedPoint>;
+
+export const bestOf = ({ points, best }: Front) => points.find(({ id }) => id === best);
+
+export const explore = (folder: string, args: readonly string[]) => runStudy(folder, ["explore", ...args]);
+
+/** Runs a command that ends in a front, with its store and its output in `folder`. */
+export async function runStudy(folder: string, args: readonly string[]): Promise<{ front: Front; usage: Usage }> {
   const usageFile = join(folder, "usage.json");
   const hook = new URL("usage-hook.js", import.meta.url).href;
-  const command = [join(projectRoot, "dist/services/cli/main.js"), "explore", ...args];
+  const command = [join(projectRoot, "dist/services/cli/main.js"), ...args];
   const places = ["--store", join(folder, "store.db"), "--out", folder, "--json"];
   const start = performance.now();
   const { stdout } = await run(process.execPath, ["--import", hook, ...command, ...places], {

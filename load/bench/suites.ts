@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { parse as parsePath } from "node:path";
 import { parse } from "csv-parse/sync";
 import { z } from "zod";
+import { JUDGED_METRICS } from "./judge.ts";
 import { referencePath } from "./reference.ts";
 
 const blankOrNumber = z.string().transform((text) => (text === "" ? undefined : Number(text)));
@@ -9,7 +10,7 @@ const rowSchema = z.object({
   suite: z.string(),
   circuit: z.string(),
   target: z.string(),
-  metric: z.enum(["er", "nhd", "med", "nmed", "mred"]),
+  metric: z.enum(JUDGED_METRICS),
   bound: z.coerce.number(),
   max_depth: blankOrNumber,
   seconds: z.coerce.number(),
@@ -22,6 +23,7 @@ type Row = z.infer<typeof rowSchema>;
 export interface Case extends Row {
   readonly name: string;
   readonly threads: number;
+  readonly holdsDelay?: boolean;
   readonly flags: readonly string[];
 }
 
@@ -29,6 +31,8 @@ export interface Suite {
   /** The suites of targets.csv that give its rows. */
   readonly rows: readonly string[];
   readonly flags?: readonly string[];
+  /** No point may be slower than the baseline. */
+  readonly holdsDelay?: boolean;
   /** One thread, for only as long as the peer took. */
   readonly atPeerTime?: boolean;
   /** For the geometric mean of our results over the references. */
@@ -39,7 +43,7 @@ export interface Suite {
 
 export const SUITES: Readonly<Record<string, Suite>> = {
   resubals: { rows: ["resubals"], aim: 0.9 },
-  "resubals-delay": { rows: ["resubals"], flags: ["--max-delay", "1.0x"], aim: 0.97 },
+  "resubals-delay": { rows: ["resubals"], holdsDelay: true, aim: 0.97 },
   "resubals-peer-time": { rows: ["resubals"], atPeerTime: true, aim: 1 },
   "scals-arithmetic": { rows: ["scals-arithmetic"], aim: 0.4 },
   "scals-control": { rows: ["scals-control"], aim: 0.85 },
@@ -53,7 +57,7 @@ export const SUITES: Readonly<Record<string, Suite>> = {
 
 const LEAST_PEER_SECONDS = 5;
 
-export function casesOf({ rows, flags = [], atPeerTime }: Suite): Case[] {
+export function casesOf({ rows, flags = [], holdsDelay, atPeerTime }: Suite): Case[] {
   const all = z.array(rowSchema).parse(parse(readFileSync(referencePath("targets.csv")), { columns: true }));
   return all
     .filter((row) => rows.includes(row.suite))
@@ -62,6 +66,7 @@ export function casesOf({ rows, flags = [], atPeerTime }: Suite): Case[] {
       name: `${parsePath(row.circuit).name} ${row.metric} ${row.bound}`,
       seconds: atPeerTime ? Math.max(LEAST_PEER_SECONDS, row.reference_cpu_seconds ?? 0) : row.seconds,
       threads: atPeerTime ? 1 : 2,
-      flags: row.max_depth === undefined ? flags : [...flags, "--max-delay", `${row.max_depth}`],
+      holdsDelay,
+      flags,
     }));
 }

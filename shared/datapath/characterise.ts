@@ -1,9 +1,11 @@
 // What one operator does to operands of a given distribution, found once by simulating it alone.
+
 import { Random } from "../base/random.ts";
 import type { Target } from "../circuit/cell-library.ts";
 import { type Network, signalCount } from "../circuit/network.ts";
-import { countOnes, powerOf } from "../mapping/power.ts";
+import { powerOf } from "../mapping/power.ts";
 import { Simulator } from "../simulation/simulator.ts";
+import { countOnes } from "../simulation/vectors.ts";
 import { rowsOf, valuesOf } from "./columns.ts";
 import { type Coupling, couplingOf } from "./coupling.ts";
 import { exactValue, isArithmetic, type Node, variablesOf } from "./graph.ts";

@@ -1,7 +1,6 @@
 // An operator's error is not independent of those before it: a lower-part OR adder errs where it leaves ones, and those
 // ones make the next one err. So each error carries its covariance with its signal's bits, by linear regression.
-import { countOnes } from "../mapping/power.ts";
-import { bitAt } from "../simulation/vectors.ts";
+import { bitAt, countOnes } from "../simulation/vectors.ts";
 
 /** For each bit of a signal, its covariance with an error. */
 export type Covariances = readonly number[];

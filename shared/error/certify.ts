@@ -4,7 +4,6 @@ import { provedEquivalent } from "../mapping/equivalence.ts";
 import { draw, enumerate } from "../simulation/vectors.ts";
 import { type MeanMetric, samplesOf, upperBoundOf } from "./bounds.ts";
 import { exactCertificate, isWithin } from "./certificate.ts";
-import { sourceFor } from "./estimate.ts";
 import { Bdd } from "./exact/bdd.ts";
 import { BddAnalysis, suitsBdd } from "./exact/bdd-analysis.ts";
 import { smallOrder } from "./exact/bdd-orders.ts";
@@ -23,6 +22,7 @@ import {
   WANTED_MARGIN,
   workPerVector,
 } from "./sampling-plan.ts";
+import { freshSource, raisedBound } from "./sources.ts";
 import type { Sample } from "./statistics.ts";
 import { TestBench } from "./tally.ts";
 import { errorOf, roundUp } from "./totals.ts";
@@ -115,7 +115,7 @@ export function certifyBySampling(
   seed: number,
 ): Certificate {
   const bench = new TestBench(reference, network, { metrics: [metric], spread: true });
-  const source = sourceFor(reference, { seed, metrics: [metric] });
+  const source = freshSource(reference, { seed, metrics: [metric] });
   const earlyRisk = ((1 - LAST_LOOK_SHARE) * risk) / Math.ceil(Math.log2(vectors / FIRST_LOOK));
   for (let drawn = 0; ; ) {
     const next = Math.min(vectors, Math.max(FIRST_LOOK, 2 * drawn));
@@ -128,7 +128,8 @@ export function certifyBySampling(
     const isPrecise = upperBound - estimate <= Math.max(WANTED_PRECISION * estimate, (WANTED_MARGIN * maxError) / 10);
     const isSafe = upperBound <= maxError && isPrecise && (kind !== "t-test" || drawn >= 2 * MIN_VECTORS);
     if (drawn === vectors || isHopeless || isSafe) {
-      return { kind, metric, estimate, upperBound, confidence, vectors: drawn };
+      const bound = raisedBound(upperBound, reference, network, metric);
+      return { kind, metric, estimate, upperBound: bound, confidence, vectors: drawn };
     }
   }
 }
@@ -167,16 +168,21 @@ export function searchLimit(
   if (metric === "wce" || maxError === 0 || isExhaustible(reference, network, metric)) return maxError;
   const { kind, range, vectors: count, risk } = planSampling(reference, network, limit, trial);
   if (maxError >= range) return maxError;
-  const pilot = like && metric !== "er" ? pilotSample(reference, like, metric) : undefined;
   const typicalSize = metric === "er" ? 1 : Math.min(range, GUESSED_RARITY * maxError);
-  const passes = (mean: number) => {
+  const passes = (mean: number, pilot?: Sample) => {
     const variance = pilot ? pilot.variance * Math.max(1, mean / pilot.mean) : mean * (typicalSize - mean);
     const sample = { count, mean, variance, largest: pilot?.largest ?? typicalSize };
     const unlucky = { ...sample, mean: Math.min(range, mean + PASSING_SCORE * standardError(sample)) };
     return upperBoundOf([unlucky], kind, range, LAST_LOOK_SHARE * risk) <= maxError;
   };
-  let aim = 0;
-  for (let step = maxError / 2; step > maxError / 4096; step /= 2) if (passes(aim + step)) aim += step;
+  const aimFor = (pilot?: Sample) => {
+    let aim = 0;
+    for (let step = maxError / 2; step > maxError / 4096; step /= 2) if (passes(aim + step, pilot)) aim += step;
+    return aim;
+  };
+  const pilot = like && metric !== "er" ? pilotSample(reference, like, metric) : undefined;
+  // A freak among the pilot's errors must not leave a search nothing to spend.
+  const aim = pilot ? Math.max(aimFor(pilot), aimFor() / 2) : aimFor();
   // A candidate's diagrams may turn out too large, so they are relied on only where a sample would cost much margin.
   const isCostly = aim < (1 - COSTLY_MARGIN) * maxError;
   return isCostly && errorByDiagrams(reference, network, limit) !== undefined ? maxError : aim;
@@ -185,7 +191,7 @@ export function searchLimit(
 /** The worst word's sample, if it shows any error. */
 function pilotSample(reference: Reference, network: Network, metric: MeanMetric): Sample | undefined {
   const bench = new TestBench(reference, network, { metrics: [metric], spread: true });
-  const totals = bench.run(draw(sourceFor(reference, { ...PILOT, metrics: [metric] }), bench, PILOT.vectors));
+  const totals = bench.run(draw(freshSource(reference, { ...PILOT, metrics: [metric] }), bench, PILOT.vectors));
   return samplesOf(totals, metric)
     .filter((sample) => sample.mean > 0)
     .sort((left, right) => right.mean - left.mean)[0];

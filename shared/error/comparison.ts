@@ -100,7 +100,7 @@ export class Comparison {
     }
     this.valid.fill(-1).fill(0, count >> 5);
     if (count < PAGE_VECTORS) this.valid[count >> 5] = 2 ** (count & 31) - 1;
-    this.likelihoods = likelihoods;
+    this.likelihoods = likelihoods?.(exact);
     if (weights) this.weightSpace.set(weights);
     this.weights = weights ? this.weightSpace.byteOffset : 0;
     const { flips, valid, wrong } = this;

@@ -1,47 +1,29 @@
-import type { Word } from "../circuit/circuit.ts";
 import type { Network } from "../circuit/network.ts";
 import { Simulator } from "../simulation/simulator.ts";
-import { MIN_OPERAND_BITS, smallOperandSource } from "../simulation/small-operands.ts";
-import {
-  draw,
-  enumerate,
-  type InputRows,
-  type Page,
-  populationOf,
-  type VectorSource,
-  vectorSource,
-} from "../simulation/vectors.ts";
+import { draw, enumerate, type InputRows, type Page, populationOf } from "../simulation/vectors.ts";
 import { Comparison, PAGE_VECTORS } from "./comparison.ts";
 import type { Metric, Reference } from "./metrics.ts";
+import { type SourceParams, searchSource } from "./sources.ts";
 import { checkSameShape, Tally, TestBench } from "./tally.ts";
 import { errorOf } from "./totals.ts";
 
-export interface Sampling {
+export interface Sampling extends SourceParams {
   /** If there are no more possible inputs than this, each is tried once instead. */
   readonly vectors: number;
-  readonly seed: number;
-  /** All that the sample will be asked for. Saying so lets it favour the inputs that matter to them. */
-  readonly metrics?: readonly Metric[];
-}
-
-/** The operands whose small values a sample for these metrics must seek out. */
-export function watchedOperands({ inputs, operands = [] }: Reference, metrics: readonly Metric[] = []): Word[] {
-  const isWatched = inputs.kind === "uniform" && metrics.length === 1 && metrics[0] === "mred";
-  return isWatched ? operands.filter(({ bits }) => bits.length >= MIN_OPERAND_BITS) : [];
-}
-
-export function sourceFor(reference: Reference, { seed, metrics }: Omit<Sampling, "vectors">): VectorSource {
-  const operands = watchedOperands(reference, metrics);
-  return operands.length > 0 ? smallOperandSource(operands, seed) : vectorSource(reference.inputs, seed);
 }
 
 export function coversAllInputs({ inputs, exact }: Reference, vectors: number): boolean {
   return populationOf(inputs, exact.inputCount) <= vectors;
 }
 
-export function samplePages(reference: Reference, rows: InputRows, { vectors, ...rest }: Sampling): Iterable<Page> {
+export function samplePages(
+  reference: Reference,
+  rows: InputRows,
+  { vectors, ...params }: Sampling,
+  sourceOf = searchSource,
+): Iterable<Page> {
   if (coversAllInputs(reference, vectors)) return enumerate(reference.inputs, rows);
-  return draw(sourceFor(reference, rest), rows, vectors);
+  return draw(sourceOf(reference, params), rows, vectors);
 }
 
 /** One metric on a sample, with no margin: for steering a search. `bias` comes as its magnitude. */

@@ -2,9 +2,10 @@ import { deriveSeed } from "../base/random.ts";
 import type { Network } from "../circuit/network.ts";
 import { populationOf } from "../simulation/vectors.ts";
 import { rangeOf, type SampledKind, samplesOf, unseenAllowance, upperBoundOf } from "./bounds.ts";
-import { coversAllInputs, samplePages, watchedOperands } from "./estimate.ts";
+import { coversAllInputs, type Sampling, samplePages } from "./estimate.ts";
 import { DEFAULT_CONFIDENCE, METRICS, type Metric, QUANTITIES, type Quantity, type Reference } from "./metrics.ts";
 import { isExhaustible, WANTED_MARGIN } from "./sampling-plan.ts";
+import { freshSource, raisedBound, watchedOperands } from "./sources.ts";
 import { TestBench } from "./tally.ts";
 import {
   type Extreme,
@@ -75,19 +76,27 @@ export function measureErrors(reference: Reference, network: Network, options: M
   const wanted = { metrics: METRICS, spread: !isExact, histogram: true, mostWrongBits: true, failing };
   const bench = new TestBench(reference, network, wanted);
   const sampling = { vectors, seed: deriveSeed("measurement", seed) };
-  const totals = bench.run(samplePages(reference, bench, sampling));
+  const totals = bench.run(samplePages(reference, bench, sampling, freshSource));
   const find = (quantity: Quantity): Finding => {
     const value = quantityOf(totals, quantity);
     if (isExact) return { value, kind: "exact" };
     if (quantity === "wce" || quantity === "flips") return { value, kind: "lower-bound" };
-    if (quantity === "mred" && watchedOperands(reference, [quantity]).length > 0) {
-      const own = new TestBench(reference, network, { metrics: [quantity], spread: true });
-      const favoured = own.run(samplePages(reference, own, { ...sampling, metrics: [quantity] }));
-      return { value: errorOf(favoured, quantity), ...sampledBound(reference, favoured, quantity, 1 - confidence) };
-    }
-    return { value, ...sampledBound(reference, totals, quantity, 1 - confidence) };
+    const isFavoured = watchedOperands(reference, [quantity]).length > 0;
+    const sample = isFavoured ? favouredTotals(reference, network, sampling) : totals;
+    const { kind, upperBound } = sampledBound(reference, sample, quantity, 1 - confidence);
+    return {
+      value: errorOf(sample, quantity),
+      kind,
+      upperBound: raisedBound(upperBound, reference, network, quantity),
+    };
   };
   return { findings: forEachQuantity(find), confidence, ...detailsOf(reference, totals) };
+}
+
+function favouredTotals(reference: Reference, network: Network, sampling: Sampling): Totals {
+  const metrics = ["mred"] as const;
+  const bench = new TestBench(reference, network, { metrics, spread: true });
+  return bench.run(samplePages(reference, bench, { ...sampling, metrics }, freshSource));
 }
 
 export function forEachQuantity<Result>(read: (quantity: Quantity) => Result): Record<Quantity, Result> {

@@ -7,11 +7,20 @@ export interface YosysResult {
   readonly log: string;
 }
 
+let loading: Promise<unknown> | undefined;
+
+/** Once, since runs that overlap would each compile the program. */
+export function loadYosys(): Promise<unknown> {
+  loading ??= Promise.resolve(runYosys());
+  return loading;
+}
+
 /**
  * Runs the bundled Yosys, which holds ABC too, in a virtual folder: it sees `files` and nothing of the machine.
  * No text of a user's may be put into `script`. A run blocks its thread, and only ending the thread stops it.
  */
 export async function yosys(script: string, files: Tree): Promise<YosysResult> {
+  await loadYosys();
   const chunks: Buffer[] = [];
   const collect = (bytes: Uint8Array | null) => {
     if (bytes) chunks.push(Buffer.from(bytes));

@@ -9,7 +9,7 @@ import { joinSlices, type Slice, slicesOf } from "./slices.ts";
 
 export { runAbc } from "./abc.ts";
 export { provedEquivalent } from "./equivalence.ts";
-export { expectedRecipeWork, RECIPES, type Recipe } from "./recipes.ts";
+export { affordableRecipes, expectedRecipeWork, PLAIN, RECIPES, type Recipe, strongestRecipe } from "./recipes.ts";
 
 export type Effort = "quick" | "normal" | "thorough";
 

@@ -5,7 +5,7 @@ import { TABLES } from "../circuit/truth-table.ts";
 import { decides } from "../formats/cell-function.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
 import { Simulator } from "../simulation/simulator.ts";
-import { vectorSource } from "../simulation/vectors.ts";
+import { countOnes, vectorSource } from "../simulation/vectors.ts";
 import { cellOf, smallestCell } from "./cells.ts";
 import { timingOf } from "./timing.ts";
 
@@ -89,7 +89,12 @@ function libertyPower(network: Network, library: CellLibrary, ones: Float64Array
 }
 
 /** The mean of a value given for each minterm, when the variables are independent. */
-function expectationOf(byMinterm: readonly number[], ones: readonly number[], count = ones.length, start = 0): number {
+export function expectationOf(
+  byMinterm: readonly number[],
+  ones: readonly number[],
+  count = ones.length,
+  start = 0,
+): number {
   if (count === 0) return byMinterm[start];
   const low = expectationOf(byMinterm, ones, count - 1, start);
   return low + ones[count - 1] * (expectationOf(byMinterm, ones, count - 1, start + (1 << (count - 1))) - low);
@@ -106,14 +111,4 @@ function sensitivityOf(cell: Cell): readonly (readonly number[])[] {
     sensitivities.set(cell, known);
   }
   return known;
-}
-
-export function countOnes(row: Uint32Array): number {
-  let count = 0;
-  for (let index = 0; index < row.length; index++) {
-    const pairs = row[index] - ((row[index] >>> 1) & 0x55555555);
-    const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
-    count += Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
-  }
-  return count;
 }

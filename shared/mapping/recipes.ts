@@ -137,3 +137,13 @@ export const RECIPES: readonly Recipe[] = [
   },
   rounds("deepsyn", 1, 3, ({ random }) => `&get; &deepsyn -I 1 -J 3 -S ${random.below(100)}; &put`),
 ];
+
+export function affordableRecipes(network: Network, work: number): Recipe[] {
+  const steps = simulationSteps(network);
+  return RECIPES.filter(({ workPerNode }) => CALL_WORK + workPerNode * steps <= work);
+}
+
+/** The last of the named recipes that the work allows, or else the plain one. */
+export function strongestRecipe(names: readonly string[], network: Network, work: number): Recipe {
+  return affordableRecipes(network, work).findLast(({ name }) => names.includes(name)) ?? PLAIN;
+}

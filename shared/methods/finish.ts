@@ -4,7 +4,7 @@ import { searchLimit } from "../error/certify.ts";
 import { ErrorEvaluator } from "../error/estimate.ts";
 import type { ErrorLimit } from "../error/metrics.ts";
 import { areaOf, delayOf } from "../mapping/costs.ts";
-import { expectedRecipeWork, RECIPES, remap } from "../mapping/map.ts";
+import { remap, strongestRecipe } from "../mapping/map.ts";
 import { simulationSteps } from "../simulation/simulator.ts";
 import { type JobContext, metricsOf, type Problem } from "./method.ts";
 
@@ -92,14 +92,12 @@ export async function offerTrail(context: JobContext, stops: readonly Stop[], en
   return last === stops.length - 1;
 }
 
-/** By rising cost. */
-const REMAPPINGS = ["plain", "dc2", "compress2rs", "resub"];
+const REMAPPINGS = ["dc2", "compress2rs", "resub"];
 
 /** The better of a mapped netlist and its resynthesis by the strongest script that the work allows. */
 async function remapWithin(network: Network, problem: Problem, work: number): Promise<Network> {
   const { target, maxDelay = Infinity, minimize } = problem;
-  const recipes = RECIPES.filter(({ name }) => REMAPPINGS.includes(name));
-  const recipe = recipes.findLast((candidate) => expectedRecipeWork(network, candidate) <= work) ?? recipes[0];
+  const recipe = strongestRecipe(REMAPPINGS, network, work);
   const remapped = await remap(network, target, { recipe, minimize, maxDelay: problem.maxDelay });
   const isNoWorse = areaOf(remapped, target) <= areaOf(network, target) && delayOf(remapped, target) <= maxDelay;
   return isNoWorse || minimize === "delay" || delayOf(network, target) > maxDelay ? remapped : network;

@@ -1,6 +1,6 @@
 import { Random } from "../base/random.ts";
 import type { Word } from "../circuit/circuit.ts";
-import { type VectorSource, vectorSource } from "./vectors.ts";
+import { firstVectorOf, type VectorSource, vectorSource } from "./vectors.ts";
 
 /** A plain sample shows a narrower operand's small values often enough. */
 export const MIN_OPERAND_BITS = 10;
@@ -26,7 +26,7 @@ export function smallOperandSource(operands: readonly Word[], seed: number): Vec
       const ratios = new Float64Array(32 * rows[0].length).fill(STRESSED_SHARE);
       for (const shrinker of shrinkers) shrinker.shrink(rows, ratios, random);
       for (let vector = 0; vector < ratios.length; vector++) ratios[vector] = 1 / (1 - STRESSED_SHARE + ratios[vector]);
-      return ratios;
+      return () => ratios;
     },
   };
 }
@@ -37,14 +37,13 @@ class Shrinker {
   private readonly sign?: number;
   /** By the number of leading bits that equal the sign: a value's chance in a stressed vector over its true one. */
   private readonly ratios: readonly number[];
-  /** For each bit, the vectors in hand that are cleared down to there. */
-  private readonly lastCleared: Int32Array;
+  /** For each bit and then each element of a row, the vectors that are cleared down to there. */
+  private lastCleared = new Int32Array(0);
 
   constructor({ bits, signed }: Word) {
     this.bits = bits.toReversed().slice(signed ? 1 : 0);
     this.sign = signed ? bits.at(-1) : undefined;
     const width = this.bits.length;
-    this.lastCleared = new Int32Array(width);
     this.ratios = Array.from({ length: width + 1 }, (_, leading) => {
       const byLength = ((1 - ZEROED_SHARE) / width) * (2 ** (leading + 1) - 2);
       return 1 - SHRINK_CHANCE + SHRINK_CHANCE * (byLength + (leading === width ? ZEROED_SHARE * 2 ** width : 0));
@@ -53,39 +52,45 @@ class Shrinker {
 
   /** Multiplies each vector's product by the ratio of its value. */
   shrink(rows: readonly Uint32Array[], products: Float64Array, random: Random): void {
-    const { bits, ratios, lastCleared } = this;
-    const weigh = (at: number, vectors: number, leading: number) => {
-      for (let left = vectors; left !== 0; left &= left - 1) {
-        products[32 * at + 31 - Math.clz32(left & -left)] *= ratios[leading];
+    const { bits, ratios } = this;
+    const { length } = rows[0];
+    const signs = this.sign === undefined ? new Uint32Array(length) : rows[this.sign];
+    const cleared = this.chooseLengths(length, random);
+    const undecided = new Int32Array(length).fill(-1);
+    const { lastCleared } = this;
+    for (let place = 0; place < bits.length; place++) {
+      const row = rows[bits[place]];
+      for (let at = 0; at < length; at++) {
+        if (undecided[at] === 0) continue;
+        const significant = (row[at] ^ signs[at]) & ~cleared[at];
+        row[at] = significant ^ signs[at];
+        multiplyWhere(products, at, significant & undecided[at], ratios[place]);
+        undecided[at] &= ~significant;
+        cleared[at] &= ~lastCleared[place * length + at];
       }
-    };
-    for (let at = 0; at < rows[0].length; at++) {
-      const signs = this.sign === undefined ? 0 : rows[this.sign][at];
-      let cleared = this.chooseLengths(random);
-      let undecided = -1;
-      for (let place = 0; place < bits.length && undecided !== 0; place++) {
-        const row = rows[bits[place]];
-        const significant = (row[at] ^ signs) & ~cleared;
-        row[at] = significant ^ signs;
-        weigh(at, significant & undecided, place);
-        undecided &= ~significant;
-        cleared &= ~lastCleared[place];
-      }
-      weigh(at, undecided, bits.length);
     }
+    for (let at = 0; at < length; at++) multiplyWhere(products, at, undecided[at], ratios[bits.length]);
   }
 
-  /** Returns which of 32 vectors are made small. */
-  private chooseLengths(random: Random): number {
-    const { lastCleared } = this;
-    let chosen = 0;
-    lastCleared.fill(0);
-    for (let vector = 0; vector < STRESSED_VECTORS; vector++) {
-      if (!random.chance(SHRINK_CHANCE)) continue;
-      lastCleared[random.chance(ZEROED_SHARE) ? lastCleared.length - 1 : random.below(lastCleared.length)] |=
-        1 << vector;
-      chosen |= 1 << vector;
+  /** Returns which vectors are made small. */
+  private chooseLengths(length: number, random: Random): Int32Array {
+    const width = this.bits.length;
+    if (this.lastCleared.length !== width * length) this.lastCleared = new Int32Array(width * length);
+    const lastCleared = this.lastCleared.fill(0);
+    const chosen = new Int32Array(length);
+    for (let at = 0; at < length; at++) {
+      for (let vector = 0; vector < STRESSED_VECTORS; vector++) {
+        const lot = random.float() / SHRINK_CHANCE;
+        if (lot >= 1) continue;
+        const place = Math.min(Math.floor((lot * width) / (1 - ZEROED_SHARE)), width - 1);
+        lastCleared[place * length + at] |= 1 << vector;
+        chosen[at] |= 1 << vector;
+      }
     }
     return chosen;
   }
+}
+
+function multiplyWhere(products: Float64Array, at: number, vectors: number, factor: number): void {
+  for (let left = vectors; left !== 0; left &= left - 1) products[32 * at + firstVectorOf(left)] *= factor;
 }

@@ -3,12 +3,15 @@ import { Arena } from "./arena.ts";
 import type { InputDistribution } from "./distribution.ts";
 import { MAX_SHAPED_BITS, type ShapedBits, shapedBitsOf } from "./shapes.ts";
 
+/** For each vector of a page, its true probability over its chance of being drawn. That may depend on its results. */
+export type Likelihoods = (exactOutputs: readonly Uint32Array[]) => Float64Array;
+
 export interface VectorSource {
   /**
    * Writes new vectors: a row for each input, all of one length, a bit for each vector. A source that favours some
    * returns their likelihoods.
    */
-  fill(rows: readonly Uint32Array[]): Float64Array | undefined;
+  fill(rows: readonly Uint32Array[]): Likelihoods | undefined;
 }
 
 type Recorded = Extract<InputDistribution, { kind: "recorded" }>;
@@ -114,9 +117,24 @@ export function bitAt(row: Uint32Array, vector: number): number {
   return (row[vector >> 5] >>> (vector & 31)) & 1;
 }
 
+export function bitCount(bits: number): number {
+  const pairs = bits - ((bits >>> 1) & 0x55555555);
+  const nibbles = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((nibbles + (nibbles >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
+}
+
+export function countOnes(row: Uint32Array): number {
+  let count = 0;
+  for (let at = 0; at < row.length; at++) count += bitCount(row[at]);
+  return count;
+}
+
+/** The first of the vectors whose bits are set in one element of a row. */
+export const firstVectorOf = (vectors: number) => 31 - Math.clz32(vectors & -vectors);
+
 /** Adds to the sum of each vector whose bit is set in one element of a row. */
 export function addWhere(sums: Float64Array, vectors: number, amount: number): void {
-  for (let left = vectors; left !== 0; left &= left - 1) sums[31 - Math.clz32(left & -left)] += amount;
+  for (let left = vectors; left !== 0; left &= left - 1) sums[firstVectorOf(left)] += amount;
 }
 
 /** Where vectors are written. A `Simulator` is one. */
@@ -132,8 +150,8 @@ export interface Page {
   readonly count: number;
   /** Each vector's relative probability, where they differ. */
   readonly weights?: Float64Array;
-  /** In an importance sample, each vector's true probability over its chance of being drawn. Only `mred` heeds them. */
-  readonly likelihoods?: Float64Array;
+  /** Present in an importance sample. Only `mred` heeds them. */
+  readonly likelihoods?: Likelihoods;
 }
 
 /** How many vectors `enumerate` goes through. */

@@ -13,12 +13,16 @@ const LONGEST_JOB_SECONDS = 30;
 /** A long study begins with short jobs, so that it has results for someone who stops it early. */
 const FIRST_JOB_SECONDS = 4;
 /** Loading and certifying a large circuit takes a while, which a short job would spend all its time on. */
-const GATES_PER_JOB_SECOND = 2000;
+const GATES_PER_JOB_SECOND = { atFirst: 800, later: 2000 };
 const COUNTED_JOB_SECONDS = 2;
 /** The last job aims to end this early, because one that is stopped loses what it has not yet offered. */
 const LAST_JOB_FILL = 0.85;
+/** In a study of fewer jobs in a row, too little is known of their speed for that. */
+const FEW_JOBS = { inARow: 10, fill: 0.6 };
 /** Starting a thread and ABC. */
 const STARTING_WORK = 1500;
+/** A method's first job runs code that is not yet optimised, and no longer has the machine to itself. */
+const FIRST_JOB_SPEED = 0.6;
 const EXPORT_SECONDS_PER_GATE = 1e-4;
 
 export interface Pace {
@@ -40,7 +44,9 @@ export function searchSeconds(seconds: number, spec: StudySpec): number {
 
 /** The length of a job, but for a study's last ones. `longestSeconds` is what the loss of workers allows. */
 export function usualJobSeconds({ budget, spec, elapsedSeconds }: Study, longestSeconds = LONGEST_JOB_SECONDS): number {
-  const forSize = spec.circuit.gateCount / GATES_PER_JOB_SECOND;
+  const { gateCount } = spec.circuit;
+  const { atFirst, later } = GATES_PER_JOB_SECOND;
+  const forSize = Math.max(Math.min(gateCount / atFirst, FIRST_JOB_SECONDS), gateCount / later);
   if ("jobs" in budget) return Math.min(Math.max(COUNTED_JOB_SECONDS, forSize), LONGEST_JOB_SECONDS);
   const total = searchSeconds(budget.seconds, spec);
   const wanted = Math.max(
@@ -62,7 +68,8 @@ export function paceOf(study: Study, jobs: number, slots: number, longestSeconds
   const total = searchSeconds(budget.seconds, spec);
   const left = total - elapsedSeconds;
   if (left < Math.min(SHORTEST_JOB_SECONDS, 0.04 * total)) return undefined;
-  const jobSeconds = left < 1.5 * usual ? LAST_JOB_FILL * left : usual;
+  const fill = total < FEW_JOBS.inARow * usual ? FEW_JOBS.fill : LAST_JOB_FILL;
+  const jobSeconds = left < 1.5 * usual ? fill * left : usual;
   return { progress: elapsedSeconds / total, jobSeconds, remainingSeconds: left * slots };
 }
 
@@ -73,7 +80,7 @@ export class Speedometer {
 
   /** Before a method has run, the baseline's job tells whether the machine is slow. */
   calibrate(work: number, seconds: number): void {
-    this.work = this.seconds * Math.min((work + STARTING_WORK) / seconds, NOMINAL_SPEED);
+    this.work = FIRST_JOB_SPEED * this.seconds * Math.min((work + STARTING_WORK) / seconds, NOMINAL_SPEED);
   }
 
   record(work: number, seconds: number): void {

@@ -2,8 +2,8 @@
 import type { Random } from "../base/random.ts";
 import type { Circuit } from "../circuit/circuit.ts";
 import { signalCount } from "../circuit/network.ts";
-import { countOnes } from "../mapping/power.ts";
 import { Simulator, VECTOR_GRANULE } from "../simulation/simulator.ts";
+import { countOnes } from "../simulation/vectors.ts";
 
 const WARM_UP_CYCLES = 32;
 const COUNTED_CYCLES = 64;

@@ -3,6 +3,7 @@ import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
 import { certify, isWithin } from "../../shared/error/certify.ts";
 import { estimateError } from "../../shared/error/estimate.ts";
 import { readReference } from "../../shared/error/reference.ts";
+import { parseCircuit } from "../../shared/formats/read.ts";
 import { applyCuts } from "../../shared/methods/prune/cuts.ts";
 
 function withOutputStuckAtOne(name, bit) {
@@ -14,6 +15,30 @@ test.each(["mul11", "mul11s"])("a sample that favours small operands finds the t
   const { reference, network } = withOutputStuckAtOne(name, 8);
   const truth = estimateError(reference, network, "mred", { vectors: 2 ** 22, seed: 0 });
   expect(estimateError(reference, network, "mred", { vectors: 2 ** 18, seed: 1 }) / truth).toBeCloseTo(1, 1);
+});
+
+async function subtractor(width) {
+  const text = `module s(input [${width - 1}:0] a, b, output [${width - 1}:0] y); assign y = a - b; endmodule`;
+  return readReference(await parseCircuit([{ name: "s.v", bytes: Buffer.from(text) }])).reference;
+}
+
+test("a search's short sample finds the mred of a difference, as trying every input does", async () => {
+  const reference = await subtractor(11);
+  const network = applyCuts(reference.exact, [{ signal: reference.exact.outputs[2], value: true }]);
+  const truth = estimateError(reference, network, "mred", { vectors: 2 ** 22, seed: 0 });
+  expect(estimateError(reference, network, "mred", { vectors: 2 ** 15, seed: 1 }) / truth).toBeCloseTo(1, 1);
+});
+
+test("results too small for any sample count in a search, and in a certificate's bound", async () => {
+  const reference = await subtractor(64);
+  const network = applyCuts(reference.exact, [{ signal: reference.exact.outputs[50], value: true }]);
+  // The difference is uniform, and 2^50 too large where that bit is 0: the sum of 1 / y over those values.
+  const truth = 2 ** -14 * (1 + 0.577 + 50 * Math.LN2 + (14 * Math.LN2) / 2);
+  expect(estimateError(reference, network, "mred", { vectors: 2 ** 15, seed: 1 }) / truth).toBeCloseTo(1, 0.6);
+  const limit = { metric: "mred", maxError: 0.7 * truth, confidence: 0.95 };
+  const certificate = await certify(reference, network, limit, { seed: 1 });
+  expect(certificate.estimate).toBeLessThan(limit.maxError);
+  expect(isWithin(certificate, limit)).toBe(false);
 });
 
 test("an error at a zero operand, which no plain sample draws, fails the certificate", async () => {

@@ -6,10 +6,11 @@ import { complement, TABLES } from "../../shared/circuit/truth-table.ts";
 import { estimateError } from "../../shared/error/estimate.ts";
 import { readReference } from "../../shared/error/reference.ts";
 import { sensitivities } from "../../shared/error/sensitivity.ts";
+import { guarded } from "../../shared/methods/prune/guard.ts";
 import { openings } from "../../shared/methods/prune/opener.ts";
 import { removalsBySignificance, significances } from "../../shared/methods/prune/significance.ts";
 import { bruteForce, range, referenceOf } from "../error/brute-force.js";
-import { bitsOf, randomNetwork } from "../support/networks.js";
+import { bitsOf, evaluate, randomNetwork } from "../support/networks.js";
 import { axfront } from "../support/run.js";
 
 /** Five gates a bit, in the order P, S, G, T, C; the carry in is the last input. */
@@ -82,6 +83,18 @@ test("the opener sheds most of a wide multiplier, and keeps to each stop", () =>
   networks.forEach((network, at) => {
     expect(estimateError(reference, network, "mred", { vectors: 2 ** 18, seed: 2 })).toBeLessThan(1.3 * stops[at]);
   });
+});
+
+test.each([false, true])("a guard zeroes the corners and nothing else, signed: %s", (signed) => {
+  const [low, high] = [range(6), range(6, 6)].map((bits) => ({ name: "word", bits, signed }));
+  const copy = { inputCount: 12, gates: [], outputs: high.bits };
+  const guard = { results: [{ ...low, name: "result" }], operand: low, density: 1 };
+  const network = guarded(copy, guard, 3 / 8);
+  for (const vector of range(2 ** 12)) {
+    const [operandTop, resultTop] = [(vector >> 3) & 7, vector >> 9];
+    const isCorner = operandTop === 0 || (signed && operandTop === 7) || resultTop === 0 || resultTop === 7;
+    expect(evaluate(network, bitsOf(vector, 12))).toEqual(bitsOf(isCorner ? 0 : vector >> 6, 6));
+  }
 });
 
 test.each(["significance", "sensitivity"])("the command prunes by %s", async (ranking) => {

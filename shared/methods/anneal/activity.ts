@@ -1,9 +1,9 @@
 import type { Signal } from "../../circuit/network.ts";
 import { valueAt } from "../../circuit/truth-table.ts";
-import { toggleRate } from "../../mapping/power.ts";
+import { expectationOf, toggleRate } from "../../mapping/power.ts";
 import type { AnnealKernels } from "./kernel-api.ts";
 import type { Netlist } from "./netlist.ts";
-import type { Shape, Structure } from "./palette.ts";
+import type { Structure } from "./palette.ts";
 
 const MAX_COUNTED_BYTES = 1024;
 
@@ -50,10 +50,9 @@ export class Activity {
 
   private oneOf(pin: number | Structure, leaves: readonly Signal[]): number {
     if (typeof pin === "number") return this.ones[leaves[pin]];
-    return chanceOfOne(
-      pin.shape,
-      pin.pins.map((inner) => this.oneOf(inner, leaves)),
-    );
+    const ones = pin.pins.map((inner) => this.oneOf(inner, leaves));
+    const values = Array.from({ length: 1 << ones.length }, (_, minterm) => Number(valueAt(pin.shape.table, minterm)));
+    return expectationOf(values, ones);
   }
 
   private reprice(gate: Signal): void {
@@ -63,13 +62,4 @@ export class Activity {
       sum + shape.toggleCosts[pin] * toggleRate(this.ones[fanin]);
     this.netlist.reprice(gate, this.netlist.fanins[gate].reduce(costAt, shape.idleCost));
   }
-}
-
-function chanceOfOne({ table }: Shape, ones: readonly number[]): number {
-  let chance = 0;
-  for (let minterm = 0; minterm < 1 << ones.length; minterm++) {
-    if (!valueAt(table, minterm)) continue;
-    chance += ones.reduce((product, one, pin) => product * ((minterm >> pin) & 1 ? one : 1 - one), 1);
-  }
-  return chance;
 }

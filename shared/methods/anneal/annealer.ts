@@ -46,7 +46,7 @@ export class Annealer {
     const root = this.nextGate();
     if (this.visits++ % VISITS_PER_SCREEN === 0) this.screenOffset = random.below(bench.rowBytes);
     bench.around.centreOn(root, random);
-    bench.workNanoseconds += (this.timing ? 35 : 15) * bench.around.coneSize;
+    bench.workNanoseconds += (this.timing ? 35 : 15) * bench.crowding * bench.around.coneSize;
     this.timing?.centreOn(bench.around);
 
     const bytes = Math.min(bench.rowBytes, MIN_PASS_BYTES << screenLevels[root]);

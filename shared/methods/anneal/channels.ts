@@ -36,6 +36,8 @@ const MAX_WEIGHT = 1e12;
 const PLANES_IN_GROUP = 16;
 /** Relative errors divide magnitudes, which are first scaled to at most this many bits to fit 32-bit floats. */
 const MAX_MAGNITUDE_BITS = 60;
+/** Bits further below a number's first do not change its 32-bit float. */
+const FLOAT_BITS = 24;
 
 /** The binary logarithm of what a difference of 1 is multiplied by. Logarithms, because words can pass 1,024 bits. */
 function log2Scale({ metric, word, unit }: Measure): number {
@@ -99,26 +101,33 @@ export class Channel {
   }
 
   /** To be called when the exact rows hold new vectors. */
-  reset(likelihoods?: Float64Array): void {
+  reset(likelihoods: Float64Array): void {
     this.errors.fill(0);
     if (this.gains) this.divideByExactValues(this.gains, likelihoods);
   }
 
-  private divideByExactValues(gains: Float32Array, likelihoods?: Float64Array): void {
+  private divideByExactValues(gains: Float32Array, likelihoods: Float64Array): void {
     const { word, unit } = this.measure;
     const one = 2 ** log2Scale(this.measure);
-    const signs = this.exactRows[this.exactRows.length - 1];
+    const { exactRows } = this;
+    const signs = exactRows[exactRows.length - 1];
+    const worths = exactRows.map((_, bit) => one * 2 ** bit);
+    // For each bit, the vectors with a 1 there or above.
+    const begun = new Int32Array(exactRows.length + FLOAT_BITS);
     const sizes = new Float64Array(32);
     for (let at = 0; at < signs.length; at++) {
       const negative = word.signed ? signs[at] : 0;
       sizes.fill(0);
       addWhere(sizes, negative, one);
-      for (let bit = 0; bit < this.exactRows.length; bit++)
-        addWhere(sizes, this.exactRows[bit][at] ^ negative, one * 2 ** bit);
-      sizes.forEach((size, vector) => {
-        const likelihood = likelihoods?.[32 * at + vector] ?? 1;
-        gains[floatIndex(32 * at + vector)] = Math.min(1e30, likelihood / (unit * Math.max(size, one)));
-      });
+      for (let bit = exactRows.length - 1; bit >= 0; bit--) {
+        const ones = exactRows[bit][at] ^ negative;
+        addWhere(sizes, ones & ~begun[bit + FLOAT_BITS], worths[bit]);
+        begun[bit] = begun[bit + 1] | ones;
+      }
+      for (let vector = 0; vector < 32; vector++) {
+        const gain = likelihoods[32 * at + vector] / (unit * Math.max(sizes[vector], one));
+        gains[floatIndex(32 * at + vector)] = Math.min(1e30, gain);
+      }
     }
   }
 }

@@ -2,9 +2,9 @@ import type { Random } from "../../base/random.ts";
 import type { Target } from "../../circuit/cell-library.ts";
 import { type Network, signalCount } from "../../circuit/network.ts";
 import { rangeOf } from "../../error/bounds.ts";
-import { sourceFor } from "../../error/estimate.ts";
 import type { Metric, Reference } from "../../error/metrics.ts";
 import { isExhaustible } from "../../error/sampling-plan.ts";
+import { searchSource } from "../../error/sources.ts";
 import { aliasDelay, delayOf, pinDelayOf } from "../../mapping/costs.ts";
 import type { Problem } from "../method.ts";
 import { type Measure, measuresFor } from "./channels.ts";
@@ -100,7 +100,7 @@ function stimulusFor(
     ? canTryEveryInput(reference, network)
     : isShort && inputs.kind === "uniform";
   if (isComplete) return completeStimulus(exact, random);
-  const source = sourceFor(reference, { seed: random.seed(), metrics: bounds.map(({ metric }) => metric) });
+  const source = searchSource(reference, { seed: random.seed(), metrics: bounds.map(({ metric }) => metric) });
   return sampledStimulus(exact, source, { vectors: affordableVectors(network, wanted), random, hardVectors });
 }
 

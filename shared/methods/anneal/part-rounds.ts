@@ -1,9 +1,9 @@
 import type { FinishedJob, Point, Proposal, Situation } from "../method.ts";
 import type { Params, Report, SplitParams } from "./schemas.ts";
 
-/** A slice gets at least this much work for each gate, a dozen visits or so. */
-const WORK_PER_GATE = 1;
-const SPLIT_WORK_PER_GATE = 0.1;
+/** A slice gets from a dozen visits or so to as many as a part can use. */
+const WORK_PER_GATE = { split: 0.1, least: 1, most: 5, merge: 2 };
+const LEAST_MERGE_WORK = 2000;
 /** Of the work that is left. The rest is for merging, without which the slices give no point. */
 const SLICES_SHARE = 0.5;
 /** The merge step reads no more sets of variants at once. */
@@ -46,23 +46,29 @@ export class PartRounds {
     if (!this.round || best.gateCount < OUTDATED * this.round.split.gateCount) {
       const slices = Math.min(
         MAX_SLICES,
-        Math.max(slots, Math.ceil(Math.min(WORK_PER_GATE * best.gateCount, affordable) / work)),
+        Math.max(slots, Math.ceil(Math.min(WORK_PER_GATE.least * best.gateCount, affordable) / work)),
       );
       const { netlist, id: parent, error, gateCount } = best;
       const params = { kind: "split", netlist, parent, error, gateCount, slices } as const;
-      return { params, inputs: [netlist], work: Math.ceil(SPLIT_WORK_PER_GATE * gateCount) };
+      return { params, inputs: [netlist], work: Math.ceil(WORK_PER_GATE.split * gateCount) };
     }
     const { split, partition, finishedSlices, artifacts } = this.round;
-    const { netlist, parent, slices } = split;
+    const { netlist, parent, slices, gateCount } = split;
     if (finishedSlices.size === slices) {
-      return { params: { kind: "merge", netlist, parent, artifacts }, inputs: [netlist, ...artifacts] };
+      const mergeWork = Math.min(work, Math.max(LEAST_MERGE_WORK, WORK_PER_GATE.merge * gateCount));
+      return {
+        params: { kind: "merge", netlist, parent, artifacts },
+        inputs: [netlist, ...artifacts],
+        work: mergeWork,
+      };
     }
     const isRunning = (slice: number) =>
       pending.some((job) => job.kind === "parts" && job.partition === partition && job.slice === slice);
     const slice = [...Array(slices).keys()].find((each) => !finishedSlices.has(each) && !isRunning(each));
     if (slice === undefined) return undefined;
     const params = { ...split, kind: "parts", partition, slice, temperature } as const;
-    const sliceWork = Math.min(work, affordable / Math.max(slots, slices - finishedSlices.size));
+    const fairWork = affordable / Math.max(slots, slices - finishedSlices.size);
+    const sliceWork = Math.min(work, fairWork, (WORK_PER_GATE.most * gateCount) / slices);
     return { params, inputs: [netlist, partition], work: Math.ceil(sliceWork) };
   }
 }

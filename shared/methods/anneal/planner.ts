@@ -19,6 +19,8 @@ const LIMIT_EFFORT = 0.1;
 const BRIEF = { share: 0.12, least: 500, perGate: 1.5 };
 /** A job that visits each gate less often has not settled, and going on beats starting anew. */
 const SETTLING_VISITS = 15;
+/** A visit to a whole netlist takes time by its size, and with less work for each pair of gates too few are made. */
+const WHOLE_WORK_PER_PAIR = 5e-4;
 /** New chains start until this share of the budget is spent. */
 const LAST_RESTART = 0.4;
 
@@ -54,7 +56,7 @@ export class AnnealPlanner implements Planner<Params, Report> {
     const canSplit = minimize !== "delay" && !needsProof({ metric: limit.metric, error: limit.maxError });
     if (canSplit && best.gateCount > this.options.splitAbove) {
       const proposal = this.rounds.propose(situation, best, PART_TEMPERATURE * this.usualTemperature);
-      if (proposal) return proposal;
+      if (proposal || situation.work < WHOLE_WORK_PER_PAIR * best.gateCount ** 2) return proposal;
     }
     const isFirst = this.population.size === 0 && situation.pending.length === 0;
     const isAtLimit = goal === "bound" || limit.maxError === 0 || isFirst || situation.random.chance(LIMIT_EFFORT);

@@ -33,6 +33,8 @@ const HOT = {
   wrongVectors: 300,
   headroom: 1.08,
 };
+/** A short, cool start tells how many visits each gate will get. With fewer than `visits`, heat does lasting harm. */
+const PROBE = { share: 0.03, temperature: 0.1, visits: 120, exponent: 0.6 };
 const COLD = { rounds: 4, steeringSteps: 10, wrongVectors: 2000, noise: 0.05 };
 /** As shares of the first temperature. */
 const TEMPERATURES = { handover: 0.22, last: 0.06 };
@@ -62,6 +64,7 @@ class Search {
   private failedRounds = 0;
   private hasRetreated = false;
   private visits = 0;
+  private temperature = 0;
 
   constructor(problem: Problem, start: Network, params: SearchParams, random: Random) {
     this.problem = problem;
@@ -72,6 +75,7 @@ class Search {
   }
 
   run(): SearchResult {
+    this.probe();
     this.roam();
     this.wrongVectors = COLD.wrongVectors;
     if (!this.cooling.isComplete) this.restart(this.cooling);
@@ -81,8 +85,26 @@ class Search {
     return { finalists, elasticity, visits: this.visits + annealer.visits };
   }
 
-  private roam(): void {
+  private probe(): void {
     const { work, temperature, firstTarget } = this.params;
+    const { bench, annealer } = this.cooling;
+    const before = bench.workNanoseconds;
+    this.cooling.run({
+      nanoseconds: 1e6 * work * PROBE.share,
+      temperatures: [PROBE.temperature * temperature, PROBE.temperature * temperature],
+      targets: [firstTarget, firstTarget],
+      headroom: 1,
+      feasible: 1,
+      steeringSteps: 1,
+    });
+    const visits = (annealer.visits * 1e6 * work) / (bench.workNanoseconds - before || 1);
+    const visitsPerGate = visits / (this.start.gates.length + 1);
+    this.temperature = temperature * Math.min(1, (visitsPerGate / PROBE.visits) ** PROBE.exponent);
+  }
+
+  private roam(): void {
+    const { temperature } = this;
+    const { work, firstTarget } = this.params;
     const along = (from: number, to: number, round: number) =>
       [round, round + 1].map((step) => from + (to - from) * Math.min(step / HOT.rounds, 1)) as [number, number];
     for (let round = 0; round < HOT.rounds; round++) {
@@ -101,14 +123,15 @@ class Search {
   }
 
   private settle(): void {
-    const { work, temperature } = this.params;
+    const { temperature } = this;
+    const { work } = this.params;
     const temperatureAt = (step: number) =>
       temperature * Math.max(TEMPERATURES.last, TEMPERATURES.handover * (1 - step / COLD.rounds));
     let aim = this.cooling.isComplete ? 1 : AIMS.first;
     const rounds = () => COLD.rounds + (this.hasRetreated || this.finalists.length === 0 ? EXTRA_ROUNDS : 0);
     for (let round = 0; round < rounds(); round++) {
       this.cooling.run({
-        nanoseconds: (1e6 * work * (1 - HOT.share)) / COLD.rounds,
+        nanoseconds: (1e6 * work * (1 - HOT.share - PROBE.share)) / COLD.rounds,
         temperatures: [temperatureAt(round), temperatureAt(round + 1)],
         targets: [aim, aim],
         headroom: 1,

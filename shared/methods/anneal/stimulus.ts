@@ -3,7 +3,7 @@ import { type Network, sweep } from "../../circuit/network.ts";
 import type { Part } from "../../partition/part.ts";
 import type { InputDistribution } from "../../simulation/distribution.ts";
 import { Simulator, simulationSteps, VECTOR_GRANULE } from "../../simulation/simulator.ts";
-import { type VectorSource, vectorSource } from "../../simulation/vectors.ts";
+import { type Likelihoods, type VectorSource, vectorSource } from "../../simulation/vectors.ts";
 
 /** Where the search's vectors come from. */
 export interface Stimulus {
@@ -12,7 +12,7 @@ export interface Stimulus {
   /** Whether the vectors are the whole distribution, so that errors on them are the truth. */
   readonly isComplete: boolean;
   /** Of the last draw. They differ from 1 where it favoured some vectors. */
-  readonly likelihoods?: Float64Array;
+  readonly likelihoods: Float64Array;
   /** Writes new vectors, and what the outputs should be. Returns the simulation steps that a vector took. */
   draw(inputs: readonly Uint32Array[], exactOutputs: readonly Uint32Array[]): number;
 }
@@ -25,14 +25,17 @@ const STEPS_PER_INPUT = 12;
 function stimulusOf(probe: Network, vectors: number, isComplete: boolean, fill: PageFiller): Stimulus {
   const simulator = new Simulator(probe, { vectors: Math.min(vectors, PAGE_VECTORS) });
   const steps = simulationSteps(probe) + STEPS_PER_INPUT * probe.inputCount;
+  const likelihoods = new Float64Array(vectors).fill(1);
   return {
     vectors,
     isComplete,
+    likelihoods,
     draw(inputs, exactOutputs) {
       const rows = [...inputs, ...exactOutputs];
       for (let first = 0; first < vectors; first += simulator.vectors) {
-        fill(simulator.inputs, first);
+        const weigh = fill(simulator.inputs, first);
         simulator.run();
+        if (weigh) likelihoods.set(weigh(simulator.outputs.slice(inputs.length)), first);
         for (let row = 0; row < rows.length; row++) rows[row].set(simulator.outputs[row], first / 32);
       }
       return steps;
@@ -44,7 +47,7 @@ function showingInputs(exact: Network): Network {
   return { ...exact, outputs: [...Array(exact.inputCount).keys(), ...exact.outputs] };
 }
 
-type PageFiller = (page: readonly Uint32Array[], firstVector: number) => void;
+type PageFiller = (page: readonly Uint32Array[], firstVector: number) => Likelihoods | undefined;
 
 /** Every input, in a random order, because a visit screens on only a stretch of them. */
 export function completeStimulus(exact: Network, random: Random): Stimulus {
@@ -58,6 +61,7 @@ export function completeStimulus(exact: Network, random: Random): Stimulus {
         row[at] = bits;
       }
     });
+    return undefined;
   });
 }
 
@@ -82,16 +86,14 @@ export function sampledStimulus(
   source: VectorSource,
   { vectors, random, hardVectors = [] }: { vectors: number; random: Random; hardVectors?: readonly HardVector[] },
 ): Stimulus {
-  const likelihoods = new Float64Array(vectors).fill(1);
-  const stimulus = stimulusOf(showingInputs(exact), vectors, false, (page, first) => {
-    likelihoods.set(source.fill(page) ?? [], first);
-    if (hardVectors.length === 0) return;
-    for (let at = 0; at < page[0].length; at += 2) {
+  return stimulusOf(showingInputs(exact), vectors, false, (page, first) => {
+    const likelihoods = source.fill(page);
+    for (let at = 0; hardVectors.length > 0 && at < page[0].length; at += 2) {
       const age = (first / 32 + at) / 2;
       plantKin(page, at, hardVectors.at(-1 - age) ?? random.pick(hardVectors), random);
     }
+    return likelihoods;
   });
-  return { ...stimulus, likelihoods };
 }
 
 /** Fills one element of the rows with a vector itself, and 31 that differ from it in ever more inputs. */

@@ -1,7 +1,8 @@
 import type { Network } from "../../circuit/network.ts";
-import { certificationWork, searchLimit } from "../../error/certify.ts";
+import { certificationWork } from "../../error/certify.ts";
 import { areaOf, costsOf, delayOf } from "../../mapping/costs.ts";
-import { expectedRecipeWork, RECIPES, remap } from "../../mapping/map.ts";
+import { affordableRecipes, expectedRecipeWork, remap } from "../../mapping/map.ts";
+import { aimsOf } from "../finish.ts";
 import type { JobContext, Problem } from "../method.ts";
 import { canTryEveryInput } from "./landscape.ts";
 import { searchWithProofs } from "./proved-search.ts";
@@ -24,10 +25,8 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
   const remapped = recipe && (await remap(given, target, { recipe, seed: random.seed(), minimize, maxDelay }));
   const start = remapped && isPromising(remapped, given, problem) ? remapped : given;
   const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certificationWork(problem, start, limit) / 2;
-  const bounds = [limit, ...(problem.furtherLimits ?? [])].map((each) => {
-    // A freak in the start's errors must not leave the search nothing to spend.
-    const error = Math.max(searchLimit(problem, each, { like: start }), searchLimit(problem, each) / 2);
-    return { metric: each.metric, error: each === limit ? Math.min(error, params.share * limit.maxError) : error };
+  const bounds = aimsOf(problem, start).map(({ metric, aim }, index) => {
+    return { metric, error: index === 0 ? Math.min(aim, params.share * limit.maxError) : aim };
   });
   const work = Math.max(context.work - overhead, MIN_SEARCH_SHARE * context.work);
   const search =
@@ -56,6 +55,6 @@ function isPromising(remapped: Network, given: Network, { target, maxDelay = Inf
 }
 
 function chooseRecipe({ work, random }: JobContext, network: Network) {
-  const affordable = RECIPES.filter((recipe) => expectedRecipeWork(network, recipe) <= MAX_RESYNTHESIS_SHARE * work);
+  const affordable = affordableRecipes(network, MAX_RESYNTHESIS_SHARE * work);
   return affordable.length > 0 ? random.pick(affordable) : undefined;
 }

@@ -30,10 +30,12 @@ const WORK = {
   rateByte: 0.04,
   blockBit: 0.9,
   block: 12,
-  divisorBit: 2,
-  likelihood: 60,
+  divisorBit: 0.3,
+  likelihood: 90,
   window: 25_000,
 } as const;
+/** Each further so many gates slow a step by its own time again, as the rows outgrow the caches. */
+const CROWDING = { gates: 2500, most: 5 };
 
 /** A netlist together with its values and errors on a set of vectors. Changes are tried on it, and kept or dropped. */
 export class Workbench {
@@ -50,6 +52,8 @@ export class Workbench {
   /** How the last finished trial would change `errors`. */
   readonly changes: Float64Array;
   workNanoseconds = 0;
+  /** How much longer a walk over the gates takes than in a small netlist. */
+  readonly crowding: number;
 
   private readonly stimulus: Stimulus;
   private readonly rows: Rows;
@@ -70,6 +74,7 @@ export class Workbench {
     this.stimulus = stimulus;
     this.measures = measures;
     this.rowBytes = vectors / 8;
+    this.crowding = Math.min(1 + network.gates.length / CROWDING.gates, CROWDING.most);
     this.trialGate = capacity;
     this.netlist = new Netlist(network, palette, capacity);
     this.around = new Neighbourhood(this.netlist, this.arena);
@@ -254,7 +259,7 @@ export class Workbench {
     const { root, coneAddress, coneSize } = this.around;
     const steps = this.kernels.propagate(root, this.trialGate, coneAddress, coneSize, offset, bytes);
     this.countSteps(Math.abs(steps), bytes);
-    if (steps > 0) this.workNanoseconds += WORK.coneGate * coneSize;
+    if (steps > 0) this.workNanoseconds += this.crowding * WORK.coneGate * coneSize;
     return steps > 0;
   }
 
@@ -268,7 +273,7 @@ export class Workbench {
   }
 
   private countSteps(steps: number, bytes: number): void {
-    this.workNanoseconds += steps * (WORK.step + WORK.stepByte * bytes);
+    this.workNanoseconds += this.crowding * steps * (WORK.step + WORK.stepByte * bytes);
   }
 }
 

@@ -1,6 +1,6 @@
 // Seeds the front of an adder, a multiplier or the like with members of the approximate families.
 import { z } from "zod";
-import type { Method, Planner, StudyFacts } from "../method.ts";
+import type { Method, Planner, Point, StudyFacts } from "../method.ts";
 import { MemberSearch } from "./members.ts";
 import { type Arithmetic, MAX_INPUTS, MAX_OUTPUTS, recognise } from "./recognise.ts";
 import { seedFront } from "./seed.ts";
@@ -9,6 +9,8 @@ import { seedFront } from "./seed.ts";
 const FRONT_SHARES = [1, 0.5, 0.25, 0.7, 0.125, 0.35, 0.06, 0.015];
 const OPENING_WORK = { least: 500, most: 3000 };
 const TUNING_WORK = 700;
+/** Tuning stops when so many jobs in a row, and two more for each target, have no point left on the front. */
+const PATIENCE = 2;
 
 const options = z.object({
   rounds: z.int().min(0).max(1000).default(3).describe("how often the sum of terms is tuned for each error aimed at"),
@@ -43,18 +45,24 @@ function plan({ limit, goal }: StudyFacts, { rounds }: Options): Planner<Params,
   let form: string | undefined;
   // One target gets as many tries in a round as a front has targets.
   const tuningCount = rounds * FRONT_SHARES.length;
+  const patience = PATIENCE + 2 * targets.length;
+  let latest: (readonly Point[])[] = [];
+  const isFruitful = (front: readonly Point[]) =>
+    latest.length < patience || latest.flat().some((point) => front.some(({ id }) => id === point.id));
   return {
     observe(job) {
       finished.add(keyOf(job.params));
       form ??= job.report?.form;
+      latest = [...latest, job.points].slice(-patience);
     },
-    propose({ pending, remainingWork }) {
+    propose({ front, pending, remainingWork }) {
       const isNew = (job: Params) => !finished.has(keyOf(job)) && !pending.some((other) => keyOf(other) === keyOf(job));
       const opening = { targets: goal === "bound" ? targets : [...targets, 0], round: 0 };
       if (isNew(opening)) {
         const work = Math.max(OPENING_WORK.least, Math.min(OPENING_WORK.most, Math.round(remainingWork / 12)));
         return { params: opening, inputs: [], key: keyOf(opening), work };
       }
+      if (!isFruitful(front)) return undefined;
       for (let index = 0; form !== undefined && index < tuningCount; index++) {
         const job = { form, targets: [targets[index % targets.length]], round: index + 1 };
         if (isNew(job)) return { params: job, inputs: [form], key: keyOf(job), work: 2 * TUNING_WORK };

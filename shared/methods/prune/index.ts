@@ -4,7 +4,7 @@ import type { Network } from "../../circuit/network.ts";
 import { certificationWork, searchLimit } from "../../error/certify.ts";
 import { ErrorEvaluator } from "../../error/estimate.ts";
 import { isMappedTo } from "../../mapping/costs.ts";
-import { expectedRecipeWork, RECIPES, remap } from "../../mapping/map.ts";
+import { expectedRecipeWork, PLAIN, remap, strongestRecipe } from "../../mapping/map.ts";
 import { signalProbabilities } from "../../mapping/power.ts";
 import { simulationSteps } from "../../simulation/simulator.ts";
 import type { JobContext, Method, Proposal, StudyFacts } from "../method.ts";
@@ -140,9 +140,8 @@ async function offerMapped(context: JobContext, start: Network, networks: Networ
   for (const network of networks.reverse()) {
     if (seen.has(simulationSteps(network)) || (points > 0 && left <= 0)) continue;
     seen.add(simulationSteps(network));
-    const affordable = RECIPES.filter((each) => expectedRecipeWork(network, each) <= left / 2);
-    const recipe = affordable.find(({ name }) => name === "compress2rs") ?? RECIPES[0];
-    const isUsable = recipe === RECIPES[0] && isMappedTo(network, target);
+    const recipe = strongestRecipe(["compress2rs"], network, left / 2);
+    const isUsable = recipe === PLAIN && isMappedTo(network, target);
     const mapped = isUsable
       ? network
       : await remap(network, target, { recipe, seed: random.seed(), minimize, maxDelay });

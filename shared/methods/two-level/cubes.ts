@@ -1,5 +1,7 @@
 // Sums of products over at most 20 inputs and 32 outputs. A vector is a number: bit i is input i.
+
 import type { Pla, PlaCube } from "../../formats/pla.ts";
+import { bitCount } from "../../simulation/vectors.ts";
 
 export interface Cube {
   /** The inputs that have no literal. */
@@ -8,12 +10,6 @@ export interface Cube {
   readonly value: number;
   /** A bit for each output that it feeds. */
   readonly outputs: number;
-}
-
-export function bitCount(bits: number): number {
-  let count = 0;
-  for (let rest = bits; rest !== 0; rest &= rest - 1) count++;
-  return count;
 }
 
 /** Each set bit, as a number of its own. */

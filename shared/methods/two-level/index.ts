@@ -1,7 +1,7 @@
 // Two-level minimisation as a method of a study. Its points carry their literals, their yield and their cubes.
 import { z } from "zod";
 import { circuitOfPla } from "../../formats/pla.ts";
-import { expectedRecipeWork, RECIPES, remap } from "../../mapping/map.ts";
+import { remap, strongestRecipe } from "../../mapping/map.ts";
 import type { JobContext, Method, Planner, StudyFacts } from "../method.ts";
 import { type Cube, coverCost, plaCubes } from "./cubes.ts";
 import { minimise } from "./minimise.ts";
@@ -63,10 +63,8 @@ async function run(context: JobContext, { maxErrorRate, from }: Params, options:
   const labels = (prefix: string, length: number) => Array.from({ length }, (_, index) => `${prefix}${index}`);
   const pla = { name: "cover", inputs: labels("x", inputCount), outputs: labels("z", outputCount), type: "f", cubes };
   const { network } = circuitOfPla(pla);
-  const recipe =
-    RECIPES.find((one) => one.name === "compress2rs" && expectedRecipeWork(network, one) <= work) ?? "plain";
   const mapped = await remap(network, problem.target, {
-    recipe,
+    recipe: strongestRecipe(["compress2rs"], network, work),
     minimize: problem.minimize,
     maxDelay: problem.maxDelay,
   });

@@ -1,10 +1,12 @@
 // Minimises literals under an error rate. As in Shin and Gupta's method, a step excuses the vectors that stand in the
 // way of a wider cube. It may also excuse those that only one cube holds, or take an excuse back. The cubes around
 // the change are then minimised again, and annealing decides whether the step stays.
+
 import { InputError } from "../../base/input-error.ts";
 import type { Random } from "../../base/random.ts";
+import { bitCount } from "../../simulation/vectors.ts";
 import { Cover } from "./cover.ts";
-import { bitCount, type Cube, conflicts, singleBits, vectorsOf } from "./cubes.ts";
+import { type Cube, conflicts, singleBits, vectorsOf } from "./cubes.ts";
 import { fill, literalsOf, MAX_CUBES, trim, widen } from "./repair.ts";
 import { errorOfCover, type Specification } from "./specification.ts";
 

@@ -1,7 +1,9 @@
 // The exact steps of two-level minimisation, on a cover whose excused vectors are don't cares.
+
 import type { Random } from "../../base/random.ts";
+import { bitCount } from "../../simulation/vectors.ts";
 import type { Cover } from "./cover.ts";
-import { bitCount, type Cube, cubeCost, nextSubset, singleBits, withoutLiteral } from "./cubes.ts";
+import { type Cube, cubeCost, nextSubset, singleBits, withoutLiteral } from "./cubes.ts";
 
 /** More cubes than this are refused. It also keeps a vector's count of cubes within 16 bits. */
 export const MAX_CUBES = 20_000;
