@@ -1,6 +1,6 @@
 // Builds dist/: the TypeScript sources, then each `kernels/index.ts` (AssemblyScript) as WebAssembly, then the dashboard.
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, mkdirSync, readdirSync, statSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -33,7 +33,16 @@ function buildKernels() {
   }
 }
 
+/** tsc leaves the output of a source that has been moved or deleted, and it would be packed. */
+function removeOrphans() {
+  for (const path of readdirSync("dist", { recursive: true })) {
+    const [, stem] = /^((?:shared|services|infra|load)\b.*?)\.(?:js|d\.ts)$/.exec(path) ?? [];
+    if (stem && !existsSync(`${stem}.ts`)) rmSync(join("dist", path));
+  }
+}
+
 runTool("typescript", "tsc", []);
+removeOrphans();
 buildKernels();
 await buildDashboard();
 for (const command of Object.values(require("../package.json").bin)) {

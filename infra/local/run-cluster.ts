@@ -1,7 +1,8 @@
 // `npm run cluster`: NATS, MongoDB, a coordinator and workers on this machine, until Ctrl-C.
 import { once } from "node:events";
 import { Command } from "commander";
-import { parsePort, stopSignal } from "../../services/cli/cluster-options.ts";
+import { parsePort } from "../../services/cli/cluster-options.ts";
+import { stopSignal } from "../../services/cli/stop-signal.ts";
 import { parseCount, parseWhole } from "../../services/cli/values.ts";
 import { LocalCluster } from "./cluster.ts";
 

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import { InputError, NotFoundError } from "../../shared/base/input-error.ts";
 import { messageOf } from "../../shared/base/message.ts";
-import { API_ROOT, problemSchema } from "../coordinator/http/schemas.ts";
+import { API_ROOT, problemSchema } from "./api-schemas.ts";
 import { withoutSecrets } from "./server-url.ts";
 
 const RETRY_MS = 1000;

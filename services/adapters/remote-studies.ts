@@ -9,6 +9,7 @@ import type { FrontQuery } from "../../shared/study/objectives.ts";
 import { type Budget, type JobResult, pointSchema } from "../../shared/study/records.ts";
 import type { StudyService, StudyStatus, StudySummary, Submission } from "../../shared/study/service.ts";
 import type { Blobs, StudyFilter } from "../../shared/study/store.ts";
+import { ApiClient, type ApiRequest, type ClientOptions } from "./api-client.ts";
 import {
   importAnswerSchema,
   LARGEST_PAGE,
@@ -18,8 +19,7 @@ import {
   resultSchema,
   statusSchema,
   summarySchema,
-} from "../coordinator/http/schemas.ts";
-import { ApiClient, type ApiRequest, type ClientOptions } from "./api-client.ts";
+} from "./api-schemas.ts";
 
 const pathOf = (name: string) => `/studies/${encodeURIComponent(name)}`;
 

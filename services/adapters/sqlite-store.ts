@@ -6,7 +6,7 @@ import { InputError } from "../../shared/base/input-error.ts";
 import { messageOf } from "../../shared/base/message.ts";
 import type { Job, JobResult, Outcome, Study } from "../../shared/study/records.ts";
 import { jobSchema, outcomeSchema, studySchema } from "../../shared/study/records.ts";
-import { type Blobs, STORE_FORMAT, type Store, type StudyFilter } from "../../shared/study/store.ts";
+import { type Blobs, checkFormat, STORE_FORMAT, type Store, type StudyFilter } from "../../shared/study/store.ts";
 
 /** "AXFR": tells our files from other SQLite databases. */
 const APPLICATION_ID = 0x41584652;
@@ -133,11 +133,7 @@ export class SqliteStore implements Store {
       "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version",
     );
     if (tables !== 0 && application !== APPLICATION_ID) throw new Error("it is another program's database");
-    if (Number(format) > STORE_FORMAT) {
-      throw new Error(
-        `it has format ${format}, and this axfront reads up to format ${STORE_FORMAT}, so upgrade axfront`,
-      );
-    }
+    checkFormat(Number(format));
     if (tables !== 0) return;
     this.useWriteAheadLog();
     this.atomically(() => this.database.exec(SCHEMA));

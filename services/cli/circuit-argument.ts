@@ -1,9 +1,12 @@
 // How every command takes a circuit.
-import { type Command, InvalidArgumentError } from "commander";
+
+import type { Command } from "commander";
 import type { Target } from "../../shared/circuit/cell-library.ts";
+import { libraryOf } from "../../shared/circuit/cell-library.ts";
 import type { Circuit } from "../../shared/circuit/circuit.ts";
 import type { ReadOptions } from "../../shared/formats/read.ts";
 import { printNote } from "./output.ts";
+import { collectPairs } from "./values.ts";
 
 export const CIRCUIT_HELP = "a Verilog, BLIF, AIGER, BENCH or PLA file, or gen:NAME for a built-in circuit";
 
@@ -16,13 +19,11 @@ export interface CircuitFlags {
 export function addCircuitOptions(command: Command): Command {
   return command
     .option("--top <module>", "the top module, where the files hold several")
-    .option("--param <name=value>", "set a parameter of the top Verilog module; may be repeated", collectParameter);
-}
-
-function collectParameter(text: string, earlier: CircuitFlags["param"]): CircuitFlags["param"] {
-  const [, name, value] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
-  if (name === undefined) throw new InvalidArgumentError("Expected a name and a value, such as WIDTH=8.");
-  return { ...earlier, [name.trim()]: value.trim() };
+    .option(
+      "--param <name=value>",
+      "set a parameter of the top Verilog module; may be repeated",
+      collectPairs("a name and a value, such as WIDTH=8"),
+    );
 }
 
 /** The flags as the readers take them. Notes go to standard error. */
@@ -30,7 +31,7 @@ export function readOptionsOf(flags: CircuitFlags, target?: Target): ReadOptions
   return {
     top: flags.top,
     parameters: flags.param,
-    library: target?.kind === "cells" ? target.library : undefined,
+    library: libraryOf(target),
     onNote: (note) => printNote(`note: ${note}`),
   };
 }

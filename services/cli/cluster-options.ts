@@ -3,9 +3,6 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { ClusterAddresses } from "../adapters/cluster.ts";
 import { parseCount, parseSeconds, parseWhole } from "./values.ts";
 
-/** npm and npx pass on the Ctrl-C that the terminal has already sent, so one press can arrive twice. */
-const ECHO_MS = 1000;
-
 export interface ClusterFlags {
   readonly nats?: string;
   readonly natsCreds?: string;
@@ -55,16 +52,3 @@ export const hostOption = () =>
 
 export const jobMemoryOption = () =>
   new Option("--job-memory <mib>", "a job's heap (default: a part of the memory, 1024 to 4096)").argParser(parseCount);
-
-/** Fires at the first SIGINT or SIGTERM. A later one ends the process at once, which loses no stored work. */
-export function stopSignal(): AbortSignal {
-  const stop = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM"]) {
-    const onSignal = () => {
-      stop.abort();
-      setTimeout(() => process.off(signal, onSignal), ECHO_MS).unref();
-    };
-    process.on(signal, onSignal);
-  }
-  return stop.signal;
-}

@@ -1,16 +1,15 @@
 // The options that say how error is measured, for every command that measures it.
+
 import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError } from "commander";
 import { InputError } from "../../shared/base/input-error.ts";
 import type { Circuit } from "../../shared/circuit/circuit.ts";
 import { DEFAULT_CONFIDENCE, isNumeric, type Metric } from "../../shared/error/metrics.ts";
-import type { ReferenceOptions, ReferenceReading } from "../../shared/error/reference.ts";
+import type { ReferenceReading } from "../../shared/error/reference.ts";
 import { readSourceFile } from "../../shared/formats/source-file.ts";
-import { SHAPES } from "../../shared/simulation/shapes.ts";
+import { DISTRIBUTIONS } from "../../shared/simulation/shapes.ts";
 import { printNote } from "./output.ts";
 import { parseLimit } from "./values.ts";
-
-const DISTRIBUTIONS = ["uniform", ...SHAPES] as const;
 
 /** What `addErrorOptions` puts among a command's options. */
 export interface ErrorFlags {
@@ -38,14 +37,11 @@ function parseConfidence(text: string): number {
   throw new InvalidArgumentError("Expected a level from 0.5 to below 1, such as 0.99 or 99%.");
 }
 
-/** The flags as `readReference` takes them, with a vector file read. */
-export async function referenceOptionsOf({ inputs, words, signed }: Partial<ErrorFlags>): Promise<ReferenceOptions> {
-  const named = DISTRIBUTIONS.find((name) => name === inputs?.toLowerCase());
-  if (named || inputs === undefined) return { inputs: named, words, signed };
-  if (/^\w*$/.test(inputs) && !existsSync(inputs)) {
-    throw new InputError(`--inputs: "${inputs}" is neither a file nor one of ${DISTRIBUTIONS.join(", ")}`);
-  }
-  return { inputs: await readSourceFile(inputs), words, signed };
+/** Nothing for a file. */
+export function distributionNamed(inputs: string) {
+  const named = DISTRIBUTIONS.find((name) => name === inputs.toLowerCase());
+  if (named || !/^\w*$/.test(inputs) || existsSync(inputs)) return named;
+  throw new InputError(`--inputs: "${inputs}" is neither a file nor one of ${DISTRIBUTIONS.join(", ")}`);
 }
 
 /** Prints the warnings that concern `metric`, or all. For a numeric `metric` it also prints how the words are read. */
@@ -55,7 +51,11 @@ export async function loadReference(
   metric?: Metric,
 ): Promise<ReferenceReading> {
   const { readReference } = await import("../../shared/error/reference.ts");
-  const reading = readReference(circuit, await referenceOptionsOf(flags));
+  const { inputs: source = "uniform" } = flags;
+  const reading = readReference(circuit, {
+    ...flags,
+    inputs: distributionNamed(source) ?? (await readSourceFile(source)),
+  });
   const { words, inputs } = reading;
   if (metric && isNumeric(metric)) printNote(`words: ${words.description}`);
   if (metric && inputs.distribution.kind !== "uniform") printNote(`inputs: ${inputs.description}`);

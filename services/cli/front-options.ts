@@ -1,9 +1,10 @@
 // The options that choose a front, for `front` and `export`.
+
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { FrontQuery } from "../../shared/study/objectives.ts";
 import type { StudySpec } from "../../shared/study/records.ts";
 import type { StudyService } from "../../shared/study/service.ts";
-import { parseLimit, parseList, parseNumber } from "./values.ts";
+import { parseAmount, parseLimit, parseList, parseNumber } from "./values.ts";
 
 type DelayLimit = NonNullable<StudySpec["maxDelay"]>;
 
@@ -12,16 +13,10 @@ export interface FrontOptions extends Omit<FrontQuery, "maxDelay" | "ambientC"> 
   readonly maxDelay?: DelayLimit;
 }
 
-function parseCeiling(text: string): number {
-  const value = parseNumber(text);
-  if (value < 0) throw new InvalidArgumentError("Expected a number that is not negative.");
-  return value;
-}
-
 /** `12.5` in the target's unit, or `1.0x` of the baseline. */
 export function parseDelay(text: string): DelayLimit {
   try {
-    return { value: parseCeiling(text.replace(/x$/i, "")), isRelative: /x$/i.test(text) };
+    return { value: parseAmount(text.replace(/x$/i, "")), isRelative: /x$/i.test(text) };
   } catch {
     throw new InvalidArgumentError("Expected a delay such as 12.5, or a multiple of the baseline's such as 1.0x.");
   }
@@ -30,9 +25,9 @@ export function parseDelay(text: string): DelayLimit {
 export function addFrontOptions(command: Command): Command {
   return command
     .option("--max-error <x>", "only points whose certified error is at most this, such as 0.01 or 1%", parseLimit)
-    .option("--max-area <a>", "only points of at most this area", parseCeiling)
+    .option("--max-area <a>", "only points of at most this area", parseAmount)
     .option("--max-delay <d>", "only points of at most this delay, or 1.0x of the baseline's", parseDelay)
-    .option("--max-power <p>", "only points of at most this power", parseCeiling)
+    .option("--max-power <p>", "only points of at most this power", parseAmount)
     .option(
       "--objectives <list>",
       "from error, area, delay, power and, after a voltage sweep, energy and energyPerCorrect (default: error and what the study minimises)",

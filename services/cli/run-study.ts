@@ -8,12 +8,10 @@ import { frontText } from "../../shared/study/view/front-plots.ts";
 import { counted, formatDuration } from "../../shared/study/wording.ts";
 import { printJson, printLine, printNote } from "./output.ts";
 import { ProgressLine } from "./progress.ts";
+import { stopSignal } from "./stop-signal.ts";
 import { bestText, printFront } from "./study-text.ts";
 
 const ROWS_SHOWN = 20;
-const STOP_SIGNALS = ["SIGINT", "SIGTERM"] as const;
-/** npm and npx pass on the Ctrl-C that the terminal has already sent, so one press can arrive twice. */
-const ECHO_MS = 1000;
 
 export interface RunOptions {
   readonly out?: string;
@@ -28,25 +26,19 @@ export async function runStudy(service: StudyService, name: string, options: Run
 /** Runs the study until it stops. Ctrl-C pauses it. */
 export async function followWithProgress(service: StudyService, name: string) {
   const progress = new ProgressLine();
-  const interrupt = new AbortController();
-  const stopListening = () => {
-    for (const signal of STOP_SIGNALS) process.off(signal, onSignal);
-  };
-  const onSignal = () => {
-    if (interrupt.signal.aborted) return;
-    interrupt.abort();
+  const ended = new AbortController();
+  const interrupt = stopSignal(ended.signal);
+  interrupt.addEventListener("abort", () => {
     progress.note("Stopping, and keeping what was found. Press Ctrl-C again to quit at once.");
-    setTimeout(stopListening, ECHO_MS).unref();
-  };
-  for (const signal of STOP_SIGNALS) process.on(signal, onSignal);
+  });
   try {
     const onProgress = (status: StudyStatus) => progress.show(status);
-    const status = await followStudy(service, name, { signal: interrupt.signal, onProgress });
+    const status = await followStudy(service, name, { signal: interrupt, onProgress });
     progress.show(status);
     progress.clear();
-    return { status, isInterrupted: interrupt.signal.aborted };
+    return { status, isInterrupted: interrupt.aborted };
   } finally {
-    stopListening();
+    ended.abort();
   }
 }
 

@@ -4,8 +4,8 @@ import { dirname, resolve } from "node:path";
 import { type Command, InvalidArgumentError, type Option, type OptionValues } from "commander";
 import { InputError } from "../../shared/base/input-error.ts";
 import { readSourceFile } from "../../shared/formats/source-file.ts";
+import { cellRows } from "../../shared/formats/table-cells.ts";
 import { decodeText } from "../../shared/formats/text.ts";
-import { cellRows } from "../../shared/simulation/vector-cells.ts";
 
 const CIRCUIT = "circuit";
 /** These concern the whole command. */

@@ -19,6 +19,19 @@ export function parsePositive(text: string): number {
   return accept(value, value > 0, "a number above 0");
 }
 
+export function parseAmount(text: string): number {
+  const value = decimal(text);
+  return accept(value, value >= 0, "a number that is not negative");
+}
+
+/** Narrows another parser's range. */
+export function within(parse: (text: string) => number, least: number, most: number) {
+  return (text: string) => {
+    const value = parse(text);
+    return accept(value, value >= least && value <= most, `a number from ${least} to ${most}`);
+  };
+}
+
 /** `0.01` or `1%`. */
 export function parseLimit(text: string): number {
   const value = limitIn(text);
@@ -60,4 +73,13 @@ export function parseList(text: string): string[] {
 /** For an option that may be given many times. */
 export function collect(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, text];
+}
+
+/** For `NAME=VALUE`, which may be given many times. */
+export function collectPairs(expected: string) {
+  return (text: string, earlier: Readonly<Record<string, string>> = {}) => {
+    const [, name, value] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+    if (name === undefined) throw new InvalidArgumentError(`Expected ${expected}.`);
+    return { ...earlier, [name.trim()]: value.trim() };
+  };
 }

@@ -1,11 +1,12 @@
 import { z } from "zod";
+import { checked } from "../../shared/base/checked.ts";
+import { libraryOf } from "../../shared/circuit/cell-library.ts";
 import type { Circuit } from "../../shared/circuit/circuit.ts";
 import { matchPorts } from "../../shared/circuit/match-ports.ts";
 import { measureErrors } from "../../shared/error/measure.ts";
 import { METRICS } from "../../shared/error/metrics.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
 import { loadCircuit } from "../../shared/study/load-circuit.ts";
-import { checked } from "../../shared/study/prepare.ts";
 import { callback, errorOptions, referenceOf } from "./options.ts";
 
 const readOptionsSchema = z.strictObject({
@@ -21,7 +22,7 @@ export type ReadOptions = z.input<typeof readOptionsSchema>;
 export async function readCircuit(paths: string | readonly string[], given: ReadOptions = {}): Promise<Circuit> {
   const options = checked(readOptionsSchema, given);
   const target = await loadTarget(options.target);
-  return loadCircuit(paths, { ...options, library: target.kind === "cells" ? target.library : undefined });
+  return loadCircuit(paths, { ...options, library: libraryOf(target) });
 }
 
 export async function circuitOf(source: Circuit | string, { target, onNote }: ReadOptions): Promise<Circuit> {

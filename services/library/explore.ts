@@ -1,4 +1,6 @@
 import { z } from "zod";
+import { checked } from "../../shared/base/checked.ts";
+import { libraryOf } from "../../shared/circuit/cell-library.ts";
 import type { Circuit } from "../../shared/circuit/circuit.ts";
 import { type Certificate, isNumeric, METRICS } from "../../shared/error/metrics.ts";
 import { decodeNetwork } from "../../shared/formats/network-codec.ts";
@@ -6,11 +8,12 @@ import { writeBlif, writeVerilog } from "../../shared/formats/write.ts";
 import type { Costs } from "../../shared/mapping/costs.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
 import type { Point } from "../../shared/methods/method.ts";
-import { exportFront, prepareFolder } from "../../shared/study/export.ts";
+import { exportFront } from "../../shared/study/export.ts";
+import { prepareFolder } from "../../shared/study/export-folder.ts";
 import { followStudy } from "../../shared/study/follow.ts";
 import { furtherLimitFields, furtherLimitsOf } from "../../shared/study/further-limits.ts";
 import { DEFAULT_SECONDS } from "../../shared/study/pace.ts";
-import { checked, prepareStudy, type StudyRequest } from "../../shared/study/prepare.ts";
+import { prepareStudy, type StudyRequest } from "../../shared/study/prepare.ts";
 import { specSchema } from "../../shared/study/records.ts";
 import type { StudyService, StudyStatus } from "../../shared/study/service.ts";
 import { openLocalService } from "../coordinator/local-service.ts";
@@ -123,7 +126,7 @@ async function requestOf(source: Circuit | string, options: z.output<typeof opti
 
 async function designOf(point: Point, { circuit, target }: StudyRequest, service: StudyService): Promise<Design> {
   const { id, area, delay, power, error, certificate, furtherCertificates = [], method } = point;
-  const library = target.kind === "cells" ? target.library : undefined;
+  const library = libraryOf(target);
   const bytes = await service.blob(point.netlist);
   const mapped = () => ({ ...circuit, network: decodeNetwork(bytes) });
   const writers = { blif: () => writeBlif(mapped(), library), verilog: () => writeVerilog(mapped(), library) };

@@ -3,7 +3,7 @@ import type { Circuit } from "../../shared/circuit/circuit.ts";
 import { DEFAULT_CONFIDENCE } from "../../shared/error/metrics.ts";
 import { type ReferenceReading, readReference } from "../../shared/error/reference.ts";
 import { readSourceFile } from "../../shared/formats/source-file.ts";
-import { SHAPES } from "../../shared/simulation/shapes.ts";
+import { DISTRIBUTIONS } from "../../shared/simulation/shapes.ts";
 
 export const callback = <Argument>() =>
   z.custom<(argument: Argument) => void>((value) => typeof value === "function", "expected a function").optional();
@@ -20,6 +20,6 @@ export async function referenceOf(
   circuit: Circuit,
   { inputs, words, signed }: { inputs: string; words: string; signed: boolean },
 ): Promise<ReferenceReading> {
-  const named = (["uniform", ...SHAPES] as const).find((name) => name === inputs);
+  const named = DISTRIBUTIONS.find((name) => name === inputs);
   return readReference(circuit, { words, signed, inputs: named ?? (await readSourceFile(inputs)) });
 }

@@ -38,6 +38,18 @@ export class Random {
     return this.float() < probability;
   }
 
+  /** 32 bits, each 1 with a chance that is rounded to so many binary digits. Each digit ANDs or ORs a fair word in. */
+  bits(chance: number, digits: number): number {
+    const steps = Math.round(chance * 2 ** digits);
+    if (steps === 2 ** digits) return -1;
+    let bits = 0;
+    for (let digit = 0; digit < digits; digit++) {
+      if ((steps >> digit) & 1) bits |= this.uint32();
+      else if (bits !== 0) bits &= this.uint32();
+    }
+    return bits;
+  }
+
   /** Standard normal. */
   gaussian(): number {
     return Math.sqrt(-2 * Math.log(this.float())) * Math.cos(2 * Math.PI * this.float());

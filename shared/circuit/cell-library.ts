@@ -85,3 +85,5 @@ export interface CellLibrary {
 /** What a circuit is mapped to. */
 export type Target =
   { readonly kind: "lut"; readonly size: number } | { readonly kind: "cells"; readonly library: CellLibrary };
+
+export const libraryOf = (target?: Target) => (target?.kind === "cells" ? target.library : undefined);

@@ -67,3 +67,8 @@ export function compose(outer: TruthTable, inner: readonly TruthTable[], size: n
   };
   return expand(outer, inner.length);
 }
+
+/** Whether toggling a pin in this state of the inputs toggles the output. */
+export function decides(table: TruthTable, pin: number, minterm: number): boolean {
+  return valueAt(table, minterm) !== valueAt(table, minterm ^ (1 << pin));
+}

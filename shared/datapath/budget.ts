@@ -1,9 +1,9 @@
 // Shares an energy budget among a datapath's adders, and checks the result by timed simulation.
+
 import { InputError } from "../base/input-error.ts";
+import { sumOf } from "../base/numbers.ts";
 import { Random } from "../base/random.ts";
-import { latchedNetwork } from "../voltage/timed-network.ts";
-import { simulateColumns } from "./columns.ts";
-import { commonFormat, constantOf, type Datapath, exactValue, type Node, refuse } from "./graph.ts";
+import { commonFormat, constantOf, type Datapath, type Node, refuse } from "./graph.ts";
 import { EXACT, operatorOf } from "./operators.ts";
 import {
   assignRails,
@@ -13,13 +13,12 @@ import {
   meanChainError,
   NOMINAL_VOLTS,
   settlingPs,
-  timedAdder,
   uniformVolts,
 } from "./ripple.ts";
+import { TimedBench } from "./timed-bench.ts";
 
 const isAdder = (node: Node) => node.op === "add" || node.op === "sub";
 const widthOf = (adder: Node) => commonFormat(adder.operands).width;
-const total = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0);
 
 /** For each node, the error at all outputs together that one unit of its own causes, if none of it cancels. */
 export function significances({ nodes, outputs }: Datapath): Map<Node, number> {
@@ -54,7 +53,7 @@ export function splitBudget(claims: readonly Claim[], budget: number): number[] 
   const sharesAt = (rate: number) =>
     claims.map(({ weight, least, most }) => Math.max(least, Math.min(most, rate * weight)));
   const ample = Math.max(0, ...claims.map(({ weight, most }) => (weight > 0 ? most / weight : 0)));
-  return sharesAt(largestWithin((rate) => total(sharesAt(rate)), budget, ample));
+  return sharesAt(largestWithin((rate) => sumOf(sharesAt(rate)), budget, ample));
 }
 
 export interface BudgetRequest {
@@ -108,7 +107,7 @@ export function planBudget(datapath: Datapath, request: BudgetRequest): Budgetin
   rails.forEach(checkVolts);
   if (rails.length > MAX_RAILS) throw new InputError(`there can be at most ${MAX_RAILS} rails`);
   const energyAt = (volts: number, some = adders) =>
-    total(some.map((adder) => energyFj(uniformVolts(widthOf(adder), volts))));
+    sumOf(some.map((adder) => energyFj(uniformVolts(widthOf(adder), volts))));
   const nominalFj = energyAt(NOMINAL_VOLTS);
   const budgetFj = request.energy * nominalFj;
   if (budgetFj < energyAt(rails[0]) * (1 - 1e-9)) {
@@ -140,7 +139,7 @@ export function planBudget(datapath: Datapath, request: BudgetRequest): Budgetin
     const errors = adders.map(
       (adder, index) => significanceOf(adder) * meanChainError(delaysPs(volts[index]), clockPs),
     );
-    return { exponent, volts, error: total(errors) };
+    return { exponent, volts, error: sumOf(errors) };
   });
   const best = splits.reduce((least, split) => (split.error < least.error ? split : least));
 
@@ -148,7 +147,7 @@ export function planBudget(datapath: Datapath, request: BudgetRequest): Budgetin
   const bench = new TimedBench(datapath, vectors, random);
   const plan = (name: Plan["name"], volts: readonly number[][]): Plan => ({
     name,
-    energyFj: total(volts.map(energyFj)),
+    energyFj: sumOf(volts.map(energyFj)),
     error: bench.errorOf(new Map(adders.map((adder, index) => [adder, volts[index]])), clockPs),
     adders: adders.map((adder, index) => ({
       node: adder.id,
@@ -163,58 +162,4 @@ export function planBudget(datapath: Datapath, request: BudgetRequest): Budgetin
   const uniform = adders.map((adder) => uniformVolts(widthOf(adder), level));
   const plans = [plan("uniform", uniform), plan("biased", splits[0].volts), plan("shared", best.volts)];
   return { clockPs, nominalFj, exponent: best.exponent, vectors, plans };
-}
-
-/** A stream of uniform inputs through a pipeline with a register after every node. Only adders can be late. */
-class TimedBench {
-  private readonly datapath: Datapath;
-  private readonly vectors: number;
-  private readonly inputs: ReadonlyMap<Node, Float64Array>;
-  private readonly exact: readonly Float64Array[];
-
-  constructor(datapath: Datapath, vectors: number, random: Random) {
-    this.datapath = datapath;
-    this.vectors = vectors;
-    const draw = ({ least, width }: Node) => new Float64Array(vectors).map(() => least + (random.seed() % 2 ** width));
-    this.inputs = new Map(datapath.inputs.map((input) => [input, draw(input)]));
-    this.exact = this.run(new Map(), 0);
-  }
-
-  errorOf(volts: ReadonlyMap<Node, readonly number[]>, clockPs: number): number {
-    const sums = this.run(volts, clockPs).map((values, output) =>
-      values.reduce((sum, value, vector) => sum + Math.abs(value - this.exact[output][vector]), 0),
-    );
-    return total(sums) / this.vectors;
-  }
-
-  private run(volts: ReadonlyMap<Node, readonly number[]>, clockPs: number): Float64Array[] {
-    const values = new Map(this.inputs);
-    const zeros = new Float64Array(this.vectors);
-    const valuesAt = (node: Node) => values.get(node) ?? zeros;
-    for (const node of this.datapath.nodes.filter(({ op }) => op !== "input")) {
-      const [a = zeros, b = zeros] = node.operands.map(valuesAt);
-      const own = volts.get(node);
-      const exactly = () => a.map((value, vector) => exactValue(node, value, b[vector]));
-      values.set(node, own ? timedSum(node, a, b, delaysPs(own), clockPs) : exactly());
-    }
-    return this.datapath.outputs.map(valuesAt);
-  }
-}
-
-/** The adder is unsigned: signed operands are offset by half their range, and a - b is ~(~a + b). */
-function timedSum(node: Node, a: Float64Array, b: Float64Array, delays: readonly number[], clockPs: number) {
-  const { width, signed } = commonFormat(node.operands);
-  const [offset, ones] = [signed ? 2 ** (width - 1) : 0, 2 ** width - 1];
-  const subtracts = node.op === "sub";
-  const operands = [
-    a.map((value) => (subtracts ? ones - offset - value : offset + value)),
-    b.map((value) => offset + value),
-  ];
-  const adder = timedAdder(delays);
-  const { network, history } = latchedNetwork(adder.network, adder.delays, clockPs, { ticksPerClock: 4096 });
-  const columns = Array.from({ length: history }, (_, age) =>
-    operands.map((values) => ({ width, signed: false, at: (vector: number) => values[Math.max(0, vector - age)] })),
-  );
-  const [sums] = simulateColumns(network, columns.flat(), [{ width: width + 1, signed: false }], a.length);
-  return sums.map((sum) => (subtracts ? ones - sum : sum - 2 * offset));
 }

@@ -128,7 +128,7 @@ const GRAPHS: Readonly<Record<string, Pick<Graph, "feed" | "rows"> & { draw(sket
   idct: { feed: "dct", rows: 8, draw: idct },
 };
 
-export const BUILT_IN_GRAPHS = Object.keys(GRAPHS);
+const BUILT_IN_GRAPHS = Object.keys(GRAPHS);
 
 export function builtInGraph(name: string): Graph {
   if (!BUILT_IN_GRAPHS.includes(name)) {

@@ -147,14 +147,9 @@ export class Characteriser {
     );
   }
 
-  /** A row whose bits are 1 with a chance of so many steps, made from that chance's binary digits. */
+  /** A row whose bits are 1 with a chance of so many steps. */
   private coins(ones: number): Uint32Array {
-    return new Uint32Array(this.options.vectors / 32).map(() => {
-      let word = 0;
-      for (let digit = 1; digit < this.steps; digit *= 2) {
-        word = ones & digit ? word | this.random.uint32() : word & this.random.uint32();
-      }
-      return ones === this.steps ? -1 : word;
-    });
+    const { steps, random, options } = this;
+    return new Uint32Array(options.vectors / 32).map(() => random.bits(ones / steps, Math.log2(steps)));
   }
 }

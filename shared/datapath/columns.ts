@@ -1,6 +1,7 @@
 // Between numbers and the rows of bits that the simulator works on.
+
 import type { Network } from "../circuit/network.ts";
-import { Simulator, VECTOR_GRANULE } from "../simulation/simulator.ts";
+import { PAGE_VECTORS, Simulator } from "../simulation/simulator.ts";
 import type { Format } from "./graph.ts";
 
 /** A word's value in each of many vectors. */
@@ -8,7 +9,6 @@ export interface Column extends Format {
   at(vector: number): number;
 }
 
-const PAGE_VECTORS = 8 * VECTOR_GRANULE;
 const block = new Int32Array(32);
 
 function transposeBlock(): void {

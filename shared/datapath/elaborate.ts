@@ -6,7 +6,7 @@ import { type Datapath, type Node, variablesOf } from "./graph.ts";
 import type { Units } from "./operators.ts";
 
 /** The units wired together just as they are: quick to make, and good for simulation. */
-export function stitch({ nodes, inputs, outputs }: Datapath, units: Units): Network {
+export function wireUnits({ nodes, inputs, outputs }: Datapath, units: Units): Network {
   let inputCount = 0;
   const wires = new Map<Node, readonly Signal[]>(
     inputs.map((input) => [input, Array.from({ length: input.width }, () => inputCount++)]),
@@ -31,6 +31,6 @@ export function elaborate(datapath: Datapath, units: Units): Circuit {
     name: datapath.graph.name,
     ports: [...portsOf(datapath.inputs, "input"), ...portsOf(datapath.outputs, "output")],
     registers: [],
-    network: simplify(stitch(datapath, units)),
+    network: simplify(wireUnits(datapath, units)),
   };
 }

@@ -3,7 +3,8 @@ import type { InputDistribution } from "../simulation/distribution.ts";
 import { type Column, rowsOf } from "./columns.ts";
 import { forwardDct } from "./dct.ts";
 import type { Datapath } from "./graph.ts";
-import type { Grid, Samples } from "./samples.ts";
+import type { Grid } from "./picture.ts";
+import type { Samples } from "./samples.ts";
 
 /** For each output, its value in each vector. */
 export type Results = readonly Float64Array[];

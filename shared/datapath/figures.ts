@@ -2,7 +2,7 @@
 import { measureErrors } from "../error/measure.ts";
 import type { Reference } from "../error/metrics.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
-import { stitch } from "./elaborate.ts";
+import { wireUnits } from "./elaborate.ts";
 import { Estimator, overallFigures, type Propagation } from "./estimate.ts";
 import type { Datapath } from "./graph.ts";
 import { deviationOf, figuresOf, meanOf } from "./histogram.ts";
@@ -31,7 +31,10 @@ export function estimateBothWays(datapath: Datapath, units: Units, inputs: Input
 }
 
 export function simulatedFigures(datapath: Datapath, units: Units, reference: Reference, seed: number) {
-  const { findings, vectors } = measureErrors(reference, stitch(datapath, units), { vectors: SIMULATED_VECTORS, seed });
+  const { findings, vectors } = measureErrors(reference, wireUnits(datapath, units), {
+    vectors: SIMULATED_VECTORS,
+    seed,
+  });
   const { er, med, nmed, mse, bias, wce } = findings;
   return { er: er.value, med: med.value, nmed: nmed.value, mse: mse.value, bias: bias.value, wce: wce.value, vectors };
 }

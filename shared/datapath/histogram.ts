@@ -120,7 +120,7 @@ export function widened(error: Histogram, extraVariance: number): Histogram {
 
 export const meanOf = ({ pieces }: Histogram) => pieces.reduce((sum, { mass, mean }) => sum + mass * mean, 0);
 
-export const meanSquareOf = ({ pieces }: Histogram) =>
+const meanSquareOf = ({ pieces }: Histogram) =>
   pieces.reduce((sum, { mass, mean, variance }) => sum + mass * (mean * mean + variance), 0);
 
 export const deviationOf = (x: Histogram) => Math.sqrt(Math.max(0, meanSquareOf(x) - meanOf(x) ** 2));

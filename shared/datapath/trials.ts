@@ -2,13 +2,14 @@
 import { InputError } from "../base/input-error.ts";
 import { formatCsv } from "../base/table.ts";
 import { simulateColumns } from "./columns.ts";
-import { stitch } from "./elaborate.ts";
+import { wireUnits } from "./elaborate.ts";
 import { type Feed, type Quality, qualityOf, type Results } from "./feed.ts";
 import { type Faults, runInFloat } from "./float.ts";
 import type { Datapath, Range } from "./graph.ts";
 import { EXACT, EXACT_UNITS, operatorOf, type StoredOperators, type Units, unitsOf } from "./operators.ts";
+import { type Grid, pngOf } from "./picture.ts";
 import { checkVolts } from "./ripple.ts";
-import { type Grid, type Samples, sideBySide } from "./samples.ts";
+import type { Samples } from "./samples.ts";
 import { type IdctDesign, timedIdct } from "./timed-idct.ts";
 
 /** With neither, the errors are those of the graph's operators. */
@@ -64,7 +65,7 @@ function runsOf(datapath: Datapath, stored: StoredOperators, feed: Feed, { idct,
     return { exact: timedIdct(feed, { ...idct, volts: 1, techniques: [] }), runs };
   }
   const simulate = (units: Units) =>
-    simulateColumns(stitch(datapath, units), feed.columns, datapath.outputs, feed.count);
+    simulateColumns(wireUnits(datapath, units), feed.columns, datapath.outputs, feed.count);
   return { exact: simulate(EXACT_UNITS), runs: [{ name: "approximate", results: simulate(unitsOf(stored)) }] };
 }
 
@@ -81,7 +82,7 @@ export function filesOf(
     const pictureOf = (some: Results): Grid =>
       arrange(some.map((all) => all.map((value) => gain * (value - scale.least))));
     const pictures = [samples, pictureOf(exact), ...trials.map((trial) => pictureOf(trial.results))];
-    return { "result.png": sideBySide(pictures.slice(-1)), "comparison.png": sideBySide(pictures) };
+    return { "result.png": pngOf(pictures.slice(-1)), "comparison.png": pngOf(pictures) };
   }
   if (arrange && samples.kind === "matrix") {
     const { rows, columns, values } = arrange(results);

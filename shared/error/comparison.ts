@@ -1,8 +1,8 @@
 import type { Word } from "../circuit/circuit.ts";
 import { Arena } from "../simulation/arena.ts";
+import { PAGE_VECTORS } from "../simulation/simulator.ts";
 import { bitAt, type Page } from "../simulation/vectors.ts";
 
-export const PAGE_VECTORS = 4096;
 const ROW_BYTES = PAGE_VECTORS / 8;
 const ROW_LENGTH = PAGE_VECTORS / 32;
 const SCRATCH_BYTES = 12 * PAGE_VECTORS + 512;

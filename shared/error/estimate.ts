@@ -1,7 +1,7 @@
 import type { Network } from "../circuit/network.ts";
-import { Simulator } from "../simulation/simulator.ts";
+import { PAGE_VECTORS, Simulator } from "../simulation/simulator.ts";
 import { draw, enumerate, type InputRows, type Page, populationOf } from "../simulation/vectors.ts";
-import { Comparison, PAGE_VECTORS } from "./comparison.ts";
+import { Comparison } from "./comparison.ts";
 import type { Metric, Reference } from "./metrics.ts";
 import { type SourceParams, searchSource } from "./sources.ts";
 import { checkSameShape, Tally, TestBench } from "./tally.ts";

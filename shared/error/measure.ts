@@ -68,7 +68,7 @@ const DEFAULT_VECTORS = 2 ** 22;
 
 /** Every metric, with each word's histogram and each output's error rate. */
 export function measureErrors(reference: Reference, network: Network, options: MeasureOptions = {}): Measurement {
-  const { seed = 0, confidence = DEFAULT_CONFIDENCE, failing } = options;
+  const { seed = 1, confidence = DEFAULT_CONFIDENCE, failing } = options;
   const population = populationOf(reference.inputs, reference.exact.inputCount);
   const isQuick = options.vectors === undefined && isExhaustible(reference, network, "mred");
   const vectors = isQuick || reference.inputs.kind === "recorded" ? population : (options.vectors ?? DEFAULT_VECTORS);

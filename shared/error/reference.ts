@@ -25,7 +25,7 @@ export function readReference(circuit: Circuit, options: ReferenceOptions = {}):
   return { reference, words, inputs };
 }
 
-export function readInputs(circuit: Circuit, { inputs = "uniform", signed }: ReferenceOptions): InputReading {
+function readInputs(circuit: Circuit, { inputs = "uniform", signed }: ReferenceOptions): InputReading {
   if (typeof inputs !== "string") return parseVectorFile(inputs, circuit, signed);
   if (inputs === "uniform") return { distribution: { kind: inputs }, description: inputs, warnings: [] };
   const { words, description, warnings } = inputWords(circuit, { signed });

@@ -1,8 +1,7 @@
 import type { Network } from "../circuit/network.ts";
-import { simulationSteps } from "../simulation/simulator.ts";
+import { PAGE_VECTORS, simulationSteps } from "../simulation/simulator.ts";
 import { populationOf } from "../simulation/vectors.ts";
 import { rangeOf, type SampledKind, unseenAllowance } from "./bounds.ts";
-import { PAGE_VECTORS } from "./comparison.ts";
 import type { ErrorLimit, Metric, Reference } from "./metrics.ts";
 import { normalScore } from "./statistics.ts";
 

@@ -22,7 +22,7 @@ export interface SensitivityParams {
 
 export const MIN_FLIP_VECTORS = 32;
 const MAX_FLIP_VECTORS = 2048;
-const PAGE_VECTORS = 8192;
+const FLIP_PAGE_VECTORS = 8192;
 /** Words are scaled down to this many bits, so that squared differences stay finite. */
 const MAX_MAGNITUDE_BITS = 500;
 
@@ -47,13 +47,13 @@ export function sensitivities(
   signals: readonly Signal[],
   { metric, vectors, seed }: SensitivityParams,
 ): Sensitivity[] {
-  const simulator = new Simulator(network, { vectors: PAGE_VECTORS });
+  const simulator = new Simulator(network, { vectors: FLIP_PAGE_VECTORS });
   const length = vectors / 32;
   vectorSource(inputs, seed).fill(simulator.inputs);
   const drawn = simulator.inputs.map((row) => row.slice(0, length));
-  const values = new Uint32Array(PAGE_VECTORS / 32);
+  const values = new Uint32Array(FLIP_PAGE_VECTORS / 32);
   const errorsAt = vectorErrors(simulator.outputs, words, metric, length);
-  const batchSize = PAGE_VECTORS / vectors - 1;
+  const batchSize = FLIP_PAGE_VECTORS / vectors - 1;
   const results: Sensitivity[] = [];
 
   for (let first = 0; first < signals.length; first += batchSize) {

@@ -3,9 +3,8 @@
 import { Random } from "../base/random.ts";
 import type { Word } from "../circuit/circuit.ts";
 import type { Network } from "../circuit/network.ts";
-import { Simulator } from "../simulation/simulator.ts";
+import { PAGE_VECTORS, Simulator, simulationSteps } from "../simulation/simulator.ts";
 import { type Page, type VectorSource, vectorSource } from "../simulation/vectors.ts";
-import { PAGE_VECTORS } from "./comparison.ts";
 import type { Reference } from "./metrics.ts";
 import { type Rows, Smallness } from "./smallness.ts";
 import { descend, packInto } from "./subset-simulation.ts";
@@ -41,7 +40,7 @@ export class SmallResults {
 
   private constructor(reference: Reference, smallness: Smallness, simulator: Simulator) {
     const random = new Random(1);
-    const vectors = random.shuffle(descend(simulator, smallness, random));
+    const vectors = random.shuffle(descend(simulator, simulationSteps(reference.exact), smallness, random));
     const length = Math.max(1, Math.ceil(vectors.length / 32));
     this.reference = reference;
     this.smallness = smallness;

@@ -1,5 +1,6 @@
 // Finds uniform inputs with ever smaller exact results, and how likely those are, by subset simulation (Au and Beck):
 // keep the deepest of a population, copy them, and let the copies wander among inputs that are as deep.
+import { clamp } from "../base/numbers.ts";
 import type { Random } from "../base/random.ts";
 import type { Simulator } from "../simulation/simulator.ts";
 import { bitAt, vectorSource } from "../simulation/vectors.ts";
@@ -14,7 +15,8 @@ export interface WeightedVector {
   readonly weight: number;
 }
 
-const SEED_PAGES = 64;
+/** The first level's probability is only as good as its count of vectors, so a small circuit gets more pages. */
+const SEED_PAGES = { least: 64, most: 512, steps: 2 ** 21 };
 /** The share of the population that the next level keeps, where the depths allow. */
 const SURVIVAL = 1 / 8;
 const MAX_LEVELS = 48;
@@ -24,10 +26,12 @@ const MOVES_PER_LEVEL = 4;
 /** A move flips an input with a chance of 1/2 to the power of up to this, or else never. */
 const MAX_HALVINGS = 7;
 
-export function descend(simulator: Simulator, smallness: Smallness, random: Random): WeightedVector[] {
+/** `steps` is the size of the circuit in the simulator. */
+export function descend(simulator: Simulator, steps: number, smallness: Smallness, random: Random): WeightedVector[] {
+  const pages = clamp(Math.floor(SEED_PAGES.steps / steps), SEED_PAGES.least, SEED_PAGES.most);
   const population = new Population(simulator, smallness, random);
   const kept: WeightedVector[] = [];
-  let { survivors, probability } = population.seed();
+  let { survivors, probability } = population.seed(pages);
   for (let level = 0, depth = 1; survivors.length > 0; level++) {
     population.renew(survivors, depth);
     const { depths } = population;
@@ -57,16 +61,16 @@ class Population {
     this.random = random;
   }
 
-  seed(): { survivors: Vector[]; probability: number } {
+  seed(pages: number): { survivors: Vector[]; probability: number } {
     const source = vectorSource({ kind: "uniform" }, this.random.seed());
     const survivors: Vector[] = [];
-    for (let page = 0; page < SEED_PAGES; page++) {
+    for (let page = 0; page < pages; page++) {
       source.fill(this.simulator.inputs);
       this.measure().forEach((depth, member) => {
         if (depth > 0) survivors.push(this.vectorAt(member));
       });
     }
-    return { survivors, probability: survivors.length / (SEED_PAGES * this.simulator.vectors) };
+    return { survivors, probability: survivors.length / (pages * this.simulator.vectors) };
   }
 
   vectorAt(member: number): Vector {

@@ -1,7 +1,7 @@
 import { type Network, sideBySide } from "../circuit/network.ts";
-import { Simulator } from "../simulation/simulator.ts";
+import { PAGE_VECTORS, Simulator } from "../simulation/simulator.ts";
 import { bitAt, type InputRows, type Page } from "../simulation/vectors.ts";
-import { Comparison, PAGE_VECTORS } from "./comparison.ts";
+import { Comparison } from "./comparison.ts";
 import { ingredientsOf, isNumeric, type Metric, type Reference } from "./metrics.ts";
 import { addMoments, type Extreme, emptyTotals, type Totals, type WordTotals } from "./totals.ts";
 

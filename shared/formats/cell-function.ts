@@ -1,6 +1,6 @@
 import { NetworkBuilder } from "../circuit/builder.ts";
 import type { Network, Signal } from "../circuit/network.ts";
-import { compose, type TruthTable, valueAt, variableTable } from "../circuit/truth-table.ts";
+import { compose, type TruthTable, variableTable } from "../circuit/truth-table.ts";
 
 const TOKEN = /[!'()*&+|^]|[^\s!'()*&+|^]+/g;
 const NAME = /^[^!'()*&+|^]/;
@@ -33,11 +33,6 @@ export function tableOfLogic({ inputCount, gates, outputs }: Network): TruthTabl
     tables.push(compose(table, inner, inputCount));
   }
   return tables[outputs[0]];
-}
-
-/** Whether toggling a pin in this state of the inputs toggles the output. */
-export function decides(table: TruthTable, pin: number, minterm: number): boolean {
-  return valueAt(table, minterm) !== valueAt(table, minterm ^ (1 << pin));
 }
 
 function parseFormula(

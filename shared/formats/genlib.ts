@@ -1,4 +1,5 @@
 import { basename, extname } from "node:path";
+import { decimal } from "../base/decimal.ts";
 import { InputError } from "../base/input-error.ts";
 import type { Cell, CellLibrary, CellPin, OtherCell } from "../circuit/cell-library.ts";
 import { constantTable } from "../circuit/lookup-table.ts";
@@ -18,7 +19,6 @@ interface Entry {
   readonly fail: (cause: string) => never;
 }
 
-const NUMBER = /^\+?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 /** Whether an edge is inverted, for each way in which it can pass. */
 const PHASES = new Map(Object.entries({ INV: [true], NONINV: [false], UNKNOWN: [false, true] }));
 
@@ -108,7 +108,7 @@ class GenlibScanner {
 
   private number(what: string): number {
     const word = this.word(what);
-    if (!NUMBER.test(word) || !Number.isFinite(+word)) this.fail(`${what} is "${word}", not a number of 0 or more`);
+    if (!(decimal(word) >= 0)) this.fail(`${what} is "${word}", not a number of 0 or more`);
     return Number(word);
   }
 

@@ -1,8 +1,9 @@
 // The timing and power of a combinational cell with one output.
+import { sumOf } from "../base/numbers.ts";
 import type { Cell, CellPin, LookupTable, RiseFall, TimingArc } from "../circuit/cell-library.ts";
 import { constantTable } from "../circuit/lookup-table.ts";
-import { type TruthTable, valueAt } from "../circuit/truth-table.ts";
-import { decides, parseFormulas, pinsIn, tableOfLogic } from "./cell-function.ts";
+import { decides, type TruthTable, valueAt } from "../circuit/truth-table.ts";
+import { parseFormulas, pinsIn, tableOfLogic } from "./cell-function.ts";
 import type { Group } from "./liberty-syntax.ts";
 import { combineTables, rounded, type TableReader } from "./liberty-tables.ts";
 
@@ -20,7 +21,6 @@ export interface CellOutline {
 }
 
 const EDGES = ["rise", "fall"] as const;
-const sum = (values: readonly number[]) => values.reduce((total, value) => total + value, 0);
 
 /** The pins' single delay figures are left at 0: they depend on the rest of the library. */
 export function characterise(outline: CellOutline, library: Group, tables: TableReader): Cell {
@@ -96,7 +96,7 @@ function energyOf(entries: readonly Group[], states: readonly number[], cell: Ce
   const sharesIn = sharesOf(entries, cell);
   const byState = states.map(sharesIn);
   const weights = entries.flatMap((_, entry) => {
-    const weight = sum(byState.map((shares) => shares[entry])) / states.length / EDGES.length;
+    const weight = sumOf(byState.map((shares) => shares[entry])) / states.length / EDGES.length;
     return [weight, weight];
   });
   const all = entries.flatMap((entry) =>
@@ -105,7 +105,7 @@ function energyOf(entries: readonly Group[], states: readonly number[], cell: Ce
       return table ? tables.read(table, "energy") : constantTable(0);
     }),
   );
-  return combineTables(all, (values) => sum(values.map((value, at) => value * weights[at])));
+  return combineTables(all, (values) => sumOf(values.map((value, at) => value * weights[at])));
 }
 
 function leakageOf(cell: CellOutline, states: readonly number[], library: Group, { units }: TableReader) {
@@ -114,10 +114,10 @@ function leakageOf(cell: CellOutline, states: readonly number[], library: Group,
   const sharesIn = sharesOf(entries, cell);
   const stateLeakage = states.map((state) => {
     const shares = sharesIn(state);
-    const stated = sum(entries.map((entry, at) => shares[at] && shares[at] * (entry.number("value") ?? 0)));
-    return rounded((sum(shares) > 0 ? stated : overall) * units.leakage);
+    const stated = sumOf(entries.map((entry, at) => shares[at] && shares[at] * (entry.number("value") ?? 0)));
+    return rounded((sumOf(shares) > 0 ? stated : overall) * units.leakage);
   });
-  const leakage = rounded(sum(stateLeakage) / states.length);
+  const leakage = rounded(sumOf(stateLeakage) / states.length);
   return new Set(stateLeakage).size > 1 ? { leakage, stateLeakage } : { leakage };
 }
 

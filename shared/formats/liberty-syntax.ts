@@ -1,3 +1,4 @@
+import { decimal } from "../base/decimal.ts";
 import { InputError } from "../base/input-error.ts";
 import { lineAt } from "./text.ts";
 
@@ -11,7 +12,6 @@ interface Source {
   readonly file: string;
 }
 
-const NUMBER = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
 const MAX_NESTING = 50;
 /** Current-source and noise models: most of a modern file, and of no use here. */
 const UNUSED_GROUP = /^(output_current|receiver_cap|ccs|ecsm|compact_ccs|dynamic_current|ocv_|(in|out)put_ccb)/;
@@ -54,7 +54,8 @@ export class Group {
       ?.split(/[\s,]+/)
       .filter((word) => word !== "")
       .map((word) => {
-        if (NUMBER.test(word) && Number.isFinite(+word)) return Number(word);
+        const value = decimal(word);
+        if (!Number.isNaN(value)) return value;
         return this.fail(`${attribute} holds "${word.slice(0, 40)}", which is not a number`, attribute);
       });
   }

@@ -1,5 +1,7 @@
 // What the readers of all formats share.
+
 import type { CellLibrary } from "../circuit/cell-library.ts";
+import { listNames } from "../circuit/words.ts";
 
 export interface ReadOptions {
   /** Names the cells of a mapped netlist. */
@@ -36,10 +38,7 @@ export function quote(text: string): string {
 }
 
 /** The first few of some names, for a message. */
-export function listed(names: readonly string[]): string {
-  const shown = names.slice(0, 8).map(quote).join(", ");
-  return names.length > 8 ? `${shown} and ${names.length - 8} more` : shown;
-}
+export const listed = (names: readonly string[]) => listNames(names.map(quote));
 
 /** A file's name without its folder and extension. */
 export function stemOf(file: string): string {

@@ -23,11 +23,15 @@ export function lineAt(text: string, offset: number): number {
   return line;
 }
 
+/** Where Windows' Western code page departs from Latin-1. Some releases of Node decode the one as the other. */
+const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
 function decode(bytes: Buffer, file: string): string {
   const wide = wideEncoding(bytes);
   if (!wide) {
     const body = startsWith(bytes, [0xef, 0xbb, 0xbf]) ? bytes.subarray(3) : bytes;
-    return body.toString(isUtf8(body) ? "utf8" : "latin1");
+    if (isUtf8(body)) return body.toString("utf8");
+    return body.toString("latin1").replace(/[\x80-\x9f]/g, (code) => WINDOWS_1252[code.charCodeAt(0) - 0x80]);
   }
   if (bytes.length % wide.unitBytes !== 0) {
     throw new InputError(`the file is cut off within a UTF-${8 * wide.unitBytes} character`, { file });

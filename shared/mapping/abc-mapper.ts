@@ -1,10 +1,11 @@
 import type { Random } from "../base/random.ts";
 import { simplify } from "../circuit/builder.ts";
 import type { Target } from "../circuit/cell-library.ts";
+import { libraryOf } from "../circuit/cell-library.ts";
+import { cellOf, isMappedTo, smallestCell } from "../circuit/cells.ts";
 import { driverOf, type Gate, type Network, type Signal, sweep } from "../circuit/network.ts";
 import { AbcFailure, runAbc } from "./abc.ts";
 import { abcBlif, abcGenlib, abcTimeScale, readAbcBlif, usesAllPins } from "./abc-files.ts";
-import { cellOf, isMappedTo, smallestCell } from "./cells.ts";
 import { PLAIN, type Recipe } from "./recipes.ts";
 
 export interface MappingTask {
@@ -16,7 +17,7 @@ export interface MappingTask {
 
 /** Runs all tasks in one call of ABC, and returns for each the mapped networks that its recipe passed through. */
 export async function runTasks(tasks: readonly MappingTask[], target: Target, random: Random): Promise<Network[][]> {
-  const library = target.kind === "cells" ? target.library : undefined;
+  const library = libraryOf(target);
   const lutSize = target.kind === "lut" ? target.size : undefined;
   const files: Record<string, string> = {};
   const script: string[] = [];

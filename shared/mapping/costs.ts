@@ -1,12 +1,12 @@
 import type { Target } from "../circuit/cell-library.ts";
+import { cellOf } from "../circuit/cells.ts";
 import type { Network } from "../circuit/network.ts";
 import { TABLES } from "../circuit/truth-table.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
-import { cellOf } from "./cells.ts";
 import { powerOf, signalProbabilities } from "./power.ts";
 import { delayOf } from "./timing.ts";
 
-export { isMappedTo } from "./cells.ts";
+export { isMappedTo } from "../circuit/cells.ts";
 export { aliasDelay, delayOf, pinDelayOf } from "./timing.ts";
 
 /** In the target's units. For LUTs, `area` counts those of two or more inputs and `delay` counts levels. */

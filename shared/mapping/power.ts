@@ -1,12 +1,12 @@
 import type { Cell, CellLibrary, Target } from "../circuit/cell-library.ts";
+import { libraryOf } from "../circuit/cell-library.ts";
+import { cellOf, smallestCell } from "../circuit/cells.ts";
 import { lookUp } from "../circuit/lookup-table.ts";
 import { type Network, signalCount } from "../circuit/network.ts";
-import { TABLES } from "../circuit/truth-table.ts";
-import { decides } from "../formats/cell-function.ts";
+import { decides, TABLES } from "../circuit/truth-table.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
 import { Simulator } from "../simulation/simulator.ts";
 import { countOnes, vectorSource } from "../simulation/vectors.ts";
-import { cellOf, smallestCell } from "./cells.ts";
 import { timingOf } from "./timing.ts";
 
 /** Power in real units is for a new input vector at this rate. */
@@ -49,7 +49,7 @@ export function powerOf(network: Network, target: Target, probabilities: Float64
   if (target.kind === "cells" && target.library.format === "liberty") {
     return libertyPower(network, target.library, probabilities, toggles);
   }
-  const library = target.kind === "cells" ? target.library : undefined;
+  const library = libraryOf(target);
   const outputLoad = (library && smallestCell(library, 1, TABLES.not)?.inputs[0].capacitance) ?? 1;
   let switching = network.outputs.reduce((sum, output) => sum + outputLoad * toggles[output], 0);
   for (const gate of network.gates) {

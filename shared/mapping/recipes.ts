@@ -1,3 +1,4 @@
+import { sumOf } from "../base/numbers.ts";
 import type { Random } from "../base/random.ts";
 import type { Network } from "../circuit/network.ts";
 import { simulationSteps } from "../simulation/simulator.ts";
@@ -138,12 +139,16 @@ export const RECIPES: readonly Recipe[] = [
   rounds("deepsyn", 1, 3, ({ random }) => `&get; &deepsyn -I 1 -J 3 -S ${random.below(100)}; &put`),
 ];
 
-export function affordableRecipes(network: Network, work: number): Recipe[] {
-  const steps = simulationSteps(network);
+export function affordableRecipes(networks: Network | readonly Network[], work: number): Recipe[] {
+  const steps = sumOf([networks].flat().map(simulationSteps));
   return RECIPES.filter(({ workPerNode }) => CALL_WORK + workPerNode * steps <= work);
 }
 
 /** The last of the named recipes that the work allows, or else the plain one. */
-export function strongestRecipe(names: readonly string[], network: Network, work: number): Recipe {
-  return affordableRecipes(network, work).findLast(({ name }) => names.includes(name)) ?? PLAIN;
+export function strongestRecipe(
+  names: readonly string[],
+  networks: Network | readonly Network[],
+  work: number,
+): Recipe {
+  return affordableRecipes(networks, work).findLast(({ name }) => names.includes(name)) ?? PLAIN;
 }

@@ -1,8 +1,8 @@
 import type { CellLibrary, Target } from "../circuit/cell-library.ts";
+import { cellOf, smallestCell } from "../circuit/cells.ts";
 import { lookUp } from "../circuit/lookup-table.ts";
 import { type Network, type Signal, signalCount } from "../circuit/network.ts";
 import { TABLES } from "../circuit/truth-table.ts";
-import { cellOf, smallestCell } from "./cells.ts";
 
 /** The first three are by signal and edge: a rise is at 2 × signal, a fall next to it. */
 export interface Timing {

@@ -1,7 +1,9 @@
 // How any method stores other versions of a part, for the merge step to choose from.
+
 import { z } from "zod";
 import { decodeNetwork, encodeNetwork } from "../formats/network-codec.ts";
 import type { Replacement } from "../partition/part.ts";
+import { keepJson, readJson } from "./json-artifacts.ts";
 import type { JobContext, Point } from "./method.ts";
 
 /** Its network is mapped to the study's target. Both figures are of the whole base with only this part replaced. */
@@ -32,15 +34,6 @@ export const networkText = z.codec(z.base64(), z.custom<Replacement["network"]>(
   decode: (text) => decodeNetwork(Buffer.from(text, "base64")),
   encode: (network) => Buffer.from(encodeNetwork(network)).toString("base64"),
 });
-
-/** Stores a value as a job's artifact, and returns its content hash. */
-export function keepJson<Value>(context: JobContext, schema: z.ZodType<Value>, value: Value): string {
-  return context.keepArtifact(Buffer.from(JSON.stringify(schema.encode(value))));
-}
-
-export function readJson<Value>(context: JobContext, schema: z.ZodType<Value>, hash: string): Value {
-  return schema.parse(JSON.parse(Buffer.from(context.artifact(hash)).toString()));
-}
 
 const variantsSchema = z
   .array(z.object({ part: partSchema, network: networkText, gain: z.number(), error: z.number() }))

@@ -1,9 +1,9 @@
+import { cellOf } from "../circuit/cells.ts";
 import { bitNamesOf, type Shell, type Word } from "../circuit/circuit.ts";
 import type { Network } from "../circuit/network.ts";
 import type { Certificate, Metric } from "../error/metrics.ts";
 import { identifier, legalName } from "../formats/verilog/names.ts";
 import { cellModel, MODELS_GUARD, writeVerilog } from "../formats/verilog/writer.ts";
-import { cellOf } from "../mapping/cells.ts";
 import type { Subject } from "./subject.ts";
 
 const MOST_EXHAUSTED_INPUTS = 16;

@@ -1,10 +1,10 @@
 // A curve from `axfront voltage --mode overscale`, as JSON or CSV, or from a table of the user's.
 import { z } from "zod";
 import { InputError, type SourcePosition } from "../base/input-error.ts";
-import { readJsonFile } from "../formats/json.ts";
+import { readJsonFile, withoutFence } from "../formats/json.ts";
 import type { SourceFile } from "../formats/source-file.ts";
+import { type CellRow, cellRows } from "../formats/table-cells.ts";
 import { decodeText } from "../formats/text.ts";
-import { type CellRow, cellRows } from "../simulation/vector-cells.ts";
 import type { CurveRow } from "./curve.ts";
 
 const MAX_ROWS = 1000;
@@ -46,7 +46,7 @@ const FIELDS: Record<Field, { heading: RegExp; units: Record<string, number> }> 
 export function readCurve(source: SourceFile): CurveRow[] {
   const { name: file, bytes } = source;
   const text = decodeText(bytes, file);
-  const rows = /^\s*(\{|\[\s*[{\]])/.test(text)
+  const rows = /^\s*(\{|\[\s*[{\]])/.test(withoutFence(text))
     ? jsonRows(readJsonFile(source, "a curve"), file)
     : tableRows(text, file);
   if (rows.length === 0) throw new InputError('there is no curve here; "voltage --mode overscale" makes one', { file });

@@ -1,6 +1,8 @@
 // Periodic patterns of partial detectors against silent errors (Bautista-Gomez and others, 2015). A pattern is segments
 // of work with a detector after each, but for the last: a guaranteed verification and a checkpoint follow that.
+
 import { InputError } from "../base/input-error.ts";
+import { sumOf } from "../base/numbers.ts";
 import { checkpointInterval } from "./interval.ts";
 import { monteCarlo, type Sampling, type Simulation, waitFor } from "./monte-carlo.ts";
 
@@ -38,7 +40,6 @@ export interface Pattern {
 }
 
 const accuracyOf = ({ recall }: Detector) => recall / (2 - recall);
-const sumOf = (values: readonly number[]) => values.reduce((sum, value) => sum + value, 0);
 
 /** The exact expected time to get through a pattern. Any alarm starts it again. */
 export function patternSeconds(

@@ -1,6 +1,7 @@
 import type { Word } from "../circuit/circuit.ts";
 
 export const SHAPES = ["gaussian", "exponential", "bimodal"] as const;
+export const DISTRIBUTIONS = ["uniform", ...SHAPES] as const;
 export type Shape = (typeof SHAPES)[number];
 
 /** A shape decides at most this many top bits of a word. The bits below them are uniform. */

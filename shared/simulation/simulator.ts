@@ -5,8 +5,11 @@ import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "./recipe.ts";
 /** Rows are simulated in multiples of this many vectors. */
 export const VECTOR_GRANULE = 512;
 
+/** The usual vectors in one run, which keep the rows in cache. */
+export const PAGE_VECTORS = 4096;
+
 export interface SimulatorOptions {
-  /** Vectors in one run, a multiple of `VECTOR_GRANULE`. About 4,096 keeps the rows in cache. */
+  /** Vectors in one run, a multiple of `VECTOR_GRANULE`. */
   readonly vectors: number;
   /** By default only inputs and outputs can be read after a run, and other gates share rows. */
   readonly keepAllSignals?: boolean;

@@ -3,9 +3,9 @@ import type { Shell, Word } from "../circuit/circuit.ts";
 import { inputWords, listNames, signalNames } from "../circuit/words.ts";
 import { quote } from "../formats/reader.ts";
 import type { SourceFile } from "../formats/source-file.ts";
+import { type CellRow, cellRows, readNumber } from "../formats/table-cells.ts";
 import { decodeText } from "../formats/text.ts";
 import type { InputDistribution } from "./distribution.ts";
-import { type CellRow, cellRows, readNumber } from "./vector-cells.ts";
 
 export interface InputReading {
   readonly distribution: InputDistribution;

@@ -1,4 +1,4 @@
-import { copyFile, mkdtemp, open, readdir, rm, rmdir, writeFile } from "node:fs/promises";
+import { copyFile, readdir, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { makeFolder } from "../base/folder.ts";
 import { InputError } from "../base/input-error.ts";
@@ -8,6 +8,7 @@ import type { Point } from "../methods/method.ts";
 import { plaOfPoint } from "../methods/two-level/point-pla.ts";
 import { type FileKind, MODELS, type Model, objectionTo, SUFFIXES } from "../models/kinds.ts";
 import { CURVE_COLUMNS } from "../voltage/curve-csv.ts";
+import { NETLISTS, prepareFolder } from "./export-folder.ts";
 import { type FrontDocument, frontDocument, spreadPoints } from "./front-document.ts";
 import type { FrontQuery } from "./objectives.ts";
 import { loadParts } from "./parts.ts";
@@ -16,29 +17,9 @@ import { writePointFile } from "./point-files.ts";
 import { reportHtml } from "./report.ts";
 import type { StudyService } from "./service.ts";
 
-const NETLISTS = "points";
 const NETLIST_FILE = /^p\d+-\d+\.(blif|v|pla)$/;
-const FRONT_FILES = [
-  "front.json",
-  "front.csv",
-  "report.html",
-  "best.blif",
-  "best.v",
-  "voltage.csv",
-  "voltage-curve.csv",
-];
 /** A longer front is thinned, so that the netlists of a large circuit do not take minutes and gigabytes. */
 const MOST = { points: 500, gates: 2_000_000, pointsAtLeast: 8 };
-
-const CAUSES: Readonly<Record<string, string>> = {
-  EACCES: "permission is denied",
-  EEXIST: "a file is in the way",
-  EISDIR: "a folder is in the way",
-  ENOENT: "no folder can be made there",
-  ENOSPC: "the disk is full",
-  ENOTDIR: "a file is in the way",
-  EROFS: "the file system is read-only",
-};
 
 /** File names are relative to the folder, and never come from a user's text. */
 export interface ExportedPoint extends Point {
@@ -46,23 +27,6 @@ export interface ExportedPoint extends Point {
   readonly verilog: string;
   /** Only a point of the two-level method has one. */
   readonly pla?: string;
-}
-
-/** Makes the folder and proves that an export could write there. */
-export async function prepareFolder(folder: string): Promise<void> {
-  try {
-    if (folder === "") throw new InputError("the folder for the results needs a name");
-    makeFolder(folder);
-    const present = await readdir(folder);
-    for (const place of present.includes(NETLISTS) ? [folder, join(folder, NETLISTS)] : [folder]) {
-      await rmdir(await mkdtemp(join(place, ".axfront-")));
-    }
-    for (const file of FRONT_FILES) if (present.includes(file)) await (await open(join(folder, file), "r+")).close();
-  } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    if (code === undefined) throw error;
-    throw new InputError(`cannot write results here: ${CAUSES[code] ?? code}`, { file: folder });
-  }
 }
 
 /** Refuses, before anything is written, a model that the circuit cannot have. */

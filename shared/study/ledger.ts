@@ -28,7 +28,7 @@ export interface Failure {
 }
 
 /** The limit on delay in the target's unit. */
-export function delayLimitOf({ maxDelay }: StudySpec, baselineDelay: number): number | undefined {
+function delayLimitOf({ maxDelay }: StudySpec, baselineDelay: number): number | undefined {
   return maxDelay && maxDelay.value * (maxDelay.isRelative ? baselineDelay : 1);
 }
 

@@ -1,3 +1,4 @@
+import { libraryOf } from "../circuit/cell-library.ts";
 import type { Network } from "../circuit/network.ts";
 import { writeBlif, writeVerilog } from "../formats/write.ts";
 import type { Point } from "../methods/method.ts";
@@ -16,5 +17,5 @@ export function writePointFile(kind: FileKind, parts: Parts, network: Network, p
   const { shell, target } = parts;
   const [write, comment] = kind === "blif" ? [writeBlif, "#"] : [writeVerilog, "//"];
   const remark = operating ? `${comment} ${describeOperatingPoint(operating)}\n` : "";
-  return remark + write({ ...shell, network }, target.kind === "cells" ? target.library : undefined);
+  return remark + write({ ...shell, network }, libraryOf(target));
 }

@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import { checked } from "../base/checked.ts";
 import { InputError } from "../base/input-error.ts";
 import type { Target } from "../circuit/cell-library.ts";
 import type { Circuit } from "../circuit/circuit.ts";
@@ -63,13 +63,4 @@ export function prepareStudy(request: StudyRequest): { submission: Submission; b
   const submission = checked(submissionSchema, { name, spec, budget, out, sweep: request.sweep });
   if (note) request.onNote?.(note);
   return { submission, blobs };
-}
-
-/** A value of the user's, or an InputError that names the field at fault. */
-export function checked<Value>(schema: z.ZodType<Value>, value: unknown): Value {
-  const parsed = schema.safeParse(value);
-  if (parsed.success) return parsed.data;
-  const [{ path, message }] = parsed.error.issues;
-  const field = path.findLast((step) => typeof step === "string");
-  throw new InputError(field === undefined ? message : `${field}: ${message}`);
 }

@@ -1,8 +1,16 @@
-import { NotFoundError } from "../base/input-error.ts";
+import { InputError, NotFoundError } from "../base/input-error.ts";
 import type { Job, JobResult, Outcome, Study } from "./records.ts";
 
 /** Rises when a store's content changes in a way that an older version would misread. */
 export const STORE_FORMAT = 1;
+
+/** Throws the reason why a store of this format cannot be used, if there is one. */
+export function checkFormat(format: number): void {
+  if (format <= STORE_FORMAT) return;
+  throw new InputError(
+    `it has format ${format}, and this axfront reads up to format ${STORE_FORMAT}, so upgrade axfront`,
+  );
+}
 
 /** Bytes by their content hash. */
 export type Blobs = ReadonlyMap<string, Uint8Array>;
@@ -46,7 +54,11 @@ export interface Store {
 
 const PAGE_SIZE = 500;
 
-export async function* resultsAfter(store: Store, study: string, after: number): AsyncGenerator<JobResult> {
+export async function* resultsAfter(
+  store: Pick<Store, "results">,
+  study: string,
+  after: number,
+): AsyncGenerator<JobResult> {
   for (let cursor = after; ; ) {
     const page = await store.results(study, cursor, PAGE_SIZE);
     yield* page;

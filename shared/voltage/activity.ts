@@ -35,19 +35,8 @@ export function clockedToggles(
       last.set(row);
     });
     for (const [index, signal] of nextStates.entries()) states[index].set(before[signal]);
-    for (const row of free) for (let word = 0; word < row.length; word++) row[word] ^= biasedBits(inputRate, random);
+    for (const row of free)
+      for (let word = 0; word < row.length; word++) row[word] ^= random.bits(inputRate, RATE_BITS);
   }
   return toggles.map((count) => count / (COUNTED_CYCLES * VECTOR_GRANULE));
-}
-
-/** 32 bits, each 1 with the given chance: every binary digit of the chance ANDs or ORs a fair word in. */
-function biasedBits(chance: number, random: Random): number {
-  const digits = Math.round(chance * 2 ** RATE_BITS);
-  if (digits === 2 ** RATE_BITS) return -1;
-  let bits = 0;
-  for (let digit = 0; digit < RATE_BITS; digit++) {
-    if ((digits >> digit) & 1) bits |= random.uint32();
-    else if (bits !== 0) bits &= random.uint32();
-  }
-  return bits;
 }

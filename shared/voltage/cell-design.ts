@@ -2,9 +2,9 @@
 // placement only decides which cells warm each other.
 import type { Random } from "../base/random.ts";
 import type { CellLibrary } from "../circuit/cell-library.ts";
+import { cellOf, smallestCell } from "../circuit/cells.ts";
 import { fanoutsOf, type Network } from "../circuit/network.ts";
 import { TABLES } from "../circuit/truth-table.ts";
-import { cellOf, smallestCell } from "../mapping/cells.ts";
 import { POWER_CLOCK_MHZ, powerOf, toggleRate } from "../mapping/power.ts";
 import { timingOf } from "../mapping/timing.ts";
 import type { Design } from "./chip.ts";

@@ -1,4 +1,5 @@
 // A placed design on a device: its delay, power and temperatures under any supply.
+import { sumOf } from "../base/numbers.ts";
 import type { Network } from "../circuit/network.ts";
 import {
   type Device,
@@ -48,7 +49,6 @@ const SETTLED_WITHIN_C = 1e-3;
 const RUNAWAY_C = 400;
 const MAX_THERMAL_ROUNDS = 2000;
 
-const sum = (values: Float64Array) => values.reduce((total, value) => total + value, 0);
 const largest = (values: Float64Array) => values.reduce((most, value) => Math.max(most, value));
 
 export const energyOf = (state: Pick<SteadyState, "power" | "clock">) => state.power * state.clock * SECONDS_PER_NS;
@@ -105,8 +105,8 @@ export class Chip {
   powerAt(celsius: Float64Array): (supply: Supply, clock: number) => number {
     const totals = this.resources.map((resource, index) => ({
       resource,
-      energy: sum(this.design.energy[index]),
-      leakage: sum(
+      energy: sumOf(this.design.energy[index]),
+      leakage: sumOf(
         this.design.leakage[index].map((watts, tile) => watts * resource.leakageByTemperature(celsius[tile])),
       ),
     }));

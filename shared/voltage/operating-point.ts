@@ -16,7 +16,7 @@ export function environmentsOf(ambients: readonly number[], thetas: readonly num
   return ambients.flatMap((ambientC) => thetas.map((thetaJa) => ({ ambientC, thetaJa })));
 }
 
-export const heatMapSchema = z.object({
+const heatMapSchema = z.object({
   columns: z.int().positive(),
   rows: z.int().positive(),
   /** Row by row. */
@@ -25,7 +25,7 @@ export const heatMapSchema = z.object({
 export type HeatMap = z.infer<typeof heatMapSchema>;
 
 /** One step of an error-against-voltage curve. Errors are against the exact circuit: logic and timing together. */
-export const curveStepSchema = z.object({
+const curveStepSchema = z.object({
   /** Of the core rail. */
   voltage: z.number(),
   /** The share of cycles with any wrong output, and its upper confidence bound. */

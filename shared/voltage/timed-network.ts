@@ -4,9 +4,11 @@
 // Unrolling that from the clock edge back to the inputs gives a combinational network of the present vector and the
 // few before it, whose outputs are what the registers latch. So timing errors are simulated, measured and certified
 // by the very tools that serve logic errors. Only signals that can still be changing when they are read are copied.
+
 import { type Gate, type Network, type Signal, signalCount } from "../circuit/network.ts";
 import type { Reference } from "../error/metrics.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
+import { bitAt } from "../simulation/vectors.ts";
 
 /** In any one unit, that of the clock. */
 export interface NetworkDelays {
@@ -158,7 +160,7 @@ function delayed(row: Uint32Array, age: number, count: number): Uint32Array {
   const result = new Uint32Array(row.length);
   for (let vector = 0; vector < count; vector++) {
     const source = (vector + count - (age % count)) % count;
-    result[vector >>> 5] |= ((row[source >>> 5] >>> (source & 31)) & 1) << (vector & 31);
+    result[vector >>> 5] |= bitAt(row, source) << (vector & 31);
   }
   return result;
 }

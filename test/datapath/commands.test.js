@@ -4,7 +4,7 @@ import { PNG } from "pngjs";
 import { expect, test } from "vitest";
 import { enumerateSpace, smallFilter } from "../../load/datapath/enumeration.ts";
 import { scene } from "../../load/datapath/scene.ts";
-import { sideBySide } from "../../shared/datapath/samples.ts";
+import { pngOf } from "../../shared/datapath/picture.ts";
 import { studiesIn } from "../blasys/studies.js";
 import { testNeeding } from "../support/needs.js";
 import { axfront, run, scratchFolder } from "../support/run.js";
@@ -48,7 +48,7 @@ testNeeding("iverilog")(
     ];
     const { cwd, json } = workplace({
       "g.json": { name: "smear", nodes, outputs: ["output"] },
-      "p.png": sideBySide([scene(24)]),
+      "p.png": pngOf([scene(24)]),
     });
     mkdirSync(join(cwd, ".axfront"));
     const { explore, service } = studiesIn(join(cwd, ".axfront/studies.db"));

@@ -1,6 +1,6 @@
 import { builtInGraph } from "../../shared/datapath/built-in.ts";
 import { simulateColumns } from "../../shared/datapath/columns.ts";
-import { stitch } from "../../shared/datapath/elaborate.ts";
+import { wireUnits } from "../../shared/datapath/elaborate.ts";
 import { datapathOf } from "../../shared/datapath/graph.ts";
 import { unitsOf } from "../../shared/datapath/operators.ts";
 import { withOperators } from "../../shared/study/load-datapath.ts";
@@ -17,7 +17,7 @@ export const graphOf = (nodes, outputs = [nodes.at(-1).id]) => datapathOf({ node
 /** From a list of input values for each vector to a list of output values for each, through the gates. */
 export function throughGates(datapath, vectors, stored) {
   const columns = datapath.inputs.map((format, index) => ({ ...format, at: (vector) => vectors[vector][index] }));
-  const results = simulateColumns(stitch(datapath, unitsOf(stored)), columns, datapath.outputs, vectors.length);
+  const results = simulateColumns(wireUnits(datapath, unitsOf(stored)), columns, datapath.outputs, vectors.length);
   return vectors.map((_, vector) => results.map((values) => values[vector]));
 }
 

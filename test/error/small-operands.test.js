@@ -3,8 +3,11 @@ import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
 import { certify, isWithin } from "../../shared/error/certify.ts";
 import { estimateError } from "../../shared/error/estimate.ts";
 import { readReference } from "../../shared/error/reference.ts";
+import { TestBench } from "../../shared/error/tally.ts";
+import { errorOf } from "../../shared/error/totals.ts";
 import { parseCircuit } from "../../shared/formats/read.ts";
 import { applyCuts } from "../../shared/methods/prune/cuts.ts";
+import { draw, vectorSource } from "../../shared/simulation/vectors.ts";
 
 function withOutputStuckAtOne(name, bit) {
   const { reference } = readReference(generateCircuit(name));
@@ -44,7 +47,8 @@ test("results too small for any sample count in a search, and in a certificate's
 test("an error at a zero operand, which no plain sample draws, fails the certificate", async () => {
   const { reference, network } = withOutputStuckAtOne("mul32", 30);
   const limit = { metric: "mred", maxError: 0.001, confidence: 0.95 };
-  const plain = estimateError({ ...reference, operands: [] }, network, "mred", { vectors: 2 ** 18, seed: 1 });
+  const bench = new TestBench(reference, network, { metrics: ["mred"] });
+  const plain = errorOf(bench.run(draw(vectorSource(reference.inputs, 1), bench, 2 ** 18)), "mred");
   const certificate = await certify(reference, network, limit, { seed: 1 });
   expect(plain).toBeLessThan(limit.maxError);
   // Either operand is 0 with a chance of 2^-32, and the error is then 2^30.

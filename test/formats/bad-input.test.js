@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { InputError } from "../../shared/base/input-error.ts";
-import { Random } from "../../shared/base/random.ts";
 import { readGateLevel } from "../../shared/formats/verilog/gate-level.ts";
 import { writeAiger, writeBlif } from "../../shared/formats/write.ts";
+import { damagedCopies } from "../support/damage.js";
 import { FULL_ADDER_VALUES, FULL_ADDERS, parse, valuesOf } from "./circuit-files.js";
 
 const blif = (body) => `.model m\n.inputs a\n.outputs y\n${body}\n.end\n`;
@@ -103,19 +103,9 @@ test.each(samples)("%s cut off anywhere is refused, noted, or still the same fun
 });
 
 test.each(samples)("%s with random damage is refused clearly, or read as a sound circuit", async (name, content) => {
-  const random = new Random(7);
-  const original = Buffer.from(content)
-    .toString("latin1")
-    .match(/\w+|[\s\S]/g);
-  const strangers = ["__proto__", "constructor", "999999999999", "0", "-1", "\\", "\n", "\xff", "#", "=", "(*", "/*"];
   let refused = 0;
-  for (let round = 0; round < Number(process.env.AXFRONT_FUZZ_ROUNDS ?? 600); round++) {
-    const tokens = [...original];
-    for (let edit = random.below(3); edit >= 0; edit--) {
-      const from = random.chance(0.3) ? strangers : original;
-      tokens.splice(random.below(tokens.length), random.below(3), from[random.below(from.length)]);
-    }
-    const circuit = await parseOwn(name, Buffer.from(tokens.join(""), "latin1")).catch((error) => {
+  for (const bytes of damagedCopies(Buffer.from(content))) {
+    const circuit = await parseOwn(name, bytes).catch((error) => {
       refused++;
       expectClearRefusal(error, name);
     });

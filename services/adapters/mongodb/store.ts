@@ -2,7 +2,7 @@ import { LRUCache } from "lru-cache";
 import { type Collection, type Db, MongoClient, MongoServerError, ObjectId } from "mongodb";
 import { InputError } from "../../../shared/base/input-error.ts";
 import { type Job, type JobResult, type Outcome, type Study, studySchema } from "../../../shared/study/records.ts";
-import { type Blobs, STORE_FORMAT, type Store, type StudyFilter } from "../../../shared/study/store.ts";
+import { type Blobs, checkFormat, STORE_FORMAT, type Store, type StudyFilter } from "../../../shared/study/store.ts";
 import { safeMessageOf, withoutSecrets } from "../server-url.ts";
 import { batched, oneOf } from "./batcher.ts";
 import { BlobBucket } from "./blobs.ts";
@@ -164,12 +164,7 @@ export class MongoStore implements Store {
   private async prepare(): Promise<void> {
     const settings = this.database.collection<{ _id: string; value: number }>("settings");
     const format = await settings.findOne({ _id: "format" });
-    if (format && format.value > STORE_FORMAT) {
-      throw new InputError(
-        `it has format ${format.value}, and this axfront reads up to format ${STORE_FORMAT}, so upgrade axfront`,
-      );
-    }
-    if (format) return;
+    if (format) return checkFormat(format.value);
     await this.studyDocuments.createIndex({ added: 1 });
     await this.studyDocuments.createIndex({ state: 1, added: 1 });
     await this.studyDocuments.createIndex({ circuit: 1, added: 1 });

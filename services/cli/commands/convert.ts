@@ -15,7 +15,7 @@ export const convertCommand = addCircuitOptions(
     .description("write a circuit in another format, chosen by the extension")
     .usage("[options] <in...> <out>")
     .argument("<files...>", `${CIRCUIT_HELP}; then the file to write (${EXTENSIONS.join(", ")})`)
-    .option("--target <library>", "the genlib or Liberty file that names a netlist's cells (default: built-in)"),
+    .option("--target <target>", "the genlib or Liberty file that names a netlist's cells (default: built-in)"),
 )
   .option("--json", "print the summary as JSON")
   .addHelpText(

@@ -3,6 +3,7 @@ import { Option } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import { DATAPATH_METRICS, GENERATED } from "../../../shared/datapath/choices.ts";
 import type { StudySpec } from "../../../shared/study/records.ts";
+import { launch, type StudyFlags } from "../launch.ts";
 import { examples, printNote } from "../output.ts";
 import { withService } from "../study-service.ts";
 import { parseList } from "../values.ts";
@@ -14,7 +15,7 @@ import {
   type InputFlags,
   loadGraph,
 } from "./datapath-options.ts";
-import { exploreCommand, launch, type StudyFlags } from "./explore.ts";
+import { exploreCommand } from "./explore.ts";
 
 interface Flags extends GraphFlags, InputFlags, StudyFlags, Pick<StudySpec, "goal" | "maxDelay" | "seed"> {
   readonly metric: (typeof DATAPATH_METRICS)[number];

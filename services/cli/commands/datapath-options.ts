@@ -1,14 +1,15 @@
 // What the datapath commands share.
-import { existsSync } from "node:fs";
-import { Command, InvalidArgumentError } from "commander";
-import { InputError } from "../../../shared/base/input-error.ts";
+
+import { Command } from "commander";
 import type { Circuit } from "../../../shared/circuit/circuit.ts";
 import type { Datapath } from "../../../shared/datapath/graph.ts";
 import type { Reference } from "../../../shared/error/metrics.ts";
-import { SHAPES } from "../../../shared/simulation/shapes.ts";
+import { DISTRIBUTIONS } from "../../../shared/simulation/shapes.ts";
 import type { LoadedDatapath } from "../../../shared/study/load-datapath.ts";
+import { distributionNamed } from "../error-options.ts";
 import { printNote } from "../output.ts";
 import { addServerOption, type ServiceOptions, storeOption, withService } from "../study-service.ts";
+import { collectPairs } from "../values.ts";
 
 export interface GraphFlags extends ServiceOptions {
   readonly use?: Readonly<Record<string, string>>;
@@ -21,20 +22,17 @@ export interface InputFlags {
 }
 
 const GRAPH_HELP = "a JSON file; gen:adder, tree, fir, blur, sobel, fft or idct; or a design, study:NAME[/POINT]";
-const DISTRIBUTIONS = ["uniform", ...SHAPES] as const;
 export const COLUMN_OPTION = ["--column <name>", "the signal in a CSV file of several, by heading or number"] as const;
-
-function collectUse(text: string, earlier: GraphFlags["use"]): GraphFlags["use"] {
-  const [, node, operator] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
-  if (node === undefined) throw new InvalidArgumentError("Expected NODE=OPERATOR, such as add=loa-m4 or mul3=mul-t6.");
-  return { ...earlier, [node.trim()]: operator.trim() };
-}
 
 export function graphCommand(name: string, description: string): Command {
   const command = new Command(name)
     .description(description)
     .argument("<graph>", GRAPH_HELP)
-    .option("--use <node=operator>", "at a node, or at every add, sub or mul; may be repeated", collectUse)
+    .option(
+      "--use <node=operator>",
+      "at a node, or at every add, sub or mul; may be repeated",
+      collectPairs("NODE=OPERATOR, such as add=loa-m4 or mul3=mul-t6"),
+    )
     .addOption(storeOption());
   addServerOption(command);
   return command.option("--json", "print JSON");
@@ -68,12 +66,9 @@ export async function exactReference(
   const { EXACT_UNITS } = await import("../../../shared/datapath/operators.ts");
   const { readReference } = await import("../../../shared/error/reference.ts");
   const circuit = elaborate(datapath, EXACT_UNITS);
-  const named = DISTRIBUTIONS.find((name) => name === inputs.toLowerCase());
+  const named = distributionNamed(inputs);
   const { reference } = readReference(circuit, { inputs: named });
   if (named) return { circuit, reference };
-  if (/^\w*$/.test(inputs) && !existsSync(inputs)) {
-    throw new InputError(`--inputs: "${inputs}" is neither a file nor one of ${DISTRIBUTIONS.join(", ")}`);
-  }
   const { recordedInputs } = await import("../../../shared/datapath/feed.ts");
   const { feed } = await loadFeed(datapath, inputs, column);
   const recorded = recordedInputs(feed);

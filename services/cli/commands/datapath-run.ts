@@ -3,9 +3,9 @@ import { InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import { FAULT_MODELS, TECHNIQUES, type Technique } from "../../../shared/datapath/choices.ts";
 import type { RunMode } from "../../../shared/datapath/trials.ts";
-import { checkWritable, writeWhole } from "../circuit-output.ts";
 import { examples, printJson, printNote, printTable } from "../output.ts";
-import { parseCount, parseLimit, parseList, parsePositive, parseWhole } from "../values.ts";
+import { parseCount, parseLimit, parseList, parsePositive, parseWhole, within } from "../values.ts";
+import { checkWritable, writeWhole } from "../whole-file.ts";
 import { COLUMN_OPTION, type GraphFlags, graphCommand, loadFeed, loadGraph } from "./datapath-options.ts";
 
 interface Flags extends GraphFlags {
@@ -27,11 +27,6 @@ function parseTechniques(text: string): Technique[] {
   if (known.length === new Set(names).size) return known;
   throw new InvalidArgumentError(`Expected none, or a list of ${TECHNIQUES.join(", ")}.`);
 }
-
-const atMost = (most: number, parse: (text: string) => number) => (text: string) => {
-  if (parse(text) > most) throw new InvalidArgumentError(`Expected at most ${most}.`);
-  return parse(text);
-};
 
 /** Each flag that means nothing without another. */
 const NEEDS = {
@@ -62,14 +57,14 @@ export const datapathRunCommand = graphCommand("run", "push a picture or a signa
       .argParser(parseTechniques)
       .default(TECHNIQUES, TECHNIQUES.join()),
   )
-  .option("--boundary <x>", "the lowest frequency that is added at the narrow width", atMost(8, parseWhole), 4)
-  .option("--narrow-bits <n>", "that width", atMost(24, parseCount), 17)
+  .option("--boundary <x>", "the lowest frequency that is added at the narrow width", within(parseWhole, 0, 8), 4)
+  .option("--narrow-bits <n>", "that width", within(parseCount, 1, 24), 17)
   .addOption(
     new Option("--float <model>", "run in single precision, and inject timing errors")
       .choices(FAULT_MODELS)
       .conflicts("use"),
   )
-  .option("--probability <p>", "of a timing miss, or of each bit's flip", atMost(1, parseLimit), 0.01)
+  .option("--probability <p>", "of a timing miss, or of each bit's flip", within(parseLimit, 0, 1), 0.01)
   .option("--seed <n>", "of those errors", parseWhole, 1)
   .addHelpText(
     "after",

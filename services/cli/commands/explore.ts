@@ -8,24 +8,14 @@ import type { StudySpec } from "../../../shared/study/records.ts";
 import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags, loadCircuitArgument } from "../circuit-argument.ts";
 import { addErrorOptions, type ErrorFlags, loadReference } from "../error-options.ts";
 import { parseDelay } from "../front-options.ts";
-import { examples, printJson, printLine, printNote } from "../output.ts";
-import { type ServiceOptions, storeOption, threadsOption, withService } from "../study-service.ts";
+import { checkDetach, launch, type StudyFlags } from "../launch.ts";
+import { examples, printNote } from "../output.ts";
+import { storeOption, threadsOption } from "../study-service.ts";
 import type { SuiteRow } from "../suite-file.ts";
 import { parseCount, parseLimit, parseList, parseSeconds, parseWhole } from "../values.ts";
 import { addConditionOptions, CONDITIONS, type ConditionFlags, refuseOptions, sweepOf } from "./voltage-options.ts";
 
 type Settings = StudySpec["options"];
-
-/** What every command takes that starts a study. */
-export interface StudyFlags extends ServiceOptions {
-  readonly target?: string;
-  readonly time: number;
-  readonly jobs?: number;
-  readonly name?: string;
-  readonly out?: string;
-  readonly detach?: boolean;
-  readonly json?: boolean;
-}
 
 interface Options
   extends CircuitFlags,
@@ -106,10 +96,6 @@ addConditionOptions(
     .option("--voltage", "after the search, sweep the front over supply voltages; this takes a quarter of --time"),
 );
 
-function checkDetach({ detach, server }: StudyFlags): void {
-  if (detach && server === undefined) throw new InputError('--detach needs --server; "axfront serve" starts one');
-}
-
 async function run(files: string[], options: Options): Promise<void> {
   const { suite } = options;
   if (suite === undefined) return launch(() => prepare(files, options), options);
@@ -119,24 +105,6 @@ async function run(files: string[], options: Options): Promise<void> {
   const common = { ...options, name: undefined, out: undefined };
   const prepareRow = (row: SuiteRow) => prepare([row.circuit], { ...common, ...row.options });
   return (await import("../run-suite.ts")).runSuite(rows, prepareRow, { ...options, suite });
-}
-
-/** Submits a study, and follows it unless told to detach. */
-export async function launch(prepared: () => ReturnType<typeof prepare>, options: StudyFlags): Promise<void> {
-  const { detach, out } = options;
-  checkDetach(options);
-  const { prepareFolder } = await import("../../../shared/study/export.ts");
-  const { runStudy } = await import("../run-study.ts");
-  const { submission, blobs } = await prepared();
-  if (out !== undefined) await prepareFolder(out);
-  await withService({ ...options, create: true }, async (service) => {
-    // The time is the command's, so starting and reading count.
-    const study = await service.submit({ ...submission, elapsedSeconds: process.uptime() }, blobs);
-    printNote(`Study ${study.name}: ${study.spec.circuit.name} on ${study.spec.target.name}`);
-    if (!detach) await runStudy(service, study.name, options);
-    else if (options.json) printJson(study);
-    else printLine(study.name);
-  });
 }
 
 async function prepare(files: string[], options: Options) {

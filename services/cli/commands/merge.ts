@@ -22,7 +22,8 @@ export const mergeCommand = new Command("merge")
   .action(run);
 
 async function run(names: string[], options: Options): Promise<void> {
-  const { exportFront, prepareFolder } = await import("../../../shared/study/export.ts");
+  const { exportFront } = await import("../../../shared/study/export.ts");
+  const { prepareFolder } = await import("../../../shared/study/export-folder.ts");
   const { frontDocument } = await import("../../../shared/study/front-document.ts");
   const { bestText, printFront } = await import("../study-text.ts");
   const { jobs, out } = options;

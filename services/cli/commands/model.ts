@@ -46,7 +46,7 @@ const adder = new Command("adder")
     "uniform (default), geometric:P or gaussian:MEAN,DEVIATION, for both operands",
     parseOperands,
   )
-  .option("--chain <count>", "the summed error of this many adders, taken as independent", parseCount, 1)
+  .option("--chain <n>", "the summed error of this many adders, taken as independent", parseCount, 1)
   .option("--distribution", "list every error value with its probability")
   .option("--json", "print JSON")
   .addHelpText(

@@ -1,15 +1,15 @@
 // The error curve that a plan starts from: a file, or a point of a study.
+
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import type { Point } from "../../../shared/methods/method.ts";
 import type { CurveRow } from "../../../shared/planning/curve.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
+import { resultsAfter } from "../../../shared/study/store.ts";
 import { printNote } from "../output.ts";
 import { addServerOption, type ServiceOptions, storeOption, withService } from "../study-service.ts";
 import { parseNumber } from "../values.ts";
-
-const PAGE_SIZE = 200;
 
 export interface CurveFlags extends ServiceOptions {
   readonly ambient?: number;
@@ -56,12 +56,9 @@ function inOneEnvironment<Item extends Pick<CurveRow, "ambientC" | "thetaJa">>(
 async function curveOfStudy(service: StudyService, name: string, id: string | undefined, flags: CurveFlags) {
   await (id === undefined ? service.status(name) : service.point(name, id));
   const holders: Point[] = [];
-  for (let page = await service.results(name, 0, PAGE_SIZE); page.length > 0; ) {
-    for (const { points } of page.map(({ outcome }) => outcome)) {
-      const isWanted = id === undefined || points.some((point) => point.id === id || point.parent === id);
-      if (isWanted) holders.push(...points.filter((point) => point.operating?.curve?.length));
-    }
-    page = await service.results(name, page[page.length - 1].sequence, PAGE_SIZE);
+  for await (const { outcome } of resultsAfter(service, name, 0)) {
+    const isWanted = id === undefined || outcome.points.some((point) => point.id === id || point.parent === id);
+    if (isWanted) holders.push(...outcome.points.filter((point) => point.operating?.curve?.length));
   }
   if (holders.length === 0) {
     const subject = id === undefined ? `the study "${name}"` : `the point ${id}`;

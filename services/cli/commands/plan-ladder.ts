@@ -1,4 +1,4 @@
-import { Command, InvalidArgumentError } from "commander";
+import { Command } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import { rungsOf } from "../../../shared/planning/curve.ts";
 import { type Ladder, type TaskParams, taskRungs } from "../../../shared/planning/ladder.ts";
@@ -7,7 +7,7 @@ import { batchRules, chainRules } from "../../../shared/planning/policy.ts";
 import { planBatch, simulateBatch } from "../../../shared/planning/task-batch.ts";
 import { planChain, simulateChain } from "../../../shared/planning/task-chain.ts";
 import { examples, printFields, printJson, printLine, printNote, printTable, withUnit } from "../output.ts";
-import { parseCount, parseLimit, parseNumber, parsePositive } from "../values.ts";
+import { parseAmount, parseCount, parseLimit, parsePositive } from "../values.ts";
 import { addCurveOptions, type CurveFlags, loadCurve } from "./plan-curve.ts";
 import {
   addPlanOptions,
@@ -25,11 +25,6 @@ interface Flags extends CurveFlags, PlanFlags, TaskParams {
   readonly switchPerVolt: number;
 }
 
-function parseEnergy(text: string): number {
-  if (parseNumber(text) < 0) throw new InvalidArgumentError("Expected an energy that is not negative, such as 2e-9.");
-  return parseNumber(text);
-}
-
 export const ladderCommand = new Command("ladder")
   .description("find the voltages at which to try and retry checked tasks for the least expected energy")
   .option("--tasks <n>", "how many equal tasks there are", parseCount, 1)
@@ -38,8 +33,8 @@ export const ladderCommand = new Command("ladder")
   .option("--check <share>", "the energy of checking a task, as a share of the task's", parseLimit, 0)
   .option("--corrects-one", "the check repairs a single wrong operation", false)
   .option("--masking <factor>", "only one error in this many reaches the result", parsePositive, 1)
-  .option("--switch <energy>", "of any change of voltage, in the curve's unit (J)", parseEnergy, 0)
-  .option("--switch-per-volt <energy>", "of a change of voltage, for each volt of it", parseEnergy, 0);
+  .option("--switch <energy>", "of any change of voltage, in the curve's unit (J)", parseAmount, 0)
+  .option("--switch-per-volt <energy>", "of a change of voltage, for each volt of it", parseAmount, 0);
 
 addPlanOptions(addCurveOptions(ladderCommand))
   .addHelpText(

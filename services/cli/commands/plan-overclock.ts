@@ -56,7 +56,7 @@ export const overclockCommand = new Command("overclock")
     parsePositive,
   )
   .option("--step <MHz>", "by which the controller changes the clock", parsePositive, 1)
-  .option("--interval <tiles>", "without an alarm, after which the clock goes up", parseCount, 100)
+  .option("--interval <n>", "without an alarm, after which the clock goes up", parseCount, 100)
   .option("--stages <n>", "the tiles in the pipeline, which an alarm makes it redo", parseCount, 1);
 
 addPlanOptions(addCurveOptions(overclockCommand))

@@ -8,9 +8,9 @@ import {
   jobMemoryOption,
   parsePort,
   parseServiceSeconds,
-  stopSignal,
 } from "../cluster-options.ts";
 import { examples, printLine } from "../output.ts";
+import { stopSignal } from "../stop-signal.ts";
 import { storeOption, threadsOption } from "../study-service.ts";
 import { parseCount, parseLimit, parseWhole } from "../values.ts";
 

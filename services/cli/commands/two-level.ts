@@ -6,9 +6,9 @@ import type { Pla } from "../../../shared/formats/pla.ts";
 import type { TwoLevelResult } from "../../../shared/methods/two-level/approximate.ts";
 import { DEFAULT_EXACT_YIELD } from "../../../shared/methods/two-level/yield.ts";
 import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags, loadCircuitArgument } from "../circuit-argument.ts";
-import { checkWritable, writeWhole } from "../circuit-output.ts";
 import { examples, printFields, printJson } from "../output.ts";
-import { parseLimit, parsePositive, parseWhole } from "../values.ts";
+import { parseLimit, parsePositive, parseWhole, within } from "../values.ts";
+import { checkWritable, writeWhole } from "../whole-file.ts";
 
 interface TwoLevelFlags extends CircuitFlags {
   readonly maxError: number;
@@ -17,12 +17,6 @@ interface TwoLevelFlags extends CircuitFlags {
   readonly effort: number;
   readonly seed: number;
   readonly json?: boolean;
-}
-
-function parseRate(text: string): number {
-  const rate = parseLimit(text);
-  if (rate > 1) throw new InvalidArgumentError("Expected a share from 0 to 1, such as 0.01 or 1%.");
-  return rate;
 }
 
 function parseYield(text: string): number {
@@ -37,11 +31,15 @@ export const twoLevelCommand = addCircuitOptions(
   new Command("two-level")
     .description("find a PLA with the fewest literals within an error rate")
     .argument("<circuit...>", CIRCUIT_HELP)
-    .requiredOption("--max-error <rate>", "the share of input vectors that may be wrong, as 0.01 or 1%", parseRate)
+    .requiredOption(
+      "--max-error <x>",
+      "the share of input vectors that may be wrong, as 0.01 or 1%",
+      within(parseLimit, 0, 1),
+    )
     .option("--out <file>", "the PLA file to write")
     .option("--yield <share>", "the exact circuit's manufacturing yield", parseYield, DEFAULT_EXACT_YIELD)
     .option("--effort <factor>", "multiplies the search, which takes a few seconds at 1", parsePositive, 1)
-    .option("--seed <number>", "the same seed gives the same PLA", parseWhole, 1),
+    .option("--seed <n>", "the same seed gives the same PLA", parseWhole, 1),
 )
   .option("--json", "print JSON")
   .addHelpText("after", examples("axfront two-level rd73.pla --max-error 2% --out smaller.pla"))

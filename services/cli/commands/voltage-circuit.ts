@@ -1,6 +1,7 @@
 // `voltage CIRCUIT`: map, place and analyse one circuit.
 import { InputError } from "../../../shared/base/input-error.ts";
 import type { Target } from "../../../shared/circuit/cell-library.ts";
+import { isMappedTo } from "../../../shared/circuit/cells.ts";
 import type { Circuit } from "../../../shared/circuit/circuit.ts";
 import type { Network } from "../../../shared/circuit/network.ts";
 import { isNumeric, type Reference } from "../../../shared/error/metrics.ts";
@@ -8,7 +9,6 @@ import { circuitOfBlif } from "../../../shared/formats/blif.ts";
 import { parseBlifModels } from "../../../shared/formats/blif-models.ts";
 import { readSourceFile } from "../../../shared/formats/source-file.ts";
 import { decodeText } from "../../../shared/formats/text.ts";
-import { isMappedTo } from "../../../shared/mapping/cells.ts";
 import { mapBaseline } from "../../../shared/mapping/map.ts";
 import { loadTarget } from "../../../shared/mapping/target.ts";
 import { type Analysis, analyse } from "../../../shared/voltage/analysis.ts";

@@ -1,5 +1,7 @@
 // The conditions of a voltage analysis, for `voltage` and `explore --voltage`.
+
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { checked } from "../../../shared/base/checked.ts";
 import { InputError } from "../../../shared/base/input-error.ts";
 import type { Target } from "../../../shared/circuit/cell-library.ts";
 import { readSourceFile } from "../../../shared/formats/source-file.ts";
@@ -78,7 +80,6 @@ export async function sweepOf(
   isWithinBudget: boolean,
 ): Promise<Sweep> {
   const { sweepSchema } = await import("../../../shared/methods/voltage/settings.ts");
-  const { checked } = await import("../../../shared/study/prepare.ts");
   const { environmentsOf } = await import("../../../shared/voltage/operating-point.ts");
   const { clock, sweepPoints: points } = flags;
   const environments = environmentsOf(flags.ambient, flags.thetaJa);

@@ -1,12 +1,12 @@
 import { existsSync, statSync } from "node:fs";
-import { Command, InvalidArgumentError, Option } from "commander";
+import { Command, Option } from "commander";
 import { METRICS, type Metric } from "../../../shared/error/metrics.ts";
 import type { Mode } from "../../../shared/voltage/operating-point.ts";
 import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags } from "../circuit-argument.ts";
 import { addErrorOptions, type ErrorFlags } from "../error-options.ts";
 import { examples } from "../output.ts";
 import { type ServiceOptions, storeOption, threadsOption, withService } from "../study-service.ts";
-import { parseCount, parseLimit, parseNumber, parsePositive, parseWhole } from "../values.ts";
+import { parseCount, parseLimit, parseNumber, parsePositive, parseWhole, within } from "../values.ts";
 import { addConditionOptions, type ConditionFlags, refuseOptions } from "./voltage-options.ts";
 
 const MODES: readonly Mode[] = ["power", "energy", "table", "overscale"];
@@ -33,14 +33,6 @@ const CIRCUIT_ONLY = "target asIs activity top param metric maxError vectors inp
 const looksLikeCircuit = (subject: string) =>
   /^gen:|\.(s?v|e?blif|a[ai]g|bench|pla)$/i.test(subject) || (existsSync(subject) && !statSync(subject).isDirectory());
 
-function within(parse: (text: string) => number, least: number, most: number) {
-  return (text: string) => {
-    const value = parse(text);
-    if (value < least || value > most) throw new InvalidArgumentError(`Expected a number from ${least} to ${most}.`);
-    return value;
-  };
-}
-
 export const voltageCommand = new Command("voltage")
   .description("find the supply voltages of least power or energy at a temperature, or trade them for timing errors")
   .argument("[circuit|study...]", `${CIRCUIT_HELP}; or the name of a study, whose front is then swept`)
@@ -64,7 +56,7 @@ addCircuitOptions(voltageCommand)
   .option("--margin <°C>", "how far any tile may be from the sensor's reading", within(parseNumber, 0, 400), 5)
   .optionsGroup("For --mode overscale:")
   .addOption(new Option("--metric <metric>", "measured beside the error rate").choices(METRICS).default("er"))
-  .option("--max-error <limit>", "pick the lowest voltage whose error is certified within this", parseLimit, 0)
+  .option("--max-error <x>", "pick the lowest voltage whose error is certified within this", parseLimit, 0)
   .option("--vectors <n>", "simulated cycles for each voltage", within(parseCount, 2, 2 ** 32), 2 ** 20);
 addErrorOptions(voltageCommand)
   .optionsGroup("For a study:")

@@ -8,9 +8,9 @@ import {
   jobMemoryOption,
   parsePort,
   parseServiceSeconds,
-  stopSignal,
 } from "../cluster-options.ts";
 import { examples } from "../output.ts";
+import { stopSignal } from "../stop-signal.ts";
 import { threadsOption } from "../study-service.ts";
 
 interface Options extends ClusterFlags {

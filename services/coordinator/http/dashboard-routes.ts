@@ -12,10 +12,10 @@ import { frontSvg } from "../../../shared/study/view/front-plots.ts";
 import { pointView } from "../../../shared/study/view/inspect.ts";
 import { pageHtml } from "../../../shared/study/view/page.ts";
 import type { Inspection } from "../../../shared/study/view/shapes.ts";
+import { frontParameters, pointParams, queryNumber, studyParams } from "../../adapters/api-schemas.ts";
 import type { Api } from "./api.ts";
 import { storedParts } from "./file-routes.ts";
 import { FileThread } from "./file-thread.ts";
-import { frontParameters, pointParams, queryNumber, studyParams } from "./schemas.ts";
 
 const CHRONICLES_KEPT = { max: 50, points: 1_000_000 };
 const INSPECTIONS_KEPT = 200;

@@ -3,8 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
 import type { StudyService } from "../../../shared/study/service.ts";
 import { isUnderWay } from "../../../shared/study/state.ts";
+import { queryNumber, studyParams } from "../../adapters/api-schemas.ts";
 import type { Api } from "./api.ts";
-import { queryNumber, studyParams } from "./schemas.ts";
 
 const POLL_MS = 500;
 const KEEP_ALIVE_MS = 15_000;

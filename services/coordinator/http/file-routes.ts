@@ -8,10 +8,10 @@ import { FILE_KINDS, SUFFIXES } from "../../../shared/models/kinds.ts";
 import { hashSchema, type StudySpec } from "../../../shared/study/records.ts";
 import { type StudyService, submissionSchema } from "../../../shared/study/service.ts";
 import { requiredStudy, type Store } from "../../../shared/study/store.ts";
+import { pointParams, summarySchema } from "../../adapters/api-schemas.ts";
 import type { Api } from "./api.ts";
 import type { StoredParts } from "./file-tasks.ts";
 import { FileThread } from "./file-thread.ts";
-import { pointParams, summarySchema } from "./schemas.ts";
 import { uploadSchema } from "./upload.ts";
 
 const BYTES = "application/octet-stream";

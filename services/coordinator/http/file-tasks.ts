@@ -2,6 +2,7 @@
 
 import { generateCircuit } from "../../../shared/arithmetic/catalogue.ts";
 import { InputError } from "../../../shared/base/input-error.ts";
+import { libraryOf } from "../../../shared/circuit/cell-library.ts";
 import { isNumeric } from "../../../shared/error/metrics.ts";
 import { readReference } from "../../../shared/error/reference.ts";
 import { decodeNetwork } from "../../../shared/formats/network-codec.ts";
@@ -39,7 +40,7 @@ async function prepare(upload: Upload) {
     typeof upload.target === "string"
       ? await loadTarget(upload.target)
       : { kind: "cells" as const, library: parseLibrary(sourceOf(upload.target)) };
-  const library = target.kind === "cells" ? target.library : undefined;
+  const library = libraryOf(target);
   const circuit =
     typeof upload.circuit === "string"
       ? await generateCircuit(upload.circuit.slice("gen:".length))
@@ -72,7 +73,7 @@ async function readImports({ files, ...stored }: StoredParts & { files: readonly
   const { shell, target } = await partsOf(stored);
   const notes: string[] = [];
   const onNote = (note: string) => void notes.push(note);
-  const library = target.kind === "cells" ? target.library : undefined;
+  const library = libraryOf(target);
   const circuits = [];
   for (const file of files) {
     circuits.push({

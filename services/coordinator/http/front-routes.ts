@@ -3,8 +3,8 @@ import type { Point } from "../../../shared/methods/method.ts";
 import { type FrontQuery, objectiveNames, queryFront } from "../../../shared/study/objectives.ts";
 import { pointSchema, specSchema } from "../../../shared/study/records.ts";
 import type { StudyService, StudySummary } from "../../../shared/study/service.ts";
+import { frontParameters, pageOf, pageSchema, pointParams, studyParams } from "../../adapters/api-schemas.ts";
 import type { Api } from "./api.ts";
-import { frontParameters, pageOf, pageSchema, pointParams, studyParams } from "./schemas.ts";
 
 const unitedFrontSchema = pageSchema(z.intersection(pointSchema, z.object({ study: z.string() }))).extend({
   studies: z.array(z.string()),

@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { outsiderSchema } from "../../../shared/study/import-job.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
+import { importAnswerSchema, problemSchema, studyParams } from "../../adapters/api-schemas.ts";
 import type { Api } from "./api.ts";
 import { storedParts } from "./file-routes.ts";
 import { FileThread } from "./file-thread.ts";
-import { importAnswerSchema, problemSchema, studyParams } from "./schemas.ts";
 import { answerSlowly, SLOW_ANSWER } from "./slow-answer.ts";
 import { fileSchema } from "./upload.ts";
 

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { studyNameSchema } from "../../../shared/study/records.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
+import { mergeSummarySchema, problemSchema } from "../../adapters/api-schemas.ts";
 import type { Api } from "./api.ts";
-import { mergeSummarySchema, problemSchema } from "./schemas.ts";
 import { answerSlowly, SLOW_ANSWER } from "./slow-answer.ts";
 
 export function mergeRoutes(api: Api, service: StudyService): void {

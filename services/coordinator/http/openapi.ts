@@ -4,7 +4,7 @@ import { createJsonSchemaTransform, createJsonSchemaTransformObject } from "fast
 import { z } from "zod";
 import { VERSION } from "../../../shared/base/version.ts";
 import { jobSchema, pointSchema, specSchema } from "../../../shared/study/records.ts";
-import { resultSchema, statusSchema, summarySchema } from "./schemas.ts";
+import { resultSchema, statusSchema, summarySchema } from "../../adapters/api-schemas.ts";
 
 const NAMED_SCHEMAS = {
   Json: jobSchema.shape.params,

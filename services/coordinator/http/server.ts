@@ -4,6 +4,7 @@ import { validatorCompiler, type ZodTypeProvider } from "fastify-type-provider-z
 import { Histogram, type Registry } from "prom-client";
 import type { StudyService } from "../../../shared/study/service.ts";
 import type { Store } from "../../../shared/study/store.ts";
+import { API_ROOT } from "../../adapters/api-schemas.ts";
 import { type Probes, probeRoutes } from "../../adapters/probes.ts";
 import { guard } from "./access.ts";
 import { type Api, HttpError } from "./api.ts";
@@ -15,7 +16,6 @@ import { frontRoutes } from "./front-routes.ts";
 import { importRoutes } from "./import-routes.ts";
 import { mergeRoutes } from "./merge-routes.ts";
 import { describeApi } from "./openapi.ts";
-import { API_ROOT } from "./schemas.ts";
 import { studyRoutes } from "./study-routes.ts";
 
 /** A study's name of 120 characters, each up to nine when percent-encoded. */

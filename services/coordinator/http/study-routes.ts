@@ -2,7 +2,6 @@ import { z } from "zod";
 import { sweepSchema } from "../../../shared/methods/voltage/settings.ts";
 import { budgetSchema } from "../../../shared/study/records.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
-import type { Api } from "./api.ts";
 import {
   limitParameter,
   pageOf,
@@ -13,7 +12,8 @@ import {
   statusSchema,
   studyParams,
   summarySchema,
-} from "./schemas.ts";
+} from "../../adapters/api-schemas.ts";
+import type { Api } from "./api.ts";
 
 const ACTIONS = {
   cancel: "Stop a study, keeping its points",

@@ -1,7 +1,8 @@
 // A study as the API takes it: the arguments of `explore`, with each file's content in place of its path.
+
 import { z } from "zod";
 import { DEFAULT_CONFIDENCE } from "../../../shared/error/metrics.ts";
-import { SHAPES } from "../../../shared/simulation/shapes.ts";
+import { DISTRIBUTIONS } from "../../../shared/simulation/shapes.ts";
 import { furtherLimitFields } from "../../../shared/study/further-limits.ts";
 import { budgetSchema, specSchema, studyNameSchema } from "../../../shared/study/records.ts";
 
@@ -26,7 +27,7 @@ export const uploadSchema = z.strictObject({
       error: 'expected "built-in", "lut2" to "lut6", or a library as { name, text }',
     })
     .default("built-in"),
-  inputs: z.union([z.enum(["uniform", ...SHAPES]), fileSchema]).default("uniform"),
+  inputs: z.union([z.enum(DISTRIBUTIONS), fileSchema]).default("uniform"),
   words: z.string().optional(),
   signed: z.boolean().optional(),
   metric: limit.shape.metric,

@@ -2,7 +2,7 @@ import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { limitIn } from "../../../shared/base/decimal.ts";
 import { METRICS } from "../../../shared/error/metrics.ts";
-import { SHAPES } from "../../../shared/simulation/shapes.ts";
+import { DISTRIBUTIONS } from "../../../shared/simulation/shapes.ts";
 import type { StudySummary } from "../../../shared/study/service.ts";
 import { call, uploadOf } from "../api.ts";
 import { useAction, useTitle } from "../hooks.ts";
@@ -152,7 +152,7 @@ function MoreOptions() {
             <option value="bound">the best circuit at the limit</option>
           </select>
         </Field>
-        <ChoiceOrFile label="Inputs" name="inputs" choices={["uniform", ...SHAPES]} fileLabel="a file of vectors" />
+        <ChoiceOrFile label="Inputs" name="inputs" choices={DISTRIBUTIONS} fileLabel="a file of vectors" />
         <Field label="Output words" hint="auto, single, or ports such as sum,cout">
           <input name="words" placeholder="auto" />
         </Field>

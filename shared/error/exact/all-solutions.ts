@@ -1,6 +1,6 @@
 import type { Network } from "../../circuit/network.ts";
+import { PAGE_VECTORS } from "../../simulation/simulator.ts";
 import { enumerate } from "../../simulation/vectors.ts";
-import { PAGE_VECTORS } from "../comparison.ts";
 import type { Reference } from "../metrics.ts";
 import { TestBench, type Wanted } from "../tally.ts";
 import type { InputVector, Totals } from "../totals.ts";

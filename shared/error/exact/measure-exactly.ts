@@ -26,7 +26,7 @@ import { type Bracket, SatAnalysis } from "./sat-analysis.ts";
 
 type WantedQuantities = Omit<Wanted, "metrics"> & { readonly metrics: readonly (typeof METRICS)[number][] };
 
-export const ENGINES = ["simulation", "bdd", "sat"] as const;
+const ENGINES = ["simulation", "bdd", "sat"] as const;
 export type Engine = (typeof ENGINES)[number];
 
 export interface ExactOptions extends MeasureOptions {

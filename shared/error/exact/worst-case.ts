@@ -1,6 +1,6 @@
 import type { Network } from "../../circuit/network.ts";
+import { PAGE_VECTORS } from "../../simulation/simulator.ts";
 import { draw, enumerate, type Page, vectorSource } from "../../simulation/vectors.ts";
-import { PAGE_VECTORS } from "../comparison.ts";
 import type { ErrorLimit, Reference } from "../metrics.ts";
 import { exhaustionWork, isExhaustible } from "../sampling-plan.ts";
 import { TestBench } from "../tally.ts";

@@ -59,7 +59,7 @@ function scalesOf(measure: Measure): number[] {
 }
 
 /** Where a vector's float lies, as `floatOffset` in kernels/weights.ts has it. */
-export function floatIndex(vector: number): number {
+function floatIndex(vector: number): number {
   return (vector & ~127) | ((vector & 31) << 2) | ((vector >> 5) & 3);
 }
 

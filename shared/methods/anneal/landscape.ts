@@ -71,7 +71,7 @@ function rarityOf({ exact }: Reference, { metric, error }: Bound): number {
   return metric === "med" || metric === "mse" ? Math.max(NUMERIC_RARITY, 1 / error) : NUMERIC_RARITY;
 }
 
-export function affordableVectors(network: Network, wanted: number): number {
+function affordableVectors(network: Network, wanted: number): number {
   const fitting = 2 ** Math.floor(Math.log2((8 * MAX_ROW_BYTES) / (signalCount(network) + network.outputs.length)));
   return Math.max(1024, Math.min(2 ** Math.round(Math.log2(Math.max(wanted, MIN_VECTORS))), fitting, MAX_VECTORS));
 }

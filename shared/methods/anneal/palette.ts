@@ -1,3 +1,4 @@
+import { sumOf } from "../../base/numbers.ts";
 import type { Cell, CellLibrary, Target } from "../../circuit/cell-library.ts";
 import type { Gate } from "../../circuit/network.ts";
 import { TABLES, type TruthTable } from "../../circuit/truth-table.ts";
@@ -51,8 +52,6 @@ export const LUT_INPUT_COST = 0.02;
 const AREA_SHARE_OF_POWER = 0.1;
 const TOGGLE_RATES = { quiet: 0.25, usual: 0.4 };
 const LUT_TOGGLE_COST = 0.6;
-
-const sum = (numbers: readonly number[]) => numbers.reduce((total, each) => total + each, 0);
 
 function freeShape(table: TruthTable, size: number): Shape {
   const zeros = Array(size).fill(0);
@@ -109,7 +108,7 @@ function cellShapes(library: CellLibrary, ofPower: boolean): Shape[] {
   const areaUnit = unitOf((cell) => cell.area);
   const powerUnit = unitOf((cell) => {
     const { idle, perToggle } = cellPower(cell, library);
-    return idle + TOGGLE_RATES.usual * sum(perToggle);
+    return idle + TOGGLE_RATES.usual * sumOf(perToggle);
   });
   return cells.map((cell) => {
     const { idle, perToggle } = cellPower(cell, library);
@@ -119,7 +118,7 @@ function cellShapes(library: CellLibrary, ofPower: boolean): Shape[] {
     return {
       table: cell.table,
       cell: cell.name,
-      cost: ofPower ? idleCost + TOGGLE_RATES.quiet * sum(toggleCosts) : objective,
+      cost: ofPower ? idleCost + TOGGLE_RATES.quiet * sumOf(toggleCosts) : objective,
       objective,
       idleCost,
       toggleCosts,

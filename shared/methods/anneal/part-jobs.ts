@@ -2,8 +2,9 @@ import { z } from "zod";
 import { searchLimit } from "../../error/certify.ts";
 import { flipVectorsWithin, flipWork } from "../../error/sensitivity.ts";
 import { partition } from "../../partition/partition.ts";
+import { keepJson, readJson } from "../json-artifacts.ts";
 import type { JobContext } from "../method.ts";
-import { keepJson, keepVariants, partSchema, readJson } from "../variants.ts";
+import { keepVariants, partSchema } from "../variants.ts";
 import { PartSearch } from "./part-search.ts";
 import type { Options, PartsParams, Report, SplitParams } from "./schemas.ts";
 

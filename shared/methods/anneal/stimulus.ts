@@ -2,7 +2,7 @@ import type { Random } from "../../base/random.ts";
 import { type Network, sweep } from "../../circuit/network.ts";
 import type { Part } from "../../partition/part.ts";
 import type { InputDistribution } from "../../simulation/distribution.ts";
-import { Simulator, simulationSteps, VECTOR_GRANULE } from "../../simulation/simulator.ts";
+import { PAGE_VECTORS, Simulator, simulationSteps, VECTOR_GRANULE } from "../../simulation/simulator.ts";
 import { type Likelihoods, type VectorSource, vectorSource } from "../../simulation/vectors.ts";
 
 /** Where the search's vectors come from. */
@@ -17,7 +17,6 @@ export interface Stimulus {
   draw(inputs: readonly Uint32Array[], exactOutputs: readonly Uint32Array[]): number;
 }
 
-const PAGE_VECTORS = 4096;
 /** Drawing an input's bits takes about as long as this many simulation steps. */
 const STEPS_PER_INPUT = 12;
 

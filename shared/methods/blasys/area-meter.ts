@@ -1,7 +1,7 @@
 import type { Target } from "../../circuit/cell-library.ts";
+import { cellOf } from "../../circuit/cells.ts";
 import type { Gate, Network } from "../../circuit/network.ts";
 import { cofactor, dependsOn } from "../../circuit/truth-table.ts";
-import { cellOf } from "../../mapping/cells.ts";
 import { type Design, type Space, type Wiring, wiringOf } from "./design.ts";
 
 /** Which of some wires are constant, as bits: those that are 0, and above them those that are 1. */

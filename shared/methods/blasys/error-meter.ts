@@ -1,13 +1,13 @@
 import { type Gate, type Network, signalCount } from "../../circuit/network.ts";
 import { TABLES } from "../../circuit/truth-table.ts";
-import { Comparison, PAGE_VECTORS } from "../../error/comparison.ts";
+import { Comparison } from "../../error/comparison.ts";
 import { type HeldPage, holdSample, type Sampling } from "../../error/estimate.ts";
 import type { Metric, Reference } from "../../error/metrics.ts";
 import { Tally } from "../../error/tally.ts";
 import { errorOf } from "../../error/totals.ts";
 import { Arena } from "../../simulation/arena.ts";
 import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "../../simulation/recipe.ts";
-import { simulationSteps } from "../../simulation/simulator.ts";
+import { PAGE_VECTORS, simulationSteps } from "../../simulation/simulator.ts";
 import { type Design, readersOf, type Space, type Wiring, wiringOf } from "./design.ts";
 
 interface Kernels {

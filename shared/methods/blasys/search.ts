@@ -1,9 +1,9 @@
 // The third stage of a pass: a stretch of the greedy search, and the points that it passed.
-import { PAGE_VECTORS } from "../../error/comparison.ts";
-import { simulationSteps } from "../../simulation/simulator.ts";
+import { PAGE_VECTORS, simulationSteps } from "../../simulation/simulator.ts";
 import { aimsOf, offerTrail } from "../finish.ts";
+import { keepJson, readJson } from "../json-artifacts.ts";
 import type { JobContext } from "../method.ts";
-import { keepJson, keepVariants, readJson } from "../variants.ts";
+import { keepVariants } from "../variants.ts";
 import { AreaMeter } from "./area-meter.ts";
 import { readSpace } from "./blocks.ts";
 import { networkOf } from "./design.ts";

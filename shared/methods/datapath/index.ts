@@ -1,21 +1,22 @@
 // Chooses the operator at each node of a dataflow graph. The study's circuit is that graph with exact operators.
+
 import { z } from "zod";
 import { simplify } from "../../circuit/builder.ts";
 import type { Target } from "../../circuit/cell-library.ts";
-import type { Network } from "../../circuit/network.ts";
+import { smallestCell } from "../../circuit/cells.ts";
 import { TABLES } from "../../circuit/truth-table.ts";
 import { DATAPATH_METRICS, GENERATED } from "../../datapath/choices.ts";
 import { type Datapath, datapathOf, graphSchema } from "../../datapath/graph.ts";
 import { certificationWork } from "../../error/certify.ts";
-import { smallestCell } from "../../mapping/cells.ts";
 import { costsOf } from "../../mapping/costs.ts";
-import { mapAll, RECIPES, type Recipe } from "../../mapping/map.ts";
+import { mapAll } from "../../mapping/map.ts";
 import { POWER_CLOCK_MHZ } from "../../mapping/power.ts";
-import { PLAIN } from "../../mapping/recipes.ts";
+import { strongestRecipe } from "../../mapping/recipes.ts";
 import { simulationSteps } from "../../simulation/simulator.ts";
 import { DEFAULT_CELLS } from "../../voltage/device.ts";
+import { keepJson, readJson } from "../json-artifacts.ts";
 import type { JobContext, Method, Planner } from "../method.ts";
-import { keepJson, networkText, readJson } from "../variants.ts";
+import { networkText } from "../variants.ts";
 import { buildUnits } from "./menus.ts";
 import { type Measurement, measurementSchema } from "./power-model.ts";
 import { AssignmentSearch } from "./search.ts";
@@ -94,18 +95,11 @@ function energyOf(power: number, target: Target): { energy: number } | undefined
   return { energy: Number(energy.toPrecision(6)) };
 }
 
-/** The usual script if the work allows, and else none. */
-function recipeFor(networks: readonly Network[], work: number): Recipe {
-  const usual = RECIPES.find(({ name }) => name === "compress2rs") ?? PLAIN;
-  const steps = networks.reduce((sum, network) => sum + simulationSteps(network), 0);
-  return usual.workPerNode * steps <= work ? usual : PLAIN;
-}
-
 /** Once for a study. Optimised units foretell the power of the whole much better than plain ones. */
 export async function mapUnits(datapath: Datapath, { operators, stored }: Options, target: Target) {
   const units = buildUnits(datapath, operators, stored);
   const plain = [...units.values()];
-  const mapped = await mapAll(plain, target, { recipe: recipeFor(plain, UNITS_WORK) });
+  const mapped = await mapAll(plain, target, { recipe: strongestRecipe(["compress2rs"], plain, UNITS_WORK) });
   return Object.fromEntries([...units.keys()].map((key, index) => [key, mapped[index]]));
 }
 
@@ -117,7 +111,7 @@ async function run(context: JobContext, job: Params, options: Options): Promise<
   const search = new AssignmentSearch(datapath, options.operators, units, job.measured, context);
   search.run(job.starts, SEARCH_SHARE * work);
 
-  const recipe = recipeFor([exact], Math.max(work, LEAST_MAPPING_WORK));
+  const recipe = strongestRecipe(["compress2rs"], exact, Math.max(work, LEAST_MAPPING_WORK));
   const workEach = recipe.workPerNode * simulationSteps(exact) + certificationWork(problem, exact, problem.limit);
   const count = Math.min(MOST.offers, Math.ceil(((1 - SEARCH_SHARE) * work) / workEach));
   const { chosen, refused } = shortlist(context, datapath, search, new Set(job.tried), count);

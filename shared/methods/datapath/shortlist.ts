@@ -1,6 +1,6 @@
 // From the estimate's best assignments, by bit-true simulation, to the few that are worth mapping and certifying.
 import { contentHash } from "../../base/hash.ts";
-import { stitch } from "../../datapath/elaborate.ts";
+import { wireUnits } from "../../datapath/elaborate.ts";
 import type { Datapath } from "../../datapath/graph.ts";
 import { ErrorEvaluator } from "../../error/estimate.ts";
 import { frontOf } from "../../pareto/front.ts";
@@ -47,7 +47,7 @@ export function shortlist(
   const earlier = frontOf(search.candidates, objectives).filter((candidate) => !isNew(candidate));
   // From here on, an error is a share of the limit.
   const simulated = [...promising, ...thinned(earlier, objectives, SIMULATED.earlier, [])].map((candidate) => {
-    const network = stitch(datapath, search.unitsOf(candidate.genes));
+    const network = wireUnits(datapath, search.unitsOf(candidate.genes));
     const error = loadOf(errorsOf(network, evaluator, limits), limits);
     return { ...candidate, digest: digestOf(candidate), network, error };
   });

@@ -1,5 +1,7 @@
 // Seeds the front of an adder, a multiplier or the like with members of the approximate families.
+
 import { z } from "zod";
+import { keepJson, readJson } from "../json-artifacts.ts";
 import type { Method, Planner, Point, StudyFacts } from "../method.ts";
 import { MemberSearch } from "./members.ts";
 import { type Arithmetic, MAX_INPUTS, MAX_OUTPUTS, recognise } from "./recognise.ts";
@@ -23,19 +25,17 @@ type Options = z.infer<typeof options>;
 type Params = z.infer<typeof params>;
 type Report = z.infer<typeof report>;
 
-const storedForm = z.object({
+const integers = z.array(z.int()).readonly();
+const termSchema = z.object({ column: z.int(), negative: z.boolean(), products: z.array(integers).readonly() });
+const storedForm: z.ZodType<Arithmetic> = z.object({
   inputCount: z.int(),
-  outputs: z.array(z.int()),
+  outputs: integers,
   sum: z.object({
-    terms: z.array(z.object({ column: z.int(), negative: z.boolean(), products: z.array(z.array(z.int())) })),
-    constant: z.coerce.bigint(),
+    terms: z.array(termSchema).readonly(),
+    constant: z.codec(z.string(), z.bigint(), { decode: (digits) => BigInt(digits), encode: (value) => String(value) }),
     width: z.int(),
   }),
 });
-
-const encode = (form: Arithmetic) =>
-  new TextEncoder().encode(JSON.stringify({ ...form, sum: { ...form.sum, constant: String(form.sum.constant) } }));
-const decode = (bytes: Uint8Array): Arithmetic => storedForm.parse(JSON.parse(new TextDecoder().decode(bytes)));
 
 function plan({ limit, goal }: StudyFacts, { rounds }: Options): Planner<Params, Report> {
   const shares = goal === "bound" ? [1] : FRONT_SHARES;
@@ -86,11 +86,11 @@ export const families: Method<Options, Params, Report> = {
       : undefined,
   plan,
   async run(context, { form: stored, targets }) {
-    const form = stored === undefined ? await recognise(context.problem) : decode(context.artifact(stored));
+    const form = stored === undefined ? await recognise(context.problem) : readJson(context, storedForm, stored);
     if (!form) return { points: 0 };
     const tuningWork = Math.min(TUNING_WORK, context.work / 2);
     const search = new MemberSearch(context.problem, form, context.random);
     const points = await seedFront(context, search, { targets, tuningWork, withRungs: stored === undefined });
-    return search.canTune ? { form: stored ?? context.keepArtifact(encode(form)), points } : { points };
+    return search.canTune ? { form: stored ?? keepJson(context, storedForm, form), points } : { points };
   },
 };

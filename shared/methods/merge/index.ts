@@ -1,9 +1,8 @@
 import { z } from "zod";
 import { contentHash } from "../../base/hash.ts";
-import { PAGE_VECTORS } from "../../error/comparison.ts";
 import { ErrorEvaluator } from "../../error/estimate.ts";
 import { stitch } from "../../partition/part.ts";
-import { simulationSteps } from "../../simulation/simulator.ts";
+import { PAGE_VECTORS, simulationSteps } from "../../simulation/simulator.ts";
 import { aimsOf, errorsOf, loadOf, offerTrail } from "../finish.ts";
 import { type JobContext, type Method, metricsOf, type Planner, type Point, type Proposal } from "../method.ts";
 import { readVariants, type VariantSet } from "../variants.ts";

@@ -1,8 +1,8 @@
 // Which single LUT or cell computes a function, and what it costs.
 import type { CellLibrary, Target } from "../../circuit/cell-library.ts";
+import { cellOf, smallestCell } from "../../circuit/cells.ts";
 import type { Gate, Network } from "../../circuit/network.ts";
 import { compose, dependsOn, TABLES, type TruthTable, variableTable } from "../../circuit/truth-table.ts";
-import { cellOf, smallestCell } from "../../mapping/cells.ts";
 import { areaOf } from "../../mapping/costs.ts";
 
 /** In LUTs. Of two designs of equal area, the one with fewer wires is nearer to losing a LUT. */

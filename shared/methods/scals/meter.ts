@@ -1,5 +1,5 @@
 import type { Gate, Signal } from "../../circuit/network.ts";
-import { Comparison, PAGE_VECTORS } from "../../error/comparison.ts";
+import { Comparison } from "../../error/comparison.ts";
 import type { HeldPage } from "../../error/estimate.ts";
 import type { Metric, Reference } from "../../error/metrics.ts";
 import { Tally } from "../../error/tally.ts";
@@ -7,6 +7,7 @@ import { errorOf } from "../../error/totals.ts";
 import { Arena } from "../../simulation/arena.ts";
 import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "../../simulation/recipe.ts";
 import type { SimulationKernels } from "../../simulation/simulator.ts";
+import { PAGE_VECTORS } from "../../simulation/simulator.ts";
 import type { MappedGraph } from "./graph.ts";
 
 const PAGE_BYTES = PAGE_VECTORS / 8;

@@ -1,9 +1,11 @@
 // Two-level minimisation as a method of a study. Its points carry their literals, their yield and their cubes.
+
 import { z } from "zod";
 import { circuitOfPla } from "../../formats/pla.ts";
 import { remap, strongestRecipe } from "../../mapping/map.ts";
+import { keepJson, readJson } from "../json-artifacts.ts";
 import type { JobContext, Method, Planner, StudyFacts } from "../method.ts";
-import { type Cube, coverCost, plaCubes } from "./cubes.ts";
+import { coverCost, plaCubes } from "./cubes.ts";
 import { minimise } from "./minimise.ts";
 import { errorOfCover, sizeObjection, specifyNetwork } from "./specification.ts";
 import { DEFAULT_EXACT_YIELD, estimateYield } from "./yield.ts";
@@ -20,7 +22,7 @@ const params = z.object({
   from: z.object({ cover: z.string(), exactLiterals: z.int() }).optional(),
 });
 const report = z.object({ cover: z.string(), literals: z.int(), errorRate: z.number() });
-const storedCubes = z.array(z.object({ free: z.int(), value: z.int(), outputs: z.int() }));
+const storedCubes = z.array(z.object({ free: z.int(), value: z.int(), outputs: z.int() })).readonly();
 
 type Options = z.infer<typeof options>;
 type Params = z.infer<typeof params>;
@@ -53,9 +55,7 @@ async function run(context: JobContext, { maxErrorRate, from }: Params, options:
   const { problem, work, random } = context;
   const specification = specifyNetwork(problem.exact, problem.inputs);
   const { inputCount, outputCount } = specification;
-  const start: Cube[] = from
-    ? storedCubes.parse(JSON.parse(new TextDecoder().decode(context.artifact(from.cover))))
-    : [];
+  const start = from ? readJson(context, storedCubes, from.cover) : [];
   const cover = minimise(specification, { maxErrorRate, start, work: 0.6 * work, random });
   const literals = coverCost(cover, inputCount);
 
@@ -72,7 +72,7 @@ async function run(context: JobContext, { maxErrorRate, from }: Params, options:
     objectives: { literals, yield: estimateYield(literals, from?.exactLiterals ?? literals, options.yield) },
     note: { cubes: cubes.map(({ inputs, outputs }) => ({ inputs, outputs })) },
   });
-  const stored = context.keepArtifact(new TextEncoder().encode(JSON.stringify(cover)));
+  const stored = keepJson(context, storedCubes, cover);
   return { cover: stored, literals, errorRate: errorOfCover(specification, cover).rate };
 }
 

@@ -1,14 +1,14 @@
 // The function that a cover must match, as a table with a row for each input vector.
+
 import type { Network } from "../../circuit/network.ts";
 import type { Pla } from "../../formats/pla.ts";
 import type { InputDistribution } from "../../simulation/distribution.ts";
-import { Simulator } from "../../simulation/simulator.ts";
+import { PAGE_VECTORS, Simulator } from "../../simulation/simulator.ts";
 import { bitAt, enumerate } from "../../simulation/vectors.ts";
 import { type Cube, cubesOfPla, valuesOf } from "./cubes.ts";
 
 const MAX_INPUTS = 20;
 const MAX_OUTPUTS = 32;
-const PAGE_VECTORS = 4096;
 
 export interface Specification {
   readonly inputCount: number;

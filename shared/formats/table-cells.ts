@@ -1,4 +1,4 @@
-// The text of a vector file as cells, and a cell as a whole number.
+// The text of a table (vectors, samples, a curve or a suite) as cells, and a cell as a whole number.
 import { CsvError, parse } from "csv-parse/sync";
 import { InputError } from "../base/input-error.ts";
 

@@ -1,10 +1,10 @@
-import type { Cell, CellLibrary, Target } from "../circuit/cell-library.ts";
-import type { Gate, Network } from "../circuit/network.ts";
-import type { TruthTable } from "../circuit/truth-table.ts";
+import type { Cell, CellLibrary, Target } from "./cell-library.ts";
+import type { Gate, Network } from "./network.ts";
+import type { TruthTable } from "./truth-table.ts";
 
 const indexes = new WeakMap<CellLibrary, ReadonlyMap<string, Cell>>();
 
-function cellNamed(library: CellLibrary, name: string): Cell | undefined {
+export function cellNamed(library: CellLibrary, name: string): Cell | undefined {
   let index = indexes.get(library);
   if (!index) {
     index = new Map(library.cells.map((cell) => [cell.name, cell]));
