@@ -4,7 +4,7 @@ import { dirname, resolve } from "node:path";
 import { type Command, InvalidArgumentError, type Option, type OptionValues } from "commander";
 import { InputError } from "../../shared/base/input-error.ts";
 import { readSourceFile } from "../../shared/formats/source-file.ts";
-import { cellRows } from "../../shared/formats/table-cells.ts";
+import { cellRows, MAYBE_THOUSANDS } from "../../shared/formats/table-cells.ts";
 import { decodeText } from "../../shared/formats/text.ts";
 
 const CIRCUIT = "circuit";
@@ -49,7 +49,7 @@ export async function readSuite(file: string, command: Command): Promise<SuiteRo
       const key = keys[column];
       if (cell === "" || REMARKS.test(key)) continue;
       if (!key) throw new InputError(`"${cell}" stands in a column with no heading`, { file, line });
-      const text = FILE_COLUMNS.includes(key) ? besideSuite(cell, file) : cell;
+      const text = FILE_COLUMNS.includes(key) ? besideSuite(cell, file) : withDecimalPoint(cell, key);
       const option = options.get(key);
       try {
         if (option) setOption(row.options, option, text, command.opts());
@@ -65,6 +65,12 @@ export async function readSuite(file: string, command: Command): Promise<SuiteRo
       throw new InputError("give time or jobs, not both", { file, line });
     return "time" in row.options ? { ...row, options: { ...row.options, jobs: undefined } } : row;
   });
+}
+
+/** Only limits: in other columns a comma may part a list. `1,000` could be either, and stays to be refused. */
+function withDecimalPoint(cell: string, key: string): string {
+  const isFraction = /^(max|confidence)/.test(key) && !MAYBE_THOUSANDS.test(cell);
+  return isFraction ? cell.replace(",", ".") : cell;
 }
 
 /** Words such as `lut6` and `gen:mul8` are no paths. */

@@ -10,6 +10,9 @@ const width = z.int().min(1).max(MAX_WIDTH);
 const unary = { id: name, in: z.tuple([name]), width: width.optional() };
 const binary = { ...unary, in: z.tuple([name, name]), operator: z.string().optional() };
 
+/** In a chain, the estimate's memory grows with the square of this. */
+const MAX_NODES = 5000;
+
 const nodeSchema = z.discriminatedUnion(
   "op",
   [
@@ -29,7 +32,7 @@ export const graphSchema = z.strictObject({
   /** How a picture or a signal reaches the inputs, which fill a window of this many rows. */
   feed: z.enum(["slide", "block", "dct"]).default("slide"),
   rows: z.int().min(1).default(1),
-  nodes: z.array(nodeSchema).max(20_000),
+  nodes: z.array(nodeSchema).max(MAX_NODES, `a graph has at most ${MAX_NODES} nodes`),
   outputs: z.array(name).min(1),
 });
 export type Graph = z.infer<typeof graphSchema>;

@@ -1,6 +1,8 @@
 // The text of a table (vectors, samples, a curve or a suite) as cells, and a cell as a whole number.
+
 import { CsvError, parse } from "csv-parse/sync";
 import { InputError } from "../base/input-error.ts";
+import { withoutFence } from "./text.ts";
 
 export interface CellRow {
   readonly cells: readonly string[];
@@ -13,7 +15,7 @@ const DELIMITERS = ["\t", ";", "|", ","];
 
 /** The rows that hold something, with trimmed cells. Comments count only as a header, as NumPy writes it. */
 export function cellRows(text: string, file: string): { rows: CellRow[]; lastComment?: CellRow } {
-  const lines = text.split("\n");
+  const lines = withoutFence(text).split("\n");
   const isContent = (line: string) => /[^\s,;|"]/.test(line) && !COMMENT.test(line) && !/^"?sep=/i.test(line);
   const content = lines.filter(isContent);
   const typical = [content[content.length >> 1], content.at(-1), content.at(-2)].map((line = "") =>
@@ -101,3 +103,6 @@ export function readNumber(cell: string): CellNumber | string {
   if (shift < 0 && digits % scale !== 0n) return "is not a whole number; scale fixed-point values to integers";
   return { value: shift < 0 ? digits / scale : digits * scale, isPattern: false };
 }
+
+/** Such as 1,234 or 1.234, which differ by a factor of 1000 between countries. */
+export const MAYBE_THOUSANDS = /^[1-9]\d{0,2}([.,])\d{3}(?![\de])/i;

@@ -16,6 +16,9 @@ export function decodeText(bytes: Uint8Array, file: string): string {
   return text.endsWith("\x1a") ? text.slice(0, -1) : text;
 }
 
+/** Data that was copied out of Markdown. Its lines keep their numbers. */
+export const withoutFence = (text: string) => /^\s*```\w*(\n.*)```\s*$/s.exec(text)?.[1] ?? text;
+
 /** The line, counted from 1, that holds a position of the text. */
 export function lineAt(text: string, offset: number): number {
   let line = 1;

@@ -1,10 +1,10 @@
 // A curve from `axfront voltage --mode overscale`, as JSON or CSV, or from a table of the user's.
 import { z } from "zod";
 import { InputError, type SourcePosition } from "../base/input-error.ts";
-import { readJsonFile, withoutFence } from "../formats/json.ts";
+import { readJsonFile } from "../formats/json.ts";
 import type { SourceFile } from "../formats/source-file.ts";
-import { type CellRow, cellRows } from "../formats/table-cells.ts";
-import { decodeText } from "../formats/text.ts";
+import { type CellRow, cellRows, MAYBE_THOUSANDS } from "../formats/table-cells.ts";
+import { decodeText, withoutFence } from "../formats/text.ts";
 import type { CurveRow } from "./curve.ts";
 
 const MAX_ROWS = 1000;
@@ -46,9 +46,8 @@ const FIELDS: Record<Field, { heading: RegExp; units: Record<string, number> }> 
 export function readCurve(source: SourceFile): CurveRow[] {
   const { name: file, bytes } = source;
   const text = decodeText(bytes, file);
-  const rows = /^\s*(\{|\[\s*[{\]])/.test(withoutFence(text))
-    ? jsonRows(readJsonFile(source, "a curve"), file)
-    : tableRows(text, file);
+  const isJson = /\.json$/i.test(file) || /^\s*(\{|\[\s*[{\]])/.test(withoutFence(text));
+  const rows = isJson ? jsonRows(readJsonFile(source, "a curve"), file) : tableRows(text, file);
   if (rows.length === 0) throw new InputError('there is no curve here; "voltage --mode overscale" makes one', { file });
   if (rows.length > MAX_ROWS) throw new InputError(`a curve has at most ${MAX_ROWS} rows`, { file });
   const lacking = rows.find((row) => (row.energy === undefined) !== (rows[0].energy === undefined));
@@ -124,8 +123,6 @@ function tableRows(text: string, file: string): CurveRow[] {
     return checkedRow(Object.fromEntries(fields), where);
   });
 }
-
-const MAYBE_THOUSANDS = /^[1-9]\d{0,2}([.,])\d{3}(?![\de])/i;
 
 /** A comma if some cell leaves no doubt that it is one. */
 function decimalMarkOf(cells: readonly string[]): string {

@@ -48,12 +48,12 @@ test("--detach returns while the server still has the work, for one study or a s
   const detached = ["explore", "--metric=er", "--max-error=1%", "--time=8h", "--detach", `--server=${url}`];
   expect(await axfront([...detached, "gen:mul2"])).toMatchObject({ status: 0, stdout: "mul2-1\n" });
   const suite = suiteOf(
-    "\ufeffTonight;;\r\nCircuit;Metric;Signed;Jobs;Name\r\ngen:mul3;MED;yes;900;mine\r\n;;\r\ngen:mul2\r\n",
+    "\ufeffTonight;;\r\nCircuit;Metric;Signed;Jobs;Name;Max error\r\ngen:mul3;MED;yes;900;mine;0,25\r\n;;\r\ngen:mul2\r\n",
   );
   expect((await axfront([...detached, `--suite=${suite}`])).status).toBe(0);
   expect((await call(url, "/studies")).body.items).toMatchObject([
     { name: "mul2-1", state: "running" },
-    { name: "mine", budget: { jobs: 900 }, spec: { limit: { metric: "med" } } },
+    { name: "mine", budget: { jobs: 900 }, spec: { limit: { metric: "med", maxError: 0.25 } } },
     { name: "night-2-mul2", budget: { seconds: 8 * 3600 }, spec: { limit: { metric: "er" } } },
   ]);
 });
@@ -63,6 +63,7 @@ test.each([
   ["circuit,metric,limit\ngen:mul2,er,1%\n", 'night.csv:1: there is no column "limit"'],
   ["circuit,metric,max-error\ngen:mul2,er,1%\ngen:mul2,er,lots\n", 'night.csv:3: max-error "lots" is invalid'],
   ["circuit,metric,max-error\ngen:mul2,er,0,01\n", 'night.csv:2: "01" stands in a column with no heading'],
+  ["circuit;metric;max-error\ngen:mul8;med;1,000\n", 'night.csv:2: max-error "1,000" is invalid'],
   ["circuit,metric,max-error\ngen:mul2,er,1%\nabsent.v,er,1%\n", "absent.v: there is no such file"],
   ["circuit,metric\ngen:mul2,er\n", "night.csv:2: --max-error is required"],
 ])("the suite %j is refused before anything starts", async (text, message) => {

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { readJsonFile } from "../../shared/formats/json.ts";
+import { cellRows } from "../../shared/formats/table-cells.ts";
 import { decodeText } from "../../shared/formats/text.ts";
 
 test("text that is not UTF-8 is read as Windows saves it", () => {
@@ -10,4 +11,11 @@ test("JSON is read from inside a Markdown fence, and its lines keep their number
   const read = (json) => readJsonFile({ name: "f", bytes: Buffer.from(`\`\`\`json\n${json}\n\`\`\`\n`) }, "a graph");
   expect(read('{"a": 1}')).toEqual({ a: 1 });
   expect(() => read('{"a": 1\n"b": 2}')).toThrow(/^f:3: /);
+});
+
+test("so is a table", () => {
+  expect(cellRows("```csv\na,b\n1,2\n```\n", "f").rows).toEqual([
+    { cells: ["a", "b"], line: 2 },
+    { cells: ["1", "2"], line: 3 },
+  ]);
 });
