@@ -26,7 +26,8 @@ function pathWith(...commands) {
   return { ...process.env, PATH: folder };
 }
 
-const installing = pathWith("npm", "sh", "git");
+// Some of git is shell scripts.
+const installing = pathWith("npm", "sh", "git", "sed", "basename", "uname");
 const using = pathWith();
 const run = (env, command, args, cwd = project) => execFileSync(command, args, { cwd, env, encoding: "utf8" });
 const binary = (name) => join(project, "node_modules/.bin", name);
