@@ -32,6 +32,12 @@ function defaultHeapMb(threads: number): number {
   return Math.round(Math.min(Math.max((0.75 * bytes) / 2 ** 20 / threads, HEAP_MB.least), HEAP_MB.most));
 }
 
+/** Piscina's options for threads that run a module's default export. */
+export const threadsOf = (entry: string) => ({
+  filename: builtFile("services/adapters/thread-loader.cjs"),
+  workerData: entry,
+});
+
 /** Runs jobs on threads. A job that is ended, or runs out of memory, takes only its own thread with it. */
 export class ThreadPool {
   private readonly pool: Piscina;
@@ -40,7 +46,7 @@ export class ThreadPool {
   constructor({ threads, heapMb = defaultHeapMb(threads), entry }: ThreadPoolOptions) {
     this.heapMb = heapMb;
     this.pool = new Piscina({
-      filename: entry ?? builtFile("services/worker/thread.js"),
+      ...threadsOf(entry ?? builtFile("services/worker/thread.js")),
       minThreads: threads,
       maxThreads: threads,
       resourceLimits: { maxOldGenerationSizeMb: heapMb },

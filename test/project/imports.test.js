@@ -31,7 +31,7 @@ const depthOf = (file) => LAYERS.findIndex((layer) => layer.includes(folderOf(fi
 
 const sources = ["load", "infra", "services", "shared"]
   .flatMap((top) => readdirSync(join(projectRoot, top), { recursive: true }).map((file) => `${top}/${file}`))
-  .filter((file) => /\.(tsx?|js)$/.test(file));
+  .filter((file) => /\.(c?ts|tsx|js)$/.test(file));
 
 const imports = sources.flatMap((from) => {
   const text = readFileSync(join(projectRoot, from), "utf8");

@@ -1,6 +1,8 @@
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { ThreadPool } from "../../services/adapters/thread-pool.ts";
+import { projectRoot } from "../support/needs.js";
+import { run } from "../support/run.js";
 
 test.each([
   ["throw", /a fault/],
@@ -16,4 +18,16 @@ test.each([
   await expect(run(task, task === "spin" ? AbortSignal.timeout(1500) : undefined)).rejects.toThrow(reason);
   expect(await run("after")).toBe("report");
   expect(found).toEqual(["before", task, "after"]);
+});
+
+test("threads can be ended at any moment of their start", async () => {
+  const script = `
+    const { ThreadPool } = await import("#dist/services/adapters/thread-pool.js");
+    for (let ms = 30; ms < 600; ms += 60) {
+      const pool = new ThreadPool({ threads: 2 });
+      await new Promise((resolve) => setTimeout(resolve, ms));
+      await pool.close();
+    }`;
+  const program = `(async () => { ${script} })()`;
+  expect(await run(process.execPath, ["-e", program], { cwd: projectRoot })).toMatchObject({ status: 0, stderr: "" });
 });

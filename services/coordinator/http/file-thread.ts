@@ -1,6 +1,7 @@
 import { Piscina } from "piscina";
 import { builtFile } from "../../../shared/base/built-file.ts";
 import { InputError } from "../../../shared/base/input-error.ts";
+import { threadsOf } from "../../adapters/thread-pool.ts";
 import { HttpError } from "./api.ts";
 import type { Answer, FileTasks } from "./file-tasks.ts";
 
@@ -13,7 +14,7 @@ const MOST_WAITING = 64;
 export class FileThread<Name extends keyof FileTasks> {
   private readonly task: Name;
   private readonly pool = new Piscina({
-    filename: builtFile("services/coordinator/http/file-tasks.js"),
+    ...threadsOf(builtFile("services/coordinator/http/file-tasks.js")),
     minThreads: 0,
     maxThreads: 1,
     idleTimeout: IDLE_MS,
