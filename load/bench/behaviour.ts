@@ -1,4 +1,8 @@
 // How the search responds to its objective, to time and to threads.
+
+import { mkdtemp } from "node:fs/promises";
+import { join } from "node:path";
+import { sumOf } from "../../shared/base/numbers.ts";
 import { bestOf, explore, runStudy } from "./command.ts";
 import { flagsOf, judged, type Terms } from "./judge.ts";
 import type { Keeper } from "./keeper.ts";
@@ -50,18 +54,40 @@ export async function moreTime(keeper: Keeper): Promise<string> {
   return markdownTable(["Area after", "15 s", "1 min", "4 min", "16 min"], rows);
 }
 
-/** The same jobs, each of the same counted work. The baseline's time is taken off, as it is one job. */
+/** For each thread. The first jobs, with the baseline and the compiler's warming up, are taken off. */
+const JOBS = { first: 2, counted: 10 };
+/** Two commands share nothing but the hardware, so they show the most that two threads could do on it. */
+const WAYS = [
+  { name: "One thread", commands: 1, threads: 1 },
+  { name: "Two threads", commands: 1, threads: 2 },
+  { name: "Two commands of one thread", commands: 2, threads: 1 },
+];
+
+/** Jobs that are all of the same counted work. */
 export async function threads(keeper: Keeper): Promise<string> {
-  const flags = [...atBound(C3540), "--methods", "anneal"];
-  const secondsFor = (count: number, jobs: number) =>
-    keeper.result(`${count} threads ${jobs} jobs`, async (folder) => {
-      return (await explore(folder, [...flags, "--threads", `${count}`, "--jobs", `${jobs}`])).usage.wallSeconds;
-    });
   const rates: number[] = [];
-  for (const count of [1, 2]) {
-    const [few = Number.NaN, many = Number.NaN] = [await secondsFor(count, 2), await secondsFor(count, 2 + 12 * count)];
-    rates.push((12 * count) / (many - few));
+  for (const { name, commands, threads } of WAYS) {
+    const secondsFor = (jobs: number) =>
+      keeper.result(`${name} ${jobs} jobs`, async (folder) => {
+        const flags = [
+          ...atBound(C3540),
+          "--methods",
+          "anneal",
+          "--threads",
+          `${threads}`,
+          "--jobs",
+          `${jobs * threads}`,
+        ];
+        const folders = await Promise.all(Array.from({ length: commands }, () => mkdtemp(join(folder, "run-"))));
+        const runs = await Promise.all(folders.map((own) => explore(own, flags)));
+        return sumOf(runs.map(({ usage }) => usage.wallSeconds)) / commands;
+      });
+    const [few = Number.NaN, many = Number.NaN] = [
+      await secondsFor(JOBS.first),
+      await secondsFor(JOBS.first + JOBS.counted),
+    ];
+    rates.push((commands * threads * JOBS.counted) / (many - few));
   }
-  const rows = rates.map((rate, at) => [at + 1, rate.toFixed(3), (rate / rates[0]).toFixed(2)]);
-  return markdownTable(["Threads", "Jobs a second", "Ratio"], rows);
+  const rows = rates.map((rate, at) => [WAYS[at].name, rate.toFixed(3), (rate / rates[0]).toFixed(2)]);
+  return markdownTable(["Run by", "Jobs a second", "Ratio"], rows);
 }
