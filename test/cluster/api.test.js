@@ -220,9 +220,10 @@ test("the OpenAPI document describes the routes, and its references resolve", as
 });
 
 testNeeding("promtool")("Prometheus accepts the metrics", async () => {
+  await call(url, "/studies");
   const input = await (await fetch(`${url}/metrics`)).text();
   expect(input).toMatch(
-    /axfront_request_duration_seconds_count{method="POST",route="\/api\/v1\/studies",status="201"} [1-9]/,
+    /axfront_request_duration_seconds_count{method="GET",route="\/api\/v1\/studies",status="200"} [1-9]/,
   );
   execFileSync("promtool", ["check", "metrics"], { input });
 });
