@@ -56,7 +56,7 @@ export async function moreTime(keeper: Keeper): Promise<string> {
 
 /** For each thread. The first jobs, with the baseline and the compiler's warming up, are taken off. */
 const JOBS = { first: 2, counted: 10 };
-/** Two commands share nothing but the hardware, so they show the most that two threads could do on it. */
+/** Two commands share nothing but the hardware, so they show how much of a shortfall is the machine's. */
 const WAYS = [
   { name: "One thread", commands: 1, threads: 1 },
   { name: "Two threads", commands: 1, threads: 2 },

@@ -1,6 +1,8 @@
 // The independent script's verdict on an exported point.
+
 import { join } from "node:path";
 import { z } from "zod";
+import { sumOf } from "../../shared/base/numbers.ts";
 import type { ExportedPoint } from "../../shared/study/export.ts";
 import { run } from "./command.ts";
 import { referencePath, targetPath } from "./reference.ts";
@@ -55,7 +57,7 @@ export async function judged(terms: Terms, folder: string, point: ExportedPoint 
   while (metric === "mred" && first > bound && errors.length <= SECOND_OPINIONS) {
     errors.push((await verdictOn(terms, folder, point)).error);
   }
-  const error = errors.reduce((sum, each) => sum + each) / errors.length;
+  const error = sumOf(errors) / errors.length;
   const faults = [
     !(error <= bound) && `error ${error} is over the bound`,
     !(Math.abs(area - point.area) < ROUNDING) && `area ${area} was reported as ${point.area}`,

@@ -4,10 +4,10 @@ import { Random } from "../base/random.ts";
 import type { Word } from "../circuit/circuit.ts";
 import type { Network } from "../circuit/network.ts";
 import { PAGE_VECTORS, Simulator, simulationSteps } from "../simulation/simulator.ts";
-import { type Page, type VectorSource, vectorSource } from "../simulation/vectors.ts";
+import { type Page, packInto, type VectorSource, vectorSource } from "../simulation/vectors.ts";
 import type { Reference } from "./metrics.ts";
 import { type Rows, Smallness } from "./smallness.ts";
-import { descend, packInto } from "./subset-simulation.ts";
+import { descend } from "./subset-simulation.ts";
 import { TestBench } from "./tally.ts";
 import { errorOf } from "./totals.ts";
 

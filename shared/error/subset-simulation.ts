@@ -1,16 +1,15 @@
 // Finds uniform inputs with ever smaller exact results, and how likely those are, by subset simulation (Au and Beck):
 // keep the deepest of a population, copy them, and let the copies wander among inputs that are as deep.
+
 import { clamp } from "../base/numbers.ts";
 import type { Random } from "../base/random.ts";
 import type { Simulator } from "../simulation/simulator.ts";
-import { bitAt, vectorSource } from "../simulation/vectors.ts";
+import { bitAt, packInto, vectorSource } from "../simulation/vectors.ts";
 import type { Smallness } from "./smallness.ts";
-
-/** A value for each input. */
-type Vector = Uint8Array;
+import type { InputVector } from "./totals.ts";
 
 export interface WeightedVector {
-  readonly values: Vector;
+  readonly values: InputVector;
   /** The probability that it stands for. */
   readonly weight: number;
 }
@@ -61,9 +60,9 @@ class Population {
     this.random = random;
   }
 
-  seed(pages: number): { survivors: Vector[]; probability: number } {
+  seed(pages: number): { survivors: InputVector[]; probability: number } {
     const source = vectorSource({ kind: "uniform" }, this.random.seed());
-    const survivors: Vector[] = [];
+    const survivors: InputVector[] = [];
     for (let page = 0; page < pages; page++) {
       source.fill(this.simulator.inputs);
       this.measure().forEach((depth, member) => {
@@ -73,7 +72,7 @@ class Population {
     return { survivors, probability: survivors.length / (pages * this.simulator.vectors) };
   }
 
-  vectorAt(member: number): Vector {
+  vectorAt(member: number): InputVector {
     const { inputs } = this.simulator;
     const values = new Uint8Array(inputs.length);
     for (let input = 0; input < inputs.length; input++) values[input] = bitAt(inputs[input], member);
@@ -81,7 +80,7 @@ class Population {
   }
 
   /** Fills the page with copies of the survivors, and moves them apart without leaving their depth. */
-  renew(survivors: readonly Vector[], depth: number): void {
+  renew(survivors: readonly InputVector[], depth: number): void {
     const { inputs, vectors } = this.simulator;
     const copies = Array.from({ length: vectors }, (_, member) => survivors[member % survivors.length]);
     packInto(inputs, this.random.shuffle(copies));
@@ -140,12 +139,4 @@ class Population {
     simulator.run();
     return smallness.depthsOf(simulator.outputs, smallness.coveredIn(simulator.inputs));
   }
-}
-
-/** Writes the vectors into a row for each input. */
-export function packInto(rows: readonly Uint32Array[], vectors: readonly Vector[]): void {
-  rows.forEach((row, input) => {
-    row.fill(0);
-    for (let vector = 0; vector < vectors.length; vector++) row[vector >> 5] |= vectors[vector][input] << vector;
-  });
 }

@@ -1,7 +1,7 @@
 import type { Word } from "../circuit/circuit.ts";
 import type { Network } from "../circuit/network.ts";
 import { Simulator, VECTOR_GRANULE } from "../simulation/simulator.ts";
-import { bitAt } from "../simulation/vectors.ts";
+import { bitAt, packInto } from "../simulation/vectors.ts";
 import type { InputVector } from "./totals.ts";
 
 /** A network's output bits on each of a few inputs, to show a failure. */
@@ -10,10 +10,7 @@ export function outputsFor(network: Network, vectors: readonly InputVector[]): U
   const results: Uint8Array[] = [];
   for (let first = 0; first < vectors.length; first += VECTOR_GRANULE) {
     const page = vectors.slice(first, first + VECTOR_GRANULE);
-    for (const [input, row] of simulator.inputs.entries()) {
-      row.fill(0);
-      for (const [index, vector] of page.entries()) row[index >> 5] |= vector[input] << index;
-    }
+    packInto(simulator.inputs, page);
     simulator.run();
     results.push(...page.map((_, index) => Uint8Array.from(simulator.outputs, (row) => bitAt(row, index))));
   }

@@ -129,6 +129,14 @@ export function countOnes(row: Uint32Array): number {
   return count;
 }
 
+/** Writes the vectors into a row for each input. */
+export function packInto(rows: readonly Uint32Array[], vectors: readonly Uint8Array[]): void {
+  rows.forEach((row, input) => {
+    row.fill(0);
+    for (let vector = 0; vector < vectors.length; vector++) row[vector >> 5] |= vectors[vector][input] << vector;
+  });
+}
+
 /** The first of the vectors whose bits are set in one element of a row. */
 export const firstVectorOf = (vectors: number) => 31 - Math.clz32(vectors & -vectors);
 
