@@ -2,7 +2,7 @@
 import { basename } from "node:path";
 import { z } from "zod";
 import { parseCircuit } from "../shared/formats/read.ts";
-import { readSourceFile } from "../shared/formats/source-file.ts";
+import { readSourceFile } from "../shared/formats/text/source-file.ts";
 import { areaOf, delayOf } from "../shared/mapping/costs.ts";
 import { expectedMappingWork, mapBaseline } from "../shared/mapping/map.ts";
 import { loadTarget } from "../shared/mapping/target.ts";

@@ -2,14 +2,14 @@
 
 import { printTable } from "../services/cli/output.ts";
 import { type Network, signalCount } from "../shared/circuit/network.ts";
-import { estimateError } from "../shared/error/estimate.ts";
+import { workPerVector } from "../shared/error/certification/sampling-plan.ts";
 import { METRICS } from "../shared/error/metrics.ts";
 import { readReference } from "../shared/error/reference.ts";
-import { workPerVector } from "../shared/error/sampling-plan.ts";
-import { followRecipe } from "../shared/simulation/recipe.ts";
+import { estimateError } from "../shared/error/sampling/estimate.ts";
+import { followRecipe } from "../shared/simulation/gate-program.ts";
 import { Simulator } from "../shared/simulation/simulator.ts";
 import { vectorSource } from "../shared/simulation/vectors.ts";
-import { loadCircuit } from "../shared/study/load-circuit.ts";
+import { loadCircuit } from "../shared/study/setup/load-circuit.ts";
 
 const VECTORS = 4096;
 const ROUNDS = 5;

@@ -1,9 +1,9 @@
 // Savings and run times on VTR designs: npm run bench:voltage -- DESIGN.blif...
 import { basename } from "node:path";
 import { formatTable } from "../shared/base/table.ts";
-import { parseBlifModels } from "../shared/formats/blif-models.ts";
-import { readSourceFile } from "../shared/formats/source-file.ts";
-import { decodeText } from "../shared/formats/text.ts";
+import { parseBlifModels } from "../shared/formats/blif/models.ts";
+import { readSourceFile } from "../shared/formats/text/source-file.ts";
+import { decodeText } from "../shared/formats/text/text.ts";
 import { blockCircuitOfBlif } from "../shared/voltage/block-circuit.ts";
 import { energyOf, type SteadyState } from "../shared/voltage/chip.ts";
 import { DEFAULT_FPGA, nominalSupply } from "../shared/voltage/device.ts";

@@ -1,12 +1,12 @@
 import { readFileSync } from "node:fs";
 import { parse } from "csv-parse/sync";
 import { z } from "zod";
-import { estimateError } from "../../shared/error/estimate.ts";
 import { readReference } from "../../shared/error/reference.ts";
+import { estimateError } from "../../shared/error/sampling/estimate.ts";
 import { areaOf } from "../../shared/mapping/costs.ts";
 import { mapBaseline } from "../../shared/mapping/map.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
-import { loadCircuit } from "../../shared/study/load-circuit.ts";
+import { loadCircuit } from "../../shared/study/setup/load-circuit.ts";
 import { explore } from "./command.ts";
 import { flagsOf, judged } from "./judge.ts";
 import type { Keeper } from "./keeper.ts";

@@ -1,8 +1,8 @@
 // Finished studies of made-up points, written through the store's own interface.
 import { Random } from "../../shared/base/random.ts";
 import type { Point } from "../../shared/methods/method.ts";
-import { BASELINE, type Job, pointId, type StudySpec } from "../../shared/study/records.ts";
-import type { Store } from "../../shared/study/store.ts";
+import { BASELINE, type Job, pointId, type StudySpec } from "../../shared/study/records/records.ts";
+import type { Store } from "../../shared/study/records/store.ts";
 
 const POINTS_PER_JOB = 50;
 const JOBS_AT_ONCE = 20;

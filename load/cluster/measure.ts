@@ -7,8 +7,8 @@ import { LocalCluster } from "../../infra/local/cluster.ts";
 import { printFields } from "../../services/cli/output.ts";
 import { readReference } from "../../shared/error/reference.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
-import { loadCircuit } from "../../shared/study/load-circuit.ts";
-import { prepareStudy, type StudyRequest } from "../../shared/study/prepare.ts";
+import { loadCircuit } from "../../shared/study/setup/load-circuit.ts";
+import { prepareStudy, type StudyRequest } from "../../shared/study/setup/prepare.ts";
 
 const TICKS_PER_SECOND = 100;
 

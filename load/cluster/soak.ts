@@ -5,7 +5,7 @@ import type { LocalService } from "../../infra/local/cluster.ts";
 import { RemoteStudies } from "../../services/adapters/remote-studies.ts";
 import { printFields, printTable } from "../../services/cli/output.ts";
 import { builtFile } from "../../shared/base/built-file.ts";
-import type { Budget } from "../../shared/study/records.ts";
+import type { Budget } from "../../shared/study/records/records.ts";
 import { type QueriedStudy, queryFront } from "../scenarios.ts";
 import { percentile, studyOf, verdict, withCluster } from "./measure.ts";
 

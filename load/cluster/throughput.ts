@@ -11,8 +11,8 @@ import { RemoteStudies } from "../../services/adapters/remote-studies.ts";
 import { printFields } from "../../services/cli/output.ts";
 import { Worker } from "../../services/worker/worker.ts";
 import { contentHash } from "../../shared/base/hash.ts";
-import { pointId } from "../../shared/study/records.ts";
-import type { Runner } from "../../shared/study/task.ts";
+import type { Runner } from "../../shared/study/jobs/task.ts";
+import { pointId } from "../../shared/study/records/records.ts";
 import { cpuMeter, MUL8_LIMIT, printCpu, studyOf, verdict, withCluster } from "./measure.ts";
 
 const WARM_UP_MS = 10_000;

@@ -5,7 +5,7 @@ import { RemoteStudies } from "../../services/adapters/remote-studies.ts";
 import { printFields, printTable } from "../../services/cli/output.ts";
 import { openLocalService } from "../../services/coordinator/local-service.ts";
 import { followStudy } from "../../shared/study/follow.ts";
-import { BASELINE } from "../../shared/study/records.ts";
+import { BASELINE } from "../../shared/study/records/records.ts";
 import type { StudyService } from "../../shared/study/service.ts";
 import { cpuMeter, MUL8_LIMIT, studyOf, verdict, withCluster } from "./measure.ts";
 

@@ -2,8 +2,8 @@
 import { elaborate } from "../../shared/datapath/elaborate.ts";
 import { datapathOf, type Graph, isArithmetic, type NodeSpec } from "../../shared/datapath/graph.ts";
 import { EXACT, EXACT_UNITS, unitKey } from "../../shared/datapath/operators.ts";
-import { ErrorEvaluator } from "../../shared/error/estimate.ts";
 import { readReference } from "../../shared/error/reference.ts";
+import { ErrorEvaluator } from "../../shared/error/sampling/estimate.ts";
 import { costsOf } from "../../shared/mapping/costs.ts";
 import { mapAll } from "../../shared/mapping/map.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";

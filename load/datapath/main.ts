@@ -15,11 +15,11 @@ import { datapathOf } from "../../shared/datapath/graph.ts";
 import { EXACT_UNITS, unitsOf } from "../../shared/datapath/operators.ts";
 import { pngOf } from "../../shared/datapath/picture.ts";
 import { runTrials } from "../../shared/datapath/trials.ts";
-import { estimateError } from "../../shared/error/estimate.ts";
 import { readReference } from "../../shared/error/reference.ts";
+import { estimateError } from "../../shared/error/sampling/estimate.ts";
 import { noteSchema } from "../../shared/methods/datapath/index.ts";
-import type { FrontDocument } from "../../shared/study/front-document.ts";
-import { withOperators } from "../../shared/study/load-datapath.ts";
+import type { FrontDocument } from "../../shared/study/front/front-document.ts";
+import { withOperators } from "../../shared/study/setup/load-datapath.ts";
 import { enumerateSpace, smallFilter } from "./enumeration.ts";
 import { scene } from "./scene.ts";
 

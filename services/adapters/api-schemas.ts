@@ -1,9 +1,15 @@
 // The shapes of the API's requests and answers, for the server, its OpenAPI document and the client.
 
 import { z } from "zod";
-import { importedSchema } from "../../shared/study/import-job.ts";
-import { frontQuerySchema } from "../../shared/study/objectives.ts";
-import { jobSchema, outcomeSchema, pointSchema, studyNameSchema, studySchema } from "../../shared/study/records.ts";
+import { frontQuerySchema } from "../../shared/study/front/objectives.ts";
+import { importedSchema } from "../../shared/study/jobs/import-job.ts";
+import {
+  jobSchema,
+  outcomeSchema,
+  pointSchema,
+  studyNameSchema,
+  studySchema,
+} from "../../shared/study/records/records.ts";
 
 export const API_ROOT = "/api/v1";
 export const LARGEST_PAGE = 1000;

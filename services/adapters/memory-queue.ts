@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
-import type { Delivery, Queue } from "../../shared/study/queue.ts";
-import type { Job } from "../../shared/study/records.ts";
+import type { Job } from "../../shared/study/records/records.ts";
+import type { Delivery, Queue } from "../../shared/study/scheduling/queue.ts";
 
 interface Entry {
   readonly job: Job;

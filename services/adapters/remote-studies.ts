@@ -2,13 +2,13 @@ import { z } from "zod";
 import type { Point } from "../../shared/methods/method.ts";
 import type { Sweep } from "../../shared/methods/voltage/settings.ts";
 import { waitForEnd } from "../../shared/study/follow.ts";
-import type { Outsiders } from "../../shared/study/import.ts";
-import type { Imported } from "../../shared/study/import-job.ts";
-import type { MergeOptions, MergeSummary } from "../../shared/study/merge.ts";
-import type { FrontQuery } from "../../shared/study/objectives.ts";
-import { type Budget, type JobResult, pointSchema } from "../../shared/study/records.ts";
+import type { FrontQuery } from "../../shared/study/front/objectives.ts";
+import type { Outsiders } from "../../shared/study/jobs/import.ts";
+import type { Imported } from "../../shared/study/jobs/import-job.ts";
+import type { MergeOptions, MergeSummary } from "../../shared/study/jobs/merge.ts";
+import { type Budget, type JobResult, pointSchema } from "../../shared/study/records/records.ts";
+import type { Blobs, StudyFilter } from "../../shared/study/records/store.ts";
 import type { StudyService, StudyStatus, StudySummary, Submission } from "../../shared/study/service.ts";
-import type { Blobs, StudyFilter } from "../../shared/study/store.ts";
 import { ApiClient, type ApiRequest, type ClientOptions } from "./api-client.ts";
 import {
   importAnswerSchema,

@@ -4,9 +4,15 @@ import Database from "libsql";
 import { makeFolder } from "../../shared/base/folder.ts";
 import { InputError } from "../../shared/base/input-error.ts";
 import { messageOf } from "../../shared/base/message.ts";
-import type { Job, JobResult, Outcome, Study } from "../../shared/study/records.ts";
-import { jobSchema, outcomeSchema, studySchema } from "../../shared/study/records.ts";
-import { type Blobs, checkFormat, STORE_FORMAT, type Store, type StudyFilter } from "../../shared/study/store.ts";
+import type { Job, JobResult, Outcome, Study } from "../../shared/study/records/records.ts";
+import { jobSchema, outcomeSchema, studySchema } from "../../shared/study/records/records.ts";
+import {
+  type Blobs,
+  checkFormat,
+  STORE_FORMAT,
+  type Store,
+  type StudyFilter,
+} from "../../shared/study/records/store.ts";
 
 /** "AXFR": tells our files from other SQLite databases. */
 const APPLICATION_ID = 0x41584652;

@@ -3,7 +3,7 @@ import { MessageChannel, receiveMessageOnPort } from "node:worker_threads";
 import { Piscina } from "piscina";
 import { builtFile } from "../../shared/base/built-file.ts";
 import { InputError } from "../../shared/base/input-error.ts";
-import type { Runner } from "../../shared/study/task.ts";
+import type { Runner } from "../../shared/study/jobs/task.ts";
 
 const HEAP_MB = { least: 1024, most: 4096 };
 

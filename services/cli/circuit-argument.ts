@@ -42,6 +42,6 @@ export async function loadCircuitArgument(
   flags: CircuitFlags,
   target?: Target,
 ): Promise<Circuit> {
-  const { loadCircuit } = await import("../../shared/study/load-circuit.ts");
+  const { loadCircuit } = await import("../../shared/study/setup/load-circuit.ts");
   return loadCircuit(specs, readOptionsOf(flags, target));
 }

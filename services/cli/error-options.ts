@@ -6,8 +6,8 @@ import { InputError } from "../../shared/base/input-error.ts";
 import type { Circuit } from "../../shared/circuit/circuit.ts";
 import { DEFAULT_CONFIDENCE, isNumeric, type Metric } from "../../shared/error/metrics.ts";
 import type { ReferenceReading } from "../../shared/error/reference.ts";
-import { readSourceFile } from "../../shared/formats/source-file.ts";
-import { DISTRIBUTIONS } from "../../shared/simulation/shapes.ts";
+import { readSourceFile } from "../../shared/formats/text/source-file.ts";
+import { DISTRIBUTIONS } from "../../shared/simulation/operand-distributions.ts";
 import { printNote } from "./output.ts";
 import { parseLimit } from "./values.ts";
 

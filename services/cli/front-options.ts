@@ -1,8 +1,8 @@
 // The options that choose a front, for `front` and `export`.
 
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { FrontQuery } from "../../shared/study/objectives.ts";
-import type { StudySpec } from "../../shared/study/records.ts";
+import type { FrontQuery } from "../../shared/study/front/objectives.ts";
+import type { StudySpec } from "../../shared/study/records/records.ts";
 import type { StudyService } from "../../shared/study/service.ts";
 import { parseAmount, parseLimit, parseList, parseNumber } from "./values.ts";
 

@@ -1,6 +1,6 @@
 import { InputError } from "../../shared/base/input-error.ts";
+import type { Blobs } from "../../shared/study/records/store.ts";
 import type { Submission } from "../../shared/study/service.ts";
-import type { Blobs } from "../../shared/study/store.ts";
 import { printJson, printLine, printNote } from "./output.ts";
 import { type ServiceOptions, withService } from "./study-service.ts";
 
@@ -26,7 +26,7 @@ export async function launch(
 ): Promise<void> {
   const { detach, out } = options;
   checkDetach(options);
-  const { prepareFolder } = await import("../../shared/study/export-folder.ts");
+  const { prepareFolder } = await import("../../shared/study/export/export-folder.ts");
   const { runStudy } = await import("./run-study.ts");
   const { submission, blobs } = await prepared();
   if (out !== undefined) await prepareFolder(out);

@@ -2,12 +2,12 @@
 import { formatNumber } from "../../shared/base/table.ts";
 import type { Circuit } from "../../shared/circuit/circuit.ts";
 import { inputWords, signalNames } from "../../shared/circuit/words.ts";
+import type { InputVector } from "../../shared/error/counting/totals.ts";
+import { outputsFor, wordValue } from "../../shared/error/counting/witness.ts";
 import type { ExactMeasurement } from "../../shared/error/exact/measure-exactly.ts";
 import { type Finding, forEachQuantity, type Measurement } from "../../shared/error/measure.ts";
 import { MEANINGS, QUANTITIES, type Quantity } from "../../shared/error/metrics.ts";
 import type { ReferenceReading } from "../../shared/error/reference.ts";
-import type { InputVector } from "../../shared/error/totals.ts";
-import { outputsFor, wordValue } from "../../shared/error/witness.ts";
 import type { Costs } from "../../shared/mapping/costs.ts";
 import { printFields, printLine, printTable } from "./output.ts";
 

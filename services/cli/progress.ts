@@ -1,5 +1,5 @@
 import type { StudyStatus } from "../../shared/study/service.ts";
-import { counted, formatDuration, spentText } from "../../shared/study/wording.ts";
+import { counted, formatDuration, spentText } from "../../shared/study/view/labels.ts";
 import { printNote } from "./output.ts";
 import { bestText } from "./study-text.ts";
 

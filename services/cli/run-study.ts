@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import { formatNumber } from "../../shared/base/table.ts";
-import { exportFront } from "../../shared/study/export.ts";
+import { exportFront } from "../../shared/study/export/export.ts";
 import { followStudy } from "../../shared/study/follow.ts";
-import { frontDocument, spreadPoints } from "../../shared/study/front-document.ts";
+import { frontDocument, spreadPoints } from "../../shared/study/front/front-document.ts";
 import type { StudyService, StudyStatus } from "../../shared/study/service.ts";
 import { frontText } from "../../shared/study/view/front-plots.ts";
-import { counted, formatDuration } from "../../shared/study/wording.ts";
+import { counted, formatDuration } from "../../shared/study/view/labels.ts";
 import { printJson, printLine, printNote } from "./output.ts";
 import { ProgressLine } from "./progress.ts";
 import { stopSignal } from "./stop-signal.ts";

@@ -1,10 +1,10 @@
 // Studies in words.
 
 import { formatNumber } from "../../shared/base/table.ts";
-import type { FrontDocument } from "../../shared/study/front-document.ts";
-import { savingOf, tableColumns } from "../../shared/study/point-columns.ts";
+import { savingOf, tableColumns } from "../../shared/study/export/point-columns.ts";
+import type { FrontDocument } from "../../shared/study/front/front-document.ts";
 import type { StudyStatus, StudySummary } from "../../shared/study/service.ts";
-import { counted, spentText } from "../../shared/study/wording.ts";
+import { counted, spentText } from "../../shared/study/view/labels.ts";
 import { MODEL_NOTICE } from "../../shared/voltage/operating-point.ts";
 import { printLine, printNote, printTable } from "./output.ts";
 

@@ -3,9 +3,9 @@ import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { type Command, InvalidArgumentError, type Option, type OptionValues } from "commander";
 import { InputError } from "../../shared/base/input-error.ts";
-import { readSourceFile } from "../../shared/formats/source-file.ts";
-import { cellRows, MAYBE_THOUSANDS } from "../../shared/formats/table-cells.ts";
-import { decodeText } from "../../shared/formats/text.ts";
+import { readSourceFile } from "../../shared/formats/text/source-file.ts";
+import { cellRows, MAYBE_THOUSANDS } from "../../shared/formats/text/table-cells.ts";
+import { decodeText } from "../../shared/formats/text/text.ts";
 
 const CIRCUIT = "circuit";
 /** These concern the whole command. */

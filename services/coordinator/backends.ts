@@ -1,7 +1,7 @@
 // The two sets of store and queue that a server can stand on.
 import type { Logger } from "pino";
-import type { JobSender } from "../../shared/study/queue.ts";
-import type { Store } from "../../shared/study/store.ts";
+import type { Store } from "../../shared/study/records/store.ts";
+import type { JobSender } from "../../shared/study/scheduling/queue.ts";
 import { type ClusterAddresses, connectToCluster } from "../adapters/cluster.ts";
 import { MemoryQueue } from "../adapters/memory-queue.ts";
 import { JetStreamSender } from "../adapters/nats/job-sender.ts";

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Method } from "../../shared/methods/method.ts";
-import { searchSeconds } from "../../shared/study/pace.ts";
-import { Planning } from "../../shared/study/planning.ts";
-import type { PoolShare } from "../../shared/study/pool-share.ts";
-import { type JobSender, UnsendableJobError } from "../../shared/study/queue.ts";
-import type { Job, Study } from "../../shared/study/records.ts";
-import { changeStudy, requiredStudy, resultsAfter, type Store } from "../../shared/study/store.ts";
+import type { Job, Study } from "../../shared/study/records/records.ts";
+import { changeStudy, requiredStudy, resultsAfter, type Store } from "../../shared/study/records/store.ts";
+import { searchSeconds } from "../../shared/study/scheduling/pace.ts";
+import type { PoolShare } from "../../shared/study/scheduling/pool-share.ts";
+import { type JobSender, UnsendableJobError } from "../../shared/study/scheduling/queue.ts";
+import { Planning } from "../../shared/study/scheduling/scheduler.ts";
 
 /** How soon it notices, without a hint from the queue, that a job has finished or the study was stopped. */
 const TICK_MS = 200;

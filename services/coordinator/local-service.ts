@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { methods } from "../../shared/methods/registry.ts";
+import type { Store } from "../../shared/study/records/store.ts";
 import type { StudyService } from "../../shared/study/service.ts";
-import type { Store } from "../../shared/study/store.ts";
 import { createLog } from "../adapters/log.ts";
 import { MemoryQueue } from "../adapters/memory-queue.ts";
 import { SqliteStore } from "../adapters/sqlite-store.ts";

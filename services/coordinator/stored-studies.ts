@@ -3,15 +3,12 @@ import { InputError, NotFoundError } from "../../shared/base/input-error.ts";
 import { processName } from "../../shared/base/process-name.ts";
 import type { Method, Point } from "../../shared/methods/method.ts";
 import type { Sweep } from "../../shared/methods/voltage/settings.ts";
-import type { ErrandRun } from "../../shared/study/errands.ts";
-import { importNetlists, type Outsiders } from "../../shared/study/import.ts";
-import type { Imported } from "../../shared/study/import-job.ts";
-import { type MergeOptions, type MergeSummary, mergeStudies } from "../../shared/study/merge.ts";
-import { checkMethods } from "../../shared/study/method-choice.ts";
-import { bestOf, type FrontQuery } from "../../shared/study/objectives.ts";
-import { usualJobSeconds } from "../../shared/study/pace.ts";
-import { type Budget, type JobResult, type Study, serialOf } from "../../shared/study/records.ts";
-import type { StudyService, StudyStatus, StudySummary, Submission } from "../../shared/study/service.ts";
+import { bestOf, type FrontQuery } from "../../shared/study/front/objectives.ts";
+import type { ErrandRun } from "../../shared/study/jobs/ad-hoc-job.ts";
+import { importNetlists, type Outsiders } from "../../shared/study/jobs/import.ts";
+import type { Imported } from "../../shared/study/jobs/import-job.ts";
+import { type MergeOptions, type MergeSummary, mergeStudies } from "../../shared/study/jobs/merge.ts";
+import { type Budget, type JobResult, type Study, serialOf } from "../../shared/study/records/records.ts";
 import {
   type Blobs,
   changeStudy,
@@ -19,8 +16,11 @@ import {
   requiredStudy,
   type Store,
   type StudyFilter,
-} from "../../shared/study/store.ts";
-import { searchPart } from "../../shared/study/sweep-plan.ts";
+} from "../../shared/study/records/store.ts";
+import { usualJobSeconds } from "../../shared/study/scheduling/pace.ts";
+import { searchPart } from "../../shared/study/scheduling/sweep-plan.ts";
+import type { StudyService, StudyStatus, StudySummary, Submission } from "../../shared/study/service.ts";
+import { checkMethods } from "../../shared/study/setup/method-choice.ts";
 import { deviceMismatch } from "../../shared/voltage/device.ts";
 import { StudyView } from "./study-view.ts";
 

@@ -1,10 +1,16 @@
 import { InputError } from "../../shared/base/input-error.ts";
 import type { Point } from "../../shared/methods/method.ts";
 import type { FrontIndex } from "../../shared/pareto/front.ts";
-import { Ledger } from "../../shared/study/ledger.ts";
-import { type FrontQuery, frontIn, frontIndexOf, OBJECTIVES, objectiveNames } from "../../shared/study/objectives.ts";
-import type { Study } from "../../shared/study/records.ts";
-import { resultsAfter, type Store } from "../../shared/study/store.ts";
+import {
+  type FrontQuery,
+  frontIn,
+  frontIndexOf,
+  OBJECTIVES,
+  objectiveNames,
+} from "../../shared/study/front/objectives.ts";
+import type { Study } from "../../shared/study/records/records.ts";
+import { resultsAfter, type Store } from "../../shared/study/records/store.ts";
+import { Ledger } from "../../shared/study/scheduling/ledger.ts";
 
 /** How long a reading may serve while the study's revision stays the same: with jobs under way, and with none. */
 const RECENT_MS = { busy: 250, settled: 300_000 };

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Log } from "../../shared/base/log.ts";
 import { messageOf } from "../../shared/base/message.ts";
-import { shareOfPool } from "../../shared/study/pool-share.ts";
+import { shareOfPool } from "../../shared/study/scheduling/pool-share.ts";
 import { type CoordinatorDeps, coordinate } from "./coordinator.ts";
 
 /** How soon it finds a study that another coordinator took in. */

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
-import type { Report } from "../../shared/study/view/shapes.ts";
+import type { Report } from "../../shared/study/view/view-data.ts";
 import { onTokenRefused } from "./api.ts";
 import { NewStudy } from "./pages/new-study.tsx";
 import { StudyList } from "./pages/study-list.tsx";

@@ -1,5 +1,5 @@
 import { render } from "preact";
-import type { Report } from "../../shared/study/view/shapes.ts";
+import type { Report } from "../../shared/study/view/view-data.ts";
 import { Dashboard, ReportApp } from "./app.tsx";
 
 const embedded = document.getElementById("report")?.textContent;

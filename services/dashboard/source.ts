@@ -1,6 +1,6 @@
 // Where a study's page gets its data: from the server, or from the report that it is part of.
 import type { FileKind } from "../../shared/models/kinds.ts";
-import type { Inspection, Overview, PointView, Report } from "../../shared/study/view/shapes.ts";
+import type { Inspection, Overview, PointView, Report } from "../../shared/study/view/view-data.ts";
 import { call, request, studyPath } from "./api.ts";
 
 export interface Source {

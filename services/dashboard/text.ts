@@ -1,8 +1,8 @@
 // Figures and settings in words, and back.
 import { formatNumber } from "../../shared/base/table.ts";
 import { type Certificate, MEANINGS, type Metric } from "../../shared/error/metrics.ts";
-import type { StudySpec } from "../../shared/study/records.ts";
-import { figure } from "../../shared/study/wording.ts";
+import type { StudySpec } from "../../shared/study/records/records.ts";
+import { figure } from "../../shared/study/view/labels.ts";
 
 export const count = (value: number) => value.toLocaleString("en-US");
 

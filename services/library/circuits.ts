@@ -6,7 +6,7 @@ import { matchPorts } from "../../shared/circuit/match-ports.ts";
 import { measureErrors } from "../../shared/error/measure.ts";
 import { METRICS } from "../../shared/error/metrics.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
-import { loadCircuit } from "../../shared/study/load-circuit.ts";
+import { loadCircuit } from "../../shared/study/setup/load-circuit.ts";
 import { callback, errorOptions, referenceOf } from "./options.ts";
 
 const readOptionsSchema = z.strictObject({

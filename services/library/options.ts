@@ -2,8 +2,8 @@ import { z } from "zod";
 import type { Circuit } from "../../shared/circuit/circuit.ts";
 import { DEFAULT_CONFIDENCE } from "../../shared/error/metrics.ts";
 import { type ReferenceReading, readReference } from "../../shared/error/reference.ts";
-import { readSourceFile } from "../../shared/formats/source-file.ts";
-import { DISTRIBUTIONS } from "../../shared/simulation/shapes.ts";
+import { readSourceFile } from "../../shared/formats/text/source-file.ts";
+import { DISTRIBUTIONS } from "../../shared/simulation/operand-distributions.ts";
 
 export const callback = <Argument>() =>
   z.custom<(argument: Argument) => void>((value) => typeof value === "function", "expected a function").optional();

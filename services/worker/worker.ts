@@ -4,10 +4,10 @@ import { LRUCache } from "lru-cache";
 import type { Log } from "../../shared/base/log.ts";
 import { messageOf } from "../../shared/base/message.ts";
 import { processName } from "../../shared/base/process-name.ts";
-import type { Delivery, JobReceiver } from "../../shared/study/queue.ts";
-import type { Job, Outcome, Study } from "../../shared/study/records.ts";
-import type { Blobs, Store } from "../../shared/study/store.ts";
-import type { Finding, Runner } from "../../shared/study/task.ts";
+import type { Finding, Runner } from "../../shared/study/jobs/task.ts";
+import type { Job, Outcome, Study } from "../../shared/study/records/records.ts";
+import type { Blobs, Store } from "../../shared/study/records/store.ts";
+import type { Delivery, JobReceiver } from "../../shared/study/scheduling/queue.ts";
 
 const CACHE_BYTES = 128 * 2 ** 20;
 const STUDY_KEPT_MS = 5000;

@@ -1,9 +1,9 @@
 // A user's picture or table of numbers.
 
 import { InputError } from "../base/input-error.ts";
-import type { SourceFile } from "../formats/source-file.ts";
-import { type CellRow, cellRows, readNumber } from "../formats/table-cells.ts";
-import { decodeText } from "../formats/text.ts";
+import type { SourceFile } from "../formats/text/source-file.ts";
+import { type CellRow, cellRows, readNumber } from "../formats/text/table-cells.ts";
+import { decodeText } from "../formats/text/text.ts";
 import type { Datapath, Range } from "./graph.ts";
 import { type Grid, readPicture } from "./picture.ts";
 

@@ -1,12 +1,9 @@
 import { deriveSeed } from "../base/random.ts";
 import type { Network } from "../circuit/network.ts";
 import { populationOf } from "../simulation/vectors.ts";
-import { rangeOf, type SampledKind, samplesOf, unseenAllowance, upperBoundOf } from "./bounds.ts";
-import { coversAllInputs, type Sampling, samplePages } from "./estimate.ts";
-import { DEFAULT_CONFIDENCE, METRICS, type Metric, QUANTITIES, type Quantity, type Reference } from "./metrics.ts";
-import { isExhaustible, WANTED_MARGIN } from "./sampling-plan.ts";
-import { freshSource, raisedBound, watchedOperands } from "./sources.ts";
-import { TestBench } from "./tally.ts";
+import { rangeOf, type SampledKind, samplesOf, unseenAllowance, upperBoundOf } from "./certification/bounds.ts";
+import { isExhaustible, WANTED_MARGIN } from "./certification/sampling-plan.ts";
+import { TestBench } from "./counting/tally.ts";
 import {
   type Extreme,
   errorOf,
@@ -16,7 +13,10 @@ import {
   type WordTotals,
   wordError,
   worstCaseOf,
-} from "./totals.ts";
+} from "./counting/totals.ts";
+import { DEFAULT_CONFIDENCE, METRICS, type Metric, QUANTITIES, type Quantity, type Reference } from "./metrics.ts";
+import { coversAllInputs, type Sampling, samplePages } from "./sampling/estimate.ts";
+import { freshSource, raisedBound, watchedOperands } from "./sampling/sources.ts";
 
 export interface Finding {
   /** `bias` keeps its sign here. Its bounds are on its magnitude. */

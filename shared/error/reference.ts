@@ -1,7 +1,7 @@
 import type { Circuit } from "../circuit/circuit.ts";
 import { inputWords, outputWords, type WordOptions, type WordReading } from "../circuit/words.ts";
-import type { SourceFile } from "../formats/source-file.ts";
-import type { Shape } from "../simulation/shapes.ts";
+import type { SourceFile } from "../formats/text/source-file.ts";
+import type { Shape } from "../simulation/operand-distributions.ts";
 import { type InputReading, parseVectorFile } from "../simulation/vector-file.ts";
 import type { Reference } from "./metrics.ts";
 

@@ -1,13 +1,13 @@
 import { InputError } from "../base/input-error.ts";
 import type { Circuit } from "../circuit/circuit.ts";
-import { parseAiger } from "./aiger.ts";
-import { parseBench } from "./bench.ts";
-import { circuitOfBlif } from "./blif.ts";
-import { parseBlifModels } from "./blif-models.ts";
-import { circuitOfPla, hasDontCares, parsePla } from "./pla.ts";
+import { parseAiger } from "./aiger/reader.ts";
+import { parseBench } from "./bench/reader.ts";
+import { parseBlifModels } from "./blif/models.ts";
+import { circuitOfBlif } from "./blif/reader.ts";
+import { circuitOfPla, hasDontCares, parsePla } from "./pla/reader.ts";
 import { extensionOf, type ReadOptions } from "./reader.ts";
-import type { SourceFile } from "./source-file.ts";
-import { decodeText } from "./text.ts";
+import type { SourceFile } from "./text/source-file.ts";
+import { decodeText } from "./text/text.ts";
 import { parseVerilog } from "./verilog/reader.ts";
 import { findReferenced, referencedPaths } from "./verilog/sources.ts";
 

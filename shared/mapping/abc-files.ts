@@ -3,7 +3,7 @@ import type { Cell, CellLibrary } from "../circuit/cell-library.ts";
 import { smallestCell } from "../circuit/cells.ts";
 import type { Gate, Network, Signal } from "../circuit/network.ts";
 import { complement, dependsOn, TABLES, type TruthTable } from "../circuit/truth-table.ts";
-import { cubesOfTable, tableOfCubes } from "../formats/cover.ts";
+import { cubesOfTable, tableOfCubes } from "../formats/netlist/cover.ts";
 
 // What ABC is given and gives back. Signals, cells and pins are numbered, so no name of a user's reaches it.
 

@@ -2,10 +2,10 @@ import { extname } from "node:path";
 import { InputError } from "../base/input-error.ts";
 import type { CellLibrary, Target } from "../circuit/cell-library.ts";
 import { MAX_FANINS, TABLES } from "../circuit/truth-table.ts";
-import { parseGenlib } from "../formats/genlib.ts";
-import { parseLiberty } from "../formats/liberty.ts";
-import { readSourceFile, type SourceFile } from "../formats/source-file.ts";
-import { decodeText } from "../formats/text.ts";
+import { parseGenlib } from "../formats/libraries/genlib.ts";
+import { parseLiberty } from "../formats/libraries/liberty.ts";
+import { readSourceFile, type SourceFile } from "../formats/text/source-file.ts";
+import { decodeText } from "../formats/text/text.ts";
 import { BUILT_IN_GENLIB } from "./built-in-library.ts";
 import type { Costs } from "./costs.ts";
 

@@ -1,8 +1,8 @@
 // The end of a search that stitches parts: from its netlists to certified points.
 import type { Network } from "../circuit/network.ts";
-import { searchLimit } from "../error/certify.ts";
-import { ErrorEvaluator } from "../error/estimate.ts";
+import { searchLimit } from "../error/certification/certify.ts";
 import type { ErrorLimit } from "../error/metrics.ts";
+import { ErrorEvaluator } from "../error/sampling/estimate.ts";
 import { areaOf, delayOf } from "../mapping/costs.ts";
 import { remap, strongestRecipe } from "../mapping/map.ts";
 import { simulationSteps } from "../simulation/simulator.ts";

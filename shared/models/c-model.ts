@@ -2,7 +2,7 @@ import type { Word } from "../circuit/circuit.ts";
 import { type Gate, sweep } from "../circuit/network.ts";
 import { allOnes } from "../circuit/truth-table.ts";
 import { signalNames } from "../circuit/words.ts";
-import { UniqueNames } from "../formats/net-names.ts";
+import { UniqueNames } from "../formats/netlist/net-names.ts";
 import { expression } from "../formats/verilog/writer.ts";
 import { operandsOf, resultsOf, type Subject } from "./subject.ts";
 

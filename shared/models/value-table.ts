@@ -1,5 +1,5 @@
 import { formatCsvRecords } from "../base/table.ts";
-import { outputsFor, wordValue } from "../error/witness.ts";
+import { outputsFor, wordValue } from "../error/counting/witness.ts";
 import { operandsOf, resultsOf, type Subject } from "./subject.ts";
 
 const VECTORS_AT_ONCE = 2 ** 14;

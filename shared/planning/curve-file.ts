@@ -1,10 +1,10 @@
 // A curve from `axfront voltage --mode overscale`, as JSON or CSV, or from a table of the user's.
 import { z } from "zod";
 import { InputError, type SourcePosition } from "../base/input-error.ts";
-import { readJsonFile } from "../formats/json.ts";
-import type { SourceFile } from "../formats/source-file.ts";
-import { type CellRow, cellRows, MAYBE_THOUSANDS } from "../formats/table-cells.ts";
-import { decodeText, withoutFence } from "../formats/text.ts";
+import { readJsonFile } from "../formats/text/json.ts";
+import type { SourceFile } from "../formats/text/source-file.ts";
+import { type CellRow, cellRows, MAYBE_THOUSANDS } from "../formats/text/table-cells.ts";
+import { decodeText, withoutFence } from "../formats/text/text.ts";
 import type { CurveRow } from "./curve.ts";
 
 const MAX_ROWS = 1000;

@@ -1,6 +1,6 @@
 import { type Network, type Signal, signalCount } from "../circuit/network.ts";
 import { Arena } from "./arena.ts";
-import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "./recipe.ts";
+import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "./gate-program.ts";
 
 /** Rows are simulated in multiples of this many vectors. */
 export const VECTOR_GRANULE = 512;

@@ -2,9 +2,9 @@ import { InputError } from "../base/input-error.ts";
 import type { Shell, Word } from "../circuit/circuit.ts";
 import { inputWords, listNames, signalNames } from "../circuit/words.ts";
 import { quote } from "../formats/reader.ts";
-import type { SourceFile } from "../formats/source-file.ts";
-import { type CellRow, cellRows, readNumber } from "../formats/table-cells.ts";
-import { decodeText } from "../formats/text.ts";
+import type { SourceFile } from "../formats/text/source-file.ts";
+import { type CellRow, cellRows, readNumber } from "../formats/text/table-cells.ts";
+import { decodeText } from "../formats/text/text.ts";
 import type { InputDistribution } from "./distribution.ts";
 
 export interface InputReading {

@@ -1,7 +1,7 @@
 import { Random } from "../base/random.ts";
 import { Arena } from "./arena.ts";
 import type { InputDistribution } from "./distribution.ts";
-import { MAX_SHAPED_BITS, type ShapedBits, shapedBitsOf } from "./shapes.ts";
+import { MAX_SHAPED_BITS, type ShapedBits, shapedBitsOf } from "./operand-distributions.ts";
 
 /** For each vector of a page, its true probability over its chance of being drawn. That may depend on its results. */
 export type Likelihoods = (exactOutputs: readonly Uint32Array[]) => Float64Array;

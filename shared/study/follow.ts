@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { isUnderWay } from "./records/state.ts";
 import type { StudyService, StudyStatus } from "./service.ts";
-import { isUnderWay } from "./state.ts";
 
 const POLL_MS = 500;
 

@@ -1,14 +1,21 @@
 import { z } from "zod";
 import type { Point } from "../methods/method.ts";
 import { type Sweep, sweepSchema } from "../methods/voltage/settings.ts";
-import type { Outsiders } from "./import.ts";
-import type { Imported } from "./import-job.ts";
-import type { JobBound } from "./job-length.ts";
-import type { Account, Failure } from "./ledger.ts";
-import type { MergeOptions, MergeSummary } from "./merge.ts";
-import type { FrontQuery } from "./objectives.ts";
-import { type Budget, budgetSchema, type JobResult, type Study, specSchema, studyNameSchema } from "./records.ts";
-import type { Blobs, StudyFilter } from "./store.ts";
+import type { FrontQuery } from "./front/objectives.ts";
+import type { Outsiders } from "./jobs/import.ts";
+import type { Imported } from "./jobs/import-job.ts";
+import type { MergeOptions, MergeSummary } from "./jobs/merge.ts";
+import {
+  type Budget,
+  budgetSchema,
+  type JobResult,
+  type Study,
+  specSchema,
+  studyNameSchema,
+} from "./records/records.ts";
+import type { Blobs, StudyFilter } from "./records/store.ts";
+import type { JobBound } from "./scheduling/job-length.ts";
+import type { Account, Failure } from "./scheduling/ledger.ts";
 
 export const submissionSchema = z.object({
   /** By default the circuit's name and a number. */

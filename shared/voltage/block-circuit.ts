@@ -1,8 +1,8 @@
 // Netlists in the style of VTR: LUTs and latches, with RAM slices and multipliers as black boxes.
 import { InputError } from "../base/input-error.ts";
 import type { Circuit } from "../circuit/circuit.ts";
-import { circuitOfBlif } from "../formats/blif.ts";
-import type { BlifModel, BlifPort } from "../formats/blif-models.ts";
+import type { BlifModel, BlifPort } from "../formats/blif/models.ts";
+import { circuitOfBlif } from "../formats/blif/reader.ts";
 import { listed, quote, type ReadOptions } from "../formats/reader.ts";
 
 /** A block that was cut out of the logic, as registers are. */

@@ -2,8 +2,8 @@
 import { z } from "zod";
 import { InputError } from "../base/input-error.ts";
 import type { Target } from "../circuit/cell-library.ts";
-import { readJsonFile } from "../formats/json.ts";
-import type { SourceFile } from "../formats/source-file.ts";
+import { readJsonFile } from "../formats/text/json.ts";
+import type { SourceFile } from "../formats/text/source-file.ts";
 import cells from "./devices/cells.json" with { type: "json" };
 import fpga from "./devices/fpga.json" with { type: "json" };
 

@@ -1,11 +1,11 @@
 // Error against voltage: the clock stays, the core rail goes down, and late outputs are latched as they are.
 import { deriveSeed } from "../base/random.ts";
-import { rangeOf, samplesOf, upperBoundOf } from "../error/bounds.ts";
-import { certify } from "../error/certify.ts";
+import { rangeOf, samplesOf, upperBoundOf } from "../error/certification/bounds.ts";
+import { certify } from "../error/certification/certify.ts";
+import { isExhaustible } from "../error/certification/sampling-plan.ts";
+import { TestBench } from "../error/counting/tally.ts";
+import { errorOf } from "../error/counting/totals.ts";
 import type { Certificate, Metric, Reference } from "../error/metrics.ts";
-import { isExhaustible } from "../error/sampling-plan.ts";
-import { TestBench } from "../error/tally.ts";
-import { errorOf } from "../error/totals.ts";
 import { draw, vectorSource } from "../simulation/vectors.ts";
 import { type Chip, energyOf, type SteadyState } from "./chip.ts";
 import { levelsOf, railOf } from "./device.ts";

@@ -1,13 +1,13 @@
 import { expect, test } from "vitest";
 import { Random } from "../../shared/base/random.ts";
-import { estimateError } from "../../shared/error/estimate.ts";
 import { proveWorstCase } from "../../shared/error/exact/worst-case.ts";
+import { estimateError } from "../../shared/error/sampling/estimate.ts";
 import { areaOf, costsOf, delayOf, isMappedTo } from "../../shared/mapping/costs.ts";
 import { provedEquivalent } from "../../shared/mapping/map.ts";
-import { drawShare } from "../../shared/methods/anneal/front-targets.ts";
-import { PartSearch } from "../../shared/methods/anneal/part-search.ts";
-import { searchWithProofs } from "../../shared/methods/anneal/proved-search.ts";
-import { searchWhole } from "../../shared/methods/anneal/search.ts";
+import { drawShare } from "../../shared/methods/anneal/planner/front-targets.ts";
+import { PartSearch } from "../../shared/methods/anneal/search/part-search.ts";
+import { searchWithProofs } from "../../shared/methods/anneal/search/proved-search.ts";
+import { searchWhole } from "../../shared/methods/anneal/search/whole-search.ts";
 import { stitch } from "../../shared/partition/part.ts";
 import { partition } from "../../shared/partition/partition.ts";
 import { axfront } from "../support/run.js";

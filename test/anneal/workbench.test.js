@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { Random } from "../../shared/base/random.ts";
-import { Annealer } from "../../shared/methods/anneal/annealer.ts";
-import { measuresFor } from "../../shared/methods/anneal/channels.ts";
-import { toNetwork } from "../../shared/methods/anneal/netlist.ts";
-import { paletteFor } from "../../shared/methods/anneal/palette.ts";
-import { completeStimulus } from "../../shared/methods/anneal/stimulus.ts";
-import { Workbench } from "../../shared/methods/anneal/workbench.ts";
+import { paletteFor } from "../../shared/methods/anneal/moves/match-library.ts";
+import { Annealer } from "../../shared/methods/anneal/search/annealer.ts";
+import { measuresFor } from "../../shared/methods/anneal/state/error-terms.ts";
+import { toNetwork } from "../../shared/methods/anneal/state/netlist.ts";
+import { Workbench } from "../../shared/methods/anneal/state/simulated-netlist.ts";
+import { completeStimulus } from "../../shared/methods/anneal/state/stimulus.ts";
 import { bruteForce, range, referenceOf } from "../error/brute-force.js";
 import { allOutputs, bitsOf, randomNetwork } from "../support/networks.js";
 

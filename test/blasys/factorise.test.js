@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
 import { Random } from "../../shared/base/random.ts";
+import { laddersOf, matrixOf, truthRows } from "../../shared/methods/blasys/factorisations.ts";
 import { factorise } from "../../shared/methods/blasys/factorise.ts";
-import { laddersOf, matrixOf, truthRows } from "../../shared/methods/blasys/ladder.ts";
-import { loadCircuit } from "../../shared/study/load-circuit.ts";
+import { loadCircuit } from "../../shared/study/setup/load-circuit.ts";
 import { referencePath, testNeeding } from "../support/needs.js";
 import { allOutputs, numberOf, randomNetwork } from "../support/networks.js";
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
 import { Random } from "../../shared/base/random.ts";
-import { estimateError } from "../../shared/error/estimate.ts";
+import { estimateError } from "../../shared/error/sampling/estimate.ts";
 import { decodeNetwork } from "../../shared/formats/network-codec.ts";
 import { areaOf } from "../../shared/mapping/costs.ts";
 import { AreaMeter } from "../../shared/methods/blasys/area-meter.ts";

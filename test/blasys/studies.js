@@ -7,8 +7,8 @@ import { Worker } from "../../services/worker/worker.ts";
 import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
 import { outputWords } from "../../shared/circuit/words.ts";
 import { methods as allMethods } from "../../shared/methods/registry.ts";
-import { prepareStudy } from "../../shared/study/prepare.ts";
-import { runTask } from "../../shared/study/run-task.ts";
+import { runTask } from "../../shared/study/jobs/run-task.ts";
+import { prepareStudy } from "../../shared/study/setup/prepare.ts";
 
 export function studiesIn(path = ":memory:", methods = allMethods) {
   const store = new SqliteStore(path);

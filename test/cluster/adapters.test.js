@@ -10,8 +10,8 @@ import { JetStreamReceiver } from "../../services/adapters/nats/job-receiver.ts"
 import { JetStreamSender } from "../../services/adapters/nats/job-sender.ts";
 import { STREAM } from "../../services/adapters/nats/job-stream.ts";
 import { contentHash } from "../../shared/base/hash.ts";
-import { UnsendableJobError } from "../../shared/study/queue.ts";
-import { STORE_FORMAT } from "../../shared/study/store.ts";
+import { STORE_FORMAT } from "../../shared/study/records/store.ts";
+import { UnsendableJobError } from "../../shared/study/scheduling/queue.ts";
 import { queueContract } from "../study/queue-contract.js";
 import { sampleJob, sampleOutcome } from "../study/samples.js";
 import { storeContract } from "../study/store-contract.js";

@@ -9,7 +9,7 @@ import { startService } from "../../infra/local/cluster.ts";
 import { pageSchema, statusSchema } from "../../services/adapters/api-schemas.ts";
 import { checkExposure } from "../../services/coordinator/http/access.ts";
 import { contentHash } from "../../shared/base/hash.ts";
-import { pointSchema } from "../../shared/study/records.ts";
+import { pointSchema } from "../../shared/study/records/records.ts";
 import { testNeeding } from "../support/needs.js";
 import { axfront, judge, scratchFolder } from "../support/run.js";
 import { call, ended, eventually, newGate, resultsOf, stagedStudy, submit, withStagedMethod } from "./support.js";

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { jobLengthText } from "../../services/cli/study-text.ts";
 import { Random } from "../../shared/base/random.ts";
-import { LossRecord } from "../../shared/study/job-length.ts";
-import { Planning } from "../../shared/study/planning.ts";
+import { LossRecord } from "../../shared/study/scheduling/job-length.ts";
+import { Planning } from "../../shared/study/scheduling/scheduler.ts";
 import { madeUpMethod } from "../study/rig.js";
 import { sampleJob, sampleOutcome, samplePoint, sampleStudy } from "../study/samples.js";
 

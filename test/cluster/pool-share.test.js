@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { shareOfPool } from "../../shared/study/pool-share.ts";
+import { shareOfPool } from "../../shared/study/scheduling/pool-share.ts";
 
 const pool = (changes) => ({ threads: 8, studies: 1, heldByOthers: 0, hasStarted: true, backlog: 0, ...changes });
 

@@ -6,8 +6,8 @@ import { LocalCluster } from "../../infra/local/cluster.ts";
 import { RemoteStudies } from "../../services/adapters/remote-studies.ts";
 import { readReference } from "../../shared/error/reference.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
-import { loadCircuit } from "../../shared/study/load-circuit.ts";
-import { prepareStudy } from "../../shared/study/prepare.ts";
+import { loadCircuit } from "../../shared/study/setup/load-circuit.ts";
+import { prepareStudy } from "../../shared/study/setup/prepare.ts";
 import { scratchFolder } from "../support/run.js";
 
 export const withStagedMethod = { nodeArguments: ["--import", join(import.meta.dirname, "staged-method.js")] };

@@ -6,7 +6,7 @@ import { describe, expect } from "vitest";
 import { fillStudy } from "../../load/cluster/fill.ts";
 import { SqliteStore } from "../../services/adapters/sqlite-store.ts";
 import { writeBlif } from "../../shared/formats/write.ts";
-import { loadCircuit } from "../../shared/study/load-circuit.ts";
+import { loadCircuit } from "../../shared/study/setup/load-circuit.ts";
 import { call, ended, submit } from "../cluster/support.js";
 import { sampleOutcome, samplePoint, sampleSpec, sampleStudy } from "../study/samples.js";
 import { testNeeding } from "../support/needs.js";

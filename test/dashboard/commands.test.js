@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { contentHash } from "../../shared/base/hash.ts";
 import { methods } from "../../shared/methods/registry.ts";
-import { Planning } from "../../shared/study/planning.ts";
+import { Planning } from "../../shared/study/scheduling/scheduler.ts";
 import { frontSvg, frontText } from "../../shared/study/view/front-plots.ts";
 import { sampleJob, sampleOutcome, samplePoint, sampleSpec, sampleStudy } from "../study/samples.js";
 import { testNeeding } from "../support/needs.js";

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
-import { exactCertificate } from "../../shared/error/certificate.ts";
+import { exactCertificate } from "../../shared/error/certification/certificate.ts";
 import { measureErrors } from "../../shared/error/measure.ts";
 import { METRICS } from "../../shared/error/metrics.ts";
 import { readReference } from "../../shared/error/reference.ts";
@@ -10,7 +10,7 @@ import { writeVerilog } from "../../shared/formats/write.ts";
 import { remap } from "../../shared/mapping/map.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
 import { writeModel } from "../../shared/models/write.ts";
-import { loadCircuit } from "../../shared/study/load-circuit.ts";
+import { loadCircuit } from "../../shared/study/setup/load-circuit.ts";
 import { referencePath, testNeeding } from "../support/needs.js";
 import { run, scratchFolder } from "../support/run.js";
 

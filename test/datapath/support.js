@@ -3,7 +3,7 @@ import { simulateColumns } from "../../shared/datapath/columns.ts";
 import { wireUnits } from "../../shared/datapath/elaborate.ts";
 import { datapathOf } from "../../shared/datapath/graph.ts";
 import { unitsOf } from "../../shared/datapath/operators.ts";
-import { withOperators } from "../../shared/study/load-datapath.ts";
+import { withOperators } from "../../shared/study/setup/load-datapath.ts";
 
 export const builtIn = (name, operators = {}) => datapathOf(withOperators(builtInGraph(name), operators));
 

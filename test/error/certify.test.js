@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { NetworkBuilder, simplify } from "../../shared/circuit/builder.ts";
-import { rangeOf } from "../../shared/error/bounds.ts";
+import { rangeOf } from "../../shared/error/certification/bounds.ts";
 import {
   certify,
   certifyBySampling,
@@ -8,9 +8,9 @@ import {
   isWithin,
   proveWorstCase,
   searchLimit,
-} from "../../shared/error/certify.ts";
-import { riskOf } from "../../shared/error/sampling-plan.ts";
-import { binomialBound } from "../../shared/error/statistics.ts";
+} from "../../shared/error/certification/certify.ts";
+import { riskOf } from "../../shared/error/certification/sampling-plan.ts";
+import { binomialBound } from "../../shared/error/certification/statistics.ts";
 import { remap } from "../../shared/mapping/map.ts";
 import { bruteForce, range, referenceOf } from "./brute-force.js";
 import { blockAdder, multiplier, rareError } from "./circuits.js";

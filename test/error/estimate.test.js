@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { ErrorEvaluator, estimateError } from "../../shared/error/estimate.ts";
 import { METRICS } from "../../shared/error/metrics.ts";
+import { ErrorEvaluator, estimateError } from "../../shared/error/sampling/estimate.ts";
 import { bitsOf, randomNetwork } from "../support/networks.js";
 import { bruteForce, isClose, mutated, range, referenceOf } from "./brute-force.js";
 

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { Random } from "../../shared/base/random.ts";
 import { Bdd } from "../../shared/error/exact/bdd.ts";
-import { attempt, Budget } from "../../shared/error/exact/budget.ts";
 import { measureExactly } from "../../shared/error/exact/measure-exactly.ts";
 import { pairOf } from "../../shared/error/exact/miter.ts";
+import { attempt, Budget } from "../../shared/error/exact/prover-limit.ts";
 import { SatAnalysis } from "../../shared/error/exact/sat-analysis.ts";
 import { SatSolver } from "../../shared/error/exact/sat-solver.ts";
 import { measureErrors } from "../../shared/error/measure.ts";

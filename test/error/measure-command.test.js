@@ -6,7 +6,7 @@ import { Random } from "../../shared/base/random.ts";
 import { matchPorts } from "../../shared/circuit/match-ports.ts";
 import { measureErrors } from "../../shared/error/measure.ts";
 import { readReference } from "../../shared/error/reference.ts";
-import { loadCircuit } from "../../shared/study/load-circuit.ts";
+import { loadCircuit } from "../../shared/study/setup/load-circuit.ts";
 import { referencePath, testNeeding } from "../support/needs.js";
 import { axfront, judge, scratchFolder } from "../support/run.js";
 import { range } from "./brute-force.js";

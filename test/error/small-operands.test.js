@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
-import { certify, isWithin } from "../../shared/error/certify.ts";
-import { estimateError } from "../../shared/error/estimate.ts";
+import { certify, isWithin } from "../../shared/error/certification/certify.ts";
+import { TestBench } from "../../shared/error/counting/tally.ts";
+import { errorOf } from "../../shared/error/counting/totals.ts";
 import { readReference } from "../../shared/error/reference.ts";
-import { TestBench } from "../../shared/error/tally.ts";
-import { errorOf } from "../../shared/error/totals.ts";
+import { estimateError } from "../../shared/error/sampling/estimate.ts";
 import { parseCircuit } from "../../shared/formats/read.ts";
 import { applyCuts } from "../../shared/methods/prune/cuts.ts";
 import { draw, vectorSource } from "../../shared/simulation/vectors.ts";

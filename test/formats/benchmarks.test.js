@@ -4,7 +4,7 @@ import { extname } from "node:path";
 import { expect } from "vitest";
 import { portBitNames } from "../../shared/circuit/circuit.ts";
 import { writeAiger, writeBlif, writeVerilog } from "../../shared/formats/write.ts";
-import { loadCircuit } from "../../shared/study/load-circuit.ts";
+import { loadCircuit } from "../../shared/study/setup/load-circuit.ts";
 import { referencePath, testNeeding } from "../support/needs.js";
 import { folderWith, tool } from "./circuit-files.js";
 

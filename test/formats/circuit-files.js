@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { portsOfBits } from "../../shared/formats/ports.ts";
+import { portsOfBits } from "../../shared/formats/netlist/ports.ts";
 import { parseCircuit } from "../../shared/formats/read.ts";
 import { allOutputs, numberOf } from "../support/networks.js";
 import { run, scratchFolder } from "../support/run.js";

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { portBitNames } from "../../shared/circuit/circuit.ts";
-import { parseBlifModels } from "../../shared/formats/blif-models.ts";
-import { parsePla } from "../../shared/formats/pla.ts";
-import { portsOfBits } from "../../shared/formats/ports.ts";
+import { parseBlifModels } from "../../shared/formats/blif/models.ts";
+import { portsOfBits } from "../../shared/formats/netlist/ports.ts";
+import { parsePla } from "../../shared/formats/pla/reader.ts";
 import { writeAiger, writeBlif, writeVerilog } from "../../shared/formats/write.ts";
 import { evaluate } from "../support/networks.js";
 import { FULL_ADDER_VALUES, FULL_ADDERS, parse, valuesOf } from "./circuit-files.js";

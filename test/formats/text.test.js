@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { readJsonFile } from "../../shared/formats/json.ts";
-import { cellRows } from "../../shared/formats/table-cells.ts";
-import { decodeText } from "../../shared/formats/text.ts";
+import { readJsonFile } from "../../shared/formats/text/json.ts";
+import { cellRows } from "../../shared/formats/text/table-cells.ts";
+import { decodeText } from "../../shared/formats/text/text.ts";
 
 test("text that is not UTF-8 is read as Windows saves it", () => {
   expect(decodeText(Buffer.from([0x80, 0x85, 0x92, 0x96, 0x9f, 0xb5, 0xe9]), "f")).toBe("€…’–Ÿµé");

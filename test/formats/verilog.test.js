@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { Random } from "../../shared/base/random.ts";
 import { readGateLevel } from "../../shared/formats/verilog/gate-level.ts";
 import { yosysOnThread } from "../../shared/formats/verilog/yosys-runner.ts";
-import { loadCircuit } from "../../shared/study/load-circuit.ts";
+import { loadCircuit } from "../../shared/study/setup/load-circuit.ts";
 import { testNeeding } from "../support/needs.js";
 import { folderWith, icarus, parse, valuesOf } from "./circuit-files.js";
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../shared/base/input-error.ts";
 import { Random } from "../../shared/base/random.ts";
-import { parseFormulas, tableOfLogic } from "../../shared/formats/cell-function.ts";
+import { parseFormulas, tableOfLogic } from "../../shared/formats/libraries/cell-function.ts";
 import { aliasDelay, areaOf, costsOf, delayOf, isMappedTo } from "../../shared/mapping/costs.ts";
 import { powerOf } from "../../shared/mapping/power.ts";
 import { loadTarget, parseLibrary, targetSchema, unitsOf } from "../../shared/mapping/target.ts";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect } from "vitest";
 import { signalCount } from "../../shared/circuit/network.ts";
 import { parseCircuit } from "../../shared/formats/read.ts";
-import { readSourceFile } from "../../shared/formats/source-file.ts";
+import { readSourceFile } from "../../shared/formats/text/source-file.ts";
 import { writeBlif, writeVerilog } from "../../shared/formats/write.ts";
 import { areaOf, delayOf } from "../../shared/mapping/costs.ts";
 import { mapAll, remap } from "../../shared/mapping/map.ts";

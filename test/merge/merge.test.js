@@ -2,14 +2,14 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { TABLES } from "../../shared/circuit/truth-table.ts";
-import { ErrorEvaluator, estimateError } from "../../shared/error/estimate.ts";
+import { ErrorEvaluator, estimateError } from "../../shared/error/sampling/estimate.ts";
 import { areaOf } from "../../shared/mapping/costs.ts";
 import { chooseVariants } from "../../shared/methods/merge/choose.ts";
 import { merge } from "../../shared/methods/merge/index.ts";
 import { keepVariants, variantSetSchema } from "../../shared/methods/variants.ts";
 import { partMaker, stitch } from "../../shared/partition/part.ts";
 import { partition } from "../../shared/partition/partition.ts";
-import { mergeStudies } from "../../shared/study/merge.ts";
+import { mergeStudies } from "../../shared/study/jobs/merge.ts";
 import { studiesIn } from "../blasys/studies.js";
 import { axfront, scratchFolder } from "../support/run.js";
 

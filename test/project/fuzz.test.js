@@ -10,7 +10,7 @@ import { elaborate } from "../../shared/datapath/elaborate.ts";
 import { datapathOf } from "../../shared/datapath/graph.ts";
 import { unitsOf } from "../../shared/datapath/operators.ts";
 import { readSamples } from "../../shared/datapath/samples.ts";
-import { readJsonFile } from "../../shared/formats/json.ts";
+import { readJsonFile } from "../../shared/formats/text/json.ts";
 import { rungsOf } from "../../shared/planning/curve.ts";
 import { readCurve } from "../../shared/planning/curve-file.ts";
 import { parseVectorFile } from "../../shared/simulation/vector-file.ts";

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
 import { Random } from "../../shared/base/random.ts";
 import { sweep } from "../../shared/circuit/network.ts";
-import { holdSample } from "../../shared/error/estimate.ts";
+import { holdSample } from "../../shared/error/sampling/estimate.ts";
 import { areaOf, delayOf, isMappedTo } from "../../shared/mapping/costs.ts";
 import { remap } from "../../shared/mapping/map.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";

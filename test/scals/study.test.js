@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { mergeStudies } from "../../shared/study/merge.ts";
+import { mergeStudies } from "../../shared/study/jobs/merge.ts";
 import { studiesIn } from "../blasys/studies.js";
 
 const request = { circuit: "mul6", metric: "med", maxError: 20, methods: ["scals"] };

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "../../shared/simulation/recipe.ts";
+import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "../../shared/simulation/gate-program.ts";
 import { Simulator } from "../../shared/simulation/simulator.ts";
 import { allOutputs, randomNetwork } from "../support/networks.js";
 

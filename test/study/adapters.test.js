@@ -4,7 +4,7 @@ import Database from "libsql";
 import { describe, expect, test } from "vitest";
 import { MemoryQueue } from "../../services/adapters/memory-queue.ts";
 import { SqliteStore } from "../../services/adapters/sqlite-store.ts";
-import { STORE_FORMAT } from "../../shared/study/store.ts";
+import { STORE_FORMAT } from "../../shared/study/records/store.ts";
 import { scratchFolder } from "../support/run.js";
 import { queueContract } from "./queue-contract.js";
 import { storeContract } from "./store-contract.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { paceOf, Speedometer } from "../../shared/study/pace.ts";
+import { paceOf, Speedometer } from "../../shared/study/scheduling/pace.ts";
 import { sampleStudy } from "./samples.js";
 
 test.each([1, 10, 60, 8 * 3600])("jobs in a row fill %i s to within 5%, and the first is short", (seconds) => {

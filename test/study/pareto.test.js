@@ -3,8 +3,8 @@ import { expect, test } from "vitest";
 import { frontOf } from "../../shared/pareto/front.ts";
 import { hypervolume } from "../../shared/pareto/hypervolume.ts";
 import { thinned } from "../../shared/pareto/select.ts";
-import { Ledger } from "../../shared/study/ledger.ts";
-import { objectivesNamed, queryFront } from "../../shared/study/objectives.ts";
+import { objectivesNamed, queryFront } from "../../shared/study/front/objectives.ts";
+import { Ledger } from "../../shared/study/scheduling/ledger.ts";
 import { sampleJob, sampleOutcome, samplePoint, sampleSpec } from "./samples.js";
 
 const SIDE = 5;

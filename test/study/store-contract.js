@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { expect, onTestFinished, test } from "vitest";
 import { contentHash } from "../../shared/base/hash.ts";
-import { changeStudy, resultsAfter } from "../../shared/study/store.ts";
+import { changeStudy, resultsAfter } from "../../shared/study/records/store.ts";
 import { sampleJob, sampleOutcome, samplePoint, sampleStudy } from "./samples.js";
 
 const NO_BLOBS = new Map();

@@ -4,10 +4,10 @@ import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
 import { readReference } from "../../shared/error/reference.ts";
 import { decodeNetwork, encodeNetwork } from "../../shared/formats/network-codec.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
-import { chooseBaseline } from "../../shared/study/baseline.ts";
-import { encodeParts, loadParts } from "../../shared/study/parts.ts";
-import { prepareStudy } from "../../shared/study/prepare.ts";
-import { runTask, trialNumber } from "../../shared/study/run-task.ts";
+import { chooseBaseline } from "../../shared/study/jobs/baseline.ts";
+import { runTask, trialNumber } from "../../shared/study/jobs/run-task.ts";
+import { encodeParts, loadParts } from "../../shared/study/records/study-inputs.ts";
+import { prepareStudy } from "../../shared/study/setup/prepare.ts";
 import { randomNetwork } from "../support/networks.js";
 import { sampleJob } from "./samples.js";
 

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { Random } from "../../shared/base/random.ts";
-import { circuitOfPla, parsePla } from "../../shared/formats/pla.ts";
-import { writePla } from "../../shared/formats/pla-writer.ts";
+import { circuitOfPla, parsePla } from "../../shared/formats/pla/reader.ts";
+import { writePla } from "../../shared/formats/pla/writer.ts";
 import { approximateTwoLevel } from "../../shared/methods/two-level/approximate.ts";
 import { minimise } from "../../shared/methods/two-level/minimise.ts";
 import { errorOfCover, specifyNetwork } from "../../shared/methods/two-level/specification.ts";

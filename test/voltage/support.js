@@ -1,6 +1,6 @@
 import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
 import { Random } from "../../shared/base/random.ts";
-import { parseBlifModels } from "../../shared/formats/blif-models.ts";
+import { parseBlifModels } from "../../shared/formats/blif/models.ts";
 import { blockCircuitOfBlif } from "../../shared/voltage/block-circuit.ts";
 import { DEFAULT_FPGA } from "../../shared/voltage/device.ts";
 import { implement } from "../../shared/voltage/implement.ts";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
 import { Random } from "../../shared/base/random.ts";
-import { certify } from "../../shared/error/certify.ts";
+import { certify } from "../../shared/error/certification/certify.ts";
 import { latchedNetwork, overHistory } from "../../shared/voltage/timed-network.ts";
 import { testNeeding } from "../support/needs.js";
 import { evaluate, randomNetwork } from "../support/networks.js";

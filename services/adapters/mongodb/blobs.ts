@@ -1,6 +1,6 @@
 import { Binary, type Collection, type Db } from "mongodb";
 import { contentHash } from "../../../shared/base/hash.ts";
-import type { Blobs } from "../../../shared/study/store.ts";
+import type { Blobs } from "../../../shared/study/records/store.ts";
 import { insertNew } from "./writes.ts";
 
 const CHUNK_BYTES = 255 * 1024;

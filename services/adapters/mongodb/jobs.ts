@@ -1,6 +1,12 @@
 import { type Collection, type Db, type Document, Timestamp } from "mongodb";
 import { contentHash } from "../../../shared/base/hash.ts";
-import { type Job, type JobResult, jobSchema, type Outcome, outcomeSchema } from "../../../shared/study/records.ts";
+import {
+  type Job,
+  type JobResult,
+  jobSchema,
+  type Outcome,
+  outcomeSchema,
+} from "../../../shared/study/records/records.ts";
 import { batched, oneOf } from "./batcher.ts";
 import type { BlobBucket } from "./blobs.ts";
 import { duplicatesIn, insertNew } from "./writes.ts";

@@ -1,8 +1,20 @@
 import { LRUCache } from "lru-cache";
 import { type Collection, type Db, MongoClient, MongoServerError, ObjectId } from "mongodb";
 import { InputError } from "../../../shared/base/input-error.ts";
-import { type Job, type JobResult, type Outcome, type Study, studySchema } from "../../../shared/study/records.ts";
-import { type Blobs, checkFormat, STORE_FORMAT, type Store, type StudyFilter } from "../../../shared/study/store.ts";
+import {
+  type Job,
+  type JobResult,
+  type Outcome,
+  type Study,
+  studySchema,
+} from "../../../shared/study/records/records.ts";
+import {
+  type Blobs,
+  checkFormat,
+  STORE_FORMAT,
+  type Store,
+  type StudyFilter,
+} from "../../../shared/study/records/store.ts";
 import { safeMessageOf, withoutSecrets } from "../server-url.ts";
 import { batched, oneOf } from "./batcher.ts";
 import { BlobBucket } from "./blobs.ts";

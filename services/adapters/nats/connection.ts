@@ -7,7 +7,7 @@ import {
   type NodeConnectionOptions,
 } from "@nats-io/transport-node";
 import { InputError } from "../../../shared/base/input-error.ts";
-import { readSourceFile } from "../../../shared/formats/source-file.ts";
+import { readSourceFile } from "../../../shared/formats/text/source-file.ts";
 import { safeMessageOf, withoutSecrets } from "../server-url.ts";
 
 const FIRST_CONNECT_MS = 30_000;

@@ -6,8 +6,8 @@ import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import type { Log } from "../../../shared/base/log.ts";
 import { messageOf } from "../../../shared/base/message.ts";
-import type { Delivery, JobReceiver } from "../../../shared/study/queue.ts";
-import { type Job, jobSchema } from "../../../shared/study/records.ts";
+import { type Job, jobSchema } from "../../../shared/study/records/records.ts";
+import type { Delivery, JobReceiver } from "../../../shared/study/scheduling/queue.ts";
 import { CONSUMER, isMissing, SIGNATURE, SIGNATURE_HEADER, STREAM, subjects } from "./job-stream.ts";
 import { decoded, listen, type Presence, type Recall, recallSchema } from "./messages.ts";
 

@@ -1,8 +1,8 @@
 import { type JetStreamClient, type JetStreamManager, jetstreamManager } from "@nats-io/jetstream";
 import { headers, type NatsConnection } from "@nats-io/transport-node";
 import { messageOf } from "../../../shared/base/message.ts";
-import { type JobSender, UnsendableJobError } from "../../../shared/study/queue.ts";
-import type { Job } from "../../../shared/study/records.ts";
+import type { Job } from "../../../shared/study/records/records.ts";
+import { type JobSender, UnsendableJobError } from "../../../shared/study/scheduling/queue.ts";
 import {
   CONSUMER,
   isAlreadyQueued,

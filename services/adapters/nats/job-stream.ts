@@ -11,7 +11,7 @@ import {
 import { nanos } from "@nats-io/transport-node";
 import { contentHash } from "../../../shared/base/hash.ts";
 import { RELEASE_LINE } from "../../../shared/base/version.ts";
-import type { Job } from "../../../shared/study/records.ts";
+import type { Job } from "../../../shared/study/records/records.ts";
 
 export const STREAM = "AXFRONT_JOBS";
 export const CONSUMER = "workers";

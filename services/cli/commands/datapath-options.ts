@@ -4,8 +4,8 @@ import { Command } from "commander";
 import type { Circuit } from "../../../shared/circuit/circuit.ts";
 import type { Datapath } from "../../../shared/datapath/graph.ts";
 import type { Reference } from "../../../shared/error/metrics.ts";
-import { DISTRIBUTIONS } from "../../../shared/simulation/shapes.ts";
-import type { LoadedDatapath } from "../../../shared/study/load-datapath.ts";
+import { DISTRIBUTIONS } from "../../../shared/simulation/operand-distributions.ts";
+import type { LoadedDatapath } from "../../../shared/study/setup/load-datapath.ts";
 import { distributionNamed } from "../error-options.ts";
 import { printNote } from "../output.ts";
 import { addServerOption, type ServiceOptions, storeOption, withService } from "../study-service.ts";
@@ -45,12 +45,12 @@ export function addInputOptions(command: Command): Command {
 }
 
 export async function loadGraph(source: string, { use = {}, store, server }: GraphFlags): Promise<LoadedDatapath> {
-  const { loadDatapath } = await import("../../../shared/study/load-datapath.ts");
+  const { loadDatapath } = await import("../../../shared/study/setup/load-datapath.ts");
   return loadDatapath(source, use, (work) => withService({ store, server }, work));
 }
 
 export async function loadFeed(datapath: Datapath, file: string, column?: string) {
-  const { readSourceFile } = await import("../../../shared/formats/source-file.ts");
+  const { readSourceFile } = await import("../../../shared/formats/text/source-file.ts");
   const { readSamples } = await import("../../../shared/datapath/samples.ts");
   const { feedOf } = await import("../../../shared/datapath/feed.ts");
   const samples = readSamples(await readSourceFile(file), datapath, column);

@@ -2,9 +2,9 @@ import { resolve } from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import { METRICS } from "../../../shared/error/metrics.ts";
-import { type FurtherLimitOptions, furtherLimitsOf } from "../../../shared/study/further-limits.ts";
-import { DEFAULT_SECONDS } from "../../../shared/study/pace.ts";
-import type { StudySpec } from "../../../shared/study/records.ts";
+import type { StudySpec } from "../../../shared/study/records/records.ts";
+import { DEFAULT_SECONDS } from "../../../shared/study/scheduling/pace.ts";
+import { type FurtherLimitOptions, furtherLimitsOf } from "../../../shared/study/setup/further-limits.ts";
 import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags, loadCircuitArgument } from "../circuit-argument.ts";
 import { addErrorOptions, type ErrorFlags, loadReference } from "../error-options.ts";
 import { parseDelay } from "../front-options.ts";
@@ -109,7 +109,7 @@ async function run(files: string[], options: Options): Promise<void> {
 
 async function prepare(files: string[], options: Options) {
   const { loadTarget } = await import("../../../shared/mapping/target.ts");
-  const { prepareStudy } = await import("../../../shared/study/prepare.ts");
+  const { prepareStudy } = await import("../../../shared/study/setup/prepare.ts");
   const { metric, maxError, confidence, goal, minimize, maxDelay, seed, methods, name, out, jobs } = options;
   if (files.length === 0) throw new InputError('a circuit is required; see "axfront explore --help"');
   if (metric === undefined) throw new InputError(`--metric is required; choose from ${METRICS.join(", ")}`);

@@ -3,9 +3,9 @@ import { Command } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import type { Point } from "../../../shared/methods/method.ts";
 import { MODELS, type Model } from "../../../shared/models/kinds.ts";
-import type { FrontQuery } from "../../../shared/study/objectives.ts";
+import type { FrontQuery } from "../../../shared/study/front/objectives.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
-import { counted } from "../../../shared/study/wording.ts";
+import { counted } from "../../../shared/study/view/labels.ts";
 import { addFrontOptions, type FrontOptions, frontQueryOf } from "../front-options.ts";
 import { examples, printJson, printLine } from "../output.ts";
 import { type ServiceOptions, storeOption, withService } from "../study-service.ts";
@@ -17,7 +17,7 @@ interface Options extends ServiceOptions, FrontOptions, Partial<Record<Model, bo
 
 async function pointNamed(service: StudyService, name: string, id: string, query: FrontQuery): Promise<Point> {
   if (!["best", "knee", "baseline"].includes(id)) return service.point(name, id);
-  const { frontDocument, kneePoint } = await import("../../../shared/study/front-document.ts");
+  const { frontDocument, kneePoint } = await import("../../../shared/study/front/front-document.ts");
   const front = await frontDocument(service, name, query);
   const best = front.points.find((candidate) => candidate.id === front.best);
   const point = id === "baseline" ? front.baseline : id === "knee" ? kneePoint(front) : best;
@@ -44,7 +44,7 @@ export const exportCommand = addFrontOptions(new Command("export"))
   )
   .action((name: string, id: string | undefined, options: Options) =>
     withService(options, async (service) => {
-      const { exportFront, exportPoint } = await import("../../../shared/study/export.ts");
+      const { exportFront, exportPoint } = await import("../../../shared/study/export/export.ts");
       const models = MODELS.filter((model) => options[model]);
       const { out, json } = options;
       const query = await frontQueryOf(service, name, options);

@@ -1,5 +1,5 @@
 import { Command, Option } from "commander";
-import type { FrontDocument } from "../../../shared/study/front-document.ts";
+import type { FrontDocument } from "../../../shared/study/front/front-document.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
 import { addFrontOptions, type FrontOptions, frontQueryOf } from "../front-options.ts";
 import { examples, printCsv, printJson, printNote } from "../output.ts";
@@ -14,8 +14,8 @@ interface Options extends ServiceOptions, FrontOptions {
 }
 
 async function chosenFront(service: StudyService, name: string, options: Options): Promise<FrontDocument> {
-  const { frontDocument, kneePoint } = await import("../../../shared/study/front-document.ts");
-  const { bestOf } = await import("../../../shared/study/objectives.ts");
+  const { frontDocument, kneePoint } = await import("../../../shared/study/front/front-document.ts");
+  const { bestOf } = await import("../../../shared/study/front/objectives.ts");
   const { least, knee } = options;
   const objectives = least === undefined || least === "error" ? options.objectives : ["error", least];
   const front = await frontDocument(service, name, await frontQueryOf(service, name, { ...options, objectives }));
@@ -46,7 +46,7 @@ export const frontCommand = addFrontOptions(new Command("front"))
   )
   .action(async (name: string, options: Options) => {
     const { frontSvg } = await import("../../../shared/study/view/front-plots.ts");
-    const { csvColumns } = await import("../../../shared/study/point-columns.ts");
+    const { csvColumns } = await import("../../../shared/study/export/point-columns.ts");
     const { printFront } = await import("../study-text.ts");
     const found = await withService(options, (service) => chosenFront(service, name, options));
     if (options.json) printJson(found);

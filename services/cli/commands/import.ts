@@ -18,8 +18,8 @@ export const importCommand = addCircuitOptions(new Command("import"))
   .action(run);
 
 async function run(name: string, paths: string[], options: Options): Promise<void> {
-  const { prepareImport } = await import("../../../shared/study/import.ts");
-  const { loadParts } = await import("../../../shared/study/parts.ts");
+  const { prepareImport } = await import("../../../shared/study/jobs/import.ts");
+  const { loadParts } = await import("../../../shared/study/records/study-inputs.ts");
   await withService(options, async (service) => {
     const { spec } = await service.status(name);
     const { shell, target } = await loadParts(spec.parts, (hash) => service.blob(hash));

@@ -1,6 +1,6 @@
 import { Command } from "commander";
-import { DEFAULT_MERGE_JOBS } from "../../../shared/study/pace.ts";
-import { counted } from "../../../shared/study/wording.ts";
+import { DEFAULT_MERGE_JOBS } from "../../../shared/study/scheduling/pace.ts";
+import { counted } from "../../../shared/study/view/labels.ts";
 import { examples, printJson, printNote } from "../output.ts";
 import { type ServiceOptions, storeOption, withService } from "../study-service.ts";
 import { parseCount } from "../values.ts";
@@ -22,9 +22,9 @@ export const mergeCommand = new Command("merge")
   .action(run);
 
 async function run(names: string[], options: Options): Promise<void> {
-  const { exportFront } = await import("../../../shared/study/export.ts");
-  const { prepareFolder } = await import("../../../shared/study/export-folder.ts");
-  const { frontDocument } = await import("../../../shared/study/front-document.ts");
+  const { exportFront } = await import("../../../shared/study/export/export.ts");
+  const { prepareFolder } = await import("../../../shared/study/export/export-folder.ts");
+  const { frontDocument } = await import("../../../shared/study/front/front-document.ts");
   const { bestText, printFront } = await import("../study-text.ts");
   const { jobs, out } = options;
   if (out !== undefined) await prepareFolder(out);

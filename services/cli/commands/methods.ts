@@ -8,7 +8,7 @@ export const methodsCommand = new Command("methods")
   .addHelpText("after", examples("axfront methods anneal"))
   .action(async (only: string | undefined, { json }: { json?: boolean }) => {
     const { methods } = await import("../../../shared/methods/registry.ts");
-    const { methodNamed, optionsHelpOf } = await import("../../../shared/study/method-choice.ts");
+    const { methodNamed, optionsHelpOf } = await import("../../../shared/study/setup/method-choice.ts");
     const listed = (only === undefined ? methods : [methodNamed(methods, only)]).map((method) => {
       return { name: method.name, description: method.description, options: optionsHelpOf(method) };
     });

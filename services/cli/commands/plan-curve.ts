@@ -5,8 +5,8 @@ import type { Command } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import type { Point } from "../../../shared/methods/method.ts";
 import type { CurveRow } from "../../../shared/planning/curve.ts";
+import { resultsAfter } from "../../../shared/study/records/store.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
-import { resultsAfter } from "../../../shared/study/store.ts";
 import { printNote } from "../output.ts";
 import { addServerOption, type ServiceOptions, storeOption, withService } from "../study-service.ts";
 import { parseNumber } from "../values.ts";
@@ -32,7 +32,7 @@ export async function loadCurve(source: string, point: string | undefined, flags
   const isFile = /\.(csv|tsv|txt|json)$|[/\\]/i.test(source) || (point === undefined && existsSync(source));
   if (!isFile) return withService(flags, (service) => curveOfStudy(service, source, point, flags));
   if (point !== undefined) throw new InputError(`"${point}" names a point, which only a study has`);
-  const { readSourceFile } = await import("../../../shared/formats/source-file.ts");
+  const { readSourceFile } = await import("../../../shared/formats/text/source-file.ts");
   const { readCurve } = await import("../../../shared/planning/curve-file.ts");
   return inOneEnvironment(readCurve(await readSourceFile(source)), flags, source);
 }

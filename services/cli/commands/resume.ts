@@ -22,7 +22,7 @@ export const resumeCommand = new Command("resume")
   .addHelpText("after", examples("axfront resume mul8-1", "axfront resume mul8-1 --time 10m --out results"))
   .action((name: string, options: Options) =>
     withService(options, async (service) => {
-      const { prepareFolder } = await import("../../../shared/study/export-folder.ts");
+      const { prepareFolder } = await import("../../../shared/study/export/export-folder.ts");
       const { runStudy } = await import("../run-study.ts");
       const { time, jobs, json, out = (await service.status(name)).out } = options;
       if (out !== undefined) await prepareFolder(out);

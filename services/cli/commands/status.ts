@@ -1,5 +1,5 @@
 import { Command } from "commander";
-import { spentText } from "../../../shared/study/wording.ts";
+import { spentText } from "../../../shared/study/view/labels.ts";
 import { examples, printFields, printJson, printLine, printTable } from "../output.ts";
 import { type ServiceOptions, storeOption, withService } from "../study-service.ts";
 

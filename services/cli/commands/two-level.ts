@@ -2,7 +2,7 @@ import { extname, resolve } from "node:path";
 import { Command, InvalidArgumentError } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import type { Circuit } from "../../../shared/circuit/circuit.ts";
-import type { Pla } from "../../../shared/formats/pla.ts";
+import type { Pla } from "../../../shared/formats/pla/reader.ts";
 import type { TwoLevelResult } from "../../../shared/methods/two-level/approximate.ts";
 import { DEFAULT_EXACT_YIELD } from "../../../shared/methods/two-level/yield.ts";
 import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags, loadCircuitArgument } from "../circuit-argument.ts";
@@ -48,9 +48,9 @@ export const twoLevelCommand = addCircuitOptions(
 /** A PLA is read as one, because a circuit has no don't cares. */
 async function loadSource(specs: readonly string[], flags: CircuitFlags): Promise<Pla | Circuit> {
   if (specs.length > 1 || !isPla(specs[0]) || flags.param) return loadCircuitArgument(specs, flags);
-  const { parsePla } = await import("../../../shared/formats/pla.ts");
-  const { readSourceFile } = await import("../../../shared/formats/source-file.ts");
-  const { decodeText } = await import("../../../shared/formats/text.ts");
+  const { parsePla } = await import("../../../shared/formats/pla/reader.ts");
+  const { readSourceFile } = await import("../../../shared/formats/text/source-file.ts");
+  const { decodeText } = await import("../../../shared/formats/text/text.ts");
   const { name, bytes } = await readSourceFile(specs[0]);
   return parsePla(decodeText(bytes, name), name);
 }
@@ -75,7 +75,7 @@ async function twoLevel(specs: string[], flags: TwoLevelFlags): Promise<void> {
     throw new InputError("this is the file being read; name another to write", { file });
   }
   const { approximateTwoLevel } = await import("../../../shared/methods/two-level/approximate.ts");
-  const { writePla } = await import("../../../shared/formats/pla-writer.ts");
+  const { writePla } = await import("../../../shared/formats/pla/writer.ts");
   const source = await loadSource(specs, flags);
   if (file !== undefined) await checkWritable(file);
   const { pla, ...figures } = approximateTwoLevel(source, { ...flags, exactYield: flags.yield });

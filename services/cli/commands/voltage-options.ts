@@ -4,7 +4,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { checked } from "../../../shared/base/checked.ts";
 import { InputError } from "../../../shared/base/input-error.ts";
 import type { Target } from "../../../shared/circuit/cell-library.ts";
-import { readSourceFile } from "../../../shared/formats/source-file.ts";
+import { readSourceFile } from "../../../shared/formats/text/source-file.ts";
 import type { Sweep } from "../../../shared/methods/voltage/settings.ts";
 import type { Device } from "../../../shared/voltage/device.ts";
 import { collect, parseCount, parseList, parseNumber, parsePositive } from "../values.ts";

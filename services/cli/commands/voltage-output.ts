@@ -1,5 +1,5 @@
 import type { Columns } from "../../../shared/base/table.ts";
-import { describeCertificate } from "../../../shared/error/certificate.ts";
+import { describeCertificate } from "../../../shared/error/certification/certificate.ts";
 import type { Analysis, TableRow } from "../../../shared/voltage/analysis.ts";
 import { CURVE_COLUMNS } from "../../../shared/voltage/curve-csv.ts";
 import { type Environment, MODEL_NOTICE } from "../../../shared/voltage/operating-point.ts";

@@ -1,8 +1,8 @@
 import { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
+import { isUnderWay } from "../../../shared/study/records/state.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
-import { isUnderWay } from "../../../shared/study/state.ts";
 import { queryNumber, studyParams } from "../../adapters/api-schemas.ts";
 import type { Api } from "./api.ts";
 

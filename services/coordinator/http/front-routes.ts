@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Point } from "../../../shared/methods/method.ts";
-import { type FrontQuery, objectiveNames, queryFront } from "../../../shared/study/objectives.ts";
-import { pointSchema, specSchema } from "../../../shared/study/records.ts";
+import { type FrontQuery, objectiveNames, queryFront } from "../../../shared/study/front/objectives.ts";
+import { pointSchema, specSchema } from "../../../shared/study/records/records.ts";
 import type { StudyService, StudySummary } from "../../../shared/study/service.ts";
 import { frontParameters, pageOf, pageSchema, pointParams, studyParams } from "../../adapters/api-schemas.ts";
 import type { Api } from "./api.ts";

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { outsiderSchema } from "../../../shared/study/import-job.ts";
+import { outsiderSchema } from "../../../shared/study/jobs/import-job.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
 import { importAnswerSchema, problemSchema, studyParams } from "../../adapters/api-schemas.ts";
 import type { Api } from "./api.ts";

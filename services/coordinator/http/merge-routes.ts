@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { studyNameSchema } from "../../../shared/study/records.ts";
+import { studyNameSchema } from "../../../shared/study/records/records.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
 import { mergeSummarySchema, problemSchema } from "../../adapters/api-schemas.ts";
 import type { Api } from "./api.ts";

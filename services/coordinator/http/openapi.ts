@@ -3,7 +3,7 @@ import type { FastifyInstance } from "fastify";
 import { createJsonSchemaTransform, createJsonSchemaTransformObject } from "fastify-type-provider-zod";
 import { z } from "zod";
 import { VERSION } from "../../../shared/base/version.ts";
-import { jobSchema, pointSchema, specSchema } from "../../../shared/study/records.ts";
+import { jobSchema, pointSchema, specSchema } from "../../../shared/study/records/records.ts";
 import { resultSchema, statusSchema, summarySchema } from "../../adapters/api-schemas.ts";
 
 const NAMED_SCHEMAS = {

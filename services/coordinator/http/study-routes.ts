@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { sweepSchema } from "../../../shared/methods/voltage/settings.ts";
-import { budgetSchema } from "../../../shared/study/records.ts";
+import { budgetSchema } from "../../../shared/study/records/records.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
 import {
   limitParameter,

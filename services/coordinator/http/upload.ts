@@ -2,9 +2,9 @@
 
 import { z } from "zod";
 import { DEFAULT_CONFIDENCE } from "../../../shared/error/metrics.ts";
-import { DISTRIBUTIONS } from "../../../shared/simulation/shapes.ts";
-import { furtherLimitFields } from "../../../shared/study/further-limits.ts";
-import { budgetSchema, specSchema, studyNameSchema } from "../../../shared/study/records.ts";
+import { DISTRIBUTIONS } from "../../../shared/simulation/operand-distributions.ts";
+import { budgetSchema, specSchema, studyNameSchema } from "../../../shared/study/records/records.ts";
+import { furtherLimitFields } from "../../../shared/study/setup/further-limits.ts";
 
 const name = z.string().min(1).max(255).describe("Its extension gives the format.");
 export const fileSchema = z.union([

@@ -1,7 +1,7 @@
 import { barY, gridY, type PlotOptions, ruleY } from "@observablehq/plot";
 import type { HistogramBin } from "../../../shared/error/measure.ts";
-import type { Inspection } from "../../../shared/study/view/shapes.ts";
-import { figure } from "../../../shared/study/wording.ts";
+import { figure } from "../../../shared/study/view/labels.ts";
+import type { Inspection } from "../../../shared/study/view/view-data.ts";
 import { finePercent } from "../text.ts";
 import { Chart, GRID } from "./chart.tsx";
 

@@ -2,7 +2,7 @@
 
 import { dot, gridX, gridY, line, plot, ruleX, ruleY, text } from "@observablehq/plot";
 import { frontOf } from "../../../shared/pareto/front.ts";
-import { axisLabel, figure, scalesOf } from "../../../shared/study/wording.ts";
+import { axisLabel, figure, scalesOf } from "../../../shared/study/view/labels.ts";
 import { markColour, studyColour } from "../study/colours.ts";
 import type { Mark } from "../study/point-sets.ts";
 import { type Scene, valueIn } from "../study/scene.ts";

@@ -1,5 +1,5 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import { figure } from "../../../shared/study/wording.ts";
+import { figure } from "../../../shared/study/view/labels.ts";
 import type { Mark } from "../study/point-sets.ts";
 import { type Scene, valueIn } from "../study/scene.ts";
 import { objectiveLabel } from "../text.ts";

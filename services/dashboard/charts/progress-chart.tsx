@@ -1,5 +1,5 @@
 import { areaY, gridY, line, type PlotOptions } from "@observablehq/plot";
-import type { Overview, Progress } from "../../../shared/study/view/shapes.ts";
+import type { Overview, Progress } from "../../../shared/study/view/view-data.ts";
 import { studyColour } from "../study/colours.ts";
 import { finePercent } from "../text.ts";
 import { Chart, GRID } from "./chart.tsx";

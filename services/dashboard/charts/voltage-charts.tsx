@@ -1,6 +1,6 @@
 import { cell, dot, gridY, line, type PlotOptions, ruleX, ruleY, text } from "@observablehq/plot";
 import type { ErrorLimit } from "../../../shared/error/metrics.ts";
-import { figure } from "../../../shared/study/wording.ts";
+import { figure } from "../../../shared/study/view/labels.ts";
 import type { CurveStep, HeatMap } from "../../../shared/voltage/operating-point.ts";
 import { finePercent, withPrefix } from "../text.ts";
 import { Chart, GRID } from "./chart.tsx";

@@ -2,7 +2,7 @@ import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { limitIn } from "../../../shared/base/decimal.ts";
 import { METRICS } from "../../../shared/error/metrics.ts";
-import { DISTRIBUTIONS } from "../../../shared/simulation/shapes.ts";
+import { DISTRIBUTIONS } from "../../../shared/simulation/operand-distributions.ts";
 import type { StudySummary } from "../../../shared/study/service.ts";
 import { call, uploadOf } from "../api.ts";
 import { useAction, useTitle } from "../hooks.ts";

@@ -1,5 +1,5 @@
 import { useState } from "preact/hooks";
-import { savingOf } from "../../../shared/study/point-columns.ts";
+import { savingOf } from "../../../shared/study/export/point-columns.ts";
 import type { StudySummary } from "../../../shared/study/service.ts";
 import { useAction, usePolled, useTitle } from "../hooks.ts";
 import { ActionNotice, Empty, Notice, Spent, State, spentShare } from "../parts/basics.tsx";

@@ -1,5 +1,5 @@
 import { useCallback, useMemo } from "preact/hooks";
-import { isUnderWay } from "../../../shared/study/state.ts";
+import { isUnderWay } from "../../../shared/study/records/state.ts";
 import { usePolled, useTitle } from "../hooks.ts";
 import { Empty, Notice } from "../parts/basics.tsx";
 import { PointPanel } from "../point/point-panel.tsx";

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import type { StudySummary } from "../../../shared/study/service.ts";
-import { spentText } from "../../../shared/study/wording.ts";
+import { spentText } from "../../../shared/study/view/labels.ts";
 import type { Action } from "../hooks.ts";
 import { sentence } from "../text.ts";
 

@@ -1,4 +1,4 @@
-import type { Budget } from "../../../shared/study/records.ts";
+import type { Budget } from "../../../shared/study/records/records.ts";
 
 const SECONDS: Readonly<Record<string, number>> = { seconds: 1, minutes: 60, hours: 3600 };
 

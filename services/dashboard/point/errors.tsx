@@ -1,8 +1,8 @@
 import { useCallback, useMemo, useState } from "preact/hooks";
 import { MEANINGS, QUANTITIES, type Quantity } from "../../../shared/error/metrics.ts";
 import type { Point } from "../../../shared/methods/method.ts";
-import type { Inspection } from "../../../shared/study/view/shapes.ts";
-import { figure } from "../../../shared/study/wording.ts";
+import { figure } from "../../../shared/study/view/labels.ts";
+import type { Inspection } from "../../../shared/study/view/view-data.ts";
 import { Histogram, OutputErrors } from "../charts/error-charts.tsx";
 import { useLoaded } from "../hooks.ts";
 import { Notice } from "../parts/basics.tsx";

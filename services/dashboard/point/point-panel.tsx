@@ -1,7 +1,7 @@
 import { useCallback } from "preact/hooks";
 import { type FileKind, MODELS, objectionTo, SUFFIXES } from "../../../shared/models/kinds.ts";
-import type { PointView } from "../../../shared/study/view/shapes.ts";
-import { figure, scalesOf, unitOf } from "../../../shared/study/wording.ts";
+import { figure, scalesOf, unitOf } from "../../../shared/study/view/labels.ts";
+import type { PointView } from "../../../shared/study/view/view-data.ts";
 import { save } from "../api.ts";
 import { useAction, useLoaded } from "../hooks.ts";
 import { ActionNotice, Facts, Notice, Swatch } from "../parts/basics.tsx";

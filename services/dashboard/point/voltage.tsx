@@ -1,7 +1,7 @@
 import { useCallback, useMemo } from "preact/hooks";
 import type { ErrorLimit } from "../../../shared/error/metrics.ts";
-import type { PointView } from "../../../shared/study/view/shapes.ts";
-import { figure } from "../../../shared/study/wording.ts";
+import { figure } from "../../../shared/study/view/labels.ts";
+import type { PointView } from "../../../shared/study/view/view-data.ts";
 import { HeatMapChart, VoltageCurve } from "../charts/voltage-charts.tsx";
 import { useLoaded } from "../hooks.ts";
 import { Card, Facts } from "../parts/basics.tsx";

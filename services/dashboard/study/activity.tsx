@@ -1,7 +1,7 @@
 // How a study got its points: progress, methods, workers and failures.
 
-import type { Overview } from "../../../shared/study/view/shapes.ts";
-import { formatDuration } from "../../../shared/study/wording.ts";
+import { formatDuration } from "../../../shared/study/view/labels.ts";
+import type { Overview } from "../../../shared/study/view/view-data.ts";
 import { ProgressChart } from "../charts/progress-chart.tsx";
 import { Card, Empty, Meter, Swatch } from "../parts/basics.tsx";
 import { Table } from "../parts/table.tsx";

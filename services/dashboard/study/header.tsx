@@ -1,10 +1,10 @@
 import type { ComponentChildren } from "preact";
 import { useRef, useState } from "preact/hooks";
-import { savingOf } from "../../../shared/study/point-columns.ts";
-import type { StudySpec } from "../../../shared/study/records.ts";
-import { isUnderWay } from "../../../shared/study/state.ts";
-import type { Overview } from "../../../shared/study/view/shapes.ts";
-import { counted, figure } from "../../../shared/study/wording.ts";
+import { savingOf } from "../../../shared/study/export/point-columns.ts";
+import type { StudySpec } from "../../../shared/study/records/records.ts";
+import { isUnderWay } from "../../../shared/study/records/state.ts";
+import { counted, figure } from "../../../shared/study/view/labels.ts";
+import type { Overview } from "../../../shared/study/view/view-data.ts";
 import { call, studyPath } from "../api.ts";
 import { type Action, useAction } from "../hooks.ts";
 import { ActionNotice, Notice, Spent, State } from "../parts/basics.tsx";

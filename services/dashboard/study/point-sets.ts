@@ -1,6 +1,6 @@
-import type { StudySpec } from "../../../shared/study/records.ts";
-import { isUnderWay } from "../../../shared/study/state.ts";
-import type { Overview, Row, RowExtras } from "../../../shared/study/view/shapes.ts";
+import type { StudySpec } from "../../../shared/study/records/records.ts";
+import { isUnderWay } from "../../../shared/study/records/state.ts";
+import type { Overview, Row, RowExtras } from "../../../shared/study/view/view-data.ts";
 import type { Source } from "../source.ts";
 
 /** A point as it is drawn and listed. */

@@ -1,5 +1,5 @@
 import { useMemo } from "preact/hooks";
-import { figure } from "../../../shared/study/wording.ts";
+import { figure } from "../../../shared/study/view/labels.ts";
 import { Card, Empty, Swatch } from "../parts/basics.tsx";
 import { type Column, Table } from "../parts/table.tsx";
 import { adjust } from "../route.ts";

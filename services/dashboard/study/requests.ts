@@ -1,8 +1,8 @@
 // What the pages ask of the server's public routes.
-import type { Imported } from "../../../shared/study/import-job.ts";
-import type { MergeSummary } from "../../../shared/study/merge.ts";
+import type { Imported } from "../../../shared/study/jobs/import-job.ts";
+import type { MergeSummary } from "../../../shared/study/jobs/merge.ts";
 import type { StudySummary } from "../../../shared/study/service.ts";
-import { counted } from "../../../shared/study/wording.ts";
+import { counted } from "../../../shared/study/view/labels.ts";
 import { call, studyPath, uploadOf } from "../api.ts";
 
 /** How the server read the files of the studies that this tab started. */

@@ -2,7 +2,7 @@
 
 import { limitIn } from "../../../shared/base/decimal.ts";
 import { FrontIndex } from "../../../shared/pareto/front.ts";
-import { competes, jointFront } from "../../../shared/study/sweep-front.ts";
+import { competes, jointFront } from "../../../shared/study/front/sweep-front.ts";
 import type { ImportMark, Mark, PointSet } from "./point-sets.ts";
 
 /** The objectives that every point has, with the parameter that limits each. */

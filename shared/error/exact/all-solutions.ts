@@ -1,10 +1,10 @@
 import type { Network } from "../../circuit/network.ts";
 import { PAGE_VECTORS } from "../../simulation/simulator.ts";
 import { enumerate } from "../../simulation/vectors.ts";
+import { TestBench, type Wanted } from "../counting/tally.ts";
+import type { InputVector, Totals } from "../counting/totals.ts";
 import type { Reference } from "../metrics.ts";
-import { TestBench, type Wanted } from "../tally.ts";
-import type { InputVector, Totals } from "../totals.ts";
-import { attempt, type Budget } from "./budget.ts";
+import { attempt, type Budget } from "./prover-limit.ts";
 import { SatAnalysis } from "./sat-analysis.ts";
 
 /** Inputs that simulation runs through for each solution. At least a page of vectors comes for the price of one. */

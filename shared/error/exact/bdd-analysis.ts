@@ -1,6 +1,6 @@
 import type { Network } from "../../circuit/network.ts";
+import { type Extreme, emptyTotals, type Totals, type WordTotals } from "../counting/totals.ts";
 import type { Quantity, Reference } from "../metrics.ts";
-import { type Extreme, emptyTotals, type Totals, type WordTotals } from "../totals.ts";
 import type { Bdd } from "./bdd.ts";
 import { FALSE, type Literal, Miter, TRUE } from "./miter.ts";
 

@@ -1,8 +1,8 @@
 import { driverOf, type Network, type Signal, signalCount } from "../../circuit/network.ts";
 import type { Reference } from "../metrics.ts";
 import { Bdd, MAX_BDD_INPUTS } from "./bdd.ts";
-import { attempt, Budget } from "./budget.ts";
 import { Miter } from "./miter.ts";
+import { attempt, Budget } from "./prover-limit.ts";
 
 /** Orders of the inputs to try. The first interleaves an adder's operands, their top bits at the root. */
 export function variableOrders({ exact, words }: Reference): number[][] {

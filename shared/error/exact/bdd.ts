@@ -1,6 +1,6 @@
-import type { InputVector } from "../totals.ts";
-import { type Budget, OutOfBudget } from "./budget.ts";
+import type { InputVector } from "../counting/totals.ts";
 import { FALSE, type Literal, type Logic, TRUE } from "./miter.ts";
+import { type Budget, OutOfBudget } from "./prover-limit.ts";
 
 /** A node with its share of the hash table, the cache and the probabilities. */
 export const BYTES_PER_NODE = 48;

@@ -2,6 +2,9 @@ import { availableParallelism } from "node:os";
 import type { Network } from "../../circuit/network.ts";
 import { AbcFailure, runAbc } from "../../mapping/abc.ts";
 import { abcBlif, readAbcBlif } from "../../mapping/abc-files.ts";
+import { exhaustionWork } from "../certification/sampling-plan.ts";
+import type { Wanted } from "../counting/tally.ts";
+import { largerOf, roundUp, type Totals } from "../counting/totals.ts";
 import {
   detailsOf,
   type Finding,
@@ -11,17 +14,14 @@ import {
   quantityOf,
 } from "../measure.ts";
 import { METRICS, QUANTITIES, type Quantity, type Reference } from "../metrics.ts";
-import { exhaustionWork } from "../sampling-plan.ts";
-import type { Wanted } from "../tally.ts";
-import { largerOf, roundUp, type Totals } from "../totals.ts";
 import { type Enumeration, tallyAllFailing } from "./all-solutions.ts";
 import { Bdd, BYTES_PER_NODE } from "./bdd.ts";
 import { BDD_QUANTITIES, BddAnalysis, type BddQuantity, suitsBdd } from "./bdd-analysis.ts";
 import { variableOrders } from "./bdd-orders.ts";
-import { attempt, Budget } from "./budget.ts";
-import { exhaustOnThreads } from "./exhaustion.ts";
+import { exhaustOnThreads } from "./exhaustive.ts";
 import { pairOf } from "./miter.ts";
 import { withProvedBounds } from "./proved-bounds.ts";
+import { attempt, Budget } from "./prover-limit.ts";
 import { type Bracket, SatAnalysis } from "./sat-analysis.ts";
 
 type WantedQuantities = Omit<Wanted, "metrics"> & { readonly metrics: readonly (typeof METRICS)[number][] };

@@ -1,7 +1,7 @@
 import { simplify } from "../../circuit/builder.ts";
 import type { Word } from "../../circuit/circuit.ts";
 import { driverOf, type Network, type Signal, sideBySide, signalCount } from "../../circuit/network.ts";
-import { followRecipe, type LiteralLogic } from "../../simulation/recipe.ts";
+import { followRecipe, type LiteralLogic } from "../../simulation/gate-program.ts";
 
 /** A Boolean function in some prover. The lowest bit inverts it. */
 export type Literal = number;

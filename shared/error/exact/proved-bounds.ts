@@ -1,6 +1,6 @@
+import { errorOf, type Totals } from "../counting/totals.ts";
 import type { Finding } from "../measure.ts";
 import type { Quantity, Reference } from "../metrics.ts";
-import { errorOf, type Totals } from "../totals.ts";
 
 type Findings = Readonly<Record<Quantity, Finding>>;
 

@@ -1,8 +1,8 @@
 import type { Word } from "../../circuit/circuit.ts";
 import type { Network } from "../../circuit/network.ts";
-import { type Extreme, type InputVector, largerOf } from "../totals.ts";
-import { attempt, type Budget } from "./budget.ts";
+import { type Extreme, type InputVector, largerOf } from "../counting/totals.ts";
 import { FALSE, type Literal, type Logic, Miter, TRUE } from "./miter.ts";
+import { attempt, type Budget } from "./prover-limit.ts";
 import { SatSolver } from "./sat-solver.ts";
 
 /** Gates as clauses, in both directions, so that the inputs fix every other variable. */

@@ -1,6 +1,6 @@
 import { ActivityHeap } from "./activity-heap.ts";
-import type { Budget } from "./budget.ts";
 import { type Literal, TRUE } from "./miter.ts";
+import type { Budget } from "./prover-limit.ts";
 
 // A clause is its length, its glue (the levels in it when it was learnt; 0 if given), then its literals.
 const GLUE = 1;

@@ -1,15 +1,15 @@
 import type { Network } from "../../circuit/network.ts";
 import { PAGE_VECTORS } from "../../simulation/simulator.ts";
 import { draw, enumerate, type Page, vectorSource } from "../../simulation/vectors.ts";
+import { exhaustionWork, isExhaustible } from "../certification/sampling-plan.ts";
+import { TestBench } from "../counting/tally.ts";
+import { type InputVector, worstCaseOf } from "../counting/totals.ts";
 import type { ErrorLimit, Reference } from "../metrics.ts";
-import { exhaustionWork, isExhaustible } from "../sampling-plan.ts";
-import { TestBench } from "../tally.ts";
-import { type InputVector, worstCaseOf } from "../totals.ts";
 import { Bdd } from "./bdd.ts";
 import { BddAnalysis } from "./bdd-analysis.ts";
 import { smallOrder } from "./bdd-orders.ts";
-import { attempt, Budget } from "./budget.ts";
 import { pairOf } from "./miter.ts";
+import { attempt, Budget } from "./prover-limit.ts";
 import { SatAnalysis } from "./sat-analysis.ts";
 
 export interface WorstCaseProof {

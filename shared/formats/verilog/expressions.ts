@@ -1,7 +1,7 @@
 // Bitwise Verilog expressions. Operands must have equal widths, so none of the rules on extension and sign applies.
 import { bitNamesOf, type Port } from "../../circuit/circuit.ts";
 import { compose, TABLES, type TruthTable, variableTable } from "../../circuit/truth-table.ts";
-import { LIMITS } from "../limits.ts";
+import { LIMITS } from "../netlist/limits.ts";
 import { NotGateLevel, type Tokens } from "./tokens.ts";
 
 /** One bit: a net's name, or a function of other bits. */

@@ -2,10 +2,10 @@
 // and this takes seconds where Yosys takes minutes and gigabytes. It also keeps each assignment as one gate or LUT.
 import { bitNamesOf, type Circuit, type Port, portBitNames } from "../../circuit/circuit.ts";
 import { MAX_FANINS, TABLES, type TruthTable } from "../../circuit/truth-table.ts";
-import { circuitOfBlif } from "../blif.ts";
-import { type BlifModel, emptyModel } from "../blif-models.ts";
-import { cubesOfTable } from "../cover.ts";
-import { checkLimit, LIMITS } from "../limits.ts";
+import { type BlifModel, emptyModel } from "../blif/models.ts";
+import { circuitOfBlif } from "../blif/reader.ts";
+import { cubesOfTable } from "../netlist/cover.ts";
+import { checkLimit, LIMITS } from "../netlist/limits.ts";
 import type { ReadOptions } from "../reader.ts";
 import { type Bit, ExpressionParser, netsIn, ofWidth, operation, type Ranges, tableOver } from "./expressions.ts";
 import { chooseTop, type VerilogSource } from "./sources.ts";

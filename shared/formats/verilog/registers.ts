@@ -2,7 +2,7 @@
 import type { Cell, OtherCell } from "../../circuit/cell-library.ts";
 import type { Register } from "../../circuit/circuit.ts";
 import { TABLES } from "../../circuit/truth-table.ts";
-import type { MappedCells } from "../mapped.ts";
+import type { MappedCells } from "../netlist/mapped.ts";
 
 export interface RegisterNets {
   readonly clock: string;

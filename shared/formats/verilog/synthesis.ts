@@ -4,7 +4,7 @@ import { InputError, type SourcePosition } from "../../base/input-error.ts";
 import { simplify } from "../../circuit/builder.ts";
 import type { Circuit } from "../../circuit/circuit.ts";
 import { extensionOf, quote, type ReadOptions } from "../reader.ts";
-import { lineAt } from "../text.ts";
+import { lineAt } from "../text/text.ts";
 import { identifier, legalName } from "./names.ts";
 import { chooseTop, findReferenced, renameReferences, scanModules, type VerilogSource } from "./sources.ts";
 import { YosysDesign } from "./yosys-design.ts";

@@ -1,10 +1,10 @@
 import type { Cell, CellLibrary } from "../../circuit/cell-library.ts";
 import { bitNamesOf, type Circuit, type Port, portBitNames } from "../../circuit/circuit.ts";
 import { complement, type TruthTable } from "../../circuit/truth-table.ts";
-import { ABC_CONSTANTS } from "../cell-instances.ts";
-import { cubesOfTable } from "../cover.ts";
-import { MappedCells } from "../mapped.ts";
-import { nameSignals, UniqueNames } from "../net-names.ts";
+import { ABC_CONSTANTS } from "../netlist/cell-instances.ts";
+import { cubesOfTable } from "../netlist/cover.ts";
+import { MappedCells } from "../netlist/mapped.ts";
+import { nameSignals, UniqueNames } from "../netlist/net-names.ts";
 import { identifier, legalName } from "./names.ts";
 import { alwaysBlock, constant, FlipFlopCells, type ModuleBody } from "./registers.ts";
 

@@ -2,9 +2,9 @@
 import { z } from "zod";
 import { InputError, type SourcePosition } from "../../base/input-error.ts";
 import { bitNamesOf, type Circuit, type Port } from "../../circuit/circuit.ts";
-import { CellInstances } from "../cell-instances.ts";
-import { checkLimit } from "../limits.ts";
-import { type Net, Netlist } from "../netlist.ts";
+import { CellInstances } from "../netlist/cell-instances.ts";
+import { checkLimit } from "../netlist/limits.ts";
+import { type Net, Netlist } from "../netlist/netlist.ts";
 import { quote, type ReadOptions } from "../reader.ts";
 
 /** A net's number, or one of "0", "1", "x" and "z". */

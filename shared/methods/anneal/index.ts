@@ -1,9 +1,9 @@
 import { merge } from "../merge/index.ts";
 import type { Method } from "../method.ts";
-import { runParts, runSplit } from "./part-jobs.ts";
-import { AnnealPlanner } from "./planner.ts";
+import { runParts, runSplit } from "./jobs/part-jobs.ts";
+import { runWhole } from "./jobs/whole-job.ts";
+import { AnnealPlanner } from "./planner/planner.ts";
 import { type Options, optionsSchema, type Params, paramsSchema, type Report, reportSchema } from "./schemas.ts";
-import { runWhole } from "./whole-job.ts";
 
 export const anneal: Method<Options, Params, Report> = {
   name: "anneal",

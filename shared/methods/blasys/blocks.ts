@@ -8,7 +8,7 @@ import { keepJson, readJson } from "../json-artifacts.ts";
 import type { JobContext, Problem } from "../method.ts";
 import { networkText } from "../variants.ts";
 import type { Space } from "./design.ts";
-import { type Block, laddersOf } from "./ladder.ts";
+import { type Block, laddersOf } from "./factorisations.ts";
 import { laddersSchema, type Options, type ParamsOf, type Report, splitSchema } from "./records.ts";
 
 /** Keeps sums of weights exact in doubles. */

@@ -1,6 +1,6 @@
 import type { Network } from "../../circuit/network.ts";
 import { type Part, stitch } from "../../partition/part.ts";
-import type { Rung } from "./ladder.ts";
+import type { Rung } from "./factorisations.ts";
 
 /** All the circuits that a search can reach. Each ladder starts with the part as it is. */
 export interface Space {

@@ -1,12 +1,12 @@
 import { type Gate, type Network, signalCount } from "../../circuit/network.ts";
 import { TABLES } from "../../circuit/truth-table.ts";
-import { Comparison } from "../../error/comparison.ts";
-import { type HeldPage, holdSample, type Sampling } from "../../error/estimate.ts";
+import { Comparison } from "../../error/counting/comparison.ts";
+import { Tally } from "../../error/counting/tally.ts";
+import { errorOf } from "../../error/counting/totals.ts";
 import type { Metric, Reference } from "../../error/metrics.ts";
-import { Tally } from "../../error/tally.ts";
-import { errorOf } from "../../error/totals.ts";
+import { type HeldPage, holdSample, type Sampling } from "../../error/sampling/estimate.ts";
 import { Arena } from "../../simulation/arena.ts";
-import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "../../simulation/recipe.ts";
+import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "../../simulation/gate-program.ts";
 import { PAGE_VECTORS, simulationSteps } from "../../simulation/simulator.ts";
 import { type Design, readersOf, type Space, type Wiring, wiringOf } from "./design.ts";
 

@@ -7,7 +7,7 @@ import type { Datapath, Node } from "../../datapath/graph.ts";
 import { EXACT, type Units, unitKey } from "../../datapath/operators.ts";
 import { Front } from "../../pareto/front.ts";
 import type { Problem } from "../method.ts";
-import { namesFor } from "./menus.ts";
+import { namesFor } from "./operator-choices.ts";
 import { fitPower, type Measurement } from "./power-model.ts";
 
 /** The operator at each node that has no exact one, by the node's id. */

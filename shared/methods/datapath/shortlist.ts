@@ -2,7 +2,7 @@
 import { contentHash } from "../../base/hash.ts";
 import { wireUnits } from "../../datapath/elaborate.ts";
 import type { Datapath } from "../../datapath/graph.ts";
-import { ErrorEvaluator } from "../../error/estimate.ts";
+import { ErrorEvaluator } from "../../error/sampling/estimate.ts";
 import { frontOf } from "../../pareto/front.ts";
 import { thinned } from "../../pareto/select.ts";
 import { aimsOf, errorsOf, loadOf } from "../finish.ts";

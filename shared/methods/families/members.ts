@@ -2,11 +2,11 @@
 import type { Random } from "../../base/random.ts";
 import type { Network } from "../../circuit/network.ts";
 import { complement, TABLES } from "../../circuit/truth-table.ts";
-import { coversAllInputs, ErrorEvaluator } from "../../error/estimate.ts";
 import type { ErrorLimit, Metric } from "../../error/metrics.ts";
+import { coversAllInputs, ErrorEvaluator } from "../../error/sampling/estimate.ts";
 import { metricsOf, type Problem } from "../method.ts";
-import { type Ladder, laddersOf, type Member, mustKeepZero, sumMember } from "./ladders.ts";
 import type { Arithmetic } from "./recognise.ts";
+import { type Ladder, laddersOf, type Member, mustKeepZero, sumMember } from "./series.ts";
 import { MeanErrors, type MeanMetric, WorstErrors } from "./sum-sample.ts";
 import { tune } from "./tune.ts";
 

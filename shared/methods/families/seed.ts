@@ -3,8 +3,8 @@ import { areaOf } from "../../mapping/costs.ts";
 import { mapAll } from "../../mapping/map.ts";
 import { simulationSteps } from "../../simulation/simulator.ts";
 import type { JobContext } from "../method.ts";
-import type { Member } from "./ladders.ts";
 import type { MemberSearch } from "./members.ts";
+import type { Member } from "./series.ts";
 
 /** Tries at the limit itself, where a member may fail its certificate. */
 const ATTEMPTS = 3;

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { contentHash } from "../../base/hash.ts";
-import { ErrorEvaluator } from "../../error/estimate.ts";
+import { ErrorEvaluator } from "../../error/sampling/estimate.ts";
 import { stitch } from "../../partition/part.ts";
 import { PAGE_VECTORS, simulationSteps } from "../../simulation/simulator.ts";
 import { aimsOf, errorsOf, loadOf, offerTrail } from "../finish.ts";

@@ -1,14 +1,14 @@
 import { z } from "zod";
 import { simplify } from "../../circuit/builder.ts";
 import type { Network } from "../../circuit/network.ts";
-import { certificationWork, searchLimit } from "../../error/certify.ts";
-import { ErrorEvaluator } from "../../error/estimate.ts";
+import { certificationWork, searchLimit } from "../../error/certification/certify.ts";
+import { ErrorEvaluator } from "../../error/sampling/estimate.ts";
 import { isMappedTo } from "../../mapping/costs.ts";
 import { expectedRecipeWork, PLAIN, remap, strongestRecipe } from "../../mapping/map.ts";
 import { signalProbabilities } from "../../mapping/power.ts";
 import { simulationSteps } from "../../simulation/simulator.ts";
 import type { JobContext, Method, Proposal, StudyFacts } from "../method.ts";
-import { openings } from "./opener.ts";
+import { openings } from "./greedy-pruning.ts";
 import { removalsBySignificance } from "./significance.ts";
 
 const optionsSchema = z.strictObject({

@@ -1,8 +1,8 @@
 import { fanoutsOf, type Network, type Signal } from "../../circuit/network.ts";
 import { valueAt } from "../../circuit/truth-table.ts";
 import type { Reference } from "../../error/metrics.ts";
-import { sensitivities } from "../../error/sensitivity.ts";
-import { watchedOperands } from "../../error/sources.ts";
+import { sensitivities } from "../../error/sampling/sensitivity.ts";
+import { watchedOperands } from "../../error/sampling/sources.ts";
 import { signalProbabilities } from "../../mapping/power.ts";
 import type { Cut } from "./cuts.ts";
 

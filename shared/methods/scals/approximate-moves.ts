@@ -1,7 +1,7 @@
 import type { Random } from "../../base/random.ts";
 import { type Gate, type Network, type Signal, sideBySide, sweep } from "../../circuit/network.ts";
 import { cofactor, TABLES } from "../../circuit/truth-table.ts";
-import type { HeldPage } from "../../error/estimate.ts";
+import type { HeldPage } from "../../error/sampling/estimate.ts";
 import { delayOf } from "../../mapping/costs.ts";
 import { extractPart, type Part } from "../../partition/part.ts";
 import { type AimedLimit, loadOf } from "../finish.ts";

@@ -1,12 +1,12 @@
 // The test after a trial. It only steers the search: a point's certificate is drawn later, on other vectors.
 import type { Random } from "../../base/random.ts";
 import type { Network } from "../../circuit/network.ts";
-import { rangeOf } from "../../error/bounds.ts";
-import { certifyBySampling, proveWorstCase } from "../../error/certify.ts";
-import { coversAllInputs, estimateError } from "../../error/estimate.ts";
-import { Budget } from "../../error/exact/budget.ts";
+import { rangeOf } from "../../error/certification/bounds.ts";
+import { certifyBySampling, proveWorstCase } from "../../error/certification/certify.ts";
+import { workPerVector } from "../../error/certification/sampling-plan.ts";
+import { Budget } from "../../error/exact/prover-limit.ts";
 import type { ErrorLimit, Reference } from "../../error/metrics.ts";
-import { workPerVector } from "../../error/sampling-plan.ts";
+import { coversAllInputs, estimateError } from "../../error/sampling/estimate.ts";
 import { populationOf } from "../../simulation/vectors.ts";
 
 export interface TestResult {

@@ -1,5 +1,5 @@
 import type { Network } from "../../circuit/network.ts";
-import { ErrorEvaluator } from "../../error/estimate.ts";
+import { ErrorEvaluator } from "../../error/sampling/estimate.ts";
 import { areaOf, costsOf } from "../../mapping/costs.ts";
 import { type Replacement, stitch } from "../../partition/part.ts";
 import { aimsOf } from "../finish.ts";

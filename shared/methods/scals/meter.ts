@@ -1,11 +1,11 @@
 import type { Gate, Signal } from "../../circuit/network.ts";
-import { Comparison } from "../../error/comparison.ts";
-import type { HeldPage } from "../../error/estimate.ts";
+import { Comparison } from "../../error/counting/comparison.ts";
+import { Tally } from "../../error/counting/tally.ts";
+import { errorOf } from "../../error/counting/totals.ts";
 import type { Metric, Reference } from "../../error/metrics.ts";
-import { Tally } from "../../error/tally.ts";
-import { errorOf } from "../../error/totals.ts";
+import type { HeldPage } from "../../error/sampling/estimate.ts";
 import { Arena } from "../../simulation/arena.ts";
-import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "../../simulation/recipe.ts";
+import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "../../simulation/gate-program.ts";
 import type { SimulationKernels } from "../../simulation/simulator.ts";
 import { PAGE_VECTORS } from "../../simulation/simulator.ts";
 import type { MappedGraph } from "./graph.ts";

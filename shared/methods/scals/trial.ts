@@ -1,7 +1,7 @@
 import type { Random } from "../../base/random.ts";
 import { type Network, signalCount } from "../../circuit/network.ts";
-import { coversAllInputs, holdSample } from "../../error/estimate.ts";
-import { workPerVector } from "../../error/sampling-plan.ts";
+import { workPerVector } from "../../error/certification/sampling-plan.ts";
+import { coversAllInputs, holdSample } from "../../error/sampling/estimate.ts";
 import type { Replacement } from "../../partition/part.ts";
 import { type AimedLimit, loadOf } from "../finish.ts";
 import type { Aim, Problem } from "../method.ts";

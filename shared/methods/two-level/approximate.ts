@@ -2,7 +2,7 @@
 import { InputError } from "../../base/input-error.ts";
 import { Random } from "../../base/random.ts";
 import { type Circuit, portBitNames } from "../../circuit/circuit.ts";
-import type { Pla } from "../../formats/pla.ts";
+import type { Pla } from "../../formats/pla/reader.ts";
 import { coverCost, cubesOfPla, plaCubes } from "./cubes.ts";
 import { minimise } from "./minimise.ts";
 import { errorOfCover, sizeObjection, specifyNetwork, specifyPla } from "./specification.ts";

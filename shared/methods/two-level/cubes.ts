@@ -1,6 +1,6 @@
 // Sums of products over at most 20 inputs and 32 outputs. A vector is a number: bit i is input i.
 
-import type { Pla, PlaCube } from "../../formats/pla.ts";
+import type { Pla, PlaCube } from "../../formats/pla/reader.ts";
 import { bitCount } from "../../simulation/vectors.ts";
 
 export interface Cube {

@@ -1,7 +1,7 @@
 // Two-level minimisation as a method of a study. Its points carry their literals, their yield and their cubes.
 
 import { z } from "zod";
-import { circuitOfPla } from "../../formats/pla.ts";
+import { circuitOfPla } from "../../formats/pla/reader.ts";
 import { remap, strongestRecipe } from "../../mapping/map.ts";
 import { keepJson, readJson } from "../json-artifacts.ts";
 import type { JobContext, Method, Planner, StudyFacts } from "../method.ts";

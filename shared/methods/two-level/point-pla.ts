@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { portBitNames, type Shell } from "../../circuit/circuit.ts";
-import { writePla } from "../../formats/pla-writer.ts";
+import { writePla } from "../../formats/pla/writer.ts";
 import type { Point } from "../method.ts";
 
 const noteWithCubes = z.object({ cubes: z.array(z.object({ inputs: z.string(), outputs: z.string() })) });

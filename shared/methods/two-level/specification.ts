@@ -1,7 +1,7 @@
 // The function that a cover must match, as a table with a row for each input vector.
 
 import type { Network } from "../../circuit/network.ts";
-import type { Pla } from "../../formats/pla.ts";
+import type { Pla } from "../../formats/pla/reader.ts";
 import type { InputDistribution } from "../../simulation/distribution.ts";
 import { PAGE_VECTORS, Simulator } from "../../simulation/simulator.ts";
 import { bitAt, enumerate } from "../../simulation/vectors.ts";

@@ -3,9 +3,9 @@ import { InputError } from "../../base/input-error.ts";
 import { escapeMarkup } from "../../base/markup.ts";
 import type { Point } from "../../methods/method.ts";
 import { frontOf } from "../../pareto/front.ts";
-import type { FrontDocument } from "../front-document.ts";
-import { objectivesNamed } from "../objectives.ts";
-import { axisLabel, figure } from "../wording.ts";
+import type { FrontDocument } from "../front/front-document.ts";
+import { objectivesNamed } from "../front/objectives.ts";
+import { axisLabel, figure } from "./labels.ts";
 
 interface Axis {
   readonly label: string;

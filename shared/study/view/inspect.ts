@@ -1,13 +1,13 @@
 import { z } from "zod";
 import type { Network } from "../../circuit/network.ts";
 import { signalNames } from "../../circuit/words.ts";
+import { workPerVector } from "../../error/certification/sampling-plan.ts";
 import { measureErrors } from "../../error/measure.ts";
-import { workPerVector } from "../../error/sampling-plan.ts";
 import type { Point } from "../../methods/method.ts";
 import { populationOf } from "../../simulation/vectors.ts";
 import { describeOperatingPoint } from "../../voltage/operating-point.ts";
-import type { Parts } from "../parts.ts";
-import type { Inspection, PointView } from "./shapes.ts";
+import type { Parts } from "../records/study-inputs.ts";
+import type { Inspection, PointView } from "./view-data.ts";
 
 const WORDS_SHOWN = 16;
 const VECTORS = { least: 2 ** 12, most: 2 ** 22 };

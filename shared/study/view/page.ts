@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { builtFile } from "../../base/built-file.ts";
 import { escapeMarkup } from "../../base/markup.ts";
-import type { Report } from "./shapes.ts";
+import type { Report } from "./view-data.ts";
 
 const ICON =
   "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 16 16'><path d='M2 1v6h5v4h4v3h4' fill='none' stroke='#4269d0' stroke-width='2.5'/></svg>";

@@ -1,4 +1,4 @@
-export { channelChange, placeChannels, squaredChange } from "./channels";
+export { channelChange, placeChannels, squaredChange } from "./error-terms";
 export { commit, countOnes, discard, placeJournal, placeRows, placeScratch, propagate, simulateGate } from "./rows";
 export { drawSample, gatherSignatures, placeSample } from "./sample";
 export { bestAddition, mismatchOf, placePalette, placeSearch, searchBase } from "./search";

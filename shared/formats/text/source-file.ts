@@ -1,0 +1,42 @@
+import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
+import { InputError } from "../../base/input-error.ts";
+
+/** A file of the user's, from the disk or an upload. Its name gives its format and stands in messages. */
+export interface SourceFile {
+  readonly name: string;
+  readonly bytes: Uint8Array;
+}
+
+const MAX_FILE_MIB = 256;
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: "there is no such file",
+  ENOTDIR: "there is no such file",
+  EISDIR: "this is a folder; name a file in it",
+  EACCES: "permission to read it is denied",
+};
+
+export async function readSourceFile(path: string): Promise<SourceFile> {
+  try {
+    checkFileSize((await stat(path)).size, path);
+    // A pipe or a device does not tell its size, so the limit holds while reading too.
+    const chunks: Buffer[] = [];
+    let size = 0;
+    for await (const chunk of createReadStream(path, { highWaterMark: 2 ** 20 })) {
+      size += chunk.length;
+      checkFileSize(size, path);
+      chunks.push(chunk);
+    }
+    return { name: path, bytes: Buffer.concat(chunks) };
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === undefined) throw error;
+    throw new InputError(CAUSES[code] ?? `it cannot be read (${code})`, { file: path });
+  }
+}
+
+function checkFileSize(size: number, file: string): void {
+  if (size > MAX_FILE_MIB * 2 ** 20)
+    throw new InputError(`the file is over the limit of ${MAX_FILE_MIB} MiB`, { file });
+}

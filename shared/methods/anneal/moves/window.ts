@@ -1,0 +1,48 @@
+import type { Signal } from "../../../circuit/network.ts";
+import type { Netlist } from "../state/netlist.ts";
+
+/** Signals that are taken as free variables, and the gates that follow from them, each after its fanins. */
+export interface Window {
+  readonly variables: readonly Signal[];
+  readonly gates: readonly Signal[];
+}
+
+export const MAX_VARIABLES = 12;
+const MAX_GATES = 48;
+
+/** Grows backwards from a gate and some other signals, by whatever adds the fewest variables. */
+export function windowAround({ fanins, shapes }: Netlist, root: Signal, others: readonly Signal[]): Window {
+  const variables = [...new Set([...fanins[root], ...others])];
+  const inside = new Set([root]);
+  const isNew = (signal: Signal) => !inside.has(signal) && !variables.includes(signal);
+  while (inside.size < MAX_GATES) {
+    let best = -1;
+    let fewest = MAX_VARIABLES - variables.length + 2;
+    variables.forEach((signal, at) => {
+      const added = shapes[signal] ? fanins[signal].filter(isNew).length : fewest;
+      if (added < fewest) [best, fewest] = [at, added];
+    });
+    if (best < 0) break;
+    const [gate] = variables.splice(best, 1);
+    inside.add(gate);
+    for (const fanin of fanins[gate]) if (isNew(fanin)) variables.push(fanin);
+  }
+
+  const gates: Signal[] = [];
+  const place = (gate: Signal) => {
+    if (!inside.delete(gate)) return;
+    fanins[gate].forEach(place);
+    gates.push(gate);
+  };
+  [...others, root].forEach(place);
+  return { variables, gates };
+}
+
+/** For each variable, its values over all minterms. */
+export const VARIABLE_ROWS = Array.from({ length: MAX_VARIABLES }, (_, variable) =>
+  Uint32Array.from({ length: 2 ** MAX_VARIABLES / 32 }, (_, at) =>
+    variable < 5
+      ? [0xaaaaaaaa, 0xcccccccc, 0xf0f0f0f0, 0xff00ff00, 0xffff0000][variable]
+      : -((at >> (variable - 5)) & 1),
+  ),
+);

@@ -1,0 +1,111 @@
+import type { Signal } from "../../../circuit/network.ts";
+import type { Structure } from "../moves/match-library.ts";
+import type { Neighbourhood } from "../moves/neighbourhood.ts";
+import { type Netlist, topologicalOrder } from "./netlist.ts";
+
+export interface DelayLimit {
+  /** By the cells' pin delays. */
+  readonly maxDelay: number;
+  /** What the buffer takes that an output needs when it is an input, or when another output has its signal. */
+  readonly aliasDelay: number;
+  /** For a part of a netlist: when its inputs arrive, and what lies beyond each of its outputs. */
+  readonly surroundings?: { readonly arrivals: readonly number[]; readonly tails: readonly number[] };
+}
+
+const ROUNDING = 1e-6;
+
+/** Arrival times, kept up to date, and the time by which the visited gate must settle. */
+export class Timing {
+  /** Paths that end later are late. It starts at the limit, and is lowered to minimise delay. */
+  goal: number;
+  private readonly netlist: Netlist;
+  private readonly limit: DelayLimit;
+  private readonly arrivals: Float64Array;
+  /** For the visited gate and its cone, the longest time from there to an output. */
+  private readonly tails: Float64Array;
+
+  constructor(netlist: Netlist, limit: DelayLimit) {
+    this.netlist = netlist;
+    this.limit = limit;
+    this.arrivals = new Float64Array(netlist.capacity);
+    this.arrivals.set(limit.surroundings?.arrivals ?? []);
+    this.goal = limit.maxDelay;
+    this.tails = new Float64Array(netlist.capacity);
+    for (const gate of topologicalOrder(netlist)) this.update(gate);
+  }
+
+  get delay(): number {
+    const { inputCount, outputCount } = this.netlist;
+    let delay = 0;
+    for (let output = inputCount; output < inputCount + outputCount; output++) {
+      delay = Math.max(delay, this.arrivals[output] + this.outputTail(output));
+    }
+    return delay;
+  }
+
+  get isMet(): boolean {
+    return this.delay <= this.limit.maxDelay + ROUNDING;
+  }
+
+  update(gate: Signal): void {
+    const fanins = this.netlist.fanins[gate];
+    const delays = this.netlist.shapes[gate]?.delays ?? [];
+    let arrival = 0;
+    for (let pin = 0; pin < fanins.length; pin++) arrival = Math.max(arrival, this.arrivals[fanins[pin]] + delays[pin]);
+    this.arrivals[gate] = arrival;
+  }
+
+  updateCone({ cone, coneStart }: Neighbourhood): void {
+    for (let at = coneStart; at < cone.length; at++) this.update(cone[at]);
+  }
+
+  centreOn({ root, cone, coneStart }: Neighbourhood): void {
+    const { tails } = this;
+    const { fanins, shapes } = this.netlist;
+    tails[root] = 0;
+    for (let at = coneStart; at < cone.length; at++) tails[cone[at]] = this.outputTail(cone[at]);
+    for (let at = cone.length - 1; at >= coneStart; at--) {
+      const gate = cone[at];
+      const pins = fanins[gate];
+      const delays = shapes[gate]?.delays ?? [];
+      for (let pin = 0; pin < pins.length; pin++)
+        tails[pins[pin]] = Math.max(tails[pins[pin]], tails[gate] + delays[pin]);
+    }
+  }
+
+  /** How far past the limit the paths through the visited gate end, or 0. */
+  lateness(root: Signal, arrival = this.arrivals[root] + this.outputTail(root)): number {
+    const late = arrival + this.tails[root] - this.goal;
+    return late > ROUNDING ? late : 0;
+  }
+
+  arrivalOf({ shape, pins }: Structure, leaves: readonly Signal[]): number {
+    let arrival = 0;
+    for (let at = 0; at < pins.length; at++) {
+      const pin = pins[at];
+      const ready = typeof pin === "number" ? this.arrivals[leaves[pin]] : this.arrivalOf(pin, leaves);
+      arrival = Math.max(arrival, ready + shape.delays[at]);
+    }
+    return arrival;
+  }
+
+  /** When the root's readers and outputs get their value if `source` takes its place. */
+  arrivalByWire(root: Signal, source: Signal): number {
+    const { outputUses, inputCount } = this.netlist;
+    const reachesOutput = outputUses[root] > 0 || this.netlist.isOutput(root);
+    const needsBuffer = reachesOutput && (source < inputCount || outputUses[source] > 0);
+    return this.arrivals[source] + (needsBuffer ? this.limit.aliasDelay : 0);
+  }
+
+  /** Whether a replacement that reads this signal could still be no later than the root is now. */
+  isEarlyEnough(signal: Signal, root: Signal): boolean {
+    return this.lateness(root, this.arrivals[signal]) <= this.lateness(root);
+  }
+
+  private outputTail(signal: Signal): number {
+    if (!this.netlist.isOutput(signal)) return 0;
+    if (this.limit.surroundings) return this.limit.surroundings.tails[signal - this.netlist.inputCount];
+    const [source] = this.netlist.fanins[signal];
+    return source < this.netlist.inputCount || this.netlist.outputUses[source] > 1 ? this.limit.aliasDelay : 0;
+  }
+}

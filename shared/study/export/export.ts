@@ -1,0 +1,152 @@
+import { copyFile, readdir, rm, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { makeFolder } from "../../base/folder.ts";
+import { InputError } from "../../base/input-error.ts";
+import { type Columns, formatCsv } from "../../base/table.ts";
+import { decodeNetwork } from "../../formats/network-codec.ts";
+import type { Point } from "../../methods/method.ts";
+import { plaOfPoint } from "../../methods/two-level/point-pla.ts";
+import { type FileKind, MODELS, type Model, objectionTo, SUFFIXES } from "../../models/kinds.ts";
+import { CURVE_COLUMNS } from "../../voltage/curve-csv.ts";
+import { type FrontDocument, frontDocument, spreadPoints } from "../front/front-document.ts";
+import type { FrontQuery } from "../front/objectives.ts";
+import { loadParts } from "../records/study-inputs.ts";
+import type { StudyService } from "../service.ts";
+import { NETLISTS, prepareFolder } from "./export-folder.ts";
+import { csvColumns } from "./point-columns.ts";
+import { writePointFile } from "./point-files.ts";
+import { reportHtml } from "./report.ts";
+
+const NETLIST_FILE = /^p\d+-\d+\.(blif|v|pla)$/;
+/** A longer front is thinned, so that the netlists of a large circuit do not take minutes and gigabytes. */
+const MOST = { points: 500, gates: 2_000_000, pointsAtLeast: 8 };
+
+/** File names are relative to the folder, and never come from a user's text. */
+export interface ExportedPoint extends Point {
+  readonly blif: string;
+  readonly verilog: string;
+  /** Only a point of the two-level method has one. */
+  readonly pla?: string;
+}
+
+/** Refuses, before anything is written, a model that the circuit cannot have. */
+async function pointWriter(service: StudyService, name: string, folder: string, models: readonly Model[]) {
+  const { spec } = await service.summary(name);
+  for (const model of models) {
+    const objection = objectionTo(model, spec.circuit);
+    if (objection) throw new InputError(objection);
+  }
+  await prepareFolder(folder);
+  const parts = await loadParts(spec.parts, (hash) => service.blob(hash));
+  const writeFiles = async (point: Point, stem: string, kinds: readonly FileKind[]) => {
+    const network = decodeNetwork(await service.blob(point.netlist));
+    for (const kind of kinds)
+      await writeFile(join(folder, stem + SUFFIXES[kind]), writePointFile(kind, parts, network, point));
+  };
+  const writeNetlists = async (point: Point, stem: string): Promise<ExportedPoint> => {
+    await writeFiles(point, stem, ["blif", "v"]);
+    const exported = { ...point, blif: stem + SUFFIXES.blif, verilog: stem + SUFFIXES.v };
+    const pla = plaOfPoint(point, parts.shell);
+    if (pla === undefined) return exported;
+    await writeFile(join(folder, `${stem}.pla`), pla);
+    return { ...exported, note: undefined, pla: `${stem}.pla` };
+  };
+  return { parts, writeFiles, writeNetlists };
+}
+
+const writeJson = (path: string, value: unknown) => writeFile(path, `${JSON.stringify(value, undefined, 2)}\n`);
+
+/** Writes a front with its netlists, in place of any earlier export in the folder. `models` are of its best point. */
+export async function exportFront(
+  service: StudyService,
+  name: string,
+  folder: string,
+  query: FrontQuery = {},
+  models: readonly Model[] = [],
+): Promise<FrontDocument<ExportedPoint>> {
+  const whole = await frontDocument(service, name, query);
+  if (!whole.baseline)
+    throw new InputError(`the study "${name}" has nothing to export yet; "axfront resume" goes on with it`);
+  const { parts, writeFiles, writeNetlists } = await pointWriter(service, name, folder, models);
+  makeFolder(join(folder, NETLISTS));
+  const write = (point: Point) => writeNetlists(point, `${NETLISTS}/${point.id}`);
+
+  const affordable = Math.floor(MOST.gates / (whole.baseline.gateCount + 1));
+  const baseline = await write(whole.baseline);
+  const points: ExportedPoint[] = [];
+  const most = Math.min(MOST.points, Math.max(affordable, MOST.pointsAtLeast));
+  for (const point of spreadPoints(whole, most)) {
+    points.push(point.id === baseline.id ? baseline : await write(point));
+  }
+  const swept: ExportedPoint[] = [];
+  for (const point of spreadPoints({ ...whole, points: whole.voltage ?? [], objectives: ["error", "power"] }, most)) {
+    swept.push(await write(point));
+  }
+  const front = { ...whole, baseline, points, voltage: whole.voltage && swept };
+  const best = points.find((point) => point.id === front.best);
+  for (const [file, source] of Object.entries({ "best.blif": best?.blif, "best.v": best?.verilog })) {
+    if (source) await copyFile(join(folder, source), join(folder, file));
+    else await rm(join(folder, file), { force: true });
+  }
+  await removeModels(folder);
+  if (best) await writeFiles(best, "best", models);
+  const files = { blif: (point: ExportedPoint) => point.blif, verilog: (point: ExportedPoint) => point.verilog };
+  await writeFile(join(folder, "front.csv"), formatCsv(points, { ...csvColumns(points), ...files }));
+  await writeSweepFiles(folder, swept, files);
+  await writeJson(join(folder, "front.json"), front);
+  await writeFile(join(folder, "report.html"), await reportHtml(service, front, parts, folder));
+  await removeOtherNetlists(join(folder, NETLISTS), [baseline, ...points, ...swept]);
+  return front;
+}
+
+async function writeSweepFiles(
+  folder: string,
+  swept: readonly ExportedPoint[],
+  files: Columns<ExportedPoint>,
+): Promise<void> {
+  const steps = swept.flatMap(
+    ({ id, operating }) => operating?.curve?.map((step) => ({ ...step, id, operating })) ?? [],
+  );
+  const whose: Columns<(typeof steps)[number]> = {
+    point: (step) => step.id,
+    ambientC: (step) => step.operating.ambientC,
+    thetaJa: (step) => step.operating.thetaJa,
+  };
+  const texts = {
+    "voltage.csv": swept.length > 0 && formatCsv(swept, { ...csvColumns(swept), ...files }),
+    "voltage-curve.csv": steps.length > 0 && formatCsv(steps, { ...CURVE_COLUMNS, ...whose }),
+  };
+  for (const [file, text] of Object.entries(texts)) {
+    await (text ? writeFile(join(folder, file), text) : rm(join(folder, file), { force: true }));
+  }
+}
+
+/** Those of an earlier best point would pass for the new one's. */
+async function removeModels(folder: string): Promise<void> {
+  for (const model of MODELS) await rm(join(folder, `best${SUFFIXES[model]}`), { force: true });
+}
+
+async function removeOtherNetlists(folder: string, kept: readonly Point[]): Promise<void> {
+  const ids = new Set(kept.map((point) => point.id));
+  for (const file of await readdir(folder)) {
+    if (NETLIST_FILE.test(file) && !ids.has(file.split(".")[0])) await rm(join(folder, file));
+  }
+}
+
+/** Writes one point's netlists and figures, named by its id. */
+export async function exportPoint(
+  service: StudyService,
+  name: string,
+  point: Point,
+  folder: string,
+  models: readonly Model[] = [],
+): Promise<ExportedPoint & { readonly models: readonly string[] }> {
+  const { writeFiles, writeNetlists } = await pointWriter(service, name, folder, models);
+  const exported = {
+    ...(await writeNetlists(point, point.id)),
+    models: models.map((model) => point.id + SUFFIXES[model]),
+  };
+  await writeFiles(point, point.id, models);
+  await writeJson(join(folder, `${point.id}.json`), exported);
+  return exported;
+}

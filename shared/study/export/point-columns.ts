@@ -1,0 +1,77 @@
+import type { Columns } from "../../base/table.ts";
+import type { Costs } from "../../mapping/costs.ts";
+import type { Point } from "../../methods/method.ts";
+import { objectiveOf } from "../front/objectives.ts";
+
+/** The share of the baseline's cost that is gone, as a percentage. */
+export function savingOf(costs: Costs | undefined, baseline: Costs | undefined, cost: keyof Costs): string | undefined {
+  return costs && baseline?.[cost] ? `${(100 * (1 - costs[cost] / baseline[cost])).toFixed(1)}%` : undefined;
+}
+
+function extraColumns(points: readonly Point[]): Columns<Point> {
+  const names = new Set(points.flatMap((point) => Object.keys(point.objectives ?? {})));
+  const columnOf = (name: string) => (point: Point) => {
+    const value = objectiveOf(point, name);
+    return Number.isNaN(value) ? undefined : value;
+  };
+  return Object.fromEntries([...names].map((name) => [name, columnOf(name)]));
+}
+
+/** The upper bound under each further limit. */
+function furtherColumns(points: readonly Point[], headingOf: (metric: string) => string): Columns<Point> {
+  const columns = (points.at(0)?.furtherCertificates ?? []).map(({ metric }, index) => [
+    headingOf(metric),
+    (point: Point) => point.furtherCertificates?.[index].upperBound,
+  ]);
+  return Object.fromEntries(columns);
+}
+
+/** Under which the figures of swept points hold. */
+function operatingColumns(points: readonly Point[]): Columns<Point> {
+  if (!points.some((point) => point.operating)) return {};
+  const keys = ["mode", "vcore", "vbram", "ambientC", "thetaJa", "junctionC", "clock"] as const;
+  const present = keys.filter((key) => points.some((point) => (point.operating?.[key] ?? null) !== null));
+  return {
+    watts: (point) => point.operating?.power,
+    ...Object.fromEntries(present.map((key) => [key, (point: Point) => point.operating?.[key] ?? undefined])),
+  };
+}
+
+/** For people. */
+export function tableColumns(points: readonly Point[], baseline: Costs | undefined, cost: keyof Costs): Columns<Point> {
+  return {
+    point: (point) => point.id,
+    error: (point) => point.error,
+    "at most": (point) => point.certificate.upperBound,
+    ...furtherColumns(points, (metric) => `${metric} at most`),
+    area: (point) => point.area,
+    delay: (point) => point.delay,
+    power: (point) => point.power,
+    ...extraColumns(points),
+    ...operatingColumns(points),
+    [`${cost} saved`]: (point) => savingOf(point, baseline, cost),
+    certificate: (point) => point.certificate.kind,
+    method: (point) => point.method,
+  };
+}
+
+/** For programs. */
+export function csvColumns(points: readonly Point[]): Columns<Point> {
+  return {
+    id: (point) => point.id,
+    area: (point) => point.area,
+    delay: (point) => point.delay,
+    power: (point) => point.power,
+    ...extraColumns(points),
+    ...operatingColumns(points),
+    metric: (point) => point.certificate.metric,
+    error: (point) => point.error,
+    upperBound: (point) => point.certificate.upperBound,
+    certificate: (point) => point.certificate.kind,
+    confidence: (point) => point.certificate.confidence,
+    vectors: (point) => point.certificate.vectors,
+    method: (point) => point.method,
+    parent: (point) => point.parent,
+    ...furtherColumns(points, (metric) => `${metric}UpperBound`),
+  };
+}

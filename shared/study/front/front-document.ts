@@ -1,0 +1,76 @@
+import type { Point } from "../../methods/method.ts";
+import { kneeOf, thinned } from "../../pareto/select.ts";
+import type { StudySpec } from "../records/records.ts";
+import type { StudyService, StudyStatus } from "../service.ts";
+import { bestOf, type FrontQuery, objectiveNames, objectivesNamed } from "./objectives.ts";
+
+/** What `--json` prints and front.json holds. */
+export interface FrontDocument<Item extends Point = Point> {
+  readonly study: string;
+  readonly state: StudyStatus["state"];
+  readonly circuit: string;
+  readonly target: string;
+  readonly units: StudySpec["target"]["units"];
+  readonly metric: string;
+  readonly maxError: number;
+  readonly confidence: number;
+  readonly furtherLimits: StudySpec["furtherLimits"];
+  readonly maxDelay?: number;
+  readonly inputs: string;
+  readonly minimize: StudySpec["minimize"];
+  readonly objectives: readonly string[];
+  readonly seed: number;
+  /** Absent until the exact circuit is mapped. */
+  readonly baseline?: Item;
+  /** The id of the point of least cost. */
+  readonly best?: string;
+  /** By the first objective. */
+  readonly points: readonly Item[];
+  /** After a voltage sweep: its points on the front of error and power, and those that carry heat maps and curves. */
+  readonly voltage?: readonly Item[];
+}
+
+export async function frontDocument(
+  service: StudyService,
+  name: string,
+  query: FrontQuery = {},
+): Promise<FrontDocument> {
+  const points = await service.front(name, query);
+  const { state, spec, baseline, maxDelay, sweep } = await service.status(name);
+  const objectives = objectiveNames(spec, query);
+  const cost = objectives.includes(spec.minimize) ? spec.minimize : objectives.find((name) => name !== "error");
+  return {
+    study: name,
+    state,
+    circuit: spec.circuit.name,
+    target: spec.target.name,
+    units: spec.target.units,
+    ...spec.limit,
+    furtherLimits: spec.furtherLimits,
+    maxDelay,
+    inputs: spec.inputs,
+    minimize: spec.minimize,
+    objectives,
+    seed: spec.seed,
+    baseline,
+    best: bestOf(points, cost ?? spec.minimize)?.id,
+    points,
+    voltage: sweep && (await sweptPoints(service, name, query)),
+  };
+}
+
+async function sweptPoints(service: StudyService, name: string, query: FrontQuery): Promise<Point[]> {
+  const joint = { ...query, objectives: ["error", "power"], mode: undefined };
+  const points = [...(await service.front(name, joint)), ...(await service.front(name, { ...joint, mode: "power" }))];
+  const swept = new Map(points.filter((point) => point.operating).map((point) => [point.id, point]));
+  return [...swept.values()].sort((first, second) => first.error - second.error);
+}
+
+/** Where giving up more of one objective starts to buy less of the others. */
+export const kneePoint = ({ points, objectives }: FrontDocument) => kneeOf(points, objectivesNamed(objectives));
+
+/** At most `count` points, spread along the front, with the best and the first among them. */
+export function spreadPoints({ points, objectives, best }: FrontDocument, count: number): Point[] {
+  const favoured = [...points.filter((point) => point.id === best), ...points.slice(0, 1)];
+  return thinned(points, objectivesNamed(objectives), count, favoured);
+}

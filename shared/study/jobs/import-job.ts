@@ -1,0 +1,52 @@
+// The job that takes an outside netlist through a study's own flow: mapped as the baseline was, then certified.
+
+import { z } from "zod";
+import { estimateError } from "../../error/sampling/estimate.ts";
+import { mapBaseline, remap } from "../../mapping/map.ts";
+import { PLAIN } from "../../mapping/recipes.ts";
+import type { JobContext } from "../../methods/method.ts";
+import { type BaselinePlan, hashSchema, IMPORT, type JobResult } from "../records/records.ts";
+
+const PLACING_VECTORS = 2 ** 20;
+
+/** A netlist with its ports in the order of the study's circuit. */
+export const outsiderSchema = z.object({ file: z.string().min(1).max(255), netlist: hashSchema });
+export type Outsider = z.infer<typeof outsiderSchema>;
+
+export const importedSchema = z.object({
+  file: z.string(),
+  area: z.number(),
+  delay: z.number(),
+  power: z.number(),
+  error: z.number(),
+  point: z.string().optional().describe("Its id, if it is within the study's limits."),
+  breaks: z.enum(["error", "delay"]).optional().describe("Else the limit that it was not shown to keep."),
+});
+export type Imported = z.infer<typeof importedSchema>;
+
+export async function runImportJob(
+  context: JobContext,
+  { file, netlist }: Outsider,
+  effort: BaselinePlan["effort"],
+): Promise<Imported> {
+  const { problem } = context;
+  const { target, minimize, maxDelay, limit } = problem;
+  const given = context.network(netlist);
+  const mapped = await (effort === "plain"
+    ? remap(given, target, { recipe: PLAIN, minimize, maxDelay })
+    : mapBaseline(given, target, { effort, minimize, maxDelay }));
+  const { costs, certificate, point } = await context.offer(mapped, { note: { file } });
+  if (point) return { file, ...costs, error: point.error, point: point.id };
+  // A certificate stops as soon as it has failed, so its estimate would misplace the netlist in a plot.
+  const estimate = estimateError(problem, mapped, limit.metric, {
+    vectors: PLACING_VECTORS,
+    seed: context.random.seed(),
+  });
+  const error = limit.metric === "wce" ? Math.max(estimate, certificate?.estimate ?? 0) : estimate;
+  return { file, ...costs, error, breaks: certificate ? "error" : "delay" };
+}
+
+/** One item for a finished import, and none for any other result. */
+export function importedBy({ job, outcome }: Pick<JobResult, "job" | "outcome">): Imported[] {
+  return job.method === IMPORT && outcome.state === "done" ? [importedSchema.parse(outcome.report)] : [];
+}

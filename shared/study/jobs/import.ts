@@ -1,0 +1,59 @@
+import { contentHash } from "../../base/hash.ts";
+import { InputError } from "../../base/input-error.ts";
+import type { Circuit, Shell } from "../../circuit/circuit.ts";
+import { matchPorts } from "../../circuit/match-ports.ts";
+import { encodeNetwork } from "../../formats/network-codec.ts";
+import { IMPORT } from "../records/records.ts";
+import { type Blobs, requiredStudy, type Store } from "../records/store.ts";
+import { type ErrandRun, holdingsOf, requiredBaseline, runErrandJob } from "./ad-hoc-job.ts";
+import { type Imported, importedSchema, type Outsider } from "./import-job.ts";
+
+export interface Outsiders {
+  readonly netlists: readonly Outsider[];
+  /** Those of them that the store may lack. */
+  readonly blobs: Blobs;
+}
+
+/** Turns circuits that were read into what `StudyService.import` takes. `path` is for messages, `file` is kept. */
+export function prepareImport(
+  shell: Shell,
+  circuits: readonly { readonly path: string; readonly file: string; readonly circuit: Circuit }[],
+  onNote: (note: string) => void,
+): Outsiders {
+  const blobs = new Map<string, Uint8Array>();
+  const netlists = circuits.map(({ path, file, circuit }) => {
+    const { network, warnings } = matchPorts(shell, circuit, path);
+    for (const warning of warnings) onNote(`${path}: ${warning}`);
+    const bytes = encodeNetwork(network);
+    blobs.set(contentHash(bytes), bytes);
+    return { file, netlist: contentHash(bytes) };
+  });
+  return { netlists, blobs };
+}
+
+/** A job for each netlist. Those within the limits become points, from which the study's methods go on. */
+export async function importNetlists(
+  store: Store,
+  name: string,
+  { netlists, blobs }: Outsiders,
+  options: ErrandRun,
+): Promise<Imported[]> {
+  const home = await holdingsOf(store, await requiredStudy(store, name));
+  requiredBaseline(home);
+  await store.addBlobs(blobs);
+  for (const { file, netlist } of netlists) {
+    if (!(await store.blob(netlist))) throw new InputError(`the store has no data named ${netlist}`, { file });
+  }
+  const imported: Imported[] = [];
+  for (const [index, params] of netlists.entries()) {
+    options.onNote?.(`Mapping and certifying ${params.file} (${index + 1} of ${netlists.length})`);
+    const proposal = { params, inputs: [params.netlist], work: home.study.spec.baseline.work };
+    const { state, report, reason } = await runErrandJob(store, home, IMPORT, proposal, options);
+    if (state !== "done") {
+      const cause = `its job did not finish (${reason ?? "the study was stopped"}); the netlists before it are imported`;
+      throw new InputError(cause, { file: params.file });
+    }
+    imported.push(importedSchema.parse(report));
+  }
+  return imported;
+}

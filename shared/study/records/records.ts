@@ -1,0 +1,194 @@
+// What a store keeps and a queue carries. Later versions must keep reading these: add only optional fields.
+import { z } from "zod";
+import { LIMITED_METRICS, METRICS } from "../../error/metrics.ts";
+import type { Json, Point } from "../../methods/method.ts";
+import { sweepSchema } from "../../methods/voltage/settings.ts";
+import { operatingPointSchema } from "../../voltage/operating-point.ts";
+
+/** The method name of the job that maps the exact circuit, and of the point that it gives. */
+export const BASELINE = "baseline";
+/** The method name of the jobs and points of a voltage sweep. */
+export const SWEEP = "voltage";
+/** The method name of the jobs and points of netlists from outside. */
+export const IMPORT = "import";
+
+export const COSTS = ["area", "delay", "power"] as const;
+
+const json: z.ZodType<Json> = z.json();
+const whole = z.int().nonnegative();
+export const hashSchema = z.string().regex(/^[0-9a-f]{64}$/);
+
+export const studyNameSchema = z
+  .string()
+  .min(1, "must not be empty")
+  .max(120, "must have at most 120 characters")
+  .regex(/^[^\p{Cc}\p{Cs}]*$/u, "must have no control characters")
+  .refine((name) => name !== "." && name !== "..", "must be more than dots, which a URL cannot hold");
+
+const limitSchema = z.object({
+  metric: z.enum(METRICS),
+  maxError: z.number().nonnegative(),
+  confidence: z.number().gt(0).lt(1),
+});
+
+/** Jobs count those of the methods, not the baseline's. */
+export const budgetSchema = z.union([
+  z.strictObject({ seconds: z.number().positive() }),
+  z.strictObject({ jobs: z.int().positive() }),
+]);
+export type Budget = z.infer<typeof budgetSchema>;
+
+/** How hard the exact circuit is optimised, the work that this should take, and the time that it may. */
+export const baselinePlanSchema = z.object({
+  effort: z.enum(["plain", "quick", "normal", "thorough"]),
+  work: whole,
+  seconds: z.number().positive().optional(),
+});
+export type BaselinePlan = z.infer<typeof baselinePlanSchema>;
+
+/** What a study is about. It never changes. */
+export const specSchema = z.object({
+  circuit: z.object({
+    name: z.string(),
+    inputCount: whole,
+    outputCount: whole,
+    gateCount: whole,
+    registerCount: whole,
+  }),
+  target: z.object({
+    kind: z.enum(["lut", "cells"]),
+    name: z.string(),
+    units: z.object({ area: z.string(), delay: z.string(), power: z.string() }),
+  }),
+  /** The kind of input distribution. */
+  inputs: z.string(),
+  /** The bulky parts, by content hash. Two studies with equal parts have comparable points. */
+  parts: z.object({ exact: hashSchema, shell: hashSchema, target: hashSchema, words: hashSchema, inputs: hashSchema }),
+  baseline: baselinePlanSchema,
+  limit: limitSchema,
+  furtherLimits: z.array(limitSchema.extend({ metric: z.enum(LIMITED_METRICS) })),
+  goal: z.enum(["front", "bound"]),
+  minimize: z.enum(COSTS),
+  /** A relative limit is a multiple of the baseline's delay. */
+  maxDelay: z.object({ value: z.number().nonnegative(), isRelative: z.boolean() }).optional(),
+  seed: whole,
+  /** Absent for the default portfolio. */
+  methods: z.array(z.string()).min(1).optional(),
+  /** The options that the user set, by method. */
+  options: z.record(z.string(), z.record(z.string(), json)),
+});
+export type StudySpec = z.infer<typeof specSchema>;
+
+const costsSchema = z.object({ area: z.number(), delay: z.number(), power: z.number() });
+
+/** Enough for a list of studies. The coordinator copies it from the results, which remain the truth. */
+const tallySchema = z.object({
+  jobs: whole,
+  points: whole,
+  baseline: costsSchema.optional(),
+  best: costsSchema.optional(),
+});
+export type Tally = z.infer<typeof tallySchema>;
+
+export const studySchema = z.object({
+  name: studyNameSchema,
+  revision: whole,
+  spec: specSchema,
+  budget: budgetSchema,
+  state: z.enum(["running", "paused", "finished", "cancelled", "failed"]),
+  /** Why it failed, or ended before its budget. */
+  reason: z.string().optional(),
+  elapsedSeconds: z.number().nonnegative(),
+  /** Milliseconds since 1970. A coordinator renews `updatedAt` every second. */
+  createdAt: z.number(),
+  updatedAt: z.number(),
+  tally: tallySchema,
+  /** Failures up to this sequence number came before the last `resume`, and no longer count against a method. */
+  forgiven: whole.optional(),
+  /** Whether a server runs it, and not the command that last started it. */
+  isServed: z.boolean().optional(),
+  /** The latest voltage sweep. Its jobs run when the search is over, and do not count in a budget of jobs. */
+  sweep: sweepSchema.optional(),
+  /** The folder that `resume` exports to. */
+  out: z.string().optional(),
+});
+export type Study = z.infer<typeof studySchema>;
+
+/** A study's name and a serial number identify a job. */
+export const jobSchema = z.object({
+  study: studyNameSchema,
+  serial: whole,
+  method: z.string(),
+  params: json,
+  inputs: z.array(hashSchema).readonly(),
+  key: z.string().optional(),
+  work: z.number().nonnegative(),
+  /** The study's limit on delay in the target's unit, once the baseline has settled it. */
+  maxDelay: z.number().optional(),
+  /** Asked for by a command, such as `merge`, and so wanted even when its study is not running. */
+  isErrand: z.boolean().optional(),
+});
+export type Job = z.infer<typeof jobSchema>;
+
+/** Loose, so that a certificate keeps whatever else its kind records. */
+const certificateSchema = z.looseObject({
+  kind: z.enum(["exact", "binomial", "distribution-free", "t-test"]),
+  metric: z.enum(LIMITED_METRICS),
+  estimate: z.number(),
+  upperBound: z.number(),
+  confidence: z.number(),
+  vectors: z.number(),
+});
+
+export const pointSchema: z.ZodType<Point> = costsSchema.extend({
+  id: z.string().regex(/^p\d+-\d+$/),
+  netlist: hashSchema,
+  gateCount: whole,
+  error: z.number(),
+  certificate: certificateSchema,
+  method: z.string(),
+  seed: whole,
+  parent: z.string().optional(),
+  note: json.optional(),
+  operating: operatingPointSchema.optional(),
+  furtherCertificates: z.array(certificateSchema).optional(),
+  objectives: z.record(z.string(), z.number()).optional(),
+});
+
+/** A job that failed or was stopped keeps the points that it had found. */
+export const outcomeSchema = z.object({
+  state: z.enum(["done", "failed", "stopped"]),
+  report: json.optional(),
+  reason: z.string().optional(),
+  points: z.array(pointSchema),
+  seconds: z.number().nonnegative(),
+  worker: z.string(),
+  /** What even the shortest job would cost: fetching its inputs, certifying one point, and storing an outcome. */
+  handOverSeconds: z.number().nonnegative().optional(),
+  /** Earlier deliveries that came to nothing, because their worker was lost. */
+  losses: whole.optional(),
+  /** Milliseconds since 1970. */
+  finishedAt: z.number(),
+});
+export type Outcome = z.infer<typeof outcomeSchema>;
+
+export interface JobResult {
+  readonly job: Job;
+  readonly outcome: Outcome;
+  /** Rises in the order in which a study's jobs finished. */
+  readonly sequence: number;
+}
+
+/** The id of a job's offer, counted from 1. */
+export const pointId = (serial: number, offer: number) => `p${serial}-${offer}`;
+
+/** The serial number of the job that made a point. */
+export function serialOf(id: string): number | undefined {
+  const match = /^p(\d{1,15})-\d+$/.exec(id);
+  return match ? Number(match[1]) : undefined;
+}
+
+/** Plain JSON: what a value will be when it comes back from a store. */
+export function asJson(value: unknown): Json {
+  return JSON.parse(JSON.stringify(value ?? null));
+}

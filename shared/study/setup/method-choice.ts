@@ -1,0 +1,77 @@
+// Which methods a study runs, and with what options.
+import { z } from "zod";
+import { InputError } from "../../base/input-error.ts";
+import type { Aim, Json, Method, StudyFacts } from "../../methods/method.ts";
+import type { StudySpec } from "../records/records.ts";
+
+export interface OptionHelp {
+  readonly name: string;
+  readonly default?: Json;
+  readonly choices?: readonly Json[];
+  readonly description?: string;
+}
+
+export function methodNamed(methods: readonly Method[], name: string): Method {
+  const method = methods.find((candidate) => candidate.name === name);
+  if (method) return method;
+  throw new InputError(`there is no method "${name}"; choose from ${methods.map((known) => known.name).join(", ")}`);
+}
+
+export function optionsHelpOf(method: Method): OptionHelp[] {
+  const { properties = {} } = z.toJSONSchema(method.options, { io: "input", unrepresentable: "any" });
+  return Object.entries(properties).map(([name, schema]) => {
+    if (typeof schema === "boolean") return { name };
+    return { name, default: schema.default as Json, choices: schema.enum, description: schema.description };
+  });
+}
+
+/** The user's settings over the method's defaults. */
+export function optionsOf(method: Method, spec: Pick<StudySpec, "options">): unknown {
+  const settings = spec.options[method.name] ?? {};
+  const parsed = method.options.safeParse(settings);
+  if (parsed.success) return parsed.data;
+  const [{ path, message }] = parsed.error.issues;
+  throw new InputError(`the option ${[method.name, ...path].join(".")} is wrong: ${message}`);
+}
+
+export function aimOf({ limit, furtherLimits, goal, minimize }: StudySpec, maxDelay: number | undefined): Aim {
+  return { limit, furtherLimits, goal, minimize, maxDelay };
+}
+
+export function factsOf(spec: StudySpec, maxDelay: number | undefined): Omit<StudyFacts, "baseline"> {
+  const { inputCount, outputCount } = spec.circuit;
+  return { ...aimOf(spec, maxDelay), targetKind: spec.target.kind, exact: spec.parts.exact, inputCount, outputCount };
+}
+
+/** Refuses, before any work is done, methods and options that the study could not use. */
+export function checkMethods(spec: StudySpec, methods: readonly Method[]): void {
+  for (const [name, settings] of Object.entries(spec.options)) {
+    const method = methodNamed(methods, name);
+    const known = optionsHelpOf(method).map((option) => option.name);
+    const unknown = Object.keys(settings).find((option) => !known.includes(option));
+    if (unknown !== undefined) {
+      throw new InputError(`${name} has no option "${unknown}"; it has ${known.join(", ") || "none"}`);
+    }
+    if (spec.methods && !spec.methods.includes(name)) {
+      throw new InputError(`an option of ${name} is set, but the study's methods are ${spec.methods.join(", ")}`);
+    }
+    optionsOf(method, spec);
+  }
+  const facts = factsOf(spec, spec.maxDelay?.isRelative ? undefined : spec.maxDelay?.value);
+  for (const name of spec.methods ?? []) {
+    const method = methodNamed(methods, name);
+    const objection = method.objection?.(facts, optionsOf(method, spec));
+    if (objection) throw new InputError(`${name} cannot work on this study: ${objection}`);
+  }
+}
+
+/** The study's methods, each with its prior share. */
+export function priorsOf(spec: StudySpec, facts: StudyFacts, methods: readonly Method[]): Map<Method, number> {
+  const shareOf = (method: Method) => method.share?.(facts) ?? 1;
+  if (spec.methods) {
+    const named = spec.methods.map((name) => methodNamed(methods, name));
+    return new Map(named.map((method) => [method, shareOf(method) || 1]));
+  }
+  const willing = methods.filter((method) => !method.objection?.(facts, optionsOf(method, spec)));
+  return new Map(willing.filter((method) => shareOf(method) > 0).map((method) => [method, shareOf(method)]));
+}

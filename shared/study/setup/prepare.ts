@@ -1,0 +1,66 @@
+import { checked } from "../../base/checked.ts";
+import { InputError } from "../../base/input-error.ts";
+import type { Target } from "../../circuit/cell-library.ts";
+import type { Circuit } from "../../circuit/circuit.ts";
+import type { Reference } from "../../error/metrics.ts";
+import { unitsOf } from "../../mapping/target.ts";
+import { chooseBaseline } from "../jobs/baseline.ts";
+import type { Budget, StudySpec } from "../records/records.ts";
+import type { Blobs } from "../records/store.ts";
+import { encodeParts } from "../records/study-inputs.ts";
+import { type Submission, submissionSchema } from "../service.ts";
+
+/** Metrics that are shares. A limit of 5 on one of them is a slip for 5%. */
+const SHARES: readonly string[] = ["er", "nhd", "nmed"];
+
+export interface StudyRequest
+  extends Partial<Pick<StudySpec, "furtherLimits" | "goal" | "minimize" | "maxDelay" | "seed" | "methods" | "options">>,
+    Pick<Submission, "name" | "out" | "sweep"> {
+  readonly circuit: Circuit;
+  readonly target: Target;
+  readonly reference: Pick<Reference, "words" | "inputs">;
+  readonly limit: StudySpec["limit"];
+  readonly budget: Budget;
+  readonly onNote?: (note: string) => void;
+}
+
+/** Turns things that were read into what `StudyService.submit` takes. */
+export function prepareStudy(request: StudyRequest): { submission: Submission; blobs: Blobs } {
+  const { circuit, target, limit, budget, name, out } = request;
+  const { words, inputs } = request.reference;
+  const { furtherLimits = [], goal = "front", minimize = "area", seed = 1, maxDelay, methods, options = {} } = request;
+  const { network: exact, ...shell } = circuit;
+  if (exact.outputs.length === 0)
+    throw new InputError("the circuit has no outputs, so there is nothing to approximate");
+  for (const { metric, maxError } of [limit, ...furtherLimits]) {
+    if (SHARES.includes(metric) && maxError > 1) {
+      throw new InputError(
+        `${metric} is a share from 0 to 1, so a limit of ${maxError} allows anything; for a percentage write ${maxError}%`,
+      );
+    }
+  }
+  const { hashes, blobs } = encodeParts({ exact, shell, target, words, inputs });
+  const { plan, note } = chooseBaseline(exact, budget);
+  const spec: StudySpec = {
+    circuit: {
+      name: shell.name,
+      inputCount: exact.inputCount,
+      outputCount: exact.outputs.length,
+      gateCount: exact.gates.length,
+      registerCount: shell.registers.length,
+    },
+    target: {
+      kind: target.kind,
+      name: target.kind === "lut" ? `lut${target.size}` : target.library.name,
+      units: unitsOf(target),
+    },
+    inputs: inputs.kind,
+    parts: hashes,
+    baseline: plan,
+    ...{ limit, furtherLimits, goal, minimize, maxDelay, seed, options },
+    methods: methods && [...new Set(methods)],
+  };
+  const submission = checked(submissionSchema, { name, spec, budget, out, sweep: request.sweep });
+  if (note) request.onNote?.(note);
+  return { submission, blobs };
+}

@@ -1,0 +1,110 @@
+import type { Point } from "../../methods/method.ts";
+import { Front } from "../../pareto/front.ts";
+import { hypervolume } from "../../pareto/hypervolume.ts";
+import { bestOf, objectivesNamed } from "../front/objectives.ts";
+import { type Imported, importedBy } from "../jobs/import-job.ts";
+import { BASELINE, type JobResult, type Outcome, type StudySpec } from "../records/records.ts";
+import { Ledger } from "../scheduling/ledger.ts";
+import type { StudyService, StudySummary } from "../service.ts";
+import type { Overview, Progress, Row, WorkerAccount } from "./view-data.ts";
+
+const PAGE_SIZE = 200;
+const MOST_STEPS = 400;
+
+function rowOf({ id, method, error, certificate, area, delay, power, objectives, operating }: Point): Row {
+  const figures = [id, method, Math.abs(error), certificate.upperBound, area, delay, power] as const;
+  if (!operating) return objectives ? [...figures, { objectives }] : figures;
+  const { mode, setup, ambientC, thetaJa, vcore } = operating;
+  return [...figures, { objectives, operating: { mode, setup, ambientC, thetaJa, vcore } }];
+}
+
+/** A study's results folded into what is drawn: every point, and who found what when. */
+export class Chronicle {
+  private readonly spec: StudySpec;
+  private readonly ledger: Ledger;
+  private readonly contenders: Front<Point>;
+  private readonly rows: Row[] = [];
+  private readonly pointCounts = new Map<string, number>();
+  private readonly history: Progress[] = [];
+  private readonly workers = new Map<string, WorkerAccount>();
+  private readonly imports: Imported[] = [];
+  private seconds = 0;
+  private lastFinishedAt = Number.NEGATIVE_INFINITY;
+
+  constructor(spec: StudySpec) {
+    this.spec = spec;
+    this.ledger = new Ledger(spec);
+    this.contenders = new Front(objectivesNamed(["error", spec.minimize]));
+  }
+
+  get size(): number {
+    return this.rows.length;
+  }
+
+  /** Reads only the results that are new since the last call. */
+  async catchUp(source: Pick<StudyService, "results">, name: string): Promise<void> {
+    for (let isFull = true; isFull; ) {
+      const page = await source.results(name, this.ledger.sequence, PAGE_SIZE);
+      // Another call may be reading the same results.
+      for (const result of page) if (result.sequence > this.ledger.sequence) this.record(result);
+      isFull = page.length === PAGE_SIZE;
+      await new Promise(setImmediate);
+    }
+  }
+
+  overview(study: StudySummary, firstRow = 0): Overview {
+    const { front, tally, baseline, maxDelay, accounts, failures } = this.ledger;
+    const methods = [...accounts.values()].map((account) => ({
+      ...account,
+      points: this.pointCounts.get(account.method) ?? 0,
+      front: front.filter((point) => point.method === account.method).length,
+    }));
+    const stride = Math.ceil(this.history.length / MOST_STEPS);
+    const latest = this.history.slice(-1).map((step) => ({ ...step, seconds: this.seconds }));
+    return {
+      study: { ...study, tally, out: undefined },
+      baseline: baseline?.id,
+      best: bestOf(front, this.spec.minimize)?.id,
+      maxDelay,
+      caveat: typeof baseline?.note === "string" ? baseline.note : undefined,
+      rows: this.rows.slice(firstRow),
+      history: [...this.history.filter((_, index) => index % stride === 0), ...latest],
+      methods,
+      workers: [...this.workers.values()],
+      failures,
+      imports: this.imports,
+    };
+  }
+
+  private record(result: JobResult): void {
+    const { job, outcome } = result;
+    for (const point of outcome.points) this.rows.push(rowOf(point));
+    this.pointCounts.set(job.method, (this.pointCounts.get(job.method) ?? 0) + outcome.points.length);
+    this.imports.push(...importedBy(result));
+    this.recordWork(outcome);
+    // The ledger is slow to archive points by all objectives at once, and only its main front is read here.
+    const isContender = (point: Point) => job.method === BASELINE || (!point.operating && this.contenders.add(point));
+    const points = outcome.points.filter(isContender);
+    this.ledger.record({ ...result, outcome: { ...outcome, points } });
+    if (points.length > 0) this.history.push({ seconds: this.seconds, hypervolume: this.hypervolume });
+  }
+
+  private recordWork({ worker: name, state, seconds, finishedAt }: Outcome): void {
+    this.seconds += Math.max(0, Math.min(seconds, (finishedAt - this.lastFinishedAt) / 1000));
+    this.lastFinishedAt = Math.max(this.lastFinishedAt, finishedAt);
+    if (name === "") return;
+    const worker = this.workers.get(name) ?? { name, jobs: 0, failures: 0, seconds: 0, lastSeenAt: 0 };
+    this.workers.set(name, worker);
+    worker.jobs++;
+    worker.failures += Number(state === "failed");
+    worker.seconds += seconds;
+    worker.lastSeenAt = finishedAt;
+  }
+
+  private get hypervolume(): number {
+    const { limit, minimize } = this.spec;
+    const corner = [limit.maxError || 1, this.ledger.baseline?.[minimize] || 1];
+    const vectors = this.ledger.front.map(objectivesNamed(["error", minimize]));
+    return hypervolume(vectors, corner) / (corner[0] * corner[1]);
+  }
+}

@@ -1,0 +1,85 @@
+// What the dashboard and the report draw. Server and page come from one build, so these shapes are not public.
+import type { Measurement } from "../../error/measure.ts";
+import type { Point } from "../../methods/method.ts";
+import type { OperatingPoint } from "../../voltage/operating-point.ts";
+import type { Imported } from "../jobs/import-job.ts";
+import type { Account, Failure } from "../scheduling/ledger.ts";
+import type { StudySummary } from "../service.ts";
+
+export interface RowExtras extends Pick<Point, "objectives"> {
+  readonly operating?: Pick<OperatingPoint, "mode" | "setup" | "ambientC" | "thetaJa" | "vcore">;
+}
+
+/** A point as far as a plot needs it. A study may have a hundred thousand, so they travel without keys. */
+export type Row = readonly [
+  id: string,
+  method: string,
+  error: number,
+  upperBound: number,
+  area: number,
+  delay: number,
+  power: number,
+  extras?: RowExtras,
+];
+
+export interface Progress {
+  /** The time for which jobs had been running, without the pauses. */
+  readonly seconds: number;
+  /** The share of the box under the error limit and the baseline's cost that the front dominates. */
+  readonly hypervolume: number;
+}
+
+export interface WorkerAccount {
+  readonly name: string;
+  jobs: number;
+  failures: number;
+  seconds: number;
+  /** Milliseconds since 1970. */
+  lastSeenAt: number;
+}
+
+export interface Overview {
+  readonly study: StudySummary;
+  /** The ids of the exact circuit's point and of the point of least cost. */
+  readonly baseline?: string;
+  readonly best?: string;
+  readonly maxDelay?: number;
+  /** Why savings against the baseline may flatter. */
+  readonly caveat?: string;
+  /** In the order in which they were found, from the one that was asked for. */
+  readonly rows: readonly Row[];
+  readonly history: readonly Progress[];
+  readonly methods: readonly (Account & { readonly front: number })[];
+  readonly workers: readonly WorkerAccount[];
+  /** The latest ones. */
+  readonly failures: readonly Failure[];
+  readonly imports: readonly Imported[];
+}
+
+export interface PointView {
+  readonly point: Point;
+  /** The voltage and clock at which its figures hold, in words. */
+  readonly conditions?: string;
+  /** The point of another study that a merge took it from. */
+  readonly donor?: { readonly study: string; readonly id: string; readonly method: string };
+}
+
+export interface Inspection extends Pick<Measurement, "findings" | "vectors" | "confidence"> {
+  /** The words with the largest mean error, the worst first. */
+  readonly words: Measurement["words"];
+  readonly outputs: readonly { readonly name: string; readonly er: number }[];
+}
+
+export interface ReportPoint extends PointView {
+  readonly inspection?: Inspection;
+  /** Netlists by format, gzipped and in base64. */
+  readonly files?: Readonly<Record<string, string>>;
+}
+
+export interface Report {
+  readonly view: Overview;
+  /** What the page opens with. */
+  readonly objectives: readonly string[];
+  /** The exported points, by id. */
+  readonly points: Readonly<Record<string, ReportPoint>>;
+}
