@@ -6,7 +6,7 @@ import { workPerVector } from "../shared/error/certification/sampling-plan.ts";
 import { METRICS } from "../shared/error/metrics.ts";
 import { readReference } from "../shared/error/reference.ts";
 import { estimateError } from "../shared/error/sampling/estimate.ts";
-import { followRecipe } from "../shared/simulation/gate-program.ts";
+import { evaluateProgram } from "../shared/simulation/gate-program.ts";
 import { Simulator } from "../shared/simulation/simulator.ts";
 import { vectorSource } from "../shared/simulation/vectors.ts";
 import { loadCircuit } from "../shared/study/setup/load-circuit.ts";
@@ -37,7 +37,7 @@ function plainSimulator(network: Network, inputs: readonly Uint32Array[]) {
   const logic = { and, mux, xor: (left: number, right: number) => mux(left, right, right ^ 1) };
   const literals = Array.from({ length: signalCount(network) }, (_, signal) => 2 * signal + 2);
   for (const [index, { table, fanins }] of network.gates.entries()) {
-    literals[network.inputCount + index] = followRecipe(
+    literals[network.inputCount + index] = evaluateProgram(
       table,
       fanins.map((fanin) => literals[fanin]),
       logic,

@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
-import type { ExportedPoint } from "../../shared/study/export/export.ts";
+import type { ExportedPoint } from "../../shared/study/export/exported-point.ts";
 import type { FrontDocument } from "../../shared/study/front/front-document.ts";
 import { projectRoot } from "./reference.ts";
 

@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { z } from "zod";
 import { sumOf } from "../../shared/base/numbers.ts";
-import type { ExportedPoint } from "../../shared/study/export/export.ts";
+import type { ExportedPoint } from "../../shared/study/export/exported-point.ts";
 import { run } from "./command.ts";
 import { referencePath, targetPath } from "./reference.ts";
 

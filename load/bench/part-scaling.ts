@@ -22,7 +22,7 @@ async function measure(width: number) {
   const limit = { metric: "er", maxError: 0.01, confidence: 0.95 } as const;
   const problem = { ...readReference(circuit).reference, target, limit, goal: "bound", minimize: "area" } as const;
   const before = process.cpuUsage();
-  const params = { aim: limit.maxError, workPerGate: Number.POSITIVE_INFINITY, visitsPerGate: VISITS_PER_GATE };
+  const params = { errorBudget: limit.maxError, workPerGate: Number.POSITIVE_INFINITY, visitsPerGate: VISITS_PER_GATE };
   const search = new PartSearch(problem, base, { ...params, temperature: 0.05 }, new Random(1));
   search.variantsOf(partition(base, { maxGates: 600 }), MIN_FLIP_VECTORS);
   const { user, system } = process.cpuUsage(before);

@@ -30,14 +30,14 @@ async function recordedRunner(cluster: LocalCluster, service: RemoteStudies, nam
   const [, { outcome }] = await service.results(name, 0, 2);
   const model = outcome.points[outcome.points.length - 1];
   const netlist = await service.blob(model.netlist);
-  return async ({ job }, onFinding) => {
+  return async ({ job }, onOutput) => {
     await sleep(Number(values["job-ms"]) * (0.5 + Math.random()));
     for (let offer = 1; offer <= Number(values.points); offer++) {
       const bytes = Buffer.concat([netlist, randomBytes(8)]);
       const hash = contentHash(bytes);
       const part = Math.random();
       const figures = { area: Math.round(model.area * (2 - part + 0.2 * Math.random())), error: part * model.error };
-      onFinding({ hash, bytes, point: { ...model, ...figures, id: pointId(job.serial, offer), netlist: hash } });
+      onOutput({ hash, bytes, point: { ...model, ...figures, id: pointId(job.serial, offer), netlist: hash } });
     }
     return outcome.report ?? null;
   };

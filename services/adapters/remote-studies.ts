@@ -3,7 +3,7 @@ import type { Point } from "../../shared/methods/method.ts";
 import type { Sweep } from "../../shared/methods/voltage/settings.ts";
 import { waitForEnd } from "../../shared/study/follow.ts";
 import type { FrontQuery } from "../../shared/study/front/objectives.ts";
-import type { Outsiders } from "../../shared/study/jobs/import.ts";
+import type { ExternalNetlists } from "../../shared/study/jobs/import.ts";
 import type { Imported } from "../../shared/study/jobs/import-job.ts";
 import type { MergeOptions, MergeSummary } from "../../shared/study/jobs/merge.ts";
 import { type Budget, type JobResult, pointSchema } from "../../shared/study/records/records.ts";
@@ -64,7 +64,7 @@ export class RemoteStudies implements StudyService {
     return answer;
   }
 
-  async import(name: string, { netlists, blobs }: Outsiders): Promise<Imported[]> {
+  async import(name: string, { netlists, blobs }: ExternalNetlists): Promise<Imported[]> {
     await this.send(blobs);
     const request = { method: "POST", body: { netlists }, onlyOnce: true } as const;
     const answer = await this.client.json(

@@ -56,7 +56,7 @@ export class ThreadPool {
     this.pool.on("error", () => {});
   }
 
-  readonly run: Runner = async (task, onFinding, end) => {
+  readonly run: Runner = async (task, onOutput, end) => {
     const { port1: inbox, port2: port } = new MessageChannel();
     try {
       return await this.pool.run({ task, port }, { transferList: [port], signal: end });
@@ -64,7 +64,7 @@ export class ThreadPool {
       const isOutOfMemory = (error as NodeJS.ErrnoException)?.code === "ERR_WORKER_OUT_OF_MEMORY";
       throw isOutOfMemory ? new Error(`it needed more than its thread's ${this.heapMb} MB of memory`) : error;
     } finally {
-      for (let mail = receiveMessageOnPort(inbox); mail; mail = receiveMessageOnPort(inbox)) onFinding(mail.message);
+      for (let mail = receiveMessageOnPort(inbox); mail; mail = receiveMessageOnPort(inbox)) onOutput(mail.message);
       inbox.close();
     }
   };

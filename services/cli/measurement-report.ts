@@ -5,7 +5,7 @@ import { inputWords, signalNames } from "../../shared/circuit/words.ts";
 import type { InputVector } from "../../shared/error/counting/totals.ts";
 import { outputsFor, wordValue } from "../../shared/error/counting/witness.ts";
 import type { ExactMeasurement } from "../../shared/error/exact/measure-exactly.ts";
-import { type Finding, forEachQuantity, type Measurement } from "../../shared/error/measure.ts";
+import { forEachQuantity, type Measurement, type MetricResult } from "../../shared/error/measure.ts";
 import { MEANINGS, QUANTITIES, type Quantity } from "../../shared/error/metrics.ts";
 import type { ReferenceReading } from "../../shared/error/reference.ts";
 import type { Costs } from "../../shared/mapping/costs.ts";
@@ -64,7 +64,7 @@ const MAX_LISTED_INPUTS = 8;
 const inputOf = ({ bits, inputs }: Report["failing"][number]) =>
   Object.keys(inputs).length > MAX_LISTED_INPUTS ? bits : listed(inputs);
 
-function basisOf({ kind, upperBound, proved }: Finding, quantity: Quantity): string {
+function basisOf({ kind, upperBound, proved }: MetricResult, quantity: Quantity): string {
   if (kind === "exact") return kind;
   const bound = `${quantity === "bias" ? "size " : ""}at most ${formatNumber(upperBound ?? 0)} (${kind})`;
   const sampled = kind === "lower-bound" ? "lower bound" : `estimate; ${bound}`;

@@ -1,4 +1,5 @@
 // Results go to standard output; everything else to standard error.
+import { clamp } from "../../shared/base/numbers.ts";
 import { type Columns, formatCsv, formatTable, formatValue, printable, type Value } from "../../shared/base/table.ts";
 
 export function printJson(value: unknown): void {
@@ -35,7 +36,7 @@ const PREFIXES = ["", "m", "µ", "n", "p", "f", "a"];
 
 /** `0.0123, "W"` gives `12.3 mW`. */
 export function withUnit(value: number, unit: string): string {
-  const rank = Math.min(PREFIXES.length - 1, Math.max(0, -Math.floor(Math.log10(value || 1) / 3)));
+  const rank = clamp(-Math.floor(Math.log10(value || 1) / 3), 0, PREFIXES.length - 1);
   return `${Number((value * 1000 ** rank).toPrecision(4))} ${PREFIXES[rank]}${unit}`;
 }
 

@@ -8,10 +8,10 @@ const POLL_MS = 200;
 const POLLS_PER_PUBLISH = 25;
 
 /** Has the workers run a stored job that no coordinator asked for, such as a merge's. */
-export async function runErrand(job: Job, store: Store, queue: JobSender, leave: AbortSignal): Promise<Outcome> {
+export async function runOnWorkers(job: Job, store: Store, queue: JobSender, shutdown: AbortSignal): Promise<Outcome> {
   for (let poll = 0; ; poll++) {
     if (poll % POLLS_PER_PUBLISH === 0) await queue.publish(job);
-    await sleep(POLL_MS, undefined, { signal: leave });
+    await sleep(POLL_MS, undefined, { signal: shutdown });
     const result = await store.result(job.study, job.serial);
     if (!result) continue;
     const { state, reason } = result.outcome;

@@ -5,11 +5,11 @@ import { changeStudy, requiredStudy, resultsAfter, type Store } from "../../shar
 import { searchSeconds } from "../../shared/study/scheduling/pace.ts";
 import type { PoolShare } from "../../shared/study/scheduling/pool-share.ts";
 import { type JobSender, UnsendableJobError } from "../../shared/study/scheduling/queue.ts";
-import { Planning } from "../../shared/study/scheduling/scheduler.ts";
+import { Scheduler } from "../../shared/study/scheduling/scheduler.ts";
 
 /** How soon it notices, without a hint from the queue, that a job has finished or the study was stopped. */
 const TICK_MS = 200;
-/** The same in a server, whose store is dearer to ask, until a study's time is nearly up. */
+/** The same in a server, whose store is costlier to ask, until a study's time is nearly up. */
 const SLOW_TICK_MS = 1000;
 /** With many jobs out it lets a few finish, since reading several costs little more than reading one. */
 const GATHER_MS = { perJob: 0.2, most: 40 };
@@ -32,12 +32,12 @@ export interface CoordinatorDeps {
 
 /**
  * Runs a study until it ends or its record says that it should stop. It may be called again after any failure, and
- * by two processes at once: all that it knows is in the store. When `leave` fires it returns and changes nothing, so
+ * by two processes at once: all that it knows is in the store. When `shutdown` fires it returns and changes nothing, so
  * the jobs go on and another coordinator can take over.
  */
-export async function coordinate(name: string, deps: CoordinatorDeps, leave?: AbortSignal): Promise<void> {
+export async function coordinate(name: string, deps: CoordinatorDeps, shutdown?: AbortSignal): Promise<void> {
   const study = await requiredStudy(deps.store, name);
-  if (study.state === "running") await new Coordinator(study, deps).run(leave);
+  if (study.state === "running") await new Coordinator(study, deps).run(shutdown);
 }
 
 function isNearlyOver({ budget, spec, elapsedSeconds }: Study): boolean {
@@ -47,7 +47,7 @@ function isNearlyOver({ budget, spec, elapsedSeconds }: Study): boolean {
 class Coordinator {
   private readonly deps: CoordinatorDeps;
   private readonly name: string;
-  private readonly planning: Planning;
+  private readonly scheduler: Scheduler;
   private clock: { readonly seconds: number; readonly sinceMs: number; readonly rate: number };
   private savedMs = Number.NEGATIVE_INFINITY;
   private republishedMs = Number.NEGATIVE_INFINITY;
@@ -59,17 +59,17 @@ class Coordinator {
   constructor(study: Study, deps: CoordinatorDeps) {
     this.deps = deps;
     this.name = study.name;
-    this.planning = new Planning(study, deps.methods);
+    this.scheduler = new Scheduler(study, deps.methods);
     this.clock = { seconds: study.elapsedSeconds, sinceMs: performance.now(), rate: deps.pool ? 0 : 1 };
   }
 
-  async run(leave?: AbortSignal): Promise<void> {
+  async run(shutdown?: AbortSignal): Promise<void> {
     const unwatch = this.deps.queue.watch(this.name, () => {
       this.isHinted = true;
       this.wake();
     });
     try {
-      while (!leave?.aborted && (await this.step())) await this.rest(this.tickMs);
+      while (!shutdown?.aborted && (await this.step())) await this.waitForTick(this.tickMs);
     } finally {
       unwatch();
     }
@@ -82,10 +82,10 @@ class Coordinator {
     else await this.readResults();
     const study = { ...stored, elapsedSeconds: Math.max(stored.elapsedSeconds, this.elapsedSeconds) };
     if (study.state === "running") {
-      const jobs = this.planning.newJobs(study, await this.claimSlots());
-      this.deps.pool?.hold(this.planning.pending.length);
+      const jobs = this.scheduler.newJobs(study, await this.claimSlots());
+      this.deps.pool?.hold(this.scheduler.pending.length);
       await this.publish(jobs);
-      const ending = this.planning.ending(study);
+      const ending = this.scheduler.ending(study);
       if (!ending) {
         this.tickMs = this.deps.pool && !isNearlyOver(study) ? SLOW_TICK_MS : TICK_MS;
         if (performance.now() - this.savedMs > SAVE_MS) await this.save();
@@ -116,19 +116,19 @@ class Coordinator {
   }
 
   private async readResults(): Promise<void> {
-    const expected = this.planning.pending.length;
-    for await (const result of resultsAfter(this.deps.store, this.name, this.planning.ledger.sequence)) {
-      this.planning.observe(result);
+    const expected = this.scheduler.pending.length;
+    for await (const result of resultsAfter(this.deps.store, this.name, this.scheduler.resultIndex.sequence)) {
+      this.scheduler.observe(result);
     }
-    this.hasStarted ||= this.planning.pending.length < expected;
+    this.hasStarted ||= this.scheduler.pending.length < expected;
   }
 
   /** Learns of jobs from before a restart or from another coordinator, and replaces any that the queue has lost. */
   private async republish(): Promise<void> {
     // Unfinished jobs are read first: one that finishes between the two reads is then in both, and never in neither.
-    for (const job of await this.deps.store.unfinishedJobs(this.name)) this.planning.expect(job);
+    for (const job of await this.deps.store.unfinishedJobs(this.name)) this.scheduler.expect(job);
     await this.readResults();
-    await Promise.all(this.planning.pending.map((job) => this.send(job)));
+    await Promise.all(this.scheduler.pending.map((job) => this.send(job)));
     this.republishedMs = performance.now();
   }
 
@@ -149,11 +149,11 @@ class Coordinator {
   }
 
   private async recall(): Promise<void> {
-    if (this.planning.pending.length === 0) return;
+    if (this.scheduler.pending.length === 0) return;
     await this.deps.queue.recall(this.name);
     const giveUpMs = performance.now() + RECALL_MS;
-    while (this.planning.pending.length > 0 && performance.now() < giveUpMs) {
-      await this.rest();
+    while (this.scheduler.pending.length > 0 && performance.now() < giveUpMs) {
+      await this.waitForTick();
       await this.readResults();
     }
   }
@@ -163,14 +163,14 @@ class Coordinator {
     return changeStudy(this.deps.store, this.name, (study) => ({
       elapsedSeconds: Math.max(study.elapsedSeconds, this.elapsedSeconds),
       updatedAt: Date.now(),
-      tally: this.planning.ledger.tally,
+      tally: this.scheduler.resultIndex.tally,
       ...further(study),
     }));
   }
 
   /** Always lets timers and signals run, however fast the jobs come. */
-  private async rest(tickMs = TICK_MS): Promise<void> {
-    const gatherMs = Math.floor(Math.min(GATHER_MS.perJob * this.planning.pending.length, GATHER_MS.most));
+  private async waitForTick(tickMs = TICK_MS): Promise<void> {
+    const gatherMs = Math.floor(Math.min(GATHER_MS.perJob * this.scheduler.pending.length, GATHER_MS.most));
     if (gatherMs > 0) await sleep(gatherMs);
     await new Promise<void>((resolve) => {
       const timer = setTimeout(resolve, tickMs);

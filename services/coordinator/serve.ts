@@ -5,7 +5,7 @@ import type { ClusterAddresses } from "../adapters/cluster.ts";
 import { createLog } from "../adapters/log.ts";
 import { addGauge, createRegistry, listen } from "../adapters/probes.ts";
 import type { ThreadPoolOptions } from "../adapters/thread-pool.ts";
-import { runErrand } from "./ad-hoc-job.ts";
+import { runOnWorkers } from "./ad-hoc-job.ts";
 import { openCluster, openEmbedded } from "./backends.ts";
 import { checkExposure } from "./http/access.ts";
 import { type ApiOptions, createServer } from "./http/server.ts";
@@ -40,7 +40,7 @@ export async function serve(options: ServeOptions, stopSignal: () => AbortSignal
       store,
       methods,
       isServer: true,
-      delegate: (job) => runErrand(job, store, queue, stop),
+      delegate: (job) => runOnWorkers(job, store, queue, stop),
       run: (name) => waitForEnd(service, name),
     });
     const registry = createRegistry();

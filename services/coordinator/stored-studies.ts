@@ -4,8 +4,8 @@ import { processName } from "../../shared/base/process-name.ts";
 import type { Method, Point } from "../../shared/methods/method.ts";
 import type { Sweep } from "../../shared/methods/voltage/settings.ts";
 import { bestOf, type FrontQuery } from "../../shared/study/front/objectives.ts";
-import type { ErrandRun } from "../../shared/study/jobs/ad-hoc-job.ts";
-import { importNetlists, type Outsiders } from "../../shared/study/jobs/import.ts";
+import type { AdHocJobOptions } from "../../shared/study/jobs/ad-hoc-job.ts";
+import { type ExternalNetlists, importNetlists } from "../../shared/study/jobs/import.ts";
 import type { Imported } from "../../shared/study/jobs/import-job.ts";
 import { type MergeOptions, type MergeSummary, mergeStudies } from "../../shared/study/jobs/merge.ts";
 import { type Budget, type JobResult, type Study, serialOf } from "../../shared/study/records/records.ts";
@@ -27,7 +27,7 @@ import { StudyView } from "./study-view.ts";
 const SILENCE_MS = 15_000;
 const KEPT = { studies: 2000, points: 250_000 };
 
-export interface StoredStudiesDeps extends Pick<ErrandRun, "delegate"> {
+export interface StoredStudiesDeps extends Pick<AdHocJobOptions, "delegate"> {
   readonly store: Store;
   readonly methods: readonly Method[];
   /** A server runs the studies that it starts or resumes, whenever it is up. */
@@ -82,27 +82,27 @@ export class StoredStudies implements StudyService {
   }
 
   async resume(name: string, more?: Budget): Promise<StudySummary> {
-    const { sequence: forgiven, tally } = (await this.read(name)).view.ledger;
+    const { sequence: failuresResetAt, tally } = (await this.read(name)).view.resultIndex;
     return changeStudy(this.store, name, (study) => {
       if (study.state === "finished" && !more) return undefined;
       const budget = more ? extended({ ...study, tally }, more) : study.budget;
       // All of the added time is the search's.
       const sweep = more && study.sweep ? { ...study.sweep, isWithinBudget: false } : study.sweep;
-      return { ...this.restart(forgiven), budget, sweep };
+      return { ...this.restart(failuresResetAt), budget, sweep };
     });
   }
 
   async sweep(name: string, sweep: Sweep): Promise<StudySummary> {
     const { study: stored, view } = await this.read(name);
-    const { ledger } = view;
+    const { resultIndex } = view;
     checkSweep(stored.spec, sweep);
     return changeStudy(this.store, name, (study) => {
       if (study.state === "paused") throw new InputError(`the study "${name}" is paused: resume or cancel it first`);
       // A search that has ended must not start again on what it left of its budget.
-      const isSpent = "jobs" in study.budget && ledger.jobs >= study.budget.jobs;
+      const isSpent = "jobs" in study.budget && resultIndex.jobs >= study.budget.jobs;
       const budget =
         study.state === "running" || isSpent ? study.budget : { seconds: Math.max(study.elapsedSeconds, 1e-3) };
-      return { ...this.restart(ledger.sequence), budget, sweep };
+      return { ...this.restart(resultIndex.sequence), budget, sweep };
     });
   }
 
@@ -120,8 +120,8 @@ export class StoredStudies implements StudyService {
     return mergeStudies(this.store, names, { ...options, worker: processName(), delegate: this.deps.delegate });
   }
 
-  import(name: string, outsiders: Outsiders, onNote?: (note: string) => void): Promise<Imported[]> {
-    return importNetlists(this.store, name, outsiders, { onNote, worker: processName(), delegate: this.deps.delegate });
+  import(name: string, externals: ExternalNetlists, onNote?: (note: string) => void): Promise<Imported[]> {
+    return importNetlists(this.store, name, externals, { onNote, worker: processName(), delegate: this.deps.delegate });
   }
 
   async summary(name: string): Promise<StudySummary> {
@@ -134,16 +134,16 @@ export class StoredStudies implements StudyService {
 
   async status(name: string): Promise<StudyStatus> {
     const { study, view } = await this.read(name);
-    const { ledger } = view;
+    const { resultIndex } = view;
     const pendingJobs = (await this.store.unfinishedJobs(name)).length;
-    const { baseline, maxDelay, score, tally } = ledger;
+    const { baseline, maxDelay, score, tally } = resultIndex;
     const front = view.front({});
-    const methods = [...ledger.accounts.values()].map((account) => {
+    const methods = [...resultIndex.methodStats.values()].map((account) => {
       return { ...account, front: front.filter((point) => point.method === account.method).length };
     });
     const best = bestOf(front, study.spec.minimize);
-    const failures = [...ledger.failures];
-    const { bound } = ledger.lossRecord;
+    const failures = [...resultIndex.failures];
+    const { bound } = resultIndex.lossRecord;
     const jobLength = { seconds: usualJobSeconds(searchPart(study), bound.longestSeconds), ...bound };
     return {
       ...this.summaryOf(study),
@@ -191,20 +191,26 @@ export class StoredStudies implements StudyService {
     return { ...study, state: study.isServed && this.deps.isServer ? "waiting" : "interrupted" };
   }
 
-  private restart(forgiven: number): Partial<Study> {
-    return { state: "running", reason: undefined, forgiven, isServed: this.deps.isServer, updatedAt: Date.now() };
+  private restart(failuresResetAt: number): Partial<Study> {
+    return {
+      state: "running",
+      reason: undefined,
+      forgiven: failuresResetAt,
+      isServed: this.deps.isServer,
+      updatedAt: Date.now(),
+    };
   }
 
   private async read(name: string, options?: { mayBeRecent?: boolean }): Promise<{ study: Study; view: StudyView }> {
     const study = await requiredStudy(this.store, name);
     const view = this.views.get(name) ?? new StudyView(this.store, study);
     if (!this.views.has(name)) this.views.set(name, view, { size: 1 });
-    const { sequence } = view.ledger;
+    const { sequence } = view.resultIndex;
     await view.catchUp(study, options);
-    if (view.ledger.sequence > sequence) {
+    if (view.resultIndex.sequence > sequence) {
       // The cache takes a new size only with a new entry.
       this.views.delete(name);
-      this.views.set(name, view, { size: Math.min(1 + view.ledger.candidates.length, KEPT.points) });
+      this.views.set(name, view, { size: Math.min(1 + view.resultIndex.candidates.length, KEPT.points) });
     }
     return { study, view };
   }

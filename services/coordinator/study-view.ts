@@ -10,7 +10,7 @@ import {
 } from "../../shared/study/front/objectives.ts";
 import type { Study } from "../../shared/study/records/records.ts";
 import { resultsAfter, type Store } from "../../shared/study/records/store.ts";
-import { Ledger } from "../../shared/study/scheduling/ledger.ts";
+import { ResultIndex } from "../../shared/study/scheduling/result-index.ts";
 
 /** How long a reading may serve while the study's revision stays the same: with jobs under way, and with none. */
 const RECENT_MS = { busy: 250, settled: 300_000 };
@@ -18,7 +18,7 @@ const INDEXES_KEPT = 8;
 
 /** What a reader knows of one study's results. It reads only those that are new. */
 export class StudyView {
-  readonly ledger: Ledger;
+  readonly resultIndex: ResultIndex;
   private readonly store: Store;
   private readonly study: Study;
   /** The candidates, sorted for each list of objectives that was asked for since the last result. */
@@ -29,7 +29,7 @@ export class StudyView {
   constructor(store: Store, study: Study) {
     this.store = store;
     this.study = study;
-    this.ledger = new Ledger(study.spec);
+    this.resultIndex = new ResultIndex(study.spec);
   }
 
   /** Readings take turns, so that many callers do not each replay a long study. */
@@ -47,7 +47,7 @@ export class StudyView {
     const key = JSON.stringify(names);
     let index = this.indexes.get(key);
     if (!index) {
-      const { candidates } = this.ledger;
+      const { candidates } = this.resultIndex;
       checkObjectives(names, candidates);
       if (this.indexes.size >= INDEXES_KEPT) this.indexes.clear();
       index = frontIndexOf(candidates, names);
@@ -58,8 +58,8 @@ export class StudyView {
 
   private async read({ name, state, revision }: Study, isRemembered: boolean): Promise<void> {
     const isSettled = isRemembered && state !== "running" && (await this.store.unfinishedJobs(name)).length === 0;
-    for await (const result of resultsAfter(this.store, name, this.ledger.sequence)) {
-      this.ledger.record(result);
+    for await (const result of resultsAfter(this.store, name, this.resultIndex.sequence)) {
+      this.resultIndex.record(result);
       this.indexes.clear();
     }
     if (isRemembered)

@@ -22,7 +22,7 @@ export class Supervisor {
   /** The number of unfinished jobs of each study that it coordinates. */
   private readonly held = new Map<string, number>();
   private readonly runs = new Set<Promise<void>>();
-  private alarm = new AbortController();
+  private wakeUp = new AbortController();
 
   constructor(deps: SupervisorDeps) {
     this.deps = deps;
@@ -38,27 +38,27 @@ export class Supervisor {
 
   /** Looks for new studies at once. */
   wake(): void {
-    this.alarm.abort();
+    this.wakeUp.abort();
   }
 
-  /** When `leave` fires it returns, and the studies stay running for the next coordinator. */
-  async run(leave: AbortSignal): Promise<void> {
-    leave.addEventListener("abort", () => this.wake());
-    while (!leave.aborted) {
-      this.alarm = new AbortController();
-      await this.admit(leave).catch((error) => this.deps.log.warn({}, `cannot read the store: ${messageOf(error)}`));
-      await sleep(SCAN_MS, undefined, { signal: this.alarm.signal }).catch(() => {});
+  /** When `shutdown` fires it returns, and the studies stay running for the next coordinator. */
+  async run(shutdown: AbortSignal): Promise<void> {
+    shutdown.addEventListener("abort", () => this.wake());
+    while (!shutdown.aborted) {
+      this.wakeUp = new AbortController();
+      await this.admit(shutdown).catch((error) => this.deps.log.warn({}, `cannot read the store: ${messageOf(error)}`));
+      await sleep(SCAN_MS, undefined, { signal: this.wakeUp.signal }).catch(() => {});
     }
     await Promise.all(this.runs);
   }
 
-  private async admit(leave: AbortSignal): Promise<void> {
+  private async admit(shutdown: AbortSignal): Promise<void> {
     const room = Math.max(STUDIES_AT_ONCE, await this.deps.queue.capacity());
     for (const { name, isServed } of await this.deps.store.studies({ state: "running" })) {
       // A study that is not served belongs to a command that shares this store.
-      if (!isServed || this.held.has(name) || this.held.size >= room || leave.aborted) continue;
+      if (!isServed || this.held.has(name) || this.held.size >= room || shutdown.aborted) continue;
       this.held.set(name, 0);
-      const run = this.see(name, leave).finally(() => {
+      const run = this.supervise(name, shutdown).finally(() => {
         this.held.delete(name);
         this.runs.delete(run);
         this.wake();
@@ -68,7 +68,7 @@ export class Supervisor {
   }
 
   /** After a failure the study is still running, so the next scan starts afresh from the store. */
-  private async see(name: string, leave: AbortSignal): Promise<void> {
+  private async supervise(name: string, shutdown: AbortSignal): Promise<void> {
     const { queue, backlog, log } = this.deps;
     const pool: CoordinatorDeps["pool"] = {
       hold: (jobs) => this.held.set(name, jobs),
@@ -84,7 +84,7 @@ export class Supervisor {
       },
     };
     try {
-      await coordinate(name, { ...this.deps, pool }, leave);
+      await coordinate(name, { ...this.deps, pool }, shutdown);
     } catch (error) {
       log.warn({ study: name }, `the study is held up, and will be taken up again: ${messageOf(error)}`);
       await sleep(RETRY_MS);

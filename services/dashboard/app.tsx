@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
-import type { Report } from "../../shared/study/view/view-data.ts";
+import type { ReportData } from "../../shared/study/view/view-data.ts";
 import { onTokenRefused } from "./api.ts";
 import { NewStudy } from "./pages/new-study.tsx";
 import { StudyList } from "./pages/study-list.tsx";
@@ -50,7 +50,7 @@ export function Dashboard() {
   return <Frame links={links}>{page()}</Frame>;
 }
 
-export function ReportApp({ report }: { report: Report }) {
+export function ReportApp({ report }: { report: ReportData }) {
   const source = useMemo(() => reportSource(report), [report]);
   return (
     <Frame links={<span class="muted">Report</span>}>

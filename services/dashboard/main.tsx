@@ -1,7 +1,7 @@
 import { render } from "preact";
-import type { Report } from "../../shared/study/view/view-data.ts";
+import type { ReportData } from "../../shared/study/view/view-data.ts";
 import { Dashboard, ReportApp } from "./app.tsx";
 
 const embedded = document.getElementById("report")?.textContent;
-const report: Report | undefined = embedded ? JSON.parse(embedded) : undefined;
+const report: ReportData | undefined = embedded ? JSON.parse(embedded) : undefined;
 render(report ? <ReportApp report={report} /> : <Dashboard />, document.getElementById("app") ?? document.body);

@@ -1,6 +1,6 @@
 // Where a study's page gets its data: from the server, or from the report that it is part of.
 import type { FileKind } from "../../shared/models/kinds.ts";
-import type { Inspection, Overview, PointView, Report } from "../../shared/study/view/view-data.ts";
+import type { Inspection, Overview, PointView, ReportData } from "../../shared/study/view/view-data.ts";
 import { call, request, studyPath } from "./api.ts";
 
 export interface Source {
@@ -29,7 +29,7 @@ function unpacked(base64: string): Promise<Blob> {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).blob();
 }
 
-export function reportSource({ view, objectives, points }: Report): Source {
+export function reportSource({ view, objectives, points }: ReportData): Source {
   return {
     isLive: false,
     objectives,

@@ -1,4 +1,5 @@
 // Figures and settings in words, and back.
+import { clamp } from "../../shared/base/numbers.ts";
 import { formatNumber } from "../../shared/base/table.ts";
 import { type Certificate, MEANINGS, type Metric } from "../../shared/error/metrics.ts";
 import type { StudySpec } from "../../shared/study/records/records.ts";
@@ -19,7 +20,7 @@ const PREFIXES = ["", "m", "µ", "n", "p", "f", "a"];
 
 /** Such as 1.2 mW. */
 export function withPrefix(value: number, unit: string): string {
-  const steps = value > 0 ? Math.min(Math.max(-Math.floor(Math.log10(value) / 3), 0), PREFIXES.length - 1) : 0;
+  const steps = value > 0 ? clamp(-Math.floor(Math.log10(value) / 3), 0, PREFIXES.length - 1) : 0;
   return `${figure(value * 1000 ** steps)} ${PREFIXES[steps]}${unit}`;
 }
 

@@ -12,5 +12,5 @@ import type { Task } from "../../shared/study/jobs/task.ts";
 loadYosys().catch(() => {});
 
 export default function run({ task, port }: { task: Task; port: MessagePort }): Promise<Json> {
-  return runTask(task, methods, (finding) => port.postMessage(finding));
+  return runTask(task, methods, (output) => port.postMessage(output));
 }

@@ -4,7 +4,7 @@ import { LRUCache } from "lru-cache";
 import type { Log } from "../../shared/base/log.ts";
 import { messageOf } from "../../shared/base/message.ts";
 import { processName } from "../../shared/base/process-name.ts";
-import type { Finding, Runner } from "../../shared/study/jobs/task.ts";
+import type { JobOutput, Runner } from "../../shared/study/jobs/task.ts";
 import type { Job, Outcome, Study } from "../../shared/study/records/records.ts";
 import type { Blobs, Store } from "../../shared/study/records/store.ts";
 import type { Delivery, JobReceiver } from "../../shared/study/scheduling/queue.ts";
@@ -122,18 +122,18 @@ export class Worker {
     const { store, log, onStored, name = processName() } = this.deps;
     const { job, attempt = 1 } = delivery;
     const startedAt = performance.now();
-    const findings: Finding[] = [];
+    const outputs: JobOutput[] = [];
     const outcome: Outcome = {
-      ...(await this.attempt(delivery, inputs, cutShort, findings)),
-      points: findings.flatMap(({ point }) => point ?? []),
+      ...(await this.attempt(delivery, inputs, cutShort, outputs)),
+      points: outputs.flatMap(({ point }) => point ?? []),
       seconds: (performance.now() - startedAt) / 1000,
       worker: name,
       handOverSeconds:
-        (loadingMs + this.storingMs) / 1000 + (findings.findLast(({ point }) => point)?.certifySeconds ?? 0),
+        (loadingMs + this.storingMs) / 1000 + (outputs.findLast(({ point }) => point)?.certifySeconds ?? 0),
       ...(attempt > 1 && { losses: attempt - 1 }),
       finishedAt: Date.now(),
     };
-    const blobs = new Map(findings.map(({ hash, bytes }) => [hash, bytes]));
+    const blobs = new Map(outputs.map(({ hash, bytes }) => [hash, bytes]));
     const stored = await this.persist(job, cutShort, () => store.finishJob(job, outcome, blobs));
     this.storingMs = stored.ms;
     if (stored.value) onStored?.(job, outcome);
@@ -148,7 +148,7 @@ export class Worker {
     { job, recalled, attempt = 1 }: Delivery,
     { study, blobs }: Inputs,
     cutShort: AbortSignal,
-    findings: Finding[],
+    outputs: JobOutput[],
   ): Promise<Ending> {
     const stops = [recalled, cutShort];
     if (!isWanted(study, job) || stops.some(({ aborted }) => aborted)) return { state: "stopped" };
@@ -163,7 +163,7 @@ export class Worker {
     const timer = setTimeout(abort, patienceMs);
     for (const stop of stops) stop.addEventListener("abort", abort);
     try {
-      const report = await runner({ spec: study.spec, job, blobs }, (finding) => findings.push(finding), end.signal);
+      const report = await runner({ spec: study.spec, job, blobs }, (output) => outputs.push(output), end.signal);
       return { state: "done", report };
     } catch (error) {
       if (stops.some(({ aborted }) => aborted)) return { state: "stopped" };

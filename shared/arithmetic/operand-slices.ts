@@ -1,5 +1,7 @@
 // Distributions of an operand, in the form that the adder model reads: independent slices of its bits.
+
 import { InputError } from "../base/input-error.ts";
+import { clamp } from "../base/numbers.ts";
 
 export interface Slice {
   readonly width: number;
@@ -52,7 +54,8 @@ function gaussianSlices(mean: number, deviation: number, width: number, signed: 
   if (mean < least || mean > most) {
     throw new InputError(`the mean ${mean} is outside the operands' range, ${least} to ${most}`);
   }
-  const flatBits = Math.max(0, Math.min(Math.floor(Math.log2(deviation / STEPS_PER_DEVIATION)), width - 7));
+  const mostFlatBits = Math.max(0, width - 7);
+  const flatBits = clamp(Math.floor(Math.log2(deviation / STEPS_PER_DEVIATION)), 0, mostFlatBits);
   const step = 2 ** flatBits;
   const middle = Math.floor(mean / step);
   const reach = Math.ceil(Math.min((DEVIATIONS * deviation) / step, 2 ** (width - flatBits))) + 1;

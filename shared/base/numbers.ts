@@ -4,4 +4,5 @@ export function sumOf(values: Iterable<number>): number {
   return sum;
 }
 
+/** Where the bounds cross, `most` wins. */
 export const clamp = (value: number, least: number, most: number) => Math.min(Math.max(value, least), most);

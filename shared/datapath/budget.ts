@@ -1,7 +1,7 @@
 // Shares an energy budget among a datapath's adders, and checks the result by timed simulation.
 
 import { InputError } from "../base/input-error.ts";
-import { sumOf } from "../base/numbers.ts";
+import { clamp, sumOf } from "../base/numbers.ts";
 import { Random } from "../base/random.ts";
 import { commonFormat, constantOf, type Datapath, type Node, refuse } from "./graph.ts";
 import { EXACT, operatorOf } from "./operators.ts";
@@ -50,8 +50,7 @@ function largestWithin(rising: (x: number) => number, limit: number, most: numbe
 
 /** Shares in proportion to the weights, as far as their bounds allow. */
 export function splitBudget(claims: readonly Claim[], budget: number): number[] {
-  const sharesAt = (rate: number) =>
-    claims.map(({ weight, least, most }) => Math.max(least, Math.min(most, rate * weight)));
+  const sharesAt = (rate: number) => claims.map(({ weight, least, most }) => clamp(rate * weight, least, most));
   const ample = Math.max(0, ...claims.map(({ weight, most }) => (weight > 0 ? most / weight : 0)));
   return sharesAt(largestWithin((rate) => sumOf(sharesAt(rate)), budget, ample));
 }

@@ -1,5 +1,6 @@
 // What one operator does to operands of a given distribution, found once by simulating it alone.
 
+import { clamp } from "../base/numbers.ts";
 import { Random } from "../base/random.ts";
 import type { Target } from "../circuit/cell-library.ts";
 import { type Network, signalCount } from "../circuit/network.ts";
@@ -140,7 +141,7 @@ export class Characteriser {
   }
 
   private draw(operand: Node, { data, shape, ones }: Stream, port: number): Uint32Array[] {
-    const at = () => Math.max(operand.least, Math.min(operand.most, drawFrom(data, this.random)));
+    const at = () => clamp(drawFrom(data, this.random), operand.least, operand.most);
     const rows = remembered(this.rows, `${port} ${shape}`, () => rowsOf({ ...operand, at }, this.options.vectors));
     return rows.map((row, bit) =>
       bit < ones.length ? remembered(this.rows, `${port} ${bit} ${ones[bit]}`, () => [this.coins(ones[bit])])[0] : row,

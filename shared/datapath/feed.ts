@@ -1,4 +1,5 @@
 // How samples reach a datapath's inputs, how its outputs become a picture again, and how good that is.
+import { clamp } from "../base/numbers.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
 import { type Column, rowsOf } from "./columns.ts";
 import { forwardDct } from "./dct.ts";
@@ -30,7 +31,7 @@ export function feedOf({ graph, inputs, outputs }: Datapath, samples: Samples): 
   const [stepsDown, stepsAcross] = [Math.ceil(rows / down), Math.ceil(columns / across)];
   // A sliding window of one row ends at its sample, as a filter's does. Any other is centred on it.
   const [above, before] = !slides ? [0, 0] : high === 1 ? [0, wide - 1] : [high >> 1, wide >> 1];
-  const within = (index: number, length: number) => Math.max(0, Math.min(length - 1, index));
+  const within = (index: number, length: number) => clamp(index, 0, length - 1);
   const sampleAt = (input: number, vector: number) => {
     const line = Math.floor(vector / stepsAcross);
     const row = (line % stepsDown) * down + Math.floor(input / wide) - above;

@@ -1,6 +1,8 @@
 // The dataflow-graph format, and what follows from it: the order of the nodes, their ranges and their widths.
+
 import { z } from "zod";
 import { InputError } from "../base/input-error.ts";
+import { clamp } from "../base/numbers.ts";
 
 /** Values are held in doubles, and so are the differences between them. */
 const MAX_WIDTH = 52;
@@ -180,7 +182,7 @@ function typed(spec: NodeSpec, operands: readonly Node[]): Node {
   }
   if (spec.op === "clamp" && spec.min >= spec.max) refuse(spec, "min must be below max");
   // Every operation is monotonic on either side of 0.
-  const corners = ({ least, most }: Range) => [least, most, Math.max(least, Math.min(0, most))];
+  const corners = ({ least, most }: Range) => [least, most, clamp(0, least, most)];
   const [a = [0], b = [0]] = operands.map(corners);
   const values = a.flatMap((left) => b.map((right) => exactValue(spec, left, right)));
   const range = { least: Math.min(...values), most: Math.max(...values) };

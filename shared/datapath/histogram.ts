@@ -1,6 +1,7 @@
 // Interval arithmetic on distributions. A distribution is a list of intervals with their probabilities, at most one for
 // each signed power of two, and 0 on its own. An interval is kept as a mean and a variance, so that merging two loses
 // neither: the ends of a bin would blur a little more at every operation.
+import { clamp } from "../base/numbers.ts";
 import type { Random } from "../base/random.ts";
 import type { Range } from "./graph.ts";
 
@@ -140,7 +141,7 @@ export function figuresOf(error: Histogram): ErrorFigures {
   let [er, med] = [0, 0];
   for (const piece of error.pieces) {
     const [size, span, reach] = [Math.abs(piece.mean), spanOf(piece), Math.sqrt(3 * piece.variance)];
-    er += piece.mass * (1 - Math.max(0, Math.min(1, span / 2 + 0.5 - size)) / span);
+    er += piece.mass * (1 - clamp(span / 2 + 0.5 - size, 0, 1) / span);
     med += piece.mass * (size >= reach ? size : (size * size + reach * reach) / (2 * reach));
   }
   return { er, med, mse: meanSquareOf(error), bias: meanOf(error), wce: Math.max(0, -error.least, error.most) };

@@ -1,5 +1,6 @@
 // The 8 x 8 inverse DCT on one multiply-accumulate unit whose ripple adder is under-volted, after He, Gerstlauer and
 // Orshansky. It computes what the built-in graph does, for as long as the adder meets its clock.
+import { clamp } from "../base/numbers.ts";
 import type { Technique } from "./choices.ts";
 import { DCT_BITS, DCT_MATRIX } from "./dct.ts";
 import type { Feed } from "./feed.ts";
@@ -87,7 +88,7 @@ export function timedIdct({ columns, count }: Feed, design: IdctDesign): Float64
     for (const row of EIGHT) {
       const line = halfway.map((values) => values[row]);
       for (const [column, value] of transform(line, steps[1][row], 128).entries()) {
-        pixels[8 * row + column][block] = Math.max(0, Math.min(255, value));
+        pixels[8 * row + column][block] = clamp(value, 0, 255);
       }
     }
   }

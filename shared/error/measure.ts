@@ -3,7 +3,7 @@ import type { Network } from "../circuit/network.ts";
 import { populationOf } from "../simulation/vectors.ts";
 import { rangeOf, type SampledKind, samplesOf, unseenAllowance, upperBoundOf } from "./certification/bounds.ts";
 import { isExhaustible, WANTED_MARGIN } from "./certification/sampling-plan.ts";
-import { TestBench } from "./counting/tally.ts";
+import { MiterSimulator } from "./counting/error-counter.ts";
 import {
   type Extreme,
   errorOf,
@@ -16,9 +16,9 @@ import {
 } from "./counting/totals.ts";
 import { DEFAULT_CONFIDENCE, METRICS, type Metric, QUANTITIES, type Quantity, type Reference } from "./metrics.ts";
 import { coversAllInputs, type Sampling, samplePages } from "./sampling/estimate.ts";
-import { freshSource, raisedBound, watchedOperands } from "./sampling/sources.ts";
+import { freshSource, importanceOperands, raisedBound } from "./sampling/sources.ts";
 
-export interface Finding {
+export interface MetricResult {
   /** `bias` keeps its sign here. Its bounds are on its magnitude. */
   readonly value: number;
   /** A `lower-bound` is the largest that was seen of something that may be larger. */
@@ -43,7 +43,7 @@ export interface WordErrors extends Record<Exclude<WordMetric, "variance">, numb
 }
 
 export interface Measurement {
-  readonly findings: Readonly<Record<Quantity, Finding>>;
+  readonly findings: Readonly<Record<Quantity, MetricResult>>;
   /** How many were simulated. */
   readonly vectors: number;
   readonly confidence: number;
@@ -74,14 +74,14 @@ export function measureErrors(reference: Reference, network: Network, options: M
   const vectors = isQuick || reference.inputs.kind === "recorded" ? population : (options.vectors ?? DEFAULT_VECTORS);
   const isExact = coversAllInputs(reference, vectors);
   const wanted = { metrics: METRICS, spread: !isExact, histogram: true, mostWrongBits: true, failing };
-  const bench = new TestBench(reference, network, wanted);
+  const bench = new MiterSimulator(reference, network, wanted);
   const sampling = { vectors, seed: deriveSeed("measurement", seed) };
   const totals = bench.run(samplePages(reference, bench, sampling, freshSource));
-  const find = (quantity: Quantity): Finding => {
+  const find = (quantity: Quantity): MetricResult => {
     const value = quantityOf(totals, quantity);
     if (isExact) return { value, kind: "exact" };
     if (quantity === "wce" || quantity === "flips") return { value, kind: "lower-bound" };
-    const isFavoured = watchedOperands(reference, [quantity]).length > 0;
+    const isFavoured = importanceOperands(reference, [quantity]).length > 0;
     const sample = isFavoured ? favouredTotals(reference, network, sampling) : totals;
     const { kind, upperBound } = sampledBound(reference, sample, quantity, 1 - confidence);
     return {
@@ -95,7 +95,7 @@ export function measureErrors(reference: Reference, network: Network, options: M
 
 function favouredTotals(reference: Reference, network: Network, sampling: Sampling): Totals {
   const metrics = ["mred"] as const;
-  const bench = new TestBench(reference, network, { metrics, spread: true });
+  const bench = new MiterSimulator(reference, network, { metrics, spread: true });
   return bench.run(samplePages(reference, bench, { ...sampling, metrics }, freshSource));
 }
 

@@ -1,13 +1,13 @@
 import type { Circuit } from "../circuit/circuit.ts";
 import { inputWords, outputWords, type WordOptions, type WordReading } from "../circuit/words.ts";
 import type { SourceFile } from "../formats/text/source-file.ts";
-import type { Shape } from "../simulation/operand-distributions.ts";
+import type { OperandDistribution } from "../simulation/operand-distributions.ts";
 import { type InputReading, parseVectorFile } from "../simulation/vector-file.ts";
 import type { Reference } from "./metrics.ts";
 
 export interface ReferenceOptions extends WordOptions {
   /** A distribution's name, or a file of vectors. Uniform by default. */
-  readonly inputs?: "uniform" | Shape | SourceFile;
+  readonly inputs?: "uniform" | OperandDistribution | SourceFile;
 }
 
 export interface ReferenceReading {

@@ -60,7 +60,7 @@ function canKeep(network: Network, target: Target): boolean {
   return isMappedTo(network, target) && network.gates.every(isPlain);
 }
 
-/** Puts back the outputs that ABC was spared: inputs, constants and repeats. */
+/** Restores the outputs that ABC was not given: inputs, constants and duplicates. */
 function withAllOutputs(core: Network, roots: readonly Signal[], source: Network, target: Target): Network {
   const gates = [...core.gates];
   const copies = new Map(roots.map((root, position) => [root, core.outputs[position]]));

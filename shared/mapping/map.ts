@@ -5,7 +5,7 @@ import { AbcFailure } from "./abc.ts";
 import { type MappingTask, runTasks } from "./abc-mapper.ts";
 import { areaOf, type Costs, costsOf, delayOf, isMappedTo, pinDelayOf } from "./costs.ts";
 import { expectedRecipeWork, PLAIN, RECIPES, type Recipe } from "./recipes.ts";
-import { joinSlices, type Slice, slicesOf } from "./slices.ts";
+import { joinSlices, type LevelSlice, slicesOf } from "./slices.ts";
 
 export { runAbc } from "./abc.ts";
 export { provedEquivalent } from "./equivalence.ts";
@@ -100,7 +100,7 @@ export async function mapAll(
   const tasks = networks.map((network) => ({
     network,
     recipe: chosen,
-    maxDelay: steeringLimit(network, target, goal),
+    maxDelay: pinDelayLimit(network, target, goal),
   }));
   const cut = networks.map((network) => slicesOf(network));
   const whole = await runOrFallBack(
@@ -119,12 +119,12 @@ export async function mapAll(
 /** A slice knows nothing of the time that the others take, so under any limit each is made as fast as it can be. */
 async function mapInSlices(
   task: MappingTask,
-  slices: readonly Slice[],
+  slices: readonly LevelSlice[],
   target: Target,
   seed: number,
 ): Promise<Network> {
   const [maxDelay, minimize] = task.maxDelay === undefined ? [undefined, "area" as const] : [0, "delay" as const];
-  const mapped: Slice[] = [];
+  const mapped: LevelSlice[] = [];
   for (const slice of slices) {
     const [candidates] = await runOrFallBack([{ ...task, network: slice.network, maxDelay }], target, seed);
     mapped.push({ ...slice, network: bestOf(candidates, target, { minimize }) });
@@ -132,7 +132,7 @@ async function mapInSlices(
   return sweep(joinSlices(task.network, mapped));
 }
 
-/** ABC's optimisers stop on an assertion now and then; plain mapping is the way out. Too long a batch is halved. */
+/** ABC's optimisers sometimes fail an assertion; plain mapping is then used. A batch that fails is halved. */
 async function runOrFallBack(tasks: readonly MappingTask[], target: Target, seed: number): Promise<Network[][]> {
   try {
     return await runTasks(tasks, target, new Random(seed));
@@ -145,8 +145,8 @@ async function runOrFallBack(tasks: readonly MappingTask[], target: Target, seed
   }
 }
 
-/** The limit by the pins' single figures, which is all that ABC knows of delay. */
-function steeringLimit(network: Network, target: Target, { minimize, maxDelay }: MappingGoal): number | undefined {
+/** The delay limit in fixed pin delays, the only delay model that ABC has. */
+function pinDelayLimit(network: Network, target: Target, { minimize, maxDelay }: MappingGoal): number | undefined {
   if (minimize === "delay") return 0;
   if (maxDelay === undefined || !Number.isFinite(maxDelay)) return undefined;
   if (target.kind === "lut") return Math.floor(maxDelay);

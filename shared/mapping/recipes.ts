@@ -4,7 +4,7 @@ import type { Network } from "../circuit/network.ts";
 import { simulationSteps } from "../simulation/simulator.ts";
 
 /** What a script may depend on. */
-export interface Setting {
+export interface RecipeContext {
   /** Absent for cells. */
   readonly lutSize?: number;
   /** In ABC's unit of time; 0 asks for the least delay. */
@@ -21,7 +21,7 @@ export interface Recipe {
   readonly keepsStructure: boolean;
   /** About the milliseconds that it takes for each two-input gate. */
   readonly workPerNode: number;
-  stages(setting: Setting): Stages;
+  stages(setting: RecipeContext): Stages;
 }
 
 /** What one call of ABC costs before it does anything. */
@@ -35,10 +35,10 @@ export function expectedRecipeWork(network: Network, recipe: Recipe): number {
 }
 
 /** In ABC, `-l` lets a command add levels. */
-const levelled = (script: string, { maxDelay }: Setting) =>
+const levelled = (script: string, { maxDelay }: RecipeContext) =>
   maxDelay === undefined ? script : script.replaceAll(" -l", "");
 
-const compress2rs = (setting: Setting) =>
+const compress2rs = (setting: RecipeContext) =>
   levelled(
     `balance -l; resub -K 6 -l; rewrite -l; resub -K 6 -N 2 -l; refactor -l; resub -K 8 -l; balance -l;
      resub -K 8 -N 2 -l; rewrite -l; resub -K 10 -l; rewrite -z -l; resub -K 10 -N 2 -l; balance -l; resub -K 12 -l;
@@ -46,22 +46,22 @@ const compress2rs = (setting: Setting) =>
     setting,
   );
 
-const dc2 = ({ maxDelay }: Setting) => (maxDelay === undefined ? "dc2" : "dc2 -l");
+const dc2 = ({ maxDelay }: RecipeContext) => (maxDelay === undefined ? "dc2" : "dc2 -l");
 
-/** Through LUTs and their don't-cares back to an AIG of another shape. */
-const throughLuts = (size: number, { maxDelay }: Setting) =>
+/** Maps to LUTs, optimises with don't cares, and returns to an AIG of another structure. */
+const throughLuts = (size: number, { maxDelay }: RecipeContext) =>
   `dch; if -K ${size} ${maxDelay === undefined ? "-a; mfs2 -a -W 4 -M 500 -L 20" : "; mfs2 -W 4 -M 500"}; strash`;
 
-/** Rewrites cones with divisors from around them, taking changes of equal size too. */
-const resub = (setting: Setting) => levelled("resub -K 8 -N 2 -l; resub -K 12 -N 3 -z -l", setting);
+/** Resubstitution, accepting zero-gain changes. */
+const resub = (setting: RecipeContext) => levelled("resub -K 8 -N 2 -l; resub -K 12 -N 3 -z -l", setting);
 
 /** Resubstitution with don't-cares, and repacking, on a network of LUTs. Under a limit neither adds levels. */
-export function lutPolish({ lutSize = 0, maxDelay }: Setting): string {
+export function lutPolish({ lutSize = 0, maxDelay }: RecipeContext): string {
   return `mfs2 -a -W 4 -M 500 ${maxDelay === undefined ? "-L 20" : ""}${lutSize > 2 ? "; lutpack" : ""}`;
 }
 
 /** Maps the AIG at hand, with structural choices. */
-function mapped(setting: Setting): string[] {
+function mapped(setting: RecipeContext): string[] {
   const { lutSize, maxDelay } = setting;
   if (maxDelay === undefined) return [`dch; ${lutSize ? `if -K ${lutSize} -a; ${lutPolish(setting)}` : AMAP}`];
   // ABC knows nothing of loads or of the buffers of repeated outputs, so a tighter limit is tried too.
@@ -76,30 +76,30 @@ function mapped(setting: Setting): string[] {
 }
 
 /** Rounds of optimising and mapping. Each mapping gives the next round another structure to start from. */
-function rounds(name: string, count: number, workPerRound: number, script: (setting: Setting) => string): Recipe {
-  const round = (setting: Setting) => {
+function rounds(name: string, count: number, workPerRound: number, script: (setting: RecipeContext) => string): Recipe {
+  const round = (setting: RecipeContext) => {
     const [first, ...others] = mapped(setting);
     return [`strash; ${script(setting)}; ${first}`, ...others];
   };
-  const stages = (setting: Setting) => Array.from({ length: count }, () => round(setting)).flat();
+  const stages = (setting: RecipeContext) => Array.from({ length: count }, () => round(setting)).flat();
   return { name, keepsStructure: false, workPerNode: count * workPerRound, stages };
 }
 
-const viaLuts = (size: number) => (setting: Setting) => `${throughLuts(size, setting)}; ${compress2rs(setting)}`;
+const viaLuts = (size: number) => (setting: RecipeContext) => `${throughLuts(size, setting)}; ${compress2rs(setting)}`;
 
 /** For depth if there is a limit; otherwise a mix of several balancings. */
-const reshaped = ({ maxDelay }: Setting) =>
+const reshaped = ({ maxDelay }: RecipeContext) =>
   maxDelay === undefined ? "&get; &syn2; &put" : "dch; if -g -K 6; strash; if -g -K 6; strash";
 
 /** ABC's newer mappers, which win where there is little XOR and on arithmetic in LUTs. */
-function areaFlow(setting: Setting): string {
+function areaFlow(setting: RecipeContext): string {
   const { lutSize, maxDelay } = setting;
   const isFree = maxDelay === undefined;
   if (!lutSize) return `strash; &get; &dch; &nf -C 32 -R ${isFree ? 10_000 : 0}; &put`;
   return `strash; &get; &synch2; &if -K ${lutSize} ${isFree ? "-a" : ""}; &put; ${lutPolish(setting)}`;
 }
 
-const anyScript = (setting: Setting) =>
+const anyScript = (setting: RecipeContext) =>
   setting.random.pick([() => "", resub, dc2, compress2rs, viaLuts(3), viaLuts(4)])(setting);
 
 /** Maps the logic as it stands: for what is too large for anything else. */

@@ -6,7 +6,7 @@ const MAX_LEVELS = 2500;
 const MAX_GATES = 100_000;
 
 /** A band of a network's levels, as a network of its own. */
-export interface Slice {
+export interface LevelSlice {
   readonly network: Network;
   /** The signals of the whole that its inputs and outputs stand for. */
   readonly reads: readonly Signal[];
@@ -14,9 +14,9 @@ export interface Slice {
 }
 
 /** Cuts a network that is too deep or too large for ABC into slices, each reading only earlier ones. Else nothing. */
-export function slicesOf(network: Network, maxLevels = MAX_LEVELS, maxGates = MAX_GATES): Slice[] | undefined {
+export function slicesOf(network: Network, maxLevels = MAX_LEVELS, maxGates = MAX_GATES): LevelSlice[] | undefined {
   const { inputCount, gates } = network;
-  // Counting from the outputs puts a gate next to its readers, so that few signals cross a cut.
+  // Counting from the outputs puts a gate next to its fanouts, so that few signals cross a cut.
   const levels = heightsOf(network);
   const depth = levels.reduce((deepest, level) => Math.max(deepest, level), 0);
   if (depth <= maxLevels && gates.length <= maxGates) return undefined;
@@ -47,7 +47,7 @@ export function slicesOf(network: Network, maxLevels = MAX_LEVELS, maxGates = MA
 }
 
 /** The whole again, from slices whose networks may have been replaced by equivalent ones. */
-export function joinSlices(whole: Network, slices: readonly Slice[]): Network {
+export function joinSlices(whole: Network, slices: readonly LevelSlice[]): Network {
   const { inputCount } = whole;
   const joined = Int32Array.from({ length: signalCount(whole) }, (_, signal) => signal);
   const gates: Gate[] = [];

@@ -29,7 +29,7 @@ export function delayOf(network: Network, target: Target): number {
   return Number(latest.toPrecision(9));
 }
 
-/** The critical path by the pins' single figures, which ignore load and edge: what mapping and search steer by. */
+/** The critical path by fixed pin delays, which ignore load and edge. Mapping and search optimise this. */
 export function pinDelayOf(network: Network, target: Target): number {
   const arrivals = new Float64Array(signalCount(network));
   network.gates.forEach((gate, index) => {

@@ -8,38 +8,38 @@ import { remap, strongestRecipe } from "../mapping/map.ts";
 import { simulationSteps } from "../simulation/simulator.ts";
 import { type JobContext, metricsOf, type Problem } from "./method.ts";
 
-export interface AimedLimit extends ErrorLimit {
-  /** The error at which certification very likely passes. */
-  readonly aim: number;
+export interface BudgetedLimit extends ErrorLimit {
+  /** The error that a search may use: a little under the limit, so that certification very likely passes. */
+  readonly errorBudget: number;
 }
 
 /** All the study's limits, the main one first. */
-export function aimsOf(problem: Problem, like: Network): AimedLimit[] {
+export function errorBudgetsOf(problem: Problem, like: Network): BudgetedLimit[] {
   const limits = [problem.limit, ...(problem.furtherLimits ?? [])];
-  return limits.map((limit) => ({ ...limit, aim: searchLimit(problem, limit, { like }) }));
+  return limits.map((limit) => ({ ...limit, errorBudget: searchLimit(problem, limit, { like }) }));
 }
 
-/** The largest share of its aim that an error takes. */
-export function loadOf(errors: readonly number[], limits: readonly AimedLimit[]): number {
-  return Math.max(...errors.map((error, index) => (error === 0 ? 0 : error / limits[index].aim)));
+/** The largest share of its error budget that any of the errors uses. */
+export function errorBudgetUsed(errors: readonly number[], limits: readonly BudgetedLimit[]): number {
+  return Math.max(...errors.map((error, index) => (error === 0 ? 0 : error / limits[index].errorBudget)));
 }
 
 export function errorsOf(network: Network, evaluator: ErrorEvaluator, limits: readonly ErrorLimit[]): number[] {
   return limits.map(({ metric }) => evaluator.estimate(network, metric));
 }
 
-/** A mapped netlist that a search passed, and its load on the search's sample. */
-export interface Stop {
-  readonly load: number;
+/** A mapped netlist that a search passed through, and the error budget that it uses on the search's sample. */
+export interface SearchStep {
+  readonly budgetUsed: number;
   network(): Network;
 }
 
-export interface TrailEnding {
+export interface TrajectoryEnd {
   readonly parent?: string;
-  readonly limits: readonly AimedLimit[];
+  readonly limits: readonly BudgetedLimit[];
   /** The size of the search's sample. */
   readonly vectors: number;
-  /** The end of a search deserves a stronger resynthesis than a halt on the way. */
+  /** A final result gets a stronger resynthesis than an intermediate one. */
   readonly isFinal: boolean;
 }
 
@@ -47,49 +47,53 @@ export interface TrailEnding {
 const CHECK_FACTOR = 8;
 const TRIES = 3;
 const MAX_EARLIER_POINTS = 3;
-/** About the work of a point on the way, for each simulation step of its netlist. */
+/** The approximate work of an intermediate point, per simulation step of its netlist. */
 const POINT_WORK_PER_STEP = 2;
 
 /**
- * Offers the last stop that is truly within the limits and, for a front, some before it. Areas fall along `stops`.
- * Says whether the very last one became a point.
+ * Offers the last step that is within the limits on new vectors and, for a front, some earlier ones. Areas fall along
+ * `steps`. Returns whether the very last one became a point.
  */
-export async function offerTrail(context: JobContext, stops: readonly Stop[], ending: TrailEnding): Promise<boolean> {
-  if (stops.length === 0) return false;
+export async function offerTrajectory(
+  context: JobContext,
+  steps: readonly SearchStep[],
+  ending: TrajectoryEnd,
+): Promise<boolean> {
+  if (steps.length === 0) return false;
   const { problem, random, work } = context;
   const { parent, limits, vectors, isFinal } = ending;
-  const offer = async (stop: Stop, remapWork: number) => {
-    const network = await remapWithin(stop.network(), problem, remapWork);
+  const offer = async (step: SearchStep, remapWork: number) => {
+    const network = await remapWithin(step.network(), problem, remapWork);
     return (await context.offer(network, { parent })).point !== undefined;
   };
 
-  // A search fits itself to its sample, so its last few stops may be over the limit.
+  // A search overfits its sample, so its last few steps may be over the limit.
   const evaluator = new ErrorEvaluator(problem, {
     vectors: CHECK_FACTOR * vectors,
     seed: random.seed(),
     metrics: metricsOf(problem),
   });
-  let [last, firstOver] = [-1, stops.length];
+  let [last, firstOver] = [-1, steps.length];
   for (let probe = firstOver - 1; probe > last; probe = (last + firstOver) >> 1) {
-    if (loadOf(errorsOf(stops[probe].network(), evaluator, limits), limits) <= 1) last = probe;
+    if (errorBudgetUsed(errorsOf(steps[probe].network(), evaluator, limits), limits) <= 1) last = probe;
     else firstOver = probe;
   }
   for (let tries = 0; tries < TRIES && last >= 0; tries++) {
-    const isEnd = isFinal || last < stops.length - 1;
-    if (await offer(stops[last], isEnd && tries === 0 ? work : work / 4)) break;
+    const isEnd = isFinal || last < steps.length - 1;
+    if (await offer(steps[last], isEnd && tries === 0 ? work : work / 4)) break;
     last = Math.floor(last * (1 - 0.05 * 3 ** tries) - 0.5);
   }
 
   if (problem.goal === "front" && last > 0) {
-    const affordable = Math.floor(work / (POINT_WORK_PER_STEP * simulationSteps(stops[0].network())));
+    const affordable = Math.floor(work / (POINT_WORK_PER_STEP * simulationSteps(steps[0].network())));
     const count = Math.min(affordable + 1, MAX_EARLIER_POINTS);
     const earlier = Array.from({ length: count }, (_, index) => {
-      const load = (stops[last].load * (index + random.float())) / count;
-      return stops.slice(0, last).findLast((stop) => stop.load <= load);
+      const budgetUsed = (steps[last].budgetUsed * (index + random.float())) / count;
+      return steps.slice(0, last).findLast((step) => step.budgetUsed <= budgetUsed);
     });
-    for (const stop of new Set(earlier)) if (stop) await offer(stop, work / 8);
+    for (const step of new Set(earlier)) if (step) await offer(step, work / 8);
   }
-  return last === stops.length - 1;
+  return last === steps.length - 1;
 }
 
 const REMAPPINGS = ["dc2", "compress2rs", "resub"];

@@ -5,12 +5,12 @@ import type { Network } from "../circuit/network.ts";
 import type { Certificate, ErrorLimit, Metric, Reference } from "../error/metrics.ts";
 import type { Costs } from "../mapping/costs.ts";
 import type { OperatingPoint } from "../voltage/operating-point.ts";
-import type { VariantSet } from "./variants.ts";
+import type { VariantSet } from "./variant-set.ts";
 
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json | undefined };
 
-/** What a study asks for. */
-export interface Aim {
+/** What a study asks for: its limits and its objective. */
+export interface Constraints {
   readonly limit: ErrorLimit;
   /** Limits on other metrics, which every point keeps too. */
   readonly furtherLimits?: readonly ErrorLimit[];
@@ -21,11 +21,11 @@ export interface Aim {
   readonly maxDelay?: number;
 }
 
-export interface Problem extends Aim, Reference {
+export interface Problem extends Constraints, Reference {
   readonly target: Target;
 }
 
-export function metricsOf({ limit, furtherLimits = [] }: Aim): Metric[] {
+export function metricsOf({ limit, furtherLimits = [] }: Constraints): Metric[] {
   return [limit, ...furtherLimits].map(({ metric }) => metric);
 }
 
@@ -55,7 +55,7 @@ export interface Point extends Costs {
 // The coordinator's side.
 
 /** What a planner knows of its study. It sees no netlists: only jobs do. */
-export interface StudyFacts extends Aim {
+export interface StudyFacts extends Constraints {
   readonly targetKind: Target["kind"];
   /** The exact circuit, well optimised. */
   readonly baseline: Point;
@@ -82,7 +82,7 @@ export interface FinishedJob<Params, Report> {
   readonly points: readonly Point[];
 }
 
-export interface Situation<Params> {
+export interface PlannerInput<Params> {
   /**
    * The points of all methods that no other beats in error and in the cost to minimise, by rising error. Never empty:
    * until some point meets `maxDelay` it holds the baseline, which then does not.
@@ -108,7 +108,7 @@ export interface Planner<Params, Report> {
   /** Called once for each job of this method that finished or failed. One that was stopped may be proposed again. */
   observe(job: FinishedJob<Params, Report>): void;
   /** Nothing means: nothing to do until some job finishes. The coordinator may drop a proposal. */
-  propose(situation: Situation<Params>): Proposal<Params> | undefined;
+  propose(situation: PlannerInput<Params>): Proposal<Params> | undefined;
 }
 
 // The worker's side.
@@ -139,19 +139,19 @@ export interface JobContext {
 export interface Method<Options = unknown, Params = unknown, Report = unknown> {
   readonly name: string;
   readonly description: string;
-  /** The knobs that a user may set, each with a default and a description. */
+  /** The options that a user may set, each with a default and a description. */
   readonly options: z.ZodType<Options>;
   readonly params: z.ZodType<Params>;
   readonly report: z.ZodType<Report>;
   /** Why it cannot work on this study, if so. A user who names the method is told; the default portfolio omits it. */
-  objection?(study: Omit<StudyFacts, "baseline">, options: Options): string | undefined;
+  unsupportedReason?(study: Omit<StudyFacts, "baseline">, options: Options): string | undefined;
   /**
    * Its weight in the budget until results say otherwise: 1 if absent, and `anneal` has 10. At 0 it stays out of the
    * default portfolio, and runs only when it is named.
    */
   share?(study: StudyFacts): number;
-  /** Gets a job before the others do, because it quickly gives them better points to start from. */
-  readonly isOpener?: boolean;
+  /** Gets a job before the others do, because it quickly gives them better starting points. */
+  readonly runsFirst?: boolean;
   plan(study: StudyFacts, options: Options): Planner<Params, Report>;
   run(context: JobContext, params: Params, options: Options): Promise<Report>;
 }

@@ -5,6 +5,7 @@ import { decodeNetwork, encodeNetwork } from "../formats/network-codec.ts";
 import type { Replacement } from "../partition/part.ts";
 import { keepJson, readJson } from "./json-artifacts.ts";
 import type { JobContext, Point } from "./method.ts";
+import { type VariantSet, variantSetSchema } from "./variant-set.ts";
 
 /** Its network is mapped to the study's target. Both figures are of the whole base with only this part replaced. */
 export interface Variant extends Replacement {
@@ -13,17 +14,6 @@ export interface Variant extends Replacement {
   /** In the study's metric, against the exact circuit. An estimate will do: the merge step measures again. */
   readonly error: number;
 }
-
-/** Stored variants of one point's parts. They need not come from one partition. */
-export const variantSetSchema = z.object({
-  /** The point, and the content hash of its netlist. */
-  base: z.object({ id: z.string(), netlist: z.string() }),
-  artifact: z.string(),
-  count: z.int().positive(),
-  /** Its own method merges it during the study. */
-  isClaimed: z.boolean().optional(),
-});
-export type VariantSet = z.infer<typeof variantSetSchema>;
 
 const signals = z.array(z.int().nonnegative()).readonly();
 

@@ -1,3 +1,4 @@
+import { clamp } from "../base/numbers.ts";
 import { type Hypergraph, OUTSIDE } from "./hypergraph.ts";
 
 /** The most weight that each side may have. */
@@ -97,7 +98,7 @@ export class Bisection {
       if (isLastHere) gain++;
       else if (this.pinCounts[2 * net + 1 - from] === 0) gain--;
     }
-    return MAX_GAIN + Math.max(-MAX_GAIN, Math.min(MAX_GAIN, gain));
+    return MAX_GAIN + clamp(gain, -MAX_GAIN, MAX_GAIN);
   }
 
   private move(node: number): void {

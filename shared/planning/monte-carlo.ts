@@ -1,4 +1,5 @@
 import { InputError } from "../base/input-error.ts";
+import { clamp } from "../base/numbers.ts";
 import { Random } from "../base/random.ts";
 
 const USUAL_STEPS = 1e7;
@@ -20,7 +21,7 @@ export interface Simulation {
 /** The mean cost of independent runs. A step is about one random draw. */
 export function monteCarlo(sampling: Sampling, stepsPerRun: number, runOnce: (random: Random) => number): Simulation {
   const affordable = Math.floor(USUAL_STEPS / stepsPerRun);
-  const runs = sampling.runs ?? Math.min(Math.max(affordable, USUAL_RUNS.least), USUAL_RUNS.most);
+  const runs = sampling.runs ?? clamp(affordable, USUAL_RUNS.least, USUAL_RUNS.most);
   if (!(runs * stepsPerRun <= MAX_STEPS)) {
     throw new InputError(`${runs} simulated runs would take too long; ask for fewer, or simulate a smaller problem`);
   }

@@ -13,19 +13,19 @@ export const RESULT_SLOT = MAX_FANINS;
 export const MAX_SLOTS = 48;
 
 /** The two- and three-input steps that compute a gate, so that no kernel has to walk a truth table. */
-export type Recipe = readonly number[];
+export type GateProgram = readonly number[];
 
-const MAX_CACHED_RECIPES = 100_000;
-const cache = Array.from({ length: MAX_FANINS + 1 }, () => new Map<TruthTable, Recipe>());
+const MAX_CACHED_PROGRAMS = 100_000;
+const cache = Array.from({ length: MAX_FANINS + 1 }, () => new Map<TruthTable, GateProgram>());
 
-export function recipeFor(table: TruthTable, size: number): Recipe {
-  let recipe = cache[size].get(table);
-  if (!recipe) {
-    if (cache[size].size >= MAX_CACHED_RECIPES) cache[size].clear();
-    recipe = decompose(table, size);
-    cache[size].set(table, recipe);
+export function programFor(table: TruthTable, size: number): GateProgram {
+  let program = cache[size].get(table);
+  if (!program) {
+    if (cache[size].size >= MAX_CACHED_PROGRAMS) cache[size].clear();
+    program = decompose(table, size);
+    cache[size].set(table, program);
   }
-  return recipe;
+  return program;
 }
 
 interface Literal {
@@ -33,7 +33,7 @@ interface Literal {
   readonly inverted: boolean;
 }
 
-function decompose(whole: TruthTable, size: number): Recipe {
+function decompose(whole: TruthTable, size: number): GateProgram {
   const ones = complement(0n, size);
   if (whole === 0n || whole === ones) return [Operation.constant | (whole ? INVERT_RESULT : 0), RESULT_SLOT, 0, 0, 0];
 
@@ -93,20 +93,20 @@ export interface LiteralLogic {
 }
 
 /** A gate's literal from those of its fanins, for provers. */
-export function followRecipe(table: TruthTable, fanins: readonly number[], logic: LiteralLogic): number {
-  const recipe = recipeFor(table, fanins.length);
+export function evaluateProgram(table: TruthTable, fanins: readonly number[], logic: LiteralLogic): number {
+  const program = programFor(table, fanins.length);
   const slots = [...fanins];
-  for (let at = 0; at < recipe.length; at += STEP_LENGTH) {
-    const code = recipe[at];
-    const a = slots[recipe[at + 2]] ^ (code & INVERT_A ? 1 : 0);
-    const b = slots[recipe[at + 3]] ^ (code & INVERT_B ? 1 : 0);
+  for (let at = 0; at < program.length; at += STEP_LENGTH) {
+    const code = program[at];
+    const a = slots[program[at + 2]] ^ (code & INVERT_A ? 1 : 0);
+    const b = slots[program[at + 3]] ^ (code & INVERT_B ? 1 : 0);
     const operation = code % INVERT_A;
     let result = 0;
     if (operation === Operation.and) result = logic.and(a, b);
     // An XOR's inversions are all in its result.
-    else if (operation === Operation.xor) result = logic.xor(slots[recipe[at + 2]], slots[recipe[at + 3]]);
-    else if (operation === Operation.mux) result = logic.mux(slots[recipe[at + 4]], a, b);
-    slots[recipe[at + 1]] = result ^ (code & INVERT_RESULT ? 1 : 0);
+    else if (operation === Operation.xor) result = logic.xor(slots[program[at + 2]], slots[program[at + 3]]);
+    else if (operation === Operation.mux) result = logic.mux(slots[program[at + 4]], a, b);
+    slots[program[at + 1]] = result ^ (code & INVERT_RESULT ? 1 : 0);
   }
   return slots[RESULT_SLOT];
 }

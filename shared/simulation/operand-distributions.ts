@@ -2,7 +2,7 @@ import type { Word } from "../circuit/circuit.ts";
 
 export const SHAPES = ["gaussian", "exponential", "bimodal"] as const;
 export const DISTRIBUTIONS = ["uniform", ...SHAPES] as const;
-export type Shape = (typeof SHAPES)[number];
+export type OperandDistribution = (typeof SHAPES)[number];
 
 /** A shape decides at most this many top bits of a word. The bits below them are uniform. */
 export const MAX_SHAPED_BITS = 12;
@@ -22,7 +22,7 @@ const bell = (position: number, mean: number, deviation: number) =>
   Math.exp(-(((position - mean) / deviation) ** 2) / 2);
 
 /** `position` runs from 0 at the word's least value to 1 at its greatest. */
-const DENSITIES: Record<Shape, (position: number, signed: boolean) => number> = {
+const DENSITIES: Record<OperandDistribution, (position: number, signed: boolean) => number> = {
   gaussian: (position) => bell(position, 1 / 2, 1 / 8),
   exponential: (position, signed) => Math.exp(-8 * (signed ? Math.abs(2 * position - 1) : position)),
   bimodal: (position) => bell(position, 1 / 4, 1 / 16) + bell(position, 3 / 4, 1 / 16),
@@ -31,7 +31,7 @@ const DENSITIES: Record<Shape, (position: number, signed: boolean) => number> = 
 const tables = new Map<string, Omit<ShapedBits, "bits">>();
 
 /** Single bits are flags, not numbers: they stay fair coins. */
-export function shapedBitsOf(shape: Shape, words: readonly Word[]): ShapedBits[] {
+export function shapedBitsOf(shape: OperandDistribution, words: readonly Word[]): ShapedBits[] {
   return words
     .filter((word) => word.bits.length > 1)
     .map((word) => {
@@ -48,7 +48,7 @@ export function shapedBitsOf(shape: Shape, words: readonly Word[]): ShapedBits[]
 }
 
 /** Whole numbers that add up to `TOTAL`. */
-function sharesOf(shape: Shape, count: number, signed: boolean): Float64Array {
+function sharesOf(shape: OperandDistribution, count: number, signed: boolean): Float64Array {
   const densities = Float64Array.from({ length: count }, (_, pattern) => {
     const rank = signed ? pattern ^ (count / 2) : pattern;
     return DENSITIES[shape]((rank + 0.5) / count, signed);

@@ -1,6 +1,6 @@
 import { type Network, type Signal, signalCount } from "../circuit/network.ts";
 import { Arena } from "./arena.ts";
-import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "./gate-program.ts";
+import { MAX_SLOTS, programFor, RESULT_SLOT, STEP_LENGTH } from "./gate-program.ts";
 
 /** Rows are simulated in multiples of this many vectors. */
 export const VECTOR_GRANULE = 512;
@@ -36,7 +36,7 @@ export class Simulator {
   constructor(network: Network, { vectors, keepAllSignals = false, spareBytes = 0 }: SimulatorOptions) {
     if (vectors % VECTOR_GRANULE !== 0) throw new RangeError(`vectors must be a multiple of ${VECTOR_GRANULE}`);
     const { rowOf, rowCount } = assignRows(network, keepAllSignals);
-    const length = network.gates.reduce((sum, gate) => sum + recipeFor(gate.table, gate.fanins.length).length, 0);
+    const length = network.gates.reduce((sum, gate) => sum + programFor(gate.table, gate.fanins.length).length, 0);
     // The extra cache line keeps rows from falling into the same cache sets.
     const stride = vectors / 8 + 64;
     this.vectors = vectors;
@@ -78,7 +78,7 @@ export class Simulator {
   private writeSteps(network: Network, scratchAddress: (slot: number) => number): void {
     let at = 0;
     network.gates.forEach(({ fanins, table }, index) => {
-      recipeFor(table, fanins.length).forEach((field, position) => {
+      programFor(table, fanins.length).forEach((field, position) => {
         if (position % STEP_LENGTH === 0) this.steps[at++] = field;
         else if (field < fanins.length) this.steps[at++] = this.addresses[fanins[field]];
         else if (field === RESULT_SLOT) this.steps[at++] = this.addresses[network.inputCount + index];
@@ -91,7 +91,7 @@ export class Simulator {
 
 /** The two- and three-input steps that one vector takes: a measure of what simulating this network costs. */
 export function simulationSteps(network: Network): number {
-  return network.gates.reduce((sum, gate) => sum + recipeFor(gate.table, gate.fanins.length).length / STEP_LENGTH, 0);
+  return network.gates.reduce((sum, gate) => sum + programFor(gate.table, gate.fanins.length).length / STEP_LENGTH, 0);
 }
 
 /** Gives each signal a row, reusing a gate's row after its last reader unless all are kept. */

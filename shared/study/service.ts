@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Point } from "../methods/method.ts";
 import { type Sweep, sweepSchema } from "../methods/voltage/settings.ts";
 import type { FrontQuery } from "./front/objectives.ts";
-import type { Outsiders } from "./jobs/import.ts";
+import type { ExternalNetlists } from "./jobs/import.ts";
 import type { Imported } from "./jobs/import-job.ts";
 import type { MergeOptions, MergeSummary } from "./jobs/merge.ts";
 import {
@@ -15,7 +15,7 @@ import {
 } from "./records/records.ts";
 import type { Blobs, StudyFilter } from "./records/store.ts";
 import type { JobBound } from "./scheduling/job-length.ts";
-import type { Account, Failure } from "./scheduling/ledger.ts";
+import type { Failure, MethodStats } from "./scheduling/result-index.ts";
 
 export const submissionSchema = z.object({
   /** By default the circuit's name and a number. */
@@ -45,7 +45,7 @@ export interface StudyStatus extends StudySummary {
   /** How long jobs are planned to be, and the bound that the loss of workers sets. */
   readonly jobLength: JobBound & { readonly seconds: number };
   /** `front` counts the method's points that are on the front now. */
-  readonly methods: readonly (Account & { readonly front: number })[];
+  readonly methods: readonly (MethodStats & { readonly front: number })[];
   readonly failures: readonly Failure[];
 }
 
@@ -65,7 +65,7 @@ export interface StudyService {
   /** Resolves when the merged points are stored. */
   merge(names: readonly string[], options?: MergeOptions): Promise<MergeSummary>;
   /** Maps and certifies outside netlists as the study's own, and resolves when they are stored. */
-  import(name: string, outsiders: Outsiders, onNote?: (note: string) => void): Promise<Imported[]>;
+  import(name: string, externals: ExternalNetlists, onNote?: (note: string) => void): Promise<Imported[]>;
 
   studies(filter?: Pick<StudyFilter, "circuit">): Promise<StudySummary[]>;
   /** The study's record alone, without reading its results. */

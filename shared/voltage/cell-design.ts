@@ -1,5 +1,6 @@
 // A network of library cells on a die. Delay and power are those of the mapping layer, which has no wires: the
 // placement only decides which cells warm each other.
+import { clamp } from "../base/numbers.ts";
 import type { Random } from "../base/random.ts";
 import type { CellLibrary } from "../circuit/cell-library.ts";
 import { cellOf, smallestCell } from "../circuit/cells.ts";
@@ -46,7 +47,8 @@ export function cellDesign(
     const cell = cellOf(gate, library);
     const arcs = gate.fanins.map((fanin, pin) => {
       // No path takes the slower edge at every gate. Capped so, the longest path is that of rises and falls apart.
-      const delay = Math.max(0, Math.min(pinDelays[index][pin], arrivalOf(signal) - arrivalOf(fanin)));
+      const available = Math.max(0, arrivalOf(signal) - arrivalOf(fanin));
+      const delay = clamp(pinDelays[index][pin], 0, available);
       return { from: signalNodes[fanin], terms: [{ resource: 0, tile, ns: delay * units.ns }] };
     });
     signalNodes.push(timing.addNode(arcs));

@@ -1,5 +1,7 @@
 // The device model of a cell library: a default law for one corner, and a fitted one for several.
+
 import { InputError } from "../base/input-error.ts";
+import { clamp } from "../base/numbers.ts";
 import type { Cell, CellLibrary, LookupTable } from "../circuit/cell-library.ts";
 import { lookUp } from "../circuit/lookup-table.ts";
 import { type CellDevice, DEFAULT_CELLS, type ScalingLaw, slowness } from "./device.ts";
@@ -146,5 +148,4 @@ function fitDelay(prior: ScalingLaw, target: { volts: number; celsius: number },
   return best.law;
 }
 
-const within = (value: number, least: number, most: number) =>
-  Number(Math.min(most, Math.max(least, value)).toPrecision(5));
+const within = (value: number, least: number, most: number) => Number(clamp(value, least, most).toPrecision(5));

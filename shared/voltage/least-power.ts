@@ -1,4 +1,5 @@
 // The supply of least power that keeps a clock: at the design's own temperatures, and as a table for a regulator.
+import { clamp } from "../base/numbers.ts";
 import type { Chip, SteadyState } from "./chip.ts";
 import { levelsOf, railOf, type Supply } from "./device.ts";
 import type { Environment } from "./operating-point.ts";
@@ -83,7 +84,7 @@ export interface RegulatorParams {
 /** Rows from the lowest junction temperature to the highest. Each `state` is that at the reading itself. */
 export function regulatorTable(chip: Chip, { clock, stepC, marginC }: RegulatorParams): RegulatorRow[] {
   const { minC, maxC } = chip.design.device.junction;
-  const withinRange = (celsius: number) => Math.min(maxC, Math.max(minC, celsius));
+  const withinRange = (celsius: number) => clamp(celsius, minC, maxC);
   return Array.from({ length: Math.ceil((maxC - minC) / stepC - 1e-9) + 1 }, (_, row) => {
     const sensorC = withinRange(Number((minC + row * stepC).toFixed(6)));
     // Near its threshold a resource is slowest when cold, so both ends of the range count, for each tile apart.

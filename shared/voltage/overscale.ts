@@ -3,7 +3,7 @@ import { deriveSeed } from "../base/random.ts";
 import { rangeOf, samplesOf, upperBoundOf } from "../error/certification/bounds.ts";
 import { certify } from "../error/certification/certify.ts";
 import { isExhaustible } from "../error/certification/sampling-plan.ts";
-import { TestBench } from "../error/counting/tally.ts";
+import { MiterSimulator } from "../error/counting/error-counter.ts";
 import { errorOf } from "../error/counting/totals.ts";
 import type { Certificate, Metric, Reference } from "../error/metrics.ts";
 import { draw, vectorSource } from "../simulation/vectors.ts";
@@ -74,7 +74,7 @@ async function boundErrors(
   const isUnchanged = network === base.exact;
   const metrics: Metric[] = metric === "er" ? [metric] : ["er", metric];
   const sample = () => {
-    const bench = new TestBench(reference, network, { metrics, spread: true });
+    const bench = new MiterSimulator(reference, network, { metrics, spread: true });
     return bench.run(draw(vectorSource(reference.inputs, deriveSeed("overscale", seed)), bench, vectors));
   };
   const isExact = isUnchanged || isExhaustible(reference, network, metric);

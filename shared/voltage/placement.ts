@@ -1,4 +1,5 @@
 // Placement by simulated annealing on half-perimeter wire length, with a move range that shrinks as it cools.
+import { clamp } from "../base/numbers.ts";
 import type { Random } from "../base/random.ts";
 
 export interface Site {
@@ -36,7 +37,7 @@ export function place(problem: PlacementProblem, random: Random): Site[] {
   let temperature = problem.kinds.length > 1 ? annealer.meanBlockCost() / 2 : 0;
   while (temperature > FINAL_TEMPERATURE) {
     const acceptance = annealer.run(moves, temperature, range);
-    range = Math.min(span, Math.max(1, range * (1 - TARGET_ACCEPTANCE + acceptance)));
+    range = clamp(range * (1 - TARGET_ACCEPTANCE + acceptance), 1, span);
     temperature *= acceptance > 0.8 ? 0.6 : 0.9;
   }
   if (problem.kinds.length > 1) annealer.run(moves, 0, 1);

@@ -86,7 +86,7 @@ test("a worst-case limit on too many inputs to try is met with proofs", async ()
 test("parts annealed on their own fit together, and are no slower", async () => {
   const { problem, start } = await problemOf("mul8", "lut4", { limit: { metric: "med" } });
   const maxDelay = delayOf(start, problem.target);
-  const params = { aim: 100, workPerGate: 1, visitsPerGate: 30, temperature: 0.05 };
+  const params = { errorBudget: 100, workPerGate: 1, visitsPerGate: 30, temperature: 0.05 };
   const search = new PartSearch({ ...problem, maxDelay }, start, params, new Random(1));
   const variants = search.variantsOf(partition(start, { maxGates: 50 }), 256).map((ofPart) => ofPart[1]);
   const whole = stitch(start, variants);

@@ -15,6 +15,6 @@ export const settings = (bounds, work = 150, temperature = 0.2) => ({
   bounds,
   work,
   temperature,
-  elasticity: 0.3,
+  errorPenaltyWeight: 0.3,
   firstTarget: 0.5,
 });

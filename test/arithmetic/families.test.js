@@ -10,7 +10,7 @@ import { parseCircuit } from "../../shared/formats/read.ts";
 import { adderOperands } from "../../shared/methods/families/adder-operands.ts";
 import { MemberSearch } from "../../shared/methods/families/members.ts";
 import { recognise } from "../../shared/methods/families/recognise.ts";
-import { laddersOf } from "../../shared/methods/families/series.ts";
+import { seriesOf } from "../../shared/methods/families/series.ts";
 import { MeanErrors } from "../../shared/methods/families/sum-sample.ts";
 import { referencePath, testNeeding } from "../support/needs.js";
 import { bitsOf, evaluate, randomNetwork } from "../support/networks.js";
@@ -94,9 +94,9 @@ test.each([
   ["mul4", named("mul4"), false],
 ])("every ladder of %s starts exact, and its bounds on the worst error hold", async (_, exact, signed) => {
   const reference = referenceOf(exact, { signed });
-  for (const ladder of laddersOf(await recognise(reference), "er")) {
-    for (const index of range(Math.min(ladder.top, 4) + 1)) {
-      const { network, label, worst } = ladder.rung(index);
+  for (const series of seriesOf(await recognise(reference), "er")) {
+    for (const index of range(Math.min(series.top, 4) + 1)) {
+      const { network, label, worst } = series.level(index);
       const measured = estimateError(reference, network, "wce", EVERY_VECTOR);
       expect(measured, label).toBeLessThanOrEqual(index === 0 ? 0 : worst());
     }
@@ -111,7 +111,7 @@ test.each([
 ])("the tuner's sample of %s measures %s as simulation does", async (name, metric) => {
   const reference = referenceOf(named(name), { signed: name.endsWith("s") });
   const form = await recognise(reference);
-  const { sum, network } = laddersOf(form, metric)[0].rung(10);
+  const { sum, network } = seriesOf(form, metric)[0].level(10);
   const sample = new MeanErrors(reference, form.sum, metric, 1);
   const dropped = form.sum.terms.filter((term) => !sum.terms.includes(term));
   sample.exchange(dropped, []);
@@ -124,7 +124,7 @@ test.each([
 ])("tuning beats every truncation of a multiplier, within the same %s", async (metric, maxError) => {
   const problem = { ...referenceOf(named("mul8")), limit: { metric, maxError } };
   const search = new MemberSearch(problem, await recognise(problem), new Random(1));
-  const [truncation] = search.fromLadders(maxError);
+  const [truncation] = search.fromSeries(maxError);
   const [tuned] = search.tuned(truncation, maxError, 300, 1);
   expect(estimateError(problem, tuned.network, metric, EVERY_VECTOR)).toBeLessThanOrEqual(maxError);
   expect(tuned.network.gates.length).toBeLessThan(truncation.network.gates.length);
@@ -133,10 +133,10 @@ test.each([
 test("under a relative error, a wide multiplier's seeds give 0 for an operand of 0", async () => {
   const problem = { ...referenceOf(named("mul20")), limit: { metric: "mred", maxError: 0.01 } };
   const search = new MemberSearch(problem, await recognise(problem), new Random(1));
-  const rungs = search.fromLadders(0.01);
-  const tuned = search.tuned(rungs[0], 0.01, 100, 3);
+  const standard = search.fromSeries(0.01);
+  const tuned = search.tuned(standard[0], 0.01, 100, 3);
   expect(tuned.length).toBeGreaterThan(0);
-  for (const { network } of [...rungs, ...tuned]) {
+  for (const { network } of [...standard, ...tuned]) {
     for (const ones of [2n ** 20n - 1n, (2n ** 20n - 1n) << 20n]) {
       expect(evaluate(network, bitsOf(ones, 40))).not.toContain(1);
     }
@@ -145,7 +145,7 @@ test("under a relative error, a wide multiplier's seeds give 0 for an operand of
 
 test("a wide adder's seed keeps a worst-case limit that no sample could check", async () => {
   const problem = { ...referenceOf(named("add32")), limit: { metric: "wce", maxError: 255 } };
-  const members = new MemberSearch(problem, await recognise(problem), new Random(1)).fromLadders(255);
+  const members = new MemberSearch(problem, await recognise(problem), new Random(1)).fromSeries(255);
   expect(members.every((member) => member.worst() <= 255)).toBe(true);
   expect(members[0].label).toMatch(/8 low bits|16 terms/);
 });

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
 import { Random } from "../../shared/base/random.ts";
-import { laddersOf, matrixOf, truthRows } from "../../shared/methods/blasys/factorisations.ts";
+import { approximationsOf, matrixOf, truthRows } from "../../shared/methods/blasys/factorisations.ts";
 import { factorise } from "../../shared/methods/blasys/factorise.ts";
 import { loadCircuit } from "../../shared/study/setup/load-circuit.ts";
 import { referencePath, testNeeding } from "../support/needs.js";
@@ -20,9 +20,9 @@ test.each([1, 2, 3, 4, 5, 6])("errors are as stated, and no decompressor is bett
   const table = Int32Array.from({ length: 64 }, () => random.below(2 ** weights.length));
   const matrix = matrixOf(table, weights);
   for (const [algebra, gates] of Object.entries({ or: [], xor: ["xor"], mixed: ["or", "xor"] })) {
-    const ladder = factorise(matrix, algebra);
-    expect(ladder.map(({ degree }) => degree)).toEqual([...weights.keys()]);
-    for (const { degree, codes, columns, error } of ladder) {
+    const levels = factorise(matrix, algebra);
+    expect(levels.map(({ degree }) => degree)).toEqual([...weights.keys()]);
+    for (const { degree, codes, columns, error } of levels) {
       const wrong = columns.map((column, at) => wrongIn(matrix, codes, at, column));
       expect(error).toBe(sum(wrong.map((count, at) => count * weights[at])));
       expect(Math.max(...codes)).toBeLessThan(2 ** degree);
@@ -62,14 +62,14 @@ test("on an 8-bit adder, weights give a lower mean error at every degree", () =>
   expect(weighted.at(-1)).toBe(0.5);
 });
 
-test("each mapped rung computes its factorisation", async () => {
+test("each mapped approximation computes its factorisation", async () => {
   const networks = [1, 2, 3, 4, 5, 6].map((seed) => randomNetwork(seed, { inputs: 5, gates: 12, outputs: seed }));
   const blocks = networks.map((network) => ({
     network,
     weights: network.outputs.map(() => 1),
     choosesPolarity: false,
   }));
-  const ladders = await laddersOf(blocks, "mixed", { kind: "lut", size: 6 });
+  const approximations = await approximationsOf(blocks, "mixed", { kind: "lut", size: 6 });
   const tableOf = (network) => allOutputs(network).map((bits) => Number(numberOf(bits)));
   blocks.forEach(({ network, weights }, index) => {
     const table = tableOf(network);
@@ -77,6 +77,6 @@ test("each mapped rung computes its factorisation", async () => {
     const expected = factorise(matrix, "mixed").map((found) =>
       table.map((row) => rowOf(found, found.codes[matrix.rows.indexOf(row)])),
     );
-    expect(ladders[index].map((rung) => tableOf(rung.network))).toEqual(expected.reverse());
+    expect(approximations[index].map((level) => tableOf(level.network))).toEqual(expected.reverse());
   });
 });

@@ -4,9 +4,9 @@ import { Random } from "../../shared/base/random.ts";
 import { estimateError } from "../../shared/error/sampling/estimate.ts";
 import { decodeNetwork } from "../../shared/formats/network-codec.ts";
 import { areaOf } from "../../shared/mapping/costs.ts";
-import { AreaMeter } from "../../shared/methods/blasys/area-meter.ts";
+import { AreaEstimator } from "../../shared/methods/blasys/area-estimator.ts";
 import { networkOf } from "../../shared/methods/blasys/design.ts";
-import { ErrorMeter } from "../../shared/methods/blasys/error-meter.ts";
+import { PartErrorSimulator } from "../../shared/methods/blasys/error-simulator.ts";
 import { GreedySearch } from "../../shared/methods/blasys/greedy.ts";
 import { extractPart } from "../../shared/partition/part.ts";
 import { partition } from "../../shared/partition/partition.ts";
@@ -20,13 +20,13 @@ const SAMPLING = { vectors: 8192, seed: 3 };
 function randomSpace(seed) {
   const base = generateCircuit("mul8").network;
   const parts = partition(base, { maxInputs: 6, maxOutputs: 3, seed });
-  const ladders = parts.map((part, index) => {
+  const approximations = parts.map((part, index) => {
     const shape = { inputs: part.inputs.length, outputs: part.outputs.length, maxFanins: 3 };
     const others = [2, 0].map((gates) => randomNetwork(index, { ...shape, gates }));
     return [extractPart(base, part), ...others].map((network) => ({ network }));
   });
   const words = [{ name: "y", bits: [...base.outputs.keys()], signed: false }];
-  return { space: { base, parts, ladders }, reference: { exact: base, words, inputs: { kind: "uniform" } } };
+  return { space: { base, parts, approximations }, reference: { exact: base, words, inputs: { kind: "uniform" } } };
 }
 
 test.each([1, 2, 3])(
@@ -34,18 +34,18 @@ test.each([1, 2, 3])(
   (seed) => {
     const { space, reference } = randomSpace(seed);
     const metrics = ["nhd", "er", "med"];
-    const meter = new ErrorMeter(space, reference, metrics, SAMPLING);
+    const meter = new PartErrorSimulator(space, reference, metrics, SAMPLING);
     const truth = (design) =>
       metrics.map((metric) => estimateError(reference, networkOf(space, design), metric, SAMPLING));
     const random = new Random(seed);
     let design = new Uint8Array(space.parts.length);
     for (let move = 0; move < 20; move++) {
       const part = random.below(design.length);
-      const rung = random.below(space.ladders[part].length);
-      expect(meter.errorsWith(part, rung)).toEqual(truth(design.with(part, rung)));
+      const level = random.below(space.approximations[part].length);
+      expect(meter.errorsWith(part, level)).toEqual(truth(design.with(part, level)));
       if (random.chance(0.5)) continue;
-      meter.set(part, rung);
-      design = design.with(part, rung);
+      meter.set(part, level);
+      design = design.with(part, level);
     }
     expect(meter.errors()).toEqual(truth(design));
   },
@@ -56,51 +56,68 @@ test("the predicted area follows constants forwards and unread logic backwards",
   const base = { inputCount: 4, gates: [and(0, 1), and(4, 2), and(5, 3), and(0, 3)], outputs: [6, 7] };
   const parts = partition(base, { maxGates: 1 });
   const zero = { inputCount: 2, gates: [{ fanins: [], table: 0n }], outputs: [2] };
-  const ladders = parts.map((part) => [{ network: extractPart(base, part) }, { network: zero }]);
-  const meter = new AreaMeter({ base, parts, ladders }, LUTS);
+  const approximations = parts.map((part) => [{ network: extractPart(base, part) }, { network: zero }]);
+  const meter = new AreaEstimator({ base, parts, approximations }, LUTS);
   const areaWithout = (gate) => meter.area(Uint8Array.from(parts, (part) => Number(part.gates[0] === gate)));
   expect([undefined, 4, 5, 6, 7].map(areaWithout)).toEqual([4, 1, 1, 1, 3]);
 });
 
 function descend(seed, changes) {
   const { space, reference } = randomSpace(seed);
-  const meters = { error: new ErrorMeter(space, reference, ["nhd"], SAMPLING), area: new AreaMeter(space, LUTS) };
+  const evaluators = {
+    error: new PartErrorSimulator(space, reference, ["nhd"], SAMPLING),
+    area: new AreaEstimator(space, LUTS),
+  };
   const exactArea = areaOf(space.base, LUTS);
-  const params = { loss: "total", step: 1, leaps: false, paths: 1, limits: [{ aim: 0.3 }], exactArea, work: 1e6 };
-  const search = new GreedySearch(space, meters, { ...params, ...changes }, new Random(seed));
+  const params = {
+    loss: "total",
+    step: 1,
+    leaps: false,
+    paths: 1,
+    limits: [{ errorBudget: 0.3 }],
+    exactArea,
+    work: 1e6,
+  };
+  const search = new GreedySearch(space, evaluators, { ...params, ...changes }, new Random(seed));
   const errorOf = (design) => estimateError(reference, networkOf(space, design), "nhd", SAMPLING);
-  return { ...search.explore([new Uint8Array(space.parts.length)]), space, errorOf, areaMeter: meters.area, exactArea };
+  return {
+    ...search.explore([new Uint8Array(space.parts.length)]),
+    space,
+    errorOf,
+    areaEstimator: evaluators.area,
+    exactArea,
+  };
 }
 
 test("with work to spare, every move is the neighbour of least loss, as in the paper", () => {
-  const { trail, open, space, errorOf, areaMeter, exactArea } = descend(1);
-  const lossOf = (design) => (areaMeter.area(design) - exactArea) / (errorOf(design) / 0.3 + 1e-4);
-  expect(trail.length).toBeGreaterThan(4);
+  const { trajectory, open, space, errorOf, areaEstimator, exactArea } = descend(1);
+  const lossOf = (design) => (areaEstimator.area(design) - exactArea) / (errorOf(design) / 0.3 + 1e-4);
+  expect(trajectory.length).toBeGreaterThan(4);
   expect(open).toEqual([]);
-  for (const [index, { design, area }] of trail.slice(0, 4).entries()) {
-    const neighbours = space.ladders.flatMap((ladder, part) => {
-      const lower = [...ladder.keys()].filter((rung) => rung > design[part]).map((rung) => design.with(part, rung));
-      return lower.find((other) => areaMeter.area(other) < area) ?? [];
+  for (const [index, { design, area }] of trajectory.slice(0, 4).entries()) {
+    const neighbours = space.approximations.flatMap((levels, part) => {
+      const lower = [...levels.keys()].filter((level) => level > design[part]).map((level) => design.with(part, level));
+      return lower.find((other) => areaEstimator.area(other) < area) ?? [];
     });
     const least = Math.min(...neighbours.filter((other) => errorOf(other) <= 0.3).map(lossOf));
-    expect(lossOf(trail[index + 1].design)).toBeCloseTo(least, 6);
+    expect(lossOf(trajectory[index + 1].design)).toBeCloseTo(least, 6);
   }
 });
 
 test.each([{ paths: 3 }, { step: 2 }, { loss: "marginal", leaps: true }, { backtracks: true, work: 300 }, { work: 3 }])(
   "areas fall and errors stay within the aim with %o",
   (changes) => {
-    const { trail, errorOf } = descend(2, changes);
-    expect(trail.length).toBeGreaterThan(1);
-    expect(trail.filter((stop, index) => index > 0 && stop.area >= trail[index - 1].area)).toEqual([]);
-    for (const { design, load } of trail) expect(errorOf(design)).toBeCloseTo(0.3 * load, 9);
-    expect(trail.at(-1).load).toBeLessThanOrEqual(1);
-    if (changes.step) expect(trail.at(-1).design).not.toContain(1);
+    const { trajectory, errorOf } = descend(2, changes);
+    expect(trajectory.length).toBeGreaterThan(1);
+    expect(trajectory.filter((node, index) => index > 0 && node.area >= trajectory[index - 1].area)).toEqual([]);
+    for (const { design, budgetUsed } of trajectory) expect(errorOf(design)).toBeCloseTo(0.3 * budgetUsed, 9);
+    expect(trajectory.at(-1).budgetUsed).toBeLessThanOrEqual(1);
+    if (changes.step) expect(trajectory.at(-1).design).not.toContain(1);
   },
 );
 
 test("backtracking finds a smaller design than the descent alone", () => {
-  const areaWith = (backtracks) => descend(3, { backtracks, work: 1000 }).trail.at(-1).area;
+  const areaWith = (backtracks) => descend(3, { backtracks, work: 1000 }).trajectory.at(-1).area;
   expect(areaWith(true)).toBeLessThan(areaWith(false));
 });
 

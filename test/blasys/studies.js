@@ -15,7 +15,7 @@ export function studiesIn(path = ":memory:", methods = allMethods) {
   const run = async (name) => {
     const queue = new MemoryQueue(1);
     const drain = new AbortController();
-    const runner = (task, onFinding) => runTask(task, methods, onFinding);
+    const runner = (task, onOutput) => runTask(task, methods, onOutput);
     const log = { debug() {}, warn() {} };
     const working = new Worker({ name: "test", store, queue, runner, threads: 1, log }).work(drain.signal);
     await coordinate(name, { store, queue, methods });

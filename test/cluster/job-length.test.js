@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { jobLengthText } from "../../services/cli/study-text.ts";
 import { Random } from "../../shared/base/random.ts";
 import { LossRecord } from "../../shared/study/scheduling/job-length.ts";
-import { Planning } from "../../shared/study/scheduling/scheduler.ts";
+import { Scheduler } from "../../shared/study/scheduling/scheduler.ts";
 import { madeUpMethod } from "../study/rig.js";
 import { sampleJob, sampleOutcome, samplePoint, sampleStudy } from "../study/samples.js";
 
@@ -47,10 +47,10 @@ test("losses that a failed job may have caused set no bound", () => {
 test("losses shorten the next job of a timed study, and not of a counted one", () => {
   const nextWork = (budget, losses) => {
     const study = sampleStudy("s", { budget, elapsedSeconds: 1000 });
-    const planning = new Planning(study, [madeUpMethod("a")]);
+    const scheduler = new Scheduler(study, [madeUpMethod("a")]);
     const outcome = sampleOutcome([samplePoint("p0-1")], { seconds: 0, handOverSeconds: 0.03, losses });
-    planning.observe({ job: sampleJob("s", 0, { method: "baseline" }), outcome, sequence: 1 });
-    return planning.newJobs(study, 1)[0].work;
+    scheduler.observe({ job: sampleJob("s", 0, { method: "baseline" }), outcome, sequence: 1 });
+    return scheduler.newJobs(study, 1)[0].work;
   };
   // sqrt(2 * 0.03 * 600 / 4) = 3 s in place of 30 s.
   expect(nextWork({ seconds: 9000 }, 4) / nextWork({ seconds: 9000 }, 0)).toBeCloseTo(0.1, 2);

@@ -90,11 +90,11 @@ describe("on an embedded store", () => {
     const csv = parse((await download(page, "CSV")).text, { columns: true });
     expect(csv.map(({ id }) => id)).toEqual(front.map(({ id }) => id));
 
-    const outsiders = [
+    const externals = [
       upload("=<b>near.blif", await blifOf("gen:mul4-t2")),
       upload("far.blif", await blifOf("gen:mul4-t6")),
     ];
-    await page.locator("input[type=file]").setInputFiles(outsiders);
+    await page.locator("input[type=file]").setInputFiles(externals);
     await page.getByText("Imported 2 netlists, 1 within the limits.").waitFor();
     await soon(async () =>
       (await cellsOf(region(page, "Imported netlists"))).map((row) => [row[0], row.at(-1)]),

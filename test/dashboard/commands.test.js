@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { contentHash } from "../../shared/base/hash.ts";
 import { methods } from "../../shared/methods/registry.ts";
-import { Planning } from "../../shared/study/scheduling/scheduler.ts";
+import { Scheduler } from "../../shared/study/scheduling/scheduler.ts";
 import { frontSvg, frontText } from "../../shared/study/view/front-plots.ts";
 import { sampleJob, sampleOutcome, samplePoint, sampleSpec, sampleStudy } from "../study/samples.js";
 import { testNeeding } from "../support/needs.js";
@@ -80,20 +80,20 @@ test("import measures as `measure` does, spends no budget, and refuses a bad fil
   expect(near).toMatchObject({ file: "gen:mul4-t2", error: 1.25, point: "p2-1" });
   expect(far).toMatchObject({ error: (await json("measure", "gen:mul4", "gen:mul4-t6")).med, breaks: "error" });
   expect(far.point).toBeUndefined();
-  const { tally, methods: accounts } = await json("status", "real");
+  const { tally, methods: methodStats } = await json("status", "real");
   expect(tally.jobs).toBe(1);
-  expect(accounts).toContainEqual(expect.objectContaining({ method: "import", jobs: 2, points: 1 }));
+  expect(methodStats).toContainEqual(expect.objectContaining({ method: "import", jobs: 2, points: 1 }));
 });
 
 test("the search starts from an imported point that is on the front", () => {
   const study = sampleStudy("seeded", { spec: sampleSpec({ goal: "bound", methods: ["anneal"] }) });
   const imported = samplePoint("p1-1", { error: 0.05, area: 40, method: "import", netlist: contentHash("outsider") });
-  const planning = new Planning(study, methods);
+  const scheduler = new Scheduler(study, methods);
   for (const [serial, point] of [{ ...baseline, method: "baseline" }, imported].entries()) {
     const job = sampleJob(study.name, serial, { method: point.method });
-    planning.observe({ job, outcome: sampleOutcome([point]), sequence: serial + 1 });
+    scheduler.observe({ job, outcome: sampleOutcome([point]), sequence: serial + 1 });
   }
-  expect(planning.newJobs(study, 1)[0].inputs).toContain(imported.netlist);
+  expect(scheduler.newJobs(study, 1)[0].inputs).toContain(imported.netlist);
 });
 
 testNeeding("iverilog")("export adds the models of the point that it writes", async () => {

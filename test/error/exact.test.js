@@ -3,7 +3,7 @@ import { Random } from "../../shared/base/random.ts";
 import { Bdd } from "../../shared/error/exact/bdd.ts";
 import { measureExactly } from "../../shared/error/exact/measure-exactly.ts";
 import { pairOf } from "../../shared/error/exact/miter.ts";
-import { attempt, Budget } from "../../shared/error/exact/prover-limit.ts";
+import { attempt, ProverLimit } from "../../shared/error/exact/prover-limit.ts";
 import { SatAnalysis } from "../../shared/error/exact/sat-analysis.ts";
 import { SatSolver } from "../../shared/error/exact/sat-solver.ts";
 import { measureErrors } from "../../shared/error/measure.ts";
@@ -12,7 +12,7 @@ import { evaluate, randomNetwork } from "../support/networks.js";
 import { bruteForce, isClose, mutated, range, referenceOf } from "./brute-force.js";
 import { blockAdder, multiplier, offByOne, rareError } from "./circuits.js";
 
-const unlimited = () => new Budget(Number.POSITIVE_INFINITY);
+const unlimited = () => new ProverLimit(Number.POSITIVE_INFINITY);
 const valuesOf = ({ findings }) => Object.fromEntries(QUANTITIES.map((name) => [name, findings[name].value]));
 
 function randomCase(seed, inputs) {
@@ -140,7 +140,7 @@ test("the solver refutes nine pigeons in eight holes, also after running out of 
     for (const other of sits.slice(0, pigeon))
       for (const hole of range(8)) solver.addClause([holes[hole] ^ 1, other[hole] ^ 1]);
   }
-  expect(attempt(() => solver.solve([isNinthHome], new Budget(1)))).toBeUndefined();
+  expect(attempt(() => solver.solve([isNinthHome], new ProverLimit(1)))).toBeUndefined();
   expect(solver.solve([isNinthHome], unlimited())).toBe(false);
   expect(solver.solve([], unlimited())).toBe(true);
 });

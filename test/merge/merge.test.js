@@ -6,7 +6,8 @@ import { ErrorEvaluator, estimateError } from "../../shared/error/sampling/estim
 import { areaOf } from "../../shared/mapping/costs.ts";
 import { chooseVariants } from "../../shared/methods/merge/choose.ts";
 import { merge } from "../../shared/methods/merge/index.ts";
-import { keepVariants, variantSetSchema } from "../../shared/methods/variants.ts";
+import { variantSetSchema } from "../../shared/methods/variant-set.ts";
+import { keepVariants } from "../../shared/methods/variants.ts";
 import { partMaker, stitch } from "../../shared/partition/part.ts";
 import { partition } from "../../shared/partition/partition.ts";
 import { mergeStudies } from "../../shared/study/jobs/merge.ts";
@@ -22,24 +23,24 @@ function zeros(part) {
 }
 
 /** The last choice under an error rate, each variant's error measured alone. */
-function bestChoice(base, replacements, aim) {
+function bestChoice(base, replacements, errorBudget) {
   const reference = { exact: base, words: [], inputs: { kind: "uniform" } };
   const errorOf = (network) => estimateError(reference, network, "er", { vectors: 4096, seed: 1 });
   const variants = replacements.map((one) => ({ gain: 1, ...one, error: errorOf(stitch(base, [one])) }));
-  const measureLoad = (network) => errorOf(network) / aim;
-  return chooseVariants(base, variants, { baseError: 0, aim, trials: 50, measureLoad }).at(-1);
+  const measureBudgetUsed = (network) => errorOf(network) / errorBudget;
+  return chooseVariants(base, variants, { baseError: 0, errorBudget, trials: 50, measureBudgetUsed }).at(-1);
 }
 
 test("errors are resimulated: those on the same inputs count once, and others add up", () => {
   const base = { inputCount: 4, gates: [and(0, 1), and(0, 1), and(0, 1), and(2, 3)], outputs: [4, 5, 6, 7] };
   const parts = base.outputs.map((gate) => partMaker(base)([gate]));
-  const { variants, load } = bestChoice(
+  const { variants, budgetUsed } = bestChoice(
     base,
     parts.map((part) => ({ part, network: zeros(part) })),
     0.25,
   );
   expect(variants.map(({ part }) => part.gates[0]).sort()).toEqual([4, 5, 6]);
-  expect(load).toBe(1);
+  expect(budgetUsed).toBe(1);
 });
 
 test("of overlapping variants it takes one, and of those that feed each other not both", () => {

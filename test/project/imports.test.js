@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import { dirname, extname, join, relative } from "node:path";
 import { expect, test } from "vitest";
 import { projectRoot } from "../support/needs.js";
 
@@ -36,7 +36,8 @@ const sources = ["load", "infra", "services", "shared"]
 const imports = sources.flatMap((from) => {
   const text = readFileSync(join(projectRoot, from), "utf8");
   return [...text.matchAll(/(?:from |import\(? ?)"(\.[^"]+)"/g)].map(([, path]) => {
-    return { from, to: relative(projectRoot, join(projectRoot, dirname(from), path)) };
+    // AssemblyScript leaves the extension out.
+    return { from, to: relative(projectRoot, join(projectRoot, dirname(from), extname(path) ? path : `${path}.ts`)) };
   });
 });
 
@@ -48,6 +49,27 @@ test("imports point downwards", () => {
   const between = imports.filter(({ from, to }) => folderOf(from) !== folderOf(to));
   expect(between.length).toBeGreaterThan(100);
   expect(between.filter(({ from, to }) => depthOf(to) <= depthOf(from))).toEqual([]);
+});
+
+/** The first circle of imports, type-only ones included, or nothing. */
+function findCircle(edges) {
+  const cleared = new Set();
+  const visit = (file, path) => {
+    if (path.includes(file)) return [...path.slice(path.indexOf(file)), file];
+    if (cleared.has(file)) return undefined;
+    for (const { to } of edges.filter(({ from }) => from === file)) {
+      const circle = visit(to, [...path, file]);
+      if (circle) return circle;
+    }
+    cleared.add(file);
+  };
+  return edges.reduce((circle, { from }) => circle ?? visit(from, []), undefined);
+}
+
+test("no imports form a circle", () => {
+  expect(findCircle(imports)).toBeUndefined();
+  const [{ from, to }] = imports;
+  expect(findCircle([...imports, { from: to, to: from }])).toContain(from);
 });
 
 test("no method imports another, but for the merge step that they share", () => {

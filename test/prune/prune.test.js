@@ -6,7 +6,7 @@ import { complement, TABLES } from "../../shared/circuit/truth-table.ts";
 import { readReference } from "../../shared/error/reference.ts";
 import { estimateError } from "../../shared/error/sampling/estimate.ts";
 import { sensitivities } from "../../shared/error/sampling/sensitivity.ts";
-import { openings } from "../../shared/methods/prune/greedy-pruning.ts";
+import { pruneGreedily } from "../../shared/methods/prune/greedy-pruning.ts";
 import { guarded } from "../../shared/methods/prune/guard.ts";
 import { removalsBySignificance, significances } from "../../shared/methods/prune/significance.ts";
 import { bruteForce, range, referenceOf } from "../error/brute-force.js";
@@ -75,13 +75,15 @@ test.each(["er", "nhd", "med", "nmed", "mred", "mse"])(
 
 test("the opener sheds most of a wide multiplier, and keeps to each stop", () => {
   const reference = readReference(generateCircuit("mul32")).reference;
-  const stops = [0.0002, 0.002];
+  const errorTargets = [0.0002, 0.002];
   const networks = [
-    ...openings(reference, reference.exact, { metric: "mred", stops, work: 1000 }, new Random(1)),
+    ...pruneGreedily(reference, reference.exact, { metric: "mred", errorTargets, work: 1000 }, new Random(1)),
   ].slice(1);
   expect(networks[1].gates.length).toBeLessThan(reference.exact.gates.length / 4);
   networks.forEach((network, at) => {
-    expect(estimateError(reference, network, "mred", { vectors: 2 ** 18, seed: 2 })).toBeLessThan(1.3 * stops[at]);
+    expect(estimateError(reference, network, "mred", { vectors: 2 ** 18, seed: 2 })).toBeLessThan(
+      1.3 * errorTargets[at],
+    );
   });
 });
 

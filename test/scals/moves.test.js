@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
 import { Random } from "../../shared/base/random.ts";
 import { sweep } from "../../shared/circuit/network.ts";
-import { holdSample } from "../../shared/error/sampling/estimate.ts";
+import { storeSample } from "../../shared/error/sampling/estimate.ts";
 import { areaOf, delayOf, isMappedTo } from "../../shared/mapping/costs.ts";
 import { remap } from "../../shared/mapping/map.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
@@ -24,14 +24,20 @@ async function setUp(targetName) {
   const exact = generateCircuit("mul4").network;
   const mapped = await remap(exact, target, { recipe: "plain" });
   const problem = { ...referenceOf(exact), target, minimize: "area", maxDelay: delayOf(mapped, target) };
-  const limits = [{ metric: "med", aim: 24 }];
-  const scoring = { covers: new Covers(target, mapped), limits, errorPrice: 2, unseenLoad: 0, tolerance: () => 0.5 };
+  const limits = [{ metric: "med", errorBudget: 24 }];
+  const scoring = {
+    covers: new Covers(target, mapped),
+    limits,
+    errorPenalty: 2,
+    unseenBudgetUsed: 0,
+    tolerance: () => 0.5,
+  };
   return { target, mapped, problem, scoring };
 }
 
 test.each(["lut4", "lut6", "built-in"])("on %s, approximate moves keep a true account of the netlist", async (name) => {
   const { target, mapped, problem, scoring } = await setUp(name);
-  const pages = holdSample(problem, { vectors: 4096, seed: 1 });
+  const pages = storeSample(problem, { vectors: 4096, seed: 1 });
   for (const [seed, moves] of [...APPROXIMATE_MOVES.map((move) => [move]), APPROXIMATE_MOVES].entries()) {
     const random = new Random(seed);
     const network = withSubnetlists(mapped, 16, 12, random);

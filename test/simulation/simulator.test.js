@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "../../shared/simulation/gate-program.ts";
+import { MAX_SLOTS, programFor, RESULT_SLOT, STEP_LENGTH } from "../../shared/simulation/gate-program.ts";
 import { Simulator } from "../../shared/simulation/simulator.ts";
 import { allOutputs, randomNetwork } from "../support/networks.js";
 
@@ -19,6 +19,6 @@ test("SIMD simulation agrees with evaluating gate by gate", () => {
 });
 
 test("a recipe fits its scratch rows", () => {
-  const fits = (table) => RESULT_SLOT + recipeFor(table, 6).length / STEP_LENGTH < MAX_SLOTS;
+  const fits = (table) => RESULT_SLOT + programFor(table, 6).length / STEP_LENGTH < MAX_SLOTS;
   fc.assert(fc.property(fc.bigInt(0n, 2n ** 64n - 1n), fits), { seed: 1, numRuns: 500 });
 });

@@ -28,7 +28,7 @@ test("the budget follows the prior shares while nobody wins, and then moves to t
 });
 
 test("an opener goes first, and its one large gain buys no lasting lead", async () => {
-  const opener = madeUpMethod("opener", { isOpener: true, act: ({ found }) => found({ area: 500, error: 0.01 }) });
+  const opener = madeUpMethod("opener", { runsFirst: true, act: ({ found }) => found({ area: 500, error: 0.01 }) });
   const { explore, ran } = rig([madeUpMethod("steady", { share: () => 10 }), opener]);
   const status = await explore({ jobs: 50 });
   expect(ran[1].method).toBe("opener");
@@ -41,7 +41,7 @@ test("methods that object or have no share stay out, unless named", async () => 
   const methods = [
     madeUpMethod("a"),
     madeUpMethod("shy", { share: () => 0 }),
-    madeUpMethod("picky", { objection: () => "it needs cells" }),
+    madeUpMethod("picky", { unsupportedReason: () => "it needs cells" }),
   ];
   const used = async (spec) => (await rig(methods).explore({ jobs: 6 }, spec)).methods.map(({ method }) => method);
   expect(await used()).toEqual(["baseline", "a"]);

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { paceOf, Speedometer } from "../../shared/study/scheduling/pace.ts";
+import { paceOf, SpeedEstimate } from "../../shared/study/scheduling/pace.ts";
 import { sampleStudy } from "./samples.js";
 
 test.each([1, 10, 60, 8 * 3600])("jobs in a row fill %i s to within 5%, and the first is short", (seconds) => {
@@ -21,7 +21,7 @@ test("under a budget of jobs, the clock changes nothing", () => {
 });
 
 test("the speed follows the latest jobs", () => {
-  const speedometer = new Speedometer();
-  for (const seconds of [1, 1, 4, 4, 4, 4, 4, 4]) speedometer.record(1000, seconds);
-  expect(speedometer.speed / 250).toBeCloseTo(1, 1);
+  const estimate = new SpeedEstimate();
+  for (const seconds of [1, 1, 4, 4, 4, 4, 4, 4]) estimate.record(1000, seconds);
+  expect(estimate.speed / 250).toBeCloseTo(1, 1);
 });

@@ -4,7 +4,7 @@ import { frontOf } from "../../shared/pareto/front.ts";
 import { hypervolume } from "../../shared/pareto/hypervolume.ts";
 import { thinned } from "../../shared/pareto/select.ts";
 import { objectivesNamed, queryFront } from "../../shared/study/front/objectives.ts";
-import { Ledger } from "../../shared/study/scheduling/ledger.ts";
+import { ResultIndex } from "../../shared/study/scheduling/result-index.ts";
 import { sampleJob, sampleOutcome, samplePoint, sampleSpec } from "./samples.js";
 
 const SIDE = 5;
@@ -52,9 +52,9 @@ test("the points that a ledger keeps answer every query as all points would", ()
       });
       return { ...point, certificate: { ...point.certificate, upperBound: error + margin } };
     });
-    const ledger = new Ledger(sampleSpec());
-    ledger.record({ job: sampleJob("s", 1), outcome: sampleOutcome(points), sequence: 1 });
+    const resultIndex = new ResultIndex(sampleSpec());
+    resultIndex.record({ job: sampleJob("s", 1), outcome: sampleOutcome(points), sequence: 1 });
     const answer = (from) => queryFront(from, sampleSpec(), asked).map(objectivesNamed(asked.objectives));
-    expect(answer(ledger.candidates)).toEqual(answer(points));
+    expect(answer(resultIndex.candidates)).toEqual(answer(points));
   });
 });

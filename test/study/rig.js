@@ -34,12 +34,12 @@ export function rig(
   { threads = 1, store = new SqliteStore(":memory:"), queue = new MemoryQueue(threads), baseline } = {},
 ) {
   const ran = [];
-  const runner = async ({ job }, onFinding, end) => {
+  const runner = async ({ job }, onOutput, end) => {
     ran.push(job);
     let offers = 0;
     const found = (fields) => {
       const point = samplePoint(`p${job.serial}-${++offers}`, { method: job.method, ...fields });
-      onFinding({ hash: point.netlist, bytes: new Uint8Array(), point });
+      onOutput({ hash: point.netlist, bytes: new Uint8Array(), point });
     };
     const act = methods.find(({ name }) => name === job.method)?.act ?? baseline ?? (() => found({ area: 1000 }));
     return (await act({ job, found, end })) ?? null;

@@ -6,7 +6,7 @@ import { decodeNetwork, encodeNetwork } from "../../shared/formats/network-codec
 import { loadTarget } from "../../shared/mapping/target.ts";
 import { chooseBaseline } from "../../shared/study/jobs/baseline.ts";
 import { runTask, trialNumber } from "../../shared/study/jobs/run-task.ts";
-import { encodeParts, loadParts } from "../../shared/study/records/study-inputs.ts";
+import { encodeStudyInputs, loadStudyInputs } from "../../shared/study/records/study-inputs.ts";
 import { prepareStudy } from "../../shared/study/setup/prepare.ts";
 import { randomNetwork } from "../support/networks.js";
 import { sampleJob } from "./samples.js";
@@ -25,16 +25,16 @@ function without(bit) {
 async function offer(network, request, job = {}) {
   const { reference } = readReference(circuit);
   const { submission, blobs } = prepareStudy({ circuit, target: lut6, reference, budget: { jobs: 1 }, ...request });
-  const findings = [];
+  const jobOutputs = [];
   let verdict;
   const run = async (context) => {
     verdict = await context.offer(network, { parent: "p0-1" });
   };
   const method = { name: "sample", options: z.any(), params: z.any(), report: z.any(), run };
   await runTask({ spec: submission.spec, job: sampleJob("s", 7, job), blobs }, [method], (found) =>
-    findings.push(found),
+    jobOutputs.push(found),
   );
-  expect(findings.map(({ point }) => point)).toEqual(verdict.point ? [verdict.point] : []);
+  expect(jobOutputs.map(({ point }) => point)).toEqual(verdict.point ? [verdict.point] : []);
   return verdict;
 }
 
@@ -97,6 +97,6 @@ test("networks and the parts of a study come back from their bytes", async () =>
   const { network, ...shell } = circuit;
   const inputs = { kind: "recorded", count: 40, rows: [Uint32Array.of(1, 2 ** 32 - 1, 255).subarray(1)] };
   const parts = { ...readReference(circuit).reference, exact: network, inputs, shell, target: await loadTarget() };
-  const { hashes, blobs } = encodeParts(parts);
-  expect(await loadParts(hashes, async (hash) => blobs.get(hash))).toEqual(parts);
+  const { hashes, blobs } = encodeStudyInputs(parts);
+  expect(await loadStudyInputs(hashes, async (hash) => blobs.get(hash))).toEqual(parts);
 });

@@ -18,7 +18,7 @@ import { environmentsOf } from "../../../shared/voltage/operating-point.ts";
 import { loadCircuitArgument, readOptionsOf } from "../circuit-argument.ts";
 import { loadReference } from "../error-options.ts";
 import { printJson } from "../output.ts";
-import type { VoltageFlags } from "./voltage.ts";
+import type { VoltageFlags } from "./voltage-flags.ts";
 import { loadDevice } from "./voltage-options.ts";
 import { printAnalyses } from "./voltage-output.ts";
 

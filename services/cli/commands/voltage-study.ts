@@ -6,20 +6,20 @@ import { setupOf } from "../../../shared/methods/voltage/settings.ts";
 import { csvColumns } from "../../../shared/study/export/point-columns.ts";
 import { frontDocument } from "../../../shared/study/front/front-document.ts";
 import { bestOf } from "../../../shared/study/front/objectives.ts";
-import { loadParts } from "../../../shared/study/records/study-inputs.ts";
+import { loadStudyInputs } from "../../../shared/study/records/study-inputs.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
 import { MODEL_NOTICE } from "../../../shared/voltage/operating-point.ts";
 import { printCsv, printJson, printNote } from "../output.ts";
 import { followWithProgress } from "../run-study.ts";
 import { printFront } from "../study-text.ts";
-import type { VoltageFlags } from "./voltage.ts";
 import { analyseNetlist } from "./voltage-circuit.ts";
+import type { VoltageFlags } from "./voltage-flags.ts";
 import { loadDevice, sweepOf } from "./voltage-options.ts";
 
 export async function sweepStudy(service: StudyService, name: string, flags: VoltageFlags): Promise<void> {
   const { spec, best } = await service.status(name);
   if (!best) throw new InputError(`the study "${name}" has no point yet; "axfront resume" goes on with it`);
-  const { target, exact, words, inputs } = await loadParts(spec.parts, (hash) => service.blob(hash));
+  const { target, exact, words, inputs } = await loadStudyInputs(spec.parts, (hash) => service.blob(hash));
   if (flags.printDevice) return printJson(await loadDevice(flags, target));
   if (flags.mode === "table") {
     printNote(`The table is for ${best.id}, the study's best point.`);

@@ -1,31 +1,16 @@
 import { existsSync, statSync } from "node:fs";
 import { Command, Option } from "commander";
-import { METRICS, type Metric } from "../../../shared/error/metrics.ts";
+import { METRICS } from "../../../shared/error/metrics.ts";
 import type { Mode } from "../../../shared/voltage/operating-point.ts";
-import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags } from "../circuit-argument.ts";
-import { addErrorOptions, type ErrorFlags } from "../error-options.ts";
+import { addCircuitOptions, CIRCUIT_HELP } from "../circuit-argument.ts";
+import { addErrorOptions } from "../error-options.ts";
 import { examples } from "../output.ts";
-import { type ServiceOptions, storeOption, threadsOption, withService } from "../study-service.ts";
+import { storeOption, threadsOption, withService } from "../study-service.ts";
 import { parseCount, parseLimit, parseNumber, parsePositive, parseWhole, within } from "../values.ts";
-import { addConditionOptions, type ConditionFlags, refuseOptions } from "./voltage-options.ts";
+import type { VoltageFlags } from "./voltage-flags.ts";
+import { addConditionOptions, refuseOptions } from "./voltage-options.ts";
 
 const MODES: readonly Mode[] = ["power", "energy", "table", "overscale"];
-
-export interface VoltageFlags extends CircuitFlags, ErrorFlags, ConditionFlags, ServiceOptions {
-  readonly mode: Mode;
-  readonly target?: string;
-  readonly asIs?: boolean;
-  readonly activity?: number;
-  readonly seed: number;
-  readonly step: number;
-  readonly margin: number;
-  readonly metric: Metric;
-  readonly maxError: number;
-  readonly vectors: number;
-  readonly printDevice?: boolean;
-  readonly json?: boolean;
-  readonly csv?: boolean;
-}
 
 const CIRCUIT_ONLY = "target asIs activity top param metric maxError vectors inputs words signed confidence".split(" ");
 

@@ -8,13 +8,13 @@ import { frontDocument } from "../../../shared/study/front/front-document.ts";
 import { requiredStudy, type Store } from "../../../shared/study/records/store.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
 import { frontSvg } from "../../../shared/study/view/front-plots.ts";
-import { Chronicle } from "../../../shared/study/view/history.ts";
+import { StudyHistory } from "../../../shared/study/view/history.ts";
 import { pointView } from "../../../shared/study/view/inspect.ts";
 import { pageHtml } from "../../../shared/study/view/page.ts";
 import type { Inspection } from "../../../shared/study/view/view-data.ts";
 import { frontParameters, pointParams, queryNumber, studyParams } from "../../adapters/api-schemas.ts";
 import type { Api } from "./api.ts";
-import { storedParts } from "./file-routes.ts";
+import { storedInputs } from "./file-routes.ts";
 import { FileThread } from "./file-thread.ts";
 
 const CHRONICLES_KEPT = { max: 50, points: 1_000_000 };
@@ -49,18 +49,18 @@ export function dashboardRoutes(api: Api, service: StudyService, store: Store): 
 }
 
 function overviewRoute(api: Api, service: StudyService, store: Store): void {
-  const chronicles = new LRUCache<string, Chronicle>({ max: CHRONICLES_KEPT.max, maxSize: CHRONICLES_KEPT.points });
+  const histories = new LRUCache<string, StudyHistory>({ max: CHRONICLES_KEPT.max, maxSize: CHRONICLES_KEPT.points });
   const querystring = z.strictObject({ firstRow: queryNumber(z.int().nonnegative()).default(0) });
   const schema = { hide: true, params: studyParams, querystring };
   api.get("/dashboard/studies/:name", { schema }, async ({ params: { name }, query }) => {
     // Read first, so that a study which shows as ended has all its points.
     const study = await service.summary(name);
-    const chronicle = chronicles.get(name) ?? new Chronicle(study.spec);
-    await chronicle.catchUp(store, name);
+    const history = histories.get(name) ?? new StudyHistory(study.spec);
+    await history.catchUp(store, name);
     // The cache notes a size only with a new entry.
-    chronicles.delete(name);
-    chronicles.set(name, chronicle, { size: Math.min(chronicle.size + 1, CHRONICLES_KEPT.points) });
-    return chronicle.overview(study, query.firstRow);
+    histories.delete(name);
+    histories.set(name, history, { size: Math.min(history.size + 1, CHRONICLES_KEPT.points) });
+    return history.overview(study, query.firstRow);
   });
 }
 
@@ -79,7 +79,11 @@ function pointRoutes(api: Api, service: StudyService, store: Store): void {
     const key = `${point.netlist} ${name}`;
     const inspection =
       inspections.get(key) ??
-      (await inspector.run({ ...(await storedParts(service, spec, point)), point, confidence: spec.limit.confidence }));
+      (await inspector.run({
+        ...(await storedInputs(service, spec, point)),
+        point,
+        confidence: spec.limit.confidence,
+      }));
     inspections.set(key, inspection);
     return inspection;
   });

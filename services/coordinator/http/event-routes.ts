@@ -51,9 +51,9 @@ export function eventRoutes(api: Api, service: StudyService): void {
   api.get("/studies/:name/events", { schema, exposeHeadRoute: false }, async ({ params, query, headers }, reply) => {
     await service.status(params.name);
     const left = new AbortController();
-    const leave = () => left.abort();
-    closing.signal.addEventListener("abort", leave, { signal: left.signal });
-    reply.raw.on("close", leave);
+    const shutdown = () => left.abort();
+    closing.signal.addEventListener("abort", shutdown, { signal: left.signal });
+    reply.raw.on("close", shutdown);
     const events = eventsOf(service, params.name, headers["last-event-id"] ?? query.after, left.signal);
     return reply
       .headers({ "content-type": "text/event-stream", "cache-control": "no-store", "x-accel-buffering": "no" })

@@ -10,14 +10,14 @@ import { requiredStudy, type Store } from "../../../shared/study/records/store.t
 import { type StudyService, submissionSchema } from "../../../shared/study/service.ts";
 import { pointParams, summarySchema } from "../../adapters/api-schemas.ts";
 import type { Api } from "./api.ts";
-import type { StoredParts } from "./file-tasks.ts";
+import type { StoredInputs } from "./file-tasks.ts";
 import { FileThread } from "./file-thread.ts";
 import { uploadSchema } from "./upload.ts";
 
 const BYTES = "application/octet-stream";
 
 /** What a thread needs of a study, and of one of its points. */
-export async function storedParts(service: StudyService, { parts }: StudySpec, point?: Point): Promise<StoredParts> {
+export async function storedInputs(service: StudyService, { parts }: StudySpec, point?: Point): Promise<StoredInputs> {
   const hashes = [...Object.values(parts), ...(point ? [point.netlist] : [])];
   const entries = await Promise.all(hashes.map(async (hash) => [hash, await service.blob(hash)]));
   return { parts, blobs: Object.fromEntries(entries) };
@@ -49,7 +49,7 @@ export function netlistRoutes(api: Api, service: StudyService, store: Store): vo
   api.get("/studies/:name/points/:id/netlist", { schema }, async ({ params, query: { format } }, reply) => {
     const point = await service.point(params.name, params.id);
     const { spec } = await requiredStudy(store, params.name);
-    const text = await writer.run({ ...(await storedParts(service, spec, point)), format, point });
+    const text = await writer.run({ ...(await storedInputs(service, spec, point)), format, point });
     reply.header("content-disposition", `attachment; filename="${point.id}${SUFFIXES[format]}"`);
     return reply.type("text/plain; charset=utf-8").send(text);
   });

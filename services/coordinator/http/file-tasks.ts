@@ -14,7 +14,7 @@ import type { FileKind } from "../../../shared/models/kinds.ts";
 import { writePointFile } from "../../../shared/study/export/point-files.ts";
 import { prepareImport } from "../../../shared/study/jobs/import.ts";
 import type { StudySpec } from "../../../shared/study/records/records.ts";
-import { loadParts } from "../../../shared/study/records/study-inputs.ts";
+import { loadStudyInputs } from "../../../shared/study/records/study-inputs.ts";
 import { furtherLimitsOf } from "../../../shared/study/setup/further-limits.ts";
 import { prepareStudy } from "../../../shared/study/setup/prepare.ts";
 import { inspect, planInspection } from "../../../shared/study/view/inspect.ts";
@@ -23,7 +23,7 @@ import type { Upload, UploadedFile } from "./upload.ts";
 /** About the milliseconds for which a point is measured: someone is waiting. */
 const INSPECTION_WORK = 600;
 
-export interface StoredParts {
+export interface StoredInputs {
   readonly parts: StudySpec["parts"];
   readonly blobs: Readonly<Record<string, Uint8Array>>;
 }
@@ -58,19 +58,19 @@ async function prepare(upload: Upload) {
   };
 }
 
-const partsOf = ({ parts, blobs }: StoredParts) => loadParts(parts, async (hash) => blobs[hash]);
+const studyInputsOf = ({ parts, blobs }: StoredInputs) => loadStudyInputs(parts, async (hash) => blobs[hash]);
 
-async function writeNetlist({ format, point, ...stored }: StoredParts & { format: FileKind; point: Point }) {
-  return writePointFile(format, await partsOf(stored), decodeNetwork(stored.blobs[point.netlist]), point);
+async function writeNetlist({ format, point, ...stored }: StoredInputs & { format: FileKind; point: Point }) {
+  return writePointFile(format, await studyInputsOf(stored), decodeNetwork(stored.blobs[point.netlist]), point);
 }
 
-async function inspectPoint({ point, confidence, ...stored }: StoredParts & { point: Point; confidence: number }) {
-  const [parts, network] = [await partsOf(stored), decodeNetwork(stored.blobs[point.netlist])];
+async function inspectPoint({ point, confidence, ...stored }: StoredInputs & { point: Point; confidence: number }) {
+  const [parts, network] = [await studyInputsOf(stored), decodeNetwork(stored.blobs[point.netlist])];
   return inspect(parts, network, planInspection(parts, network, INSPECTION_WORK).vectors, confidence);
 }
 
-async function readImports({ files, ...stored }: StoredParts & { files: readonly UploadedFile[] }) {
-  const { shell, target } = await partsOf(stored);
+async function readImports({ files, ...stored }: StoredInputs & { files: readonly UploadedFile[] }) {
+  const { shell, target } = await studyInputsOf(stored);
   const notes: string[] = [];
   const onNote = (note: string) => void notes.push(note);
   const library = libraryOf(target);

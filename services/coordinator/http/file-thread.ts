@@ -7,7 +7,7 @@ import type { Answer, FileTasks } from "./file-tasks.ts";
 
 const HEAP_MB = 2048;
 const IDLE_MS = 60_000;
-const PATIENCE_MS = 120_000;
+const TIMEOUT_MS = 120_000;
 const MOST_WAITING = 64;
 
 /** A thread for one of the file tasks. It is started on demand, and ended when it is idle or takes too long. */
@@ -46,14 +46,14 @@ export class FileThread<Name extends keyof FileTasks> {
   }
 
   private async runNow(input: unknown) {
-    const signal = AbortSignal.timeout(PATIENCE_MS);
+    const signal = AbortSignal.timeout(TIMEOUT_MS);
     try {
       return await this.pool.run({ task: this.task, input }, { signal });
     } catch (error) {
       const isTooLarge = signal.aborted || (error as NodeJS.ErrnoException).code === "ERR_WORKER_OUT_OF_MEMORY";
       if (!isTooLarge) throw error;
       throw new InputError(
-        `these files need more than the server's ${PATIENCE_MS / 1000} s or ${HEAP_MB} MB; ` +
+        `these files need more than the server's ${TIMEOUT_MS / 1000} s or ${HEAP_MB} MB; ` +
           '"axfront explore --server" and "axfront export --server" do this work on your machine',
       );
     }

@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { outsiderSchema } from "../../../shared/study/jobs/import-job.ts";
+import { externalNetlistSchema } from "../../../shared/study/jobs/import-job.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
 import { importAnswerSchema, problemSchema, studyParams } from "../../adapters/api-schemas.ts";
 import type { Api } from "./api.ts";
-import { storedParts } from "./file-routes.ts";
+import { storedInputs } from "./file-routes.ts";
 import { FileThread } from "./file-thread.ts";
 import { answerSlowly, SLOW_ANSWER } from "./slow-answer.ts";
 import { fileSchema } from "./upload.ts";
@@ -19,21 +19,21 @@ export function importRoutes(api: Api, service: StudyService, bodyLimit: number)
     params: studyParams,
     body: z.union([
       z.strictObject({ files: z.array(fileSchema).min(1).max(MOST_FILES) }),
-      z.strictObject({ netlists: z.array(outsiderSchema).min(1).max(MOST_FILES) }),
+      z.strictObject({ netlists: z.array(externalNetlistSchema).min(1).max(MOST_FILES) }),
     ]),
     response: { 200: z.union([importAnswerSchema, problemSchema]) },
   };
   api.post("/studies/:name/imports", { schema, bodyLimit }, async (request, reply) => {
     const { params, body } = request;
     const { spec } = await service.summary(params.name);
-    const { notes, ...outsiders } =
+    const { notes, ...externals } =
       "files" in body
-        ? await reader.run({ ...(await storedParts(service, spec)), files: body.files })
+        ? await reader.run({ ...(await storedInputs(service, spec)), files: body.files })
         : { netlists: body.netlists, blobs: new Map(), notes: [] };
     return answerSlowly(
       request,
       reply,
-      service.import(params.name, outsiders).then((imported) => ({ imported, notes })),
+      service.import(params.name, externals).then((imported) => ({ imported, notes })),
     );
   });
 }

@@ -1,4 +1,5 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { clamp } from "../../../shared/base/numbers.ts";
 import { figure } from "../../../shared/study/view/labels.ts";
 import type { Mark } from "../study/point-sets.ts";
 import { type Scene, valueIn } from "../study/scene.ts";
@@ -50,7 +51,7 @@ export function ParetoPlot({ scene, framing, chosen, onChoose, onZoom }: Props) 
     useRef<HTMLCanvasElement>(null),
   ];
   const width = useWidth(frame);
-  const height = Math.round(Math.min(Math.max(0.52 * width, 300), 480));
+  const height = Math.round(clamp(0.52 * width, 300, 480));
   const [drawing, setDrawing] = useState<Drawing>();
   const [pointer, setPointer] = useState<Spot>();
   const [pressed, setPressed] = useState<Spot>();

@@ -1,5 +1,5 @@
 import { areaY, gridY, line, type PlotOptions } from "@observablehq/plot";
-import type { Overview, Progress } from "../../../shared/study/view/view-data.ts";
+import type { Overview, ProgressSample } from "../../../shared/study/view/view-data.ts";
 import { studyColour } from "../study/colours.ts";
 import { finePercent } from "../text.ts";
 import { Chart, GRID } from "./chart.tsx";
@@ -12,7 +12,11 @@ const UNITS = [
 export function ProgressChart({ views }: { views: readonly Overview[] }) {
   const longest = Math.max(...views.map(({ history }) => history.at(-1)?.seconds ?? 0));
   const unit = UNITS.find(({ seconds }) => longest >= 3 * seconds) ?? { name: "seconds", seconds: 1 };
-  const steps = { x: (step: Progress) => step.seconds / unit.seconds, y: "hypervolume", curve: "step-after" } as const;
+  const steps = {
+    x: (step: ProgressSample) => step.seconds / unit.seconds,
+    y: "hypervolume",
+    curve: "step-after",
+  } as const;
   const options = (width: number): PlotOptions => ({
     ...{ marginLeft: 44, marginRight: 12, marginTop: 10, marginBottom: 36 },
     x: {

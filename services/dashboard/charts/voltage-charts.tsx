@@ -1,4 +1,5 @@
 import { cell, dot, gridY, line, type PlotOptions, ruleX, ruleY, text } from "@observablehq/plot";
+import { clamp } from "../../../shared/base/numbers.ts";
 import type { ErrorLimit } from "../../../shared/error/metrics.ts";
 import { figure } from "../../../shared/study/view/labels.ts";
 import type { CurveStep, HeatMap } from "../../../shared/voltage/operating-point.ts";
@@ -11,7 +12,7 @@ const HEAT = ["#fde9a9", "#f59a4a", "#b3202c"];
 export function HeatMapChart({ heatMap: { columns, rows, celsius } }: { heatMap: HeatMap }) {
   const [coolest, hottest] = [Math.min(...celsius), Math.max(...celsius)];
   // Enough to tell the ends apart: a small circuit warms its die by thousandths of a degree.
-  const digits = Math.min(Math.max(1 - Math.floor(Math.log10(hottest - coolest || 1)), 1), 4);
+  const digits = clamp(1 - Math.floor(Math.log10(hottest - coolest || 1)), 1, 4);
   const degrees = (value: number) => `${value.toFixed(digits)} °C`;
   const options = (width: number): PlotOptions => {
     const side = Math.min(width / columns, HEIGHT / rows);

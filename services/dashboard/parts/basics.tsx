@@ -1,4 +1,5 @@
 import type { ComponentChildren } from "preact";
+import { clamp } from "../../../shared/base/numbers.ts";
 import type { StudySummary } from "../../../shared/study/service.ts";
 import { spentText } from "../../../shared/study/view/labels.ts";
 import type { Action } from "../hooks.ts";
@@ -50,7 +51,7 @@ export function Meter({ share, children }: Parent & { share: number }) {
     <span class="meter">
       {children}
       <span class="track">
-        <span style={{ width: `${100 * Math.min(Math.max(share, 0) || 0, 1)}%` }} />
+        <span style={{ width: `${100 * clamp(share || 0, 0, 1)}%` }} />
       </span>
     </span>
   );

@@ -1,6 +1,6 @@
 import type { StudySpec } from "../../../shared/study/records/records.ts";
 import { isUnderWay } from "../../../shared/study/records/state.ts";
-import type { Overview, Row, RowExtras } from "../../../shared/study/view/view-data.ts";
+import type { Overview, PointRow, RowExtras } from "../../../shared/study/view/view-data.ts";
 import type { Source } from "../source.ts";
 
 /** A point as it is drawn and listed. */
@@ -38,7 +38,7 @@ export interface Studies {
 
 const POLL_MS = { running: 1000, resting: 4000 };
 
-function markOf(study: string, [id, method, error, upperBound, area, delay, power, extras]: Row): Mark {
+function markOf(study: string, [id, method, error, upperBound, area, delay, power, extras]: PointRow): Mark {
   const values = extras?.objectives
     ? { error, area, delay, power, ...extras.objectives }
     : { error, area, delay, power };

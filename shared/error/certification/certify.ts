@@ -2,13 +2,13 @@ import { deriveSeed } from "../../base/random.ts";
 import type { Network } from "../../circuit/network.ts";
 import { provedEquivalent } from "../../mapping/equivalence.ts";
 import { draw, enumerate } from "../../simulation/vectors.ts";
-import { TestBench } from "../counting/tally.ts";
+import { MiterSimulator } from "../counting/error-counter.ts";
 import { errorOf, roundUp } from "../counting/totals.ts";
 import { Bdd } from "../exact/bdd.ts";
 import { BddAnalysis, suitsBdd } from "../exact/bdd-analysis.ts";
 import { smallOrder } from "../exact/bdd-orders.ts";
 import { pairOf } from "../exact/miter.ts";
-import { attempt, Budget } from "../exact/prover-limit.ts";
+import { attempt, ProverLimit } from "../exact/prover-limit.ts";
 import { PROOF_WORK, proveWorstCase } from "../exact/worst-case.ts";
 import { type Certificate, type ErrorLimit, ingredientsOf, type Reference } from "../metrics.ts";
 import { freshSource, raisedBound } from "../sampling/sources.ts";
@@ -88,7 +88,7 @@ function certifyExactly(reference: Reference, network: Network, limit: ErrorLimi
     if (error !== undefined) return exactCertificate(limit, error);
   }
   if (!canExhaust) return undefined;
-  const bench = new TestBench(reference, network, { metrics: [metric] });
+  const bench = new MiterSimulator(reference, network, { metrics: [metric] });
   const totals = bench.run(enumerate(reference.inputs, bench));
   return exactCertificate(limit, Math.abs(errorOf(totals, metric)), totals.vectors);
 }
@@ -98,7 +98,7 @@ function errorByDiagrams(reference: Reference, network: Network, { metric }: Err
   if (!quantities.every((quantity) => suitsBdd(reference, quantity))) return undefined;
   const order = smallOrder(reference);
   if (!order) return undefined;
-  const bdd = new Bdd(order, new Budget(DIAGRAM_WORK), Number.POSITIVE_INFINITY);
+  const bdd = new Bdd(order, new ProverLimit(DIAGRAM_WORK), Number.POSITIVE_INFINITY);
   const analysis = new BddAnalysis(reference, pairOf(reference.exact, network), bdd);
   return attempt(() => {
     for (const quantity of quantities) if (suitsBdd(reference, quantity)) analysis.solve(quantity);
@@ -114,7 +114,7 @@ export function certifyBySampling(
   { kind, range, vectors, risk }: SamplingPlan,
   seed: number,
 ): Certificate {
-  const bench = new TestBench(reference, network, { metrics: [metric], spread: true });
+  const bench = new MiterSimulator(reference, network, { metrics: [metric], spread: true });
   const source = freshSource(reference, { seed, metrics: [metric] });
   const earlyRisk = ((1 - LAST_LOOK_SHARE) * risk) / Math.ceil(Math.log2(vectors / FIRST_LOOK));
   for (let drawn = 0; ; ) {
@@ -190,7 +190,7 @@ export function searchLimit(
 
 /** The worst word's sample, if it shows any error. */
 function pilotSample(reference: Reference, network: Network, metric: MeanMetric): Sample | undefined {
-  const bench = new TestBench(reference, network, { metrics: [metric], spread: true });
+  const bench = new MiterSimulator(reference, network, { metrics: [metric], spread: true });
   const totals = bench.run(draw(freshSource(reference, { ...PILOT, metrics: [metric] }), bench, PILOT.vectors));
   return samplesOf(totals, metric)
     .filter((sample) => sample.mean > 0)

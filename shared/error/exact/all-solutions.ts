@@ -1,13 +1,16 @@
+import { clamp } from "../../base/numbers.ts";
 import type { Network } from "../../circuit/network.ts";
 import { PAGE_VECTORS } from "../../simulation/simulator.ts";
 import { enumerate } from "../../simulation/vectors.ts";
-import { TestBench, type Wanted } from "../counting/tally.ts";
+import { type CountOptions, MiterSimulator } from "../counting/error-counter.ts";
 import type { InputVector, Totals } from "../counting/totals.ts";
 import type { Reference } from "../metrics.ts";
-import { attempt, type Budget } from "./prover-limit.ts";
+import { attempt, type ProverLimit } from "./prover-limit.ts";
 import { SatAnalysis } from "./sat-analysis.ts";
 
-/** Inputs that simulation runs through for each solution. At least a page of vectors comes for the price of one. */
+/**
+ * The inputs that are simulated exhaustively for each solution. A whole page of vectors costs no more than one vector.
+ */
 const MIN_FREE_INPUTS = Math.log2(PAGE_VECTORS);
 const MAX_FREE_INPUTS = 22;
 
@@ -25,11 +28,11 @@ export function tallyAllFailing(
   reference: Reference,
   network: Network,
   pair: Network,
-  wanted: Wanted,
-  budget: Budget,
+  wanted: CountOptions,
+  budget: ProverLimit,
 ): Enumeration {
   const sat = new SatAnalysis(pair);
-  const bench = new TestBench(reference, network, wanted);
+  const bench = new MiterSimulator(reference, network, wanted);
   const isComplete = attempt(() => {
     let vector = sat.nextFailing(budget);
     const free = vector ? freeInputs(reference, network, vector) : [];
@@ -46,17 +49,17 @@ export function tallyAllFailing(
   return { totals: bench.run([]), isComplete: isComplete ?? false };
 }
 
-/** The inputs that can change without curing this failure, made up to the least number with others. */
+/** The inputs whose flip keeps this vector failing, padded with others to the least number. */
 function freeInputs(reference: Reference, network: Network, failing: InputVector): number[] {
   const inputs = Array.from(failing, (_, input) => input);
   const count = Math.min(inputs.length, PAGE_VECTORS);
-  const bench = new TestBench(reference, network, { metrics: [], failing: count });
+  const bench = new MiterSimulator(reference, network, { metrics: [], failing: count });
   for (const [input, row] of bench.inputs.entries()) {
     row.fill(-failing[input]);
     if (input < count) row[input >> 5] ^= 1 << input;
   }
   const stillFailing = bench.run([{ count }]).failing;
   const harmless = stillFailing.map((vector) => vector.findIndex((value, input) => value !== failing[input]));
-  const size = Math.max(MIN_FREE_INPUTS, Math.min(MAX_FREE_INPUTS, harmless.length));
+  const size = clamp(harmless.length, MIN_FREE_INPUTS, MAX_FREE_INPUTS);
   return [...new Set([...harmless, ...inputs])].slice(0, size);
 }

@@ -4,7 +4,7 @@ import type { Quantity, Reference } from "../metrics.ts";
 import type { Bdd } from "./bdd.ts";
 import { FALSE, type Literal, Miter, TRUE } from "./miter.ts";
 
-/** The cheapest first. `mred` is missing: a quotient has no small diagram. */
+/** The cheapest first. `mred` is missing: a quotient has no small BDD. */
 export const BDD_QUANTITIES = ["er", "nhd", "wce", "med", "nmed", "bias", "mse", "flips"] as const;
 export type BddQuantity = (typeof BDD_QUANTITIES)[number];
 
@@ -14,7 +14,7 @@ export function suitsBdd({ inputs }: Reference, quantity: Quantity): quantity is
   return quantity !== "mred" && inputs.kind === "uniform";
 }
 
-/** Fills in totals, of weight 1, from decision diagrams. Its methods throw `OutOfBudget`. */
+/** Fills in totals, of weight 1, from BDDs. Its methods throw `ProverLimitReached`. */
 export class BddAnalysis {
   readonly totals: Totals;
   private readonly reference: Reference;

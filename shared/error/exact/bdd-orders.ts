@@ -2,9 +2,9 @@ import { driverOf, type Network, type Signal, signalCount } from "../../circuit/
 import type { Reference } from "../metrics.ts";
 import { Bdd, MAX_BDD_INPUTS } from "./bdd.ts";
 import { Miter } from "./miter.ts";
-import { attempt, Budget } from "./prover-limit.ts";
+import { attempt, ProverLimit } from "./prover-limit.ts";
 
-/** Orders of the inputs to try. The first interleaves an adder's operands, their top bits at the root. */
+/** Variable orders to try. The first interleaves an adder's operands, their top bits at the root. */
 export function variableOrders({ exact, words }: Reference): number[][] {
   if (exact.inputCount > MAX_BDD_INPUTS) return [];
   const depths = new Int32Array(signalCount(exact));
@@ -34,18 +34,18 @@ function inputsAsMet(network: Network, roots: readonly Signal[], depths: Int32Ar
   return order;
 }
 
-/** The work in which the exact circuit's own diagrams must be built, for those of its errors to be worth a try. */
+/** The work in which the exact circuit's own BDDs must be built, for those of its errors to be worth a try. */
 const SMALL_WORK = [2, 16];
 const smallOrders = new WeakMap<Network, { words: Reference["words"]; order?: number[] }>();
 
-/** An order in which the exact circuit's diagrams are small, if there is one. */
+/** An order in which the exact circuit's BDDs are small, if there is one. */
 export function smallOrder(reference: Reference): number[] | undefined {
   const { exact, words } = reference;
   let known = smallOrders.get(exact);
   if (known?.words !== words) {
     const orders = variableOrders(reference);
     const fits = (order: number[], work: number) => {
-      const miter = new Miter(exact, new Bdd(order, new Budget(work), Number.POSITIVE_INFINITY));
+      const miter = new Miter(exact, new Bdd(order, new ProverLimit(work), Number.POSITIVE_INFINITY));
       return attempt(() => exact.outputs.map((output) => miter.literalOf(output)));
     };
     const tries = SMALL_WORK.flatMap((work) => orders.map((order) => ({ order, work })));

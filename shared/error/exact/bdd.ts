@@ -1,6 +1,6 @@
 import type { InputVector } from "../counting/totals.ts";
-import { FALSE, type Literal, type Logic, TRUE } from "./miter.ts";
-import { type Budget, OutOfBudget } from "./prover-limit.ts";
+import { FALSE, type Literal, type ProverLogic, TRUE } from "./miter.ts";
+import { type ProverLimit, ProverLimitReached } from "./prover-limit.ts";
 
 /** A node with its share of the hash table, the cache and the probabilities. */
 export const BYTES_PER_NODE = 48;
@@ -20,10 +20,10 @@ function hash(first: number, second: number, third: number): number {
 }
 
 /** Reduced ordered binary decision diagrams with inverted edges. Nodes are never freed: one analysis owns them all. */
-export class Bdd implements Logic {
+export class Bdd implements ProverLogic {
   private readonly order: readonly number[];
   private readonly levels: Int32Array;
-  private readonly budget: Budget;
+  private readonly budget: ProverLimit;
   private readonly maxNodes: number;
   private nodes = new Int32Array(4 * FIRST_CAPACITY);
   private buckets = new Int32Array(FIRST_CAPACITY);
@@ -35,7 +35,7 @@ export class Bdd implements Logic {
   private steps = 0;
 
   /** `order` lists the inputs from the root down. */
-  constructor(order: readonly number[], budget: Budget, maxNodes: number) {
+  constructor(order: readonly number[], budget: ProverLimit, maxNodes: number) {
     this.order = order;
     this.levels = new Int32Array(order.length);
     for (const [level, input] of order.entries()) this.levels[input] = level;
@@ -148,7 +148,7 @@ export class Bdd implements Logic {
 
   private grow(): void {
     const capacity = 2 * this.buckets.length;
-    if (capacity > Math.min(this.maxNodes, 2 ** 28)) throw new OutOfBudget();
+    if (capacity > Math.min(this.maxNodes, 2 ** 28)) throw new ProverLimitReached();
     const nodes = new Int32Array(4 * capacity);
     nodes.set(this.nodes);
     this.nodes = nodes;

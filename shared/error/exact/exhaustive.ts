@@ -3,23 +3,26 @@ import { Worker } from "node:worker_threads";
 import { builtFile } from "../../base/built-file.ts";
 import type { Network } from "../../circuit/network.ts";
 import { populationOf } from "../../simulation/vectors.ts";
-import type { Wanted } from "../counting/tally.ts";
+import type { CountOptions } from "../counting/error-counter.ts";
 import { addTotals, type Totals } from "../counting/totals.ts";
 import type { Reference } from "../metrics.ts";
 import type { Enumeration } from "./all-solutions.ts";
 
-export interface ExhaustionTask {
+export interface ExhaustiveTask {
   readonly reference: Reference;
   readonly network: Network;
-  readonly wanted: Wanted;
+  readonly wanted: CountOptions;
   readonly deadline: number;
   /** Shared: the number of the next chunk of vectors that no thread has taken. */
   readonly nextChunk: Int32Array;
 }
 
 /** Simulates every input, on several threads, until done or until the deadline. */
-export async function exhaustOnThreads(job: Omit<ExhaustionTask, "nextChunk">, threads: number): Promise<Enumeration> {
-  const workerData: ExhaustionTask = { ...job, nextChunk: new Int32Array(new SharedArrayBuffer(4)) };
+export async function simulateExhaustively(
+  job: Omit<ExhaustiveTask, "nextChunk">,
+  threads: number,
+): Promise<Enumeration> {
+  const workerData: ExhaustiveTask = { ...job, nextChunk: new Int32Array(new SharedArrayBuffer(4)) };
   const script = builtFile("shared/error/exact/exhaustive-thread.js");
   const workers = Array.from({ length: threads }, () => new Worker(script, { workerData }));
   try {

@@ -3,13 +3,13 @@ import type { Network } from "../../circuit/network.ts";
 import { AbcFailure, runAbc } from "../../mapping/abc.ts";
 import { abcBlif, readAbcBlif } from "../../mapping/abc-files.ts";
 import { exhaustionWork } from "../certification/sampling-plan.ts";
-import type { Wanted } from "../counting/tally.ts";
+import type { CountOptions } from "../counting/error-counter.ts";
 import { largerOf, roundUp, type Totals } from "../counting/totals.ts";
 import {
   detailsOf,
-  type Finding,
   type Measurement,
   type MeasureOptions,
+  type MetricResult,
   measureErrors,
   quantityOf,
 } from "../measure.ts";
@@ -18,20 +18,20 @@ import { type Enumeration, tallyAllFailing } from "./all-solutions.ts";
 import { Bdd, BYTES_PER_NODE } from "./bdd.ts";
 import { BDD_QUANTITIES, BddAnalysis, type BddQuantity, suitsBdd } from "./bdd-analysis.ts";
 import { variableOrders } from "./bdd-orders.ts";
-import { exhaustOnThreads } from "./exhaustive.ts";
+import { simulateExhaustively } from "./exhaustive.ts";
 import { pairOf } from "./miter.ts";
 import { withProvedBounds } from "./proved-bounds.ts";
-import { attempt, Budget } from "./prover-limit.ts";
-import { type Bracket, SatAnalysis } from "./sat-analysis.ts";
+import { attempt, ProverLimit } from "./prover-limit.ts";
+import { type ProvedRange, SatAnalysis } from "./sat-analysis.ts";
 
-type WantedQuantities = Omit<Wanted, "metrics"> & { readonly metrics: readonly (typeof METRICS)[number][] };
+type WantedQuantities = Omit<CountOptions, "metrics"> & { readonly metrics: readonly (typeof METRICS)[number][] };
 
 const ENGINES = ["simulation", "bdd", "sat"] as const;
 export type Engine = (typeof ENGINES)[number];
 
 export interface ExactOptions extends MeasureOptions {
   readonly seconds?: number;
-  /** For decision diagrams, the only part that can grow large. */
+  /** For BDDs, the only part that can grow large. */
   readonly memoryMiB?: number;
   readonly threads?: number;
   /** By default, whichever suit the circuits. */
@@ -51,8 +51,8 @@ const SHORT_WORK = 2000;
 const MAX_WORK_WITH_MRED = 20_000;
 /** Failing inputs that the solver and simulation together can visit in minutes. */
 const MAX_FAILING = 2 ** 32;
-/** Of the work that simulation would take: for each order of the inputs, in the hope of avoiding it. */
-const DIAGRAM_SHARE = 0.05;
+/** The share of exhaustive simulation's work that each BDD variable order may take, in the hope of avoiding it. */
+const BDD_SHARE = 0.05;
 const SOLVER_SHARE = 0.1;
 const MAX_SWEPT_GATES = 50_000;
 
@@ -81,8 +81,8 @@ export async function measureExactly(
   const canSimulate = network.inputCount <= MAX_SIMULATED_INPUTS || work / threads < left() / 2;
   const isChosen = (name: Engine, suits: boolean) => (engine ? engine === name : suits && !analysis.isSettled());
   if (isChosen("bdd", work > SHORT_WORK)) {
-    const maxWork = canSimulate && !engine ? (DIAGRAM_SHARE * work) / threads : Number.POSITIVE_INFINITY;
-    analysis.useDiagrams(engine ? deadline : deadline - left() / 2, maxWork);
+    const maxWork = canSimulate && !engine ? (BDD_SHARE * work) / threads : Number.POSITIVE_INFINITY;
+    analysis.useBdds(engine ? deadline : deadline - left() / 2, maxWork);
   }
   if (isChosen("simulation", canSimulate)) {
     // A simulation that stops halfway bounds nothing from above, so the solver gets some time for the worst case.
@@ -99,9 +99,9 @@ class ExactAnalysis {
   private readonly network: Network;
   private readonly options: ExactOptions;
   private readonly pair: Network;
-  private readonly findings: Record<Quantity, Finding>;
+  private readonly findings: Record<Quantity, MetricResult>;
   private readonly engines = new Set<Engine>();
-  private readonly floors = { er: 0, nhd: 0 };
+  private readonly lowerBounds = { er: 0, nhd: 0 };
   private measurement: Measurement;
   private partial?: Totals;
 
@@ -119,19 +119,19 @@ class ExactAnalysis {
   }
 
   result(): ExactMeasurement {
-    const findings = withProvedBounds(this.findings, this.reference, this.floors, this.partial);
+    const findings = withProvedBounds(this.findings, this.reference, this.lowerBounds, this.partial);
     return { ...this.measurement, findings, engines: [...this.engines] };
   }
 
-  /** A good order of the inputs is quick where a bad one never ends, so all get a little work, then more. */
-  useDiagrams(deadline: number, maxWork: number): void {
+  /** A good variable order is quick where a bad one never ends, so all get a little work, then more. */
+  useBdds(deadline: number, maxWork: number): void {
     this.options.onEngine?.("bdd");
     const maxNodes = ((this.options.memoryMiB ?? 1024) * 2 ** 20) / BYTES_PER_NODE;
     const wanted = BDD_QUANTITIES.filter((quantity) => suitsBdd(this.reference, quantity));
     const orders = new Set(variableOrders(this.reference));
     for (let work = 50; orders.size > 0 && work <= maxWork; work *= 4) {
       for (const order of orders) {
-        const budget = new Budget(work, deadline);
+        const budget = new ProverLimit(work, deadline);
         const analysis = new BddAnalysis(this.reference, this.pair, new Bdd(order, budget, maxNodes));
         if (this.solveAll(analysis, wanted) || Date.now() > deadline) return;
         // It was memory that ran out, and more work will not help.
@@ -144,14 +144,14 @@ class ExactAnalysis {
     this.options.onEngine?.("simulation");
     const { reference, network } = this;
     const wanted = this.wanted(withMred);
-    this.take("simulation", wanted, await exhaustOnThreads({ reference, network, wanted, deadline }, threads));
+    this.take("simulation", wanted, await simulateExhaustively({ reference, network, wanted, deadline }, threads));
   }
 
   async useSolver(deadline: number): Promise<void> {
     this.options.onEngine?.("sat");
     const { reference, network, findings } = this;
     const pair = await withEqualSignalsMerged(this.pair);
-    const halfOfTheRest = () => Budget.until((Date.now() + deadline) / 2);
+    const halfOfTheRest = () => ProverLimit.until((Date.now() + deadline) / 2);
     const areFew = findings.er.value === 0 || findings.er.value * 2 ** network.inputCount <= MAX_FAILING;
     if (reference.inputs.kind === "uniform" && areFew) {
       const wanted = this.wanted(true);
@@ -159,15 +159,15 @@ class ExactAnalysis {
     }
     const sat = new SatAnalysis(pair);
     if (!this.isExact("wce")) {
-      const budget = this.isExact("flips") ? Budget.until(deadline) : halfOfTheRest();
+      const budget = this.isExact("flips") ? ProverLimit.until(deadline) : halfOfTheRest();
       const known = { least: this.measurement.worst, most: 2n ** BigInt(network.outputs.length) };
-      const bracket = sat.largestError(reference.words, known, budget);
-      this.measurement = { ...this.measurement, worst: bracket.least };
-      this.takeBracket("wce", bracket);
+      const range = sat.largestError(reference.words, known, budget);
+      this.measurement = { ...this.measurement, worst: range.least };
+      this.takeRange("wce", range);
     }
     if (this.isExact("flips")) return;
     const known = { least: { size: BigInt(findings.flips.value) }, most: BigInt(network.outputs.length) };
-    this.takeBracket("flips", sat.mostWrongBits(known, Budget.until(deadline)));
+    this.takeRange("flips", sat.mostWrongBits(known, ProverLimit.until(deadline)));
   }
 
   private solveAll(analysis: BddAnalysis, quantities: readonly BddQuantity[]): boolean {
@@ -183,9 +183,9 @@ class ExactAnalysis {
     });
     this.takeExact("bdd", analysis.totals, solved);
     for (const metric of ["er", "nhd"] as const) {
-      this.floors[metric] = Math.max(this.floors[metric], quantityOf(analysis.totals, metric));
+      this.lowerBounds[metric] = Math.max(this.lowerBounds[metric], quantityOf(analysis.totals, metric));
     }
-    if (this.floors.er > 0) this.engines.add("bdd");
+    if (this.lowerBounds.er > 0) this.engines.add("bdd");
     return isDone ?? false;
   }
 
@@ -238,7 +238,7 @@ class ExactAnalysis {
     };
   }
 
-  private takeBracket(quantity: "wce" | "flips", { least, most }: Bracket): void {
+  private takeRange(quantity: "wce" | "flips", { least, most }: ProvedRange): void {
     const value = roundUp(least.size);
     const open = { value, kind: "lower-bound", proved: { least: value, most: roundUp(most) } } as const;
     this.findings[quantity] = least.size === most ? { value, kind: "exact" } : open;

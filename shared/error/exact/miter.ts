@@ -1,7 +1,7 @@
 import { simplify } from "../../circuit/builder.ts";
 import type { Word } from "../../circuit/circuit.ts";
 import { driverOf, type Network, type Signal, sideBySide, signalCount } from "../../circuit/network.ts";
-import { followRecipe, type LiteralLogic } from "../../simulation/gate-program.ts";
+import { evaluateProgram, type LiteralLogic } from "../../simulation/gate-program.ts";
 
 /** A Boolean function in some prover. The lowest bit inverts it. */
 export type Literal = number;
@@ -9,7 +9,7 @@ export const FALSE = 0;
 export const TRUE = 1;
 const UNKNOWN = -1;
 
-export interface Logic extends LiteralLogic {
+export interface ProverLogic extends LiteralLogic {
   input(input: number): Literal;
 }
 
@@ -19,10 +19,10 @@ export const pairOf = (exact: Network, network: Network) => simplify(sideBySide(
 /** The errors of a pair as functions of its inputs. Only the logic that a question needs is built. */
 export class Miter {
   private readonly pair: Network;
-  private readonly logic: Logic;
+  private readonly logic: ProverLogic;
   private readonly literals: Int32Array;
 
-  constructor(pair: Network, logic: Logic) {
+  constructor(pair: Network, logic: ProverLogic) {
     this.pair = pair;
     this.logic = logic;
     this.literals = new Int32Array(signalCount(pair)).fill(UNKNOWN);
@@ -98,7 +98,7 @@ export class Miter {
       pending.pop();
       if (literals[signal] !== UNKNOWN) continue;
       const fanins = gate?.fanins.map((fanin) => literals[fanin]) ?? [];
-      literals[signal] = gate ? followRecipe(gate.table, fanins, logic) : logic.input(signal);
+      literals[signal] = gate ? evaluateProgram(gate.table, fanins, logic) : logic.input(signal);
     }
     return literals[root];
   }

@@ -1,13 +1,13 @@
 /** A prover ran out of work, time or memory. What it had finished stays valid. */
-export class OutOfBudget extends Error {
-  override readonly name = "OutOfBudget";
+export class ProverLimitReached extends Error {
+  override readonly name = "ProverLimitReached";
 }
 
 /** Limits a prover by counted work (a unit is about a millisecond), which is repeatable, and maybe by a deadline. */
-export class Budget {
-  /** With that of its portions. */
+export class ProverLimit {
+  /** Includes what its portions have spent. */
   spent = 0;
-  private whole?: Budget;
+  private whole?: ProverLimit;
   private left: number;
   private readonly deadline?: number;
 
@@ -17,34 +17,34 @@ export class Budget {
     this.deadline = deadline;
   }
 
-  static until(deadline: number): Budget {
-    return new Budget(Number.POSITIVE_INFINITY, deadline);
+  static until(deadline: number): ProverLimit {
+    return new ProverLimit(Number.POSITIVE_INFINITY, deadline);
   }
 
   get isSpent(): boolean {
     return this.left < 0 || (this.deadline !== undefined && Date.now() > this.deadline);
   }
 
-  /** A budget of its own, whose spending also shows in this one's `spent`. */
-  portion(work: number): Budget {
-    const portion = new Budget(work, this.deadline);
+  /** A separate limit, whose spending also counts in this one's `spent`. */
+  portion(work: number): ProverLimit {
+    const portion = new ProverLimit(work, this.deadline);
     portion.whole = this;
     return portion;
   }
 
   spend(work: number): void {
-    for (let budget: Budget | undefined = this; budget; budget = budget.whole) budget.spent += work;
+    for (let budget: ProverLimit | undefined = this; budget; budget = budget.whole) budget.spent += work;
     this.left -= work;
-    if (this.isSpent) throw new OutOfBudget();
+    if (this.isSpent) throw new ProverLimitReached();
   }
 }
 
-/** The result, or nothing if the budget ran out. */
+/** The result, or nothing if the limit was reached. */
 export function attempt<Result>(compute: () => Result): Result | undefined {
   try {
     return compute();
   } catch (error) {
-    if (error instanceof OutOfBudget) return undefined;
+    if (error instanceof ProverLimitReached) return undefined;
     throw error;
   }
 }

@@ -1,12 +1,12 @@
 import type { Word } from "../../circuit/circuit.ts";
 import type { Network } from "../../circuit/network.ts";
 import { type Extreme, type InputVector, largerOf } from "../counting/totals.ts";
-import { FALSE, type Literal, type Logic, Miter, TRUE } from "./miter.ts";
-import { attempt, type Budget } from "./prover-limit.ts";
+import { FALSE, type Literal, Miter, type ProverLogic, TRUE } from "./miter.ts";
+import { attempt, type ProverLimit } from "./prover-limit.ts";
 import { SatSolver } from "./sat-solver.ts";
 
 /** Gates as clauses, in both directions, so that the inputs fix every other variable. */
-class Clauses implements Logic {
+class Clauses implements ProverLogic {
   readonly solver = new SatSolver();
   readonly inputs: readonly Literal[];
 
@@ -46,7 +46,7 @@ class Clauses implements Logic {
 }
 
 /** The largest value that was found, and what no value exceeds. They are equal when the search finished. */
-export interface Bracket {
+export interface ProvedRange {
   readonly least: Extreme;
   readonly most: bigint;
 }
@@ -66,7 +66,7 @@ export class SatAnalysis {
   }
 
   /** Inputs on which the word's error is above the bound, each worse than the last; none if that is proved. */
-  *inputsBeyond(word: Word, bound: bigint, budget: Budget): Generator<Required<Extreme>> {
+  *inputsBeyond(word: Word, bound: bigint, budget: ProverLimit): Generator<Required<Extreme>> {
     const size = this.sizeOf(word);
     for (let above = bound; this.solver.solve([this.miter.exceeds(size, above)], budget); ) {
       const found = this.solution(size);
@@ -76,7 +76,7 @@ export class SatAnalysis {
   }
 
   /** `known.most` must be proved. Errors that are not above `known.least` are not looked for. */
-  largestError(words: readonly Word[], known: Bracket, budget: Budget): Bracket {
+  largestError(words: readonly Word[], known: ProvedRange, budget: ProverLimit): ProvedRange {
     let { least } = known;
     let most = least.size;
     for (const word of words) {
@@ -87,12 +87,12 @@ export class SatAnalysis {
     return { least, most };
   }
 
-  mostWrongBits(known: Bracket, budget: Budget): Bracket {
+  mostWrongBits(known: ProvedRange, budget: ProverLimit): ProvedRange {
     return this.bisect(this.miter.flipCount(), known, budget);
   }
 
-  /** A failing input that has not been excluded, or nothing if none is left. Throws `OutOfBudget`. */
-  nextFailing(budget: Budget): InputVector | undefined {
+  /** A failing input that has not been excluded, or nothing if none is left. Throws `ProverLimitReached`. */
+  nextFailing(budget: ProverLimit): InputVector | undefined {
     this.wrong ??= this.miter.wrong();
     return this.solver.solve([this.wrong], budget) ? this.solution([]).input : undefined;
   }
@@ -108,7 +108,7 @@ export class SatAnalysis {
     return size;
   }
 
-  private bisect(number: readonly Literal[], known: Bracket, budget: Budget): Bracket {
+  private bisect(number: readonly Literal[], known: ProvedRange, budget: ProverLimit): ProvedRange {
     let { least, most } = known;
     if (most >> BigInt(number.length) > 0n) most = 2n ** BigInt(number.length) - 1n;
     attempt(() => {

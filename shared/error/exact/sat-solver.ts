@@ -1,8 +1,8 @@
 import { ActivityHeap } from "./activity-heap.ts";
 import { type Literal, TRUE } from "./miter.ts";
-import type { Budget } from "./prover-limit.ts";
+import type { ProverLimit } from "./prover-limit.ts";
 
-// A clause is its length, its glue (the levels in it when it was learnt; 0 if given), then its literals.
+// A clause is its length, its glue (LBD: the levels in it when it was learnt; 0 if given), then its literals.
 const GLUE = 1;
 const FIRST = 2;
 const NONE = -1;
@@ -68,8 +68,8 @@ export class SatSolver {
     return this.values[literal] === UNSET ? this.phases[literal >> 1] === literal : this.values[literal] === 1;
   }
 
-  /** Whether the clauses and the assumptions can all hold. Throws `OutOfBudget`, and stays usable. */
-  solve(assumptions: readonly Literal[], budget: Budget): boolean {
+  /** Whether the clauses and the assumptions can all hold. Throws `ProverLimitReached`, and stays usable. */
+  solve(assumptions: readonly Literal[], budget: ProverLimit): boolean {
     try {
       for (let restart = 1; !this.isContradictory; restart++) {
         const answer = this.search(assumptions, RESTART_UNIT * luby(restart), budget);
@@ -83,7 +83,7 @@ export class SatSolver {
     }
   }
 
-  private search(assumptions: readonly Literal[], conflicts: number, budget: Budget): boolean | undefined {
+  private search(assumptions: readonly Literal[], conflicts: number, budget: ProverLimit): boolean | undefined {
     for (let left = conflicts; ; ) {
       if (this.visits >= VISITS_PER_WORK) {
         const work = this.visits / VISITS_PER_WORK;

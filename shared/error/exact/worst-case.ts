@@ -2,14 +2,14 @@ import type { Network } from "../../circuit/network.ts";
 import { PAGE_VECTORS } from "../../simulation/simulator.ts";
 import { draw, enumerate, type Page, vectorSource } from "../../simulation/vectors.ts";
 import { exhaustionWork, isExhaustible } from "../certification/sampling-plan.ts";
-import { TestBench } from "../counting/tally.ts";
+import { MiterSimulator } from "../counting/error-counter.ts";
 import { type InputVector, worstCaseOf } from "../counting/totals.ts";
 import type { ErrorLimit, Reference } from "../metrics.ts";
 import { Bdd } from "./bdd.ts";
 import { BddAnalysis } from "./bdd-analysis.ts";
 import { smallOrder } from "./bdd-orders.ts";
 import { pairOf } from "./miter.ts";
-import { attempt, Budget } from "./prover-limit.ts";
+import { attempt, ProverLimit } from "./prover-limit.ts";
 import { SatAnalysis } from "./sat-analysis.ts";
 
 export interface WorstCaseProof {
@@ -29,7 +29,7 @@ export interface ProofOptions {
   /** About the milliseconds to spend before the verdict is `unknown`. */
   readonly work?: number;
   /** Is charged with the work that the proof took. */
-  readonly meter?: Budget;
+  readonly meter?: ProverLimit;
 }
 
 export const PROOF_WORK = 2000;
@@ -44,10 +44,14 @@ export function proveWorstCase(
   reference: Reference,
   network: Network,
   { maxError }: Pick<ErrorLimit, "maxError">,
-  { seed = 0, work = PROOF_WORK, meter = new Budget(Number.POSITIVE_INFINITY) }: ProofOptions = {},
+  { seed = 0, work = PROOF_WORK, meter = new ProverLimit(Number.POSITIVE_INFINITY) }: ProofOptions = {},
 ): WorstCaseProof {
   const bound = BigInt(Math.floor(maxError));
-  const bench = new TestBench(reference, network, { metrics: ["wce"], failing: MAX_COUNTEREXAMPLES, beyond: bound });
+  const bench = new MiterSimulator(reference, network, {
+    metrics: ["wce"],
+    failing: MAX_COUNTEREXAMPLES,
+    beyond: bound,
+  });
   const exhaust = () => {
     meter.spend(cost);
     const before = bench.run([]).vectors;
@@ -74,7 +78,7 @@ function settled(largest: bigint, counterexamples: readonly InputVector[], vecto
 }
 
 /** Uniform vectors, then ones of mostly 0s and mostly 1s: worst cases of arithmetic often lie at its extremes. */
-function* screeningPages(bench: TestBench, seed: number): Generator<Page> {
+function* screeningPages(bench: MiterSimulator, seed: number): Generator<Page> {
   const source = vectorSource({ kind: "uniform" }, seed);
   const masks = bench.inputs.map((row) => row.slice());
   let index = 0;
@@ -92,7 +96,12 @@ function* screeningPages(bench: TestBench, seed: number): Generator<Page> {
   }
 }
 
-function proveByBdd(reference: Reference, pair: Network, bound: bigint, budget: Budget): WorstCaseProof | undefined {
+function proveByBdd(
+  reference: Reference,
+  pair: Network,
+  bound: bigint,
+  budget: ProverLimit,
+): WorstCaseProof | undefined {
   const order = smallOrder(reference);
   if (!order) return undefined;
   return attempt(() => {
@@ -109,7 +118,7 @@ function proveBySat(
   pair: Network,
   bound: bigint,
   open: WorstCaseProof,
-  { work, meter }: { work: number; meter: Budget },
+  { work, meter }: { work: number; meter: ProverLimit },
 ): WorstCaseProof {
   const sat = new SatAnalysis(pair);
   const budget = meter.portion((1 - BDD_SHARE - NARROWING_SHARE) * work);

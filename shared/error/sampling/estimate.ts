@@ -2,7 +2,7 @@ import type { Network } from "../../circuit/network.ts";
 import { PAGE_VECTORS, Simulator } from "../../simulation/simulator.ts";
 import { draw, enumerate, type InputRows, type Page, populationOf } from "../../simulation/vectors.ts";
 import { Comparison } from "../counting/comparison.ts";
-import { checkSameShape, Tally, TestBench } from "../counting/tally.ts";
+import { checkSamePorts, ErrorCounter, MiterSimulator } from "../counting/error-counter.ts";
 import { errorOf } from "../counting/totals.ts";
 import type { Metric, Reference } from "../metrics.ts";
 import { type SourceParams, searchSource } from "./sources.ts";
@@ -28,17 +28,17 @@ export function samplePages(
 
 /** One metric on a sample, with no margin: for steering a search. `bias` comes as its magnitude. */
 export function estimateError(reference: Reference, network: Network, metric: Metric, sampling: Sampling): number {
-  const bench = new TestBench(reference, network, { metrics: [metric] });
+  const bench = new MiterSimulator(reference, network, { metrics: [metric] });
   return Math.abs(errorOf(bench.run(samplePages(reference, bench, { ...sampling, metrics: [metric] })), metric));
 }
 
-export interface HeldPage extends Page {
+export interface StoredPage extends Page {
   readonly inputs: readonly Uint32Array[];
   readonly exact: readonly Uint32Array[];
 }
 
 /** A sample's inputs, and the exact outputs on them. */
-export function holdSample(reference: Reference, sampling: Sampling): HeldPage[] {
+export function storeSample(reference: Reference, sampling: Sampling): StoredPage[] {
   const simulator = new Simulator(reference.exact, { vectors: PAGE_VECTORS });
   const copy = (rows: readonly Uint32Array[]) => rows.map((row) => row.slice());
   return Array.from(samplePages(reference, simulator, sampling), (page) => {
@@ -51,18 +51,18 @@ export function holdSample(reference: Reference, sampling: Sampling): HeldPage[]
 export class ErrorEvaluator {
   private readonly reference: Reference;
   private readonly comparison: Comparison;
-  private readonly pages: readonly HeldPage[];
+  private readonly pages: readonly StoredPage[];
 
   constructor(reference: Reference, sampling: Sampling) {
     this.reference = reference;
     this.comparison = new Comparison(reference.exact.outputs.length, reference.words);
-    this.pages = holdSample(reference, sampling);
+    this.pages = storeSample(reference, sampling);
   }
 
   estimate(network: Network, metric: Metric): number {
-    checkSameShape(this.reference.exact, network);
+    checkSamePorts(this.reference.exact, network);
     const simulator = new Simulator(network, { vectors: PAGE_VECTORS });
-    const tally = new Tally(this.reference, { metrics: [metric] }, this.comparison);
+    const tally = new ErrorCounter(this.reference, { metrics: [metric] }, this.comparison);
     for (const page of this.pages) {
       for (const [input, row] of page.inputs.entries()) simulator.inputs[input].set(row);
       simulator.run();

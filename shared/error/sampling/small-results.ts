@@ -5,13 +5,13 @@ import type { Word } from "../../circuit/circuit.ts";
 import type { Network } from "../../circuit/network.ts";
 import { PAGE_VECTORS, Simulator, simulationSteps } from "../../simulation/simulator.ts";
 import { type Page, packInto, type VectorSource, vectorSource } from "../../simulation/vectors.ts";
-import { TestBench } from "../counting/tally.ts";
+import { MiterSimulator } from "../counting/error-counter.ts";
 import { errorOf } from "../counting/totals.ts";
 import type { Reference } from "../metrics.ts";
-import { type Rows, Smallness } from "./smallness.ts";
-import { descend } from "./subset-simulation.ts";
+import { type SignalRows, SmallResultClassifier } from "./small-result-classifier.ts";
+import { subsetSimulation } from "./subset-simulation.ts";
 
-/** One element of a row in this many is planted. */
+/** One element of a row in this many holds these vectors. */
 const STRIDE = 4;
 
 /** Inputs with rare, small results, each with the probability that it stands for. */
@@ -19,8 +19,8 @@ export class SmallResults {
   /** By the reference's words, which the jobs of a study share. */
   private static readonly known = new WeakMap<readonly Word[], { reference: Reference; found?: SmallResults }>();
   private readonly reference: Reference;
-  private readonly smallness: Smallness;
-  private readonly inputs: Rows;
+  private readonly classifier: SmallResultClassifier;
+  private readonly inputs: SignalRows;
   private readonly weights: Float64Array;
 
   /** Nothing unless the inputs are uniform, and some word's small results are rare. */
@@ -32,18 +32,18 @@ export class SmallResults {
     const simulator = new Simulator(exact, { vectors: PAGE_VECTORS });
     vectorSource(inputs, 0).fill(simulator.inputs);
     simulator.run();
-    const smallness = new Smallness(words, operands, simulator.outputs);
-    const found = smallness.watches.length > 0 ? new SmallResults(reference, smallness, simulator) : undefined;
+    const classifier = new SmallResultClassifier(words, operands, simulator.outputs);
+    const found = classifier.rareWords.length > 0 ? new SmallResults(reference, classifier, simulator) : undefined;
     SmallResults.known.set(words, { reference, found });
     return found;
   }
 
-  private constructor(reference: Reference, smallness: Smallness, simulator: Simulator) {
+  private constructor(reference: Reference, classifier: SmallResultClassifier, simulator: Simulator) {
     const random = new Random(1);
-    const vectors = random.shuffle(descend(simulator, simulationSteps(reference.exact), smallness, random));
+    const vectors = random.shuffle(subsetSimulation(simulator, simulationSteps(reference.exact), classifier, random));
     const length = Math.max(1, Math.ceil(vectors.length / 32));
     this.reference = reference;
-    this.smallness = smallness;
+    this.classifier = classifier;
     this.inputs = simulator.inputs.map(() => new Uint32Array(length));
     this.weights = Float64Array.from({ length: 32 * length }, (_, vector) => vectors[vector]?.weight ?? 0);
     packInto(
@@ -54,14 +54,14 @@ export class SmallResults {
 
   /** What these inputs add to a network's `mred`. */
   errorOf(network: Network): number {
-    const bench = new TestBench(this.reference, network, { metrics: ["mred"] });
+    const bench = new MiterSimulator(this.reference, network, { metrics: ["mred"] });
     const totals = bench.run(this.pagesIn(bench.inputs));
     return errorOf(totals, "mred") * totals.weight;
   }
 
   /** A source whose own vectors stand for the ordinary results, and these for the rest. */
-  plantedIn(source: VectorSource): VectorSource {
-    const { inputs, weights, smallness } = this;
+  mixedInto(source: VectorSource): VectorSource {
+    const { inputs, weights, classifier } = this;
     let next = 0;
     return {
       fill(rows) {
@@ -69,7 +69,7 @@ export class SmallResults {
         const first = next;
         const origin = (at: number) => (first + at / STRIDE) % inputs[0].length;
         const { length } = rows[0];
-        const covered = smallness.coveredIn(rows);
+        const covered = classifier.coveredIn(rows);
         next = origin(length);
         rows.forEach((row, input) => {
           for (let at = 0; at < length; at += STRIDE) row[at] = inputs[input][origin(at)];
@@ -78,7 +78,7 @@ export class SmallResults {
         return (outputs) => {
           if (likelihoods) return likelihoods;
           likelihoods = drawn?.(outputs) ?? new Float64Array(32 * length).fill(1);
-          const depths = smallness.depthsOf(outputs, covered);
+          const depths = classifier.depthsOf(outputs, covered);
           for (let vector = 0; vector < likelihoods.length; vector++) {
             const at = vector >> 5;
             if (at % STRIDE > 0) likelihoods[vector] *= depths[vector] > 0 ? 0 : STRIDE / (STRIDE - 1);
@@ -90,7 +90,7 @@ export class SmallResults {
     };
   }
 
-  private *pagesIn(rows: Rows): Generator<Page> {
+  private *pagesIn(rows: SignalRows): Generator<Page> {
     for (let first = 0; first < this.weights.length; first += PAGE_VECTORS) {
       const weights = this.weights.subarray(first, first + PAGE_VECTORS);
       const likelihoods = new Float64Array(PAGE_VECTORS);

@@ -15,22 +15,22 @@ export interface SourceParams {
 
 const isOnlyRelative = (metrics: readonly Metric[] = []) => metrics.length === 1 && metrics[0] === "mred";
 
-/** The operands whose small values a sample for these metrics must seek out. */
-export function watchedOperands({ inputs, operands = [] }: Reference, metrics?: readonly Metric[]): Word[] {
+/** The operands whose small values must be importance-sampled for these metrics. */
+export function importanceOperands({ inputs, operands = [] }: Reference, metrics?: readonly Metric[]): Word[] {
   const isWatched = inputs.kind === "uniform" && isOnlyRelative(metrics);
   return isWatched ? operands.filter(({ bits }) => bits.length >= MIN_OPERAND_BITS) : [];
 }
 
 /** Independent vectors, as a confidence bound needs them. */
 export function freshSource(reference: Reference, { seed, metrics }: SourceParams): VectorSource {
-  const operands = watchedOperands(reference, metrics);
+  const operands = importanceOperands(reference, metrics);
   return operands.length > 0 ? smallOperandSource(operands, seed) : vectorSource(reference.inputs, seed);
 }
 
 /** Gives steadier estimates than `freshSource`, but repeats some vectors: for searches, never for certificates. */
 export function searchSource(reference: Reference, params: SourceParams): VectorSource {
   const fresh = freshSource(reference, params);
-  return (isOnlyRelative(params.metrics) && SmallResults.of(reference)?.plantedIn(fresh)) || fresh;
+  return (isOnlyRelative(params.metrics) && SmallResults.of(reference)?.mixedInto(fresh)) || fresh;
 }
 
 /** A sample's bound says nothing of results too small for it, so under `mred` it is raised to what those cost. */

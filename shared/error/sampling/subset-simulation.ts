@@ -1,12 +1,12 @@
-// Finds uniform inputs with ever smaller exact results, and how likely those are, by subset simulation (Au and Beck):
-// keep the deepest of a population, copy them, and let the copies wander among inputs that are as deep.
+// Finds uniform inputs with ever smaller exact results, and their probability, by subset simulation (Au and Beck): keep
+// the deepest vectors of a population, copy them, and take Markov steps that preserve their depth.
 
 import { clamp } from "../../base/numbers.ts";
 import type { Random } from "../../base/random.ts";
 import type { Simulator } from "../../simulation/simulator.ts";
 import { bitAt, packInto, vectorSource } from "../../simulation/vectors.ts";
 import type { InputVector } from "../counting/totals.ts";
-import type { Smallness } from "./smallness.ts";
+import type { SmallResultClassifier } from "./small-result-classifier.ts";
 
 export interface WeightedVector {
   readonly values: InputVector;
@@ -26,9 +26,14 @@ const MOVES_PER_LEVEL = 4;
 const MAX_HALVINGS = 7;
 
 /** `steps` is the size of the circuit in the simulator. */
-export function descend(simulator: Simulator, steps: number, smallness: Smallness, random: Random): WeightedVector[] {
+export function subsetSimulation(
+  simulator: Simulator,
+  steps: number,
+  classifier: SmallResultClassifier,
+  random: Random,
+): WeightedVector[] {
   const pages = clamp(Math.floor(SEED_PAGES.steps / steps), SEED_PAGES.least, SEED_PAGES.most);
-  const population = new Population(simulator, smallness, random);
+  const population = new Population(simulator, classifier, random);
   const kept: WeightedVector[] = [];
   let { survivors, probability } = population.seed(pages);
   for (let level = 0, depth = 1; survivors.length > 0; level++) {
@@ -37,9 +42,9 @@ export function descend(simulator: Simulator, steps: number, smallness: Smallnes
     const quantile = depths.toSorted()[Math.floor((1 - SURVIVAL) * depths.length)];
     depth = level + 1 < MAX_LEVELS ? Math.max(depth + 1, quantile) : Number.POSITIVE_INFINITY;
     const members = random.shuffle([...depths.keys()]);
-    const stayers = members.filter((member) => depths[member] < depth);
-    const chosen = stayers.slice(0, level < KEPT.firstLevels ? KEPT.first : KEPT.later);
-    const weight = (probability * stayers.length) / members.length / chosen.length;
+    const remaining = members.filter((member) => depths[member] < depth);
+    const chosen = remaining.slice(0, level < KEPT.firstLevels ? KEPT.first : KEPT.later);
+    const weight = (probability * remaining.length) / members.length / chosen.length;
     for (const member of chosen) kept.push({ values: population.vectorAt(member), weight });
     survivors = members.filter((member) => depths[member] >= depth).map((member) => population.vectorAt(member));
     probability *= survivors.length / members.length;
@@ -51,12 +56,12 @@ export function descend(simulator: Simulator, steps: number, smallness: Smallnes
 class Population {
   depths: Uint32Array = new Uint32Array(0);
   private readonly simulator: Simulator;
-  private readonly smallness: Smallness;
+  private readonly classifier: SmallResultClassifier;
   private readonly random: Random;
 
-  constructor(simulator: Simulator, smallness: Smallness, random: Random) {
+  constructor(simulator: Simulator, classifier: SmallResultClassifier, random: Random) {
     this.simulator = simulator;
-    this.smallness = smallness;
+    this.classifier = classifier;
     this.random = random;
   }
 
@@ -85,9 +90,11 @@ class Population {
     const copies = Array.from({ length: vectors }, (_, member) => survivors[member % survivors.length]);
     packInto(inputs, this.random.shuffle(copies));
     this.depths = this.measure();
-    const freedoms = this.probe(depth);
+    const acceptanceRates = this.probe(depth);
     for (let move = 0; move < MOVES_PER_LEVEL; move++) {
-      const flips = freedoms.map((freedom, input) => inputs[input].map((_, at) => this.flipsOf(freedom, at + move)));
+      const flips = acceptanceRates.map((acceptanceRate, input) =>
+        inputs[input].map((_, at) => this.flipsOf(acceptanceRate, at + move)),
+      );
       this.attempt(flips, depth);
     }
   }
@@ -100,15 +107,18 @@ class Population {
     const flips = inputs.map((row) => new Uint32Array(row.length));
     for (let member = 0; member < vectors; member++) flips[inputOf(member)][member >> 5] |= 1 << member;
     const taken = this.attempt(flips, depth);
-    const freedoms = inputs.map(() => 0);
+    const acceptanceRates = inputs.map(() => 0);
     const tries = Math.ceil(vectors / inputs.length);
-    for (let member = 0; member < vectors; member++) freedoms[inputOf(member)] += bitAt(taken, member) / tries;
-    return freedoms;
+    for (let member = 0; member < vectors; member++) acceptanceRates[inputOf(member)] += bitAt(taken, member) / tries;
+    return acceptanceRates;
   }
 
-  /** Free inputs are drawn anew and bound ones left. Every other turn is timid, in case many are slightly bound. */
-  private flipsOf(freedom: number, turn: number): number {
-    const halvings = Math.round(1 - 1.5 * Math.log2(freedom)) + 2 * (turn % 2);
+  /**
+   * An input is flipped more often the likelier that is accepted. Every other move flips fewer, in case many are weakly
+   * constrained.
+   */
+  private flipsOf(acceptanceRate: number, turn: number): number {
+    const halvings = Math.round(1 - 1.5 * Math.log2(acceptanceRate)) + 2 * (turn % 2);
     if (halvings > MAX_HALVINGS) return 0;
     let flips = -1;
     for (let left = halvings; left > 0; left--) flips &= this.random.uint32();
@@ -135,8 +145,8 @@ class Population {
   }
 
   private measure(): Uint32Array {
-    const { simulator, smallness } = this;
+    const { simulator, classifier } = this;
     simulator.run();
-    return smallness.depthsOf(simulator.outputs, smallness.coveredIn(simulator.inputs));
+    return classifier.depthsOf(simulator.outputs, classifier.coveredIn(simulator.inputs));
   }
 }

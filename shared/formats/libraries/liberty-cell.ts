@@ -22,7 +22,7 @@ export interface CellOutline {
 
 const EDGES = ["rise", "fall"] as const;
 
-/** The pins' single delay figures are left at 0: they depend on the rest of the library. */
+/** The pins' fixed delays are left at 0: they depend on the rest of the library. */
 export function characterise(outline: CellOutline, library: Group, tables: TableReader): Cell {
   const { group, area, inputs, output, table } = outline;
   const states = Array.from({ length: 1 << inputs.length }, (_, minterm) => minterm);

@@ -3,7 +3,7 @@ import { lookUp } from "../../circuit/lookup-table.ts";
 import type { Group } from "./liberty-syntax.ts";
 
 /** What one of the file's units is in ns, pF, V, pJ and µW. */
-export interface Units {
+export interface LibertyUnits {
   readonly time: number;
   readonly capacitance: number;
   readonly voltage: number;
@@ -20,7 +20,7 @@ export const rounded = (value: number) => Number(value.toPrecision(5)) + 0;
 
 /** Reads the tables of one library into our units. */
 export class TableReader {
-  readonly units: Units;
+  readonly units: LibertyUnits;
   private readonly templates: ReadonlyMap<string, Group>;
 
   constructor(library: Group) {
@@ -74,7 +74,7 @@ export function combineTables(tables: readonly LookupTable[], combine: (values: 
 }
 
 /** The library's default wire-load model, by fanout. */
-export function wireLoadOf(library: Group, units: Units): LookupTable | undefined {
+export function wireLoadOf(library: Group, units: LibertyUnits): LookupTable | undefined {
   const model = library.all("wire_load").find((group) => group.name === library.text("default_wire_load"));
   if (!model) return undefined;
   const pairs = model.numbers("fanout_length") ?? [];

@@ -10,7 +10,7 @@ import { rounded, TableReader, wireLoadOf } from "./liberty-tables.ts";
 
 const STATE_GROUPS = ["ff", "latch", "ff_bank", "latch_bank", "statetable", "memory"];
 const NOT_FOR_LOGIC = ["dont_use", "pad_cell", "is_isolation_cell", "is_level_shifter", "is_macro_cell", "always_on"];
-/** The single delay figure of a pin is for a cell that drives this many of the smallest inverters. */
+/** The fixed delay of a pin is for a cell that drives this many of the smallest inverters. */
 const TYPICAL_FANOUT = 2;
 /** In ns, for the cells of a library that gives no timing at all. */
 const UNIT_DELAY = 1;

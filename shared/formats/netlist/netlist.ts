@@ -147,7 +147,10 @@ function wireTable(net: Net): TruthTable | undefined {
   return table === TABLES.buffer || table === TABLES.not ? table : undefined;
 }
 
-/** Builds a net's cone, depth first on a stack of its own, since chains may be far deeper than the call stack. */
+/**
+ * Builds a net's transitive fanin, depth first on an explicit stack, since chains may be far deeper than the call
+ * stack.
+ */
 function resolve(builder: NetworkBuilder, root: Net, usedAt: SourcePosition): Signal {
   const path = root.signal === undefined ? [{ net: root, next: 0 }] : [];
   const onPath = new Set([root]);

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { variantSetSchema } from "../variants.ts";
+import { variantSetSchema } from "../variant-set.ts";
 
 export const optionsSchema = z.strictObject({
   temperature: z.coerce
@@ -26,14 +26,15 @@ const startSchema = z.object({
 
 const wholeSchema = startSchema.extend({
   kind: z.literal("whole"),
-  /** Jobs that go on from each other at the limit share a chain. */
+  /** Jobs at the limit that continue one another share a chain. */
   chain: z.number().optional(),
-  /** The error to aim at, as a share of the limit. */
+  /** The error target, as a share of the limit. */
   share: z.number(),
-  /** The error to aim at first, as a factor of that. */
+  /** The first error target, as a factor of that. */
   firstTarget: z.number(),
   resynthesise: z.boolean(),
   temperature: z.number(),
+  /** The first `errorPenaltyWeight`, under its stored name. */
   elasticity: z.number(),
   /** A result that costs this much or more is not worth a certificate. */
   toBeat: z.number().optional(),
@@ -60,7 +61,7 @@ const mergeSchema = startSchema.extend({ kind: z.literal("merge"), artifacts: z.
 export const paramsSchema = z.discriminatedUnion("kind", [wholeSchema, splitSchema, partsSchema, mergeSchema]);
 
 export const reportSchema = z.object({
-  /** The best netlist that the job found within its aim. It is a point only if it was also certified. */
+  /** The best netlist within the job's error target. It is a point only if it was also certified. */
   result: z.object({ netlist: z.string(), cost: z.number(), elasticity: z.number() }).optional(),
   visitsPerGate: z.number().optional(),
   /** The content hash of a split's parts. */

@@ -7,8 +7,8 @@ import { partition } from "../../partition/partition.ts";
 import { keepJson, readJson } from "../json-artifacts.ts";
 import type { JobContext, Problem } from "../method.ts";
 import { networkText } from "../variants.ts";
-import type { Space } from "./design.ts";
-import { type Block, laddersOf } from "./factorisations.ts";
+import type { DesignSpace } from "./design.ts";
+import { approximationsOf, type WeightedPart } from "./factorisations.ts";
 import { laddersSchema, type Options, type ParamsOf, type Report, splitSchema } from "./records.ts";
 
 /** Keeps sums of weights exact in doubles. */
@@ -30,22 +30,25 @@ export async function factoriseBlocks(
   options: Options,
 ): Promise<Report> {
   const byKey = new Map(readSplit(context, params, options).blocks.map((block) => [block.key, block]));
-  const blocks = params.blocks.map((key) => byKey.get(key) as Block);
-  const ladders = await laddersOf(blocks, options.algebra, context.problem.target);
+  const blocks = params.blocks.map((key) => byKey.get(key) as WeightedPart);
+  const approximations = await approximationsOf(blocks, options.algebra, context.problem.target);
   const entries = params.blocks.map((key, index) => {
-    return [key, ladders[index].map(({ degree, network }) => ({ degree, network: networkText.encode(network) }))];
+    return [
+      key,
+      approximations[index].map(({ degree, network }) => ({ degree, network: networkText.encode(network) })),
+    ];
   });
   return { ladders: keepJson(context, laddersSchema, Object.fromEntries(entries)) };
 }
 
-export function readSpace(context: JobContext, params: ParamsOf<"search">, options: Options): Space {
+export function readSpace(context: JobContext, params: ParamsOf<"search">, options: Options): DesignSpace {
   const { base, parts, blocks } = readSplit(context, params, options);
   const stored = new Map(params.ladders.flatMap((hash) => Object.entries(readJson(context, laddersSchema, hash))));
-  const ladders = blocks.map(({ key, network }) => [
+  const approximations = blocks.map(({ key, network }) => [
     { degree: network.outputs.length, network },
-    ...(stored.get(key) ?? []).map((rung) => ({ degree: rung.degree, network: networkText.decode(rung.network) })),
+    ...(stored.get(key) ?? []).map((entry) => ({ degree: entry.degree, network: networkText.decode(entry.network) })),
   ]);
-  return { base, parts, ladders };
+  return { base, parts, approximations };
 }
 
 function readSplit(context: JobContext, params: ParamsOf<"factorise" | "search">, options: Options) {
@@ -54,7 +57,7 @@ function readSplit(context: JobContext, params: ParamsOf<"factorise" | "search">
   return { base, parts, blocks: blocksOf(base, parts, context.problem, options) };
 }
 
-/** Equal keys mean equal ladders. */
+/** Equal keys mean equal approximations. */
 function blocksOf(base: Network, parts: readonly Part[], problem: Problem, options: Options) {
   const significance = options.weights ? significanceOf(base, problem) : new Map<number, number>();
   const choosesPolarity = parts.length > 1;

@@ -1,25 +1,25 @@
 import type { Network } from "../../circuit/network.ts";
 import { type Part, stitch } from "../../partition/part.ts";
-import type { Rung } from "./factorisations.ts";
+import type { Approximation } from "./factorisations.ts";
 
-/** All the circuits that a search can reach. Each ladder starts with the part as it is. */
-export interface Space {
+/** All the circuits that a search can reach. Level 0 of each part's approximations is the part itself. */
+export interface DesignSpace {
   readonly base: Network;
   /** Each reads only inputs and earlier parts. */
   readonly parts: readonly Part[];
-  readonly ladders: readonly (readonly Rung[])[];
+  readonly approximations: readonly (readonly Approximation[])[];
 }
 
-/** For each part, the position on its ladder. */
-export type Design = Uint8Array;
+/** For each part, the level: an index into its approximations. */
+export type LevelChoice = Uint8Array;
 
-export function networkOf({ base, parts, ladders }: Space, design: Design): Network {
-  const replacements = parts.map((part, index) => ({ part, network: ladders[index][design[index]].network }));
+export function networkOf({ base, parts, approximations }: DesignSpace, design: LevelChoice): Network {
+  const replacements = parts.map((part, index) => ({ part, network: approximations[index][design[index]].network }));
   return stitch(base, replacements);
 }
 
 /** Numbers the signals that cross between parts densely, the base's inputs first. */
-export function wiringOf({ base, parts }: Space) {
+export function wiringOf({ base, parts }: DesignSpace) {
   const wires = new Map(Array.from({ length: base.inputCount }, (_, input) => [input, input]));
   for (const part of parts) for (const output of part.outputs) wires.set(output, wires.size);
   const numbered = (signals: readonly number[]) => signals.map((signal) => wires.get(signal) as number);

@@ -1,4 +1,5 @@
-// From a part to its ladder: the part itself, then a mapped circuit for each lower degree of factorisation.
+// A part's approximations: a mapped circuit for each lower degree of factorisation.
+
 import { NetworkBuilder, simplify } from "../../circuit/builder.ts";
 import type { Target } from "../../circuit/cell-library.ts";
 import { type Network, type Signal, sweep } from "../../circuit/network.ts";
@@ -8,24 +9,20 @@ import { Simulator, VECTOR_GRANULE } from "../../simulation/simulator.ts";
 import { bitAt, enumerate } from "../../simulation/vectors.ts";
 import { type Algebra, factorise, type Matrix } from "./factorise.ts";
 import { synthesise } from "./synthesise.ts";
+import { TUNING } from "./tuning.ts";
 
-/** All that a ladder depends on, besides the study. */
-export interface Block {
+/** All that a part's approximations depend on, besides the study. Stored records call it a block. */
+export interface WeightedPart {
   readonly network: Network;
   readonly weights: readonly number[];
   /** Whether to factorise the complement of each output that is mostly 1. ASSO can only drop ones. */
   readonly choosesPolarity: boolean;
 }
 
-export interface Rung {
+export interface Approximation {
   readonly degree: number;
   readonly network: Network;
 }
-
-/** A compressor that needs more multiplexers than this, for each gate of its part, is not worth mapping. */
-const CHOICES_PER_GATE = 3;
-/** Up to this size a compressor is also built from its truth table. */
-const MAX_TABULATED_INPUTS = 10;
 
 /** For each input vector in counting order, the outputs as bits. */
 export function truthRows(network: Network): Int32Array {
@@ -44,13 +41,20 @@ export function matrixOf(rows: Int32Array, weights: readonly number[]): Matrix {
   return { rows: [...counts.keys()], counts: [...counts.values()], weights };
 }
 
-/** Each block's rungs by falling degree, without the block itself or hopeless ones. One call of ABC maps them all. */
-export async function laddersOf(blocks: readonly Block[], algebra: Algebra, target: Target): Promise<Rung[][]> {
-  const drafts = blocks.map((block) => draftsOf(block, algebra));
-  const plain = drafts.flat().flatMap(({ head, whole }) => [head, whole]);
+/**
+ * Each block's approximations by falling degree, without the block itself or any that grew too large. One call of ABC
+ * maps them all.
+ */
+export async function approximationsOf(
+  blocks: readonly WeightedPart[],
+  algebra: Algebra,
+  target: Target,
+): Promise<Approximation[][]> {
+  const unmapped = blocks.map((block) => unmappedApproximations(block, algebra));
+  const plain = unmapped.flat().flatMap(({ head, whole }) => [head, whole]);
   const mapped = (await mapTogether(plain, target)).reverse();
-  return drafts.map((ladder, index) =>
-    ladder.map(({ degree }) => {
+  return unmapped.map((series, index) =>
+    series.map(({ degree }) => {
       const [head, whole] = [mapped.pop() as Network, mapped.pop() as Network];
       const patched = inSeries(blocks[index].network, head);
       return { degree, network: areaOf(patched, target) <= areaOf(whole, target) ? patched : whole };
@@ -59,10 +63,10 @@ export async function laddersOf(blocks: readonly Block[], algebra: Algebra, targ
 }
 
 /**
- * ASSO's factors are functions of the exact outputs. So a rung is the exact part followed by a small `head`, which
- * keeps the part's structure; `whole` is the same function for ABC to rebuild.
+ * ASSO's factors are functions of the exact outputs. So an approximation is the exact part followed by a small `head`,
+ * which keeps the part's structure; `whole` is the same function for ABC to rebuild.
  */
-function draftsOf({ network, weights, choosesPolarity }: Block, algebra: Algebra) {
+function unmappedApproximations({ network, weights, choosesPolarity }: WeightedPart, algebra: Algebra) {
   const exactRows = truthRows(network);
   const isMostlyOne = (output: number) =>
     2 * exactRows.reduce((ones, row) => ones + ((row >> output) & 1), 0) > exactRows.length;
@@ -73,7 +77,7 @@ function draftsOf({ network, weights, choosesPolarity }: Block, algebra: Algebra
   );
   const outputRows = matrix.rows.map((row) => row ^ inverted);
 
-  const maxChoices = CHOICES_PER_GATE * (network.gates.length + weights.length);
+  const maxChoices = TUNING.factorisation.muxesPerGate * (network.gates.length + weights.length);
 
   return factorise(matrix, algebra)
     .reverse()
@@ -83,7 +87,10 @@ function draftsOf({ network, weights, choosesPolarity }: Block, algebra: Algebra
       const head = circuitOf(weights.length, outputRows, found.codes);
       if (!head) return [];
       let whole = simplify(inSeries(network, head));
-      if (network.inputCount <= MAX_TABULATED_INPUTS && head.gates.some((gate) => gate.fanins.length > 1)) {
+      if (
+        network.inputCount <= TUNING.factorisation.maxTabulatedInputs &&
+        head.gates.some((gate) => gate.fanins.length > 1)
+      ) {
         const codeOf = new Map(outputRows.map((row, at) => [row, found.codes[at]]));
         const codes = Array.from(exactRows, (row) => codeOf.get(row) ?? 0);
         const tabulated = circuitOf(network.inputCount, [...exactRows.keys()], codes);
@@ -108,20 +115,22 @@ function copyInto(builder: NetworkBuilder, network: Network, inputs: readonly Si
   return network.outputs.map((output) => copies[output]);
 }
 
-/** So many networks go to ABC as one, on separate inputs: each of its commands has a fixed cost. */
-const BUNDLE = 100;
-
 async function mapTogether(networks: readonly Network[], target: Target): Promise<Network[]> {
-  const groups = Array.from({ length: Math.ceil(networks.length / BUNDLE) }, (_, group) =>
-    networks.slice(group * BUNDLE, (group + 1) * BUNDLE),
+  const groups = Array.from(
+    { length: Math.ceil(networks.length / TUNING.factorisation.networksPerMapping) },
+    (_, group) =>
+      networks.slice(
+        group * TUNING.factorisation.networksPerMapping,
+        (group + 1) * TUNING.factorisation.networksPerMapping,
+      ),
   );
-  const bundles = groups.map((group) => {
+  const merged = groups.map((group) => {
     const builder = new NetworkBuilder(group.reduce((sum, network) => sum + network.inputCount, 0));
     let next = 0;
     const freshInputs = ({ inputCount }: Network) => Array.from({ length: inputCount }, () => next++);
     return builder.build(group.flatMap((network) => copyInto(builder, network, freshInputs(network))));
   });
-  const mapped = await mapAll(bundles, target, { recipe: "dc2" });
+  const mapped = await mapAll(merged, target, { recipe: "dc2" });
   return groups.flatMap((group, index) => {
     let [firstInput, firstOutput] = [0, 0];
     return group.map(({ inputCount, outputs }) => {

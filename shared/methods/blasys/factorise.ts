@@ -1,4 +1,5 @@
 // Boolean matrix factorisation of a truth table: M is about B times C, with B the compressor and C the decompressor.
+import { TUNING } from "./tuning.ts";
 
 export const ALGEBRAS = ["or", "xor", "mixed"] as const;
 export type Algebra = (typeof ALGEBRAS)[number];
@@ -27,8 +28,6 @@ export interface Factorisation {
   readonly error: number;
 }
 
-const THRESHOLDS = [1, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1];
-
 /** One factorisation for each degree from 0 to one below the number of columns. */
 export function factorise(matrix: Matrix, algebra: Algebra): Factorisation[] {
   const best: Factorisation[] = [];
@@ -46,7 +45,7 @@ function associations({ rows, counts, weights }: Matrix): number[][] {
     rows.reduce((sum, row, at) => ((row & mask) === mask ? sum + counts[at] : sum), 0);
   const together = weights.map((_, first) => weights.map((_, second) => countWith((1 << first) | (1 << second))));
   const distinct = new Map<string, number[]>();
-  for (const threshold of THRESHOLDS) {
+  for (const threshold of TUNING.factorisation.thresholds) {
     const bases = together.map((shared, column) =>
       shared.reduce(
         (base, count, other) => (count >= threshold * shared[column] && count > 0 ? base | (1 << other) : base),

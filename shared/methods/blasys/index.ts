@@ -10,7 +10,8 @@ export const blasys: Method<Options, Params, Report> = {
   options: optionsSchema,
   params: paramsSchema,
   report: reportSchema,
-  objection: ({ limit }) => (limit.maxError === 0 ? "it only approximates, so it needs a limit above 0" : undefined),
+  unsupportedReason: ({ limit }) =>
+    limit.maxError === 0 ? "it only approximates, so it needs a limit above 0" : undefined,
   plan: (study, options) => new BlasysPlanner(study, options),
   async run(context, params, options) {
     if (params.stage === "split") return split(context, params, options);

@@ -1,5 +1,6 @@
-import type { FinishedJob, Planner, Proposal, Situation, StudyFacts } from "../method.ts";
+import type { FinishedJob, Planner, PlannerInput, Proposal, StudyFacts } from "../method.ts";
 import { MAX_WIRES, type Options, PAPER_WIRES, type Params, type ParamsOf, type Report } from "./records.ts";
+import { TUNING } from "./tuning.ts";
 
 /** One partition of one netlist, from its factorisations to the end of its search. */
 interface Pass extends Pick<ParamsOf<"split">, "base" | "tactics"> {
@@ -10,22 +11,13 @@ interface Pass extends Pick<ParamsOf<"split">, "base" | "tactics"> {
   open?: string;
 }
 
-const BLOCK_WORK = 10;
-const SPLIT_WORK_PER_GATE = 0.1;
-/** Small parts make for finer moves. */
-const VARIED_WIRES = [6, 6, 6, 6, 7, 7, 8, 10];
-const JOB_WORK = 100;
-const MAX_CACHED_BLOCKS = 200_000;
-/** The share of later passes that start from the exact circuit again, and not from a point of the front. */
-const RESTART_CHANCE = 0.3;
-
 /** Finishes the oldest pass first, and begins another when none has a job to give. */
 export class BlasysPlanner implements Planner<Params, Report> {
   private readonly study: StudyFacts;
   private readonly options: Options;
   /** By the hash of their split. */
   private readonly passes = new Map<string, Pass>();
-  /** The artifact that holds each block's ladder. */
+  /** The artifact that holds each block's approximations. */
   private readonly cache = new Map<string, string>();
   private splits = 0;
 
@@ -40,7 +32,7 @@ export class BlasysPlanner implements Planner<Params, Report> {
       if (!report?.split || !report.blocks?.length || this.passes.has(report.split)) return;
       this.passes.set(report.split, { ...params, missing: new Set(report.blocks), ladders: new Set() });
     } else if (params.stage === "factorise" && report?.ladders) {
-      if (this.cache.size > MAX_CACHED_BLOCKS) this.cache.clear();
+      if (this.cache.size > TUNING.planner.maxCachedBlocks) this.cache.clear();
       for (const block of params.blocks) this.cache.set(block, report.ladders);
     } else {
       const pass = this.passes.get(params.split);
@@ -55,19 +47,19 @@ export class BlasysPlanner implements Planner<Params, Report> {
     }
   }
 
-  propose(situation: Situation<Params>): Proposal<Params> | undefined {
+  propose(situation: PlannerInput<Params>): Proposal<Params> | undefined {
     const { pending, work, slots } = situation;
     const underWay = new Set(pending.flatMap((job) => (job.stage === "factorise" ? job.blocks : [])));
     for (const [split, { base, tactics, missing, ladders, open }] of this.passes) {
       const inputs = [base.netlist, split];
       const fairShare = Math.max(Math.ceil(missing.size / slots), 100);
-      const batch = Math.min(Math.ceil(work / BLOCK_WORK), fairShare);
+      const batch = Math.min(Math.ceil(work / TUNING.work.block), fairShare);
       const blocks = [...missing].filter((block) => !underWay.has(block)).slice(0, batch);
       if (blocks.length > 0) {
         return {
           params: { stage: "factorise", base, split, blocks },
           inputs,
-          work: JOB_WORK + BLOCK_WORK * blocks.length,
+          work: TUNING.work.job + TUNING.work.block * blocks.length,
         };
       }
       if (missing.size > 0 || pending.some((job) => job.stage === "search" && job.split === split)) continue;
@@ -78,16 +70,16 @@ export class BlasysPlanner implements Planner<Params, Report> {
     return this.newPass(situation);
   }
 
-  /** First the circuit whole, if it is small; then the paper's pass; then passes with other knobs and starts. */
-  private newPass({ pending, front, random }: Situation<Params>): Proposal<Params> | undefined {
+  /** First the circuit whole, if it is small; then the paper's pass; then passes with other options and starts. */
+  private newPass({ pending, front, random }: PlannerInput<Params>): Proposal<Params> | undefined {
     const { baseline, inputCount, outputCount } = this.study;
     const { whole, inputs, outputs, loss, leaps, backtracks, passes = Infinity } = this.options;
     const serial = this.splits + pending.filter((job) => job.stage === "split").length;
     if (serial >= passes || baseline.area === 0) return undefined;
     const wholePasses = whole && Math.max(inputCount, outputCount) <= MAX_WIRES ? 1 : 0;
     const isVaried = serial > wholePasses;
-    const wires = () => (isVaried ? random.pick(VARIED_WIRES) : PAPER_WIRES);
-    const goesOn = isVaried && !random.chance(RESTART_CHANCE);
+    const wires = () => (isVaried ? random.pick(TUNING.planner.variedWires) : PAPER_WIRES);
+    const goesOn = isVaried && !random.chance(TUNING.planner.restartChance);
     const start = goesOn ? front[Math.max(random.below(front.length), random.below(front.length))] : baseline;
     const params: Params = {
       stage: "split",
@@ -100,6 +92,6 @@ export class BlasysPlanner implements Planner<Params, Report> {
       maxInputs: serial < wholePasses ? MAX_WIRES : (inputs ?? wires()),
       maxOutputs: serial < wholePasses ? MAX_WIRES : (outputs ?? wires()),
     };
-    return { params, inputs: [start.netlist], work: JOB_WORK + SPLIT_WORK_PER_GATE * start.gateCount };
+    return { params, inputs: [start.netlist], work: TUNING.work.job + TUNING.work.splitPerGate * start.gateCount };
   }
 }

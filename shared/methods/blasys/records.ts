@@ -1,6 +1,7 @@
 // The method's options, and what its jobs take, report and store.
 import { z } from "zod";
-import { partSchema, variantSetSchema } from "../variants.ts";
+import { variantSetSchema } from "../variant-set.ts";
+import { partSchema } from "../variants.ts";
 import { ALGEBRAS } from "./factorise.ts";
 import { LOSSES } from "./greedy.ts";
 
@@ -31,7 +32,7 @@ export const optionsSchema = z.object({
     .describe(`area saved over error, of the whole design or of the move alone. ${VARIED} total`),
   step: z.int().min(1).max(MAX_WIRES).default(1).describe("the degrees that a part loses in one move"),
   leaps: z.boolean().optional().describe(`let a move go to any lower degree, not only the next. ${VARIED} false`),
-  backtracks: z.boolean().optional().describe(`at the limit, take dear moves back and descend again. ${VARIED} false`),
+  backtracks: z.boolean().optional().describe(`at the limit, undo costly moves and descend again. ${VARIED} false`),
   paths: z.int().min(1).max(64).default(1).describe("the designs that the search follows at once"),
   passes: z.int().min(1).optional().describe("partitions to search (default: until the budget is spent)"),
 });
@@ -71,7 +72,10 @@ export type Report = z.infer<typeof reportSchema>;
 /** It names its base, so that equal hashes mean equal passes. */
 export const splitSchema = z.object({ base: z.string(), parts: z.array(partSchema).readonly() });
 
-/** By block. Networks stay text until they are needed, as most blocks of a cached artifact are another pass's. */
+/**
+ * Each block's approximations, stored as `ladders`. Networks stay text until needed, as most blocks of a cached
+ * artifact belong to another pass.
+ */
 export const laddersSchema = z.record(z.string(), z.array(z.object({ degree: z.int(), network: z.string() })));
 
 export const designsSchema = z.array(z.array(z.int().nonnegative()));

@@ -18,9 +18,10 @@ import { keepJson, readJson } from "../json-artifacts.ts";
 import type { JobContext, Method, Planner } from "../method.ts";
 import { networkText } from "../variants.ts";
 import { buildUnits } from "./operator-choices.ts";
-import { type Measurement, measurementSchema } from "./power-model.ts";
+import { type MeasuredDesign, measurementSchema } from "./power-model.ts";
 import { AssignmentSearch } from "./search.ts";
 import { shortlist } from "./shortlist.ts";
+import { TUNING } from "./tuning.ts";
 
 const operatorSchema = z.object({
   kind: z.enum(["add", "mul"]),
@@ -49,17 +50,9 @@ type Options = z.infer<typeof datapathOptions>;
 type Params = z.infer<typeof params>;
 type Report = z.infer<typeof report>;
 
-const MOST = { starts: 12, tried: 2000, measuredGenes: 8000, offers: 16 };
-const SEARCH_SHARE = 0.4;
-const UNITS_WORK = 4000;
-/** A plainly mapped point would lose to the baseline, so even a short job spends this on optimising one. */
-const LEAST_MAPPING_WORK = 3000;
-/** The study ends after so many jobs in a row that found nothing new to try. */
-const PATIENCE = 3;
-
 function plan(): Planner<Params, Report> {
   const tried: string[] = [];
-  const measured: Measurement[] = [];
+  const measured: MeasuredDesign[] = [];
   let units: string | undefined;
   let idle = 0;
   return {
@@ -71,14 +64,14 @@ function plan(): Planner<Params, Report> {
       idle = report.tried.length > 0 ? 0 : idle + 1;
     },
     propose({ front, pending, random }) {
-      if (idle >= PATIENCE || (units === undefined && pending.length > 0)) return undefined;
+      if (idle >= TUNING.jobs.patience || (units === undefined && pending.length > 0)) return undefined;
       const found = front
         .flatMap(({ note }) => noteSchema.safeParse(note).data ?? [])
         .map(({ operators }) => operators);
-      const starts = [...found.splice(-1), ...random.shuffle(found)].slice(0, MOST.starts);
-      const recent = measured.slice(-Math.ceil(MOST.measuredGenes / (measured.at(0)?.genes.length ?? 1)));
+      const starts = [...found.splice(-1), ...random.shuffle(found)].slice(0, TUNING.jobs.most.starts);
+      const recent = measured.slice(-Math.ceil(TUNING.jobs.most.measuredGenes / (measured.at(0)?.genes.length ?? 1)));
       return {
-        params: { units, starts, tried: tried.slice(-MOST.tried), measured: recent },
+        params: { units, starts, tried: tried.slice(-TUNING.jobs.most.tried), measured: recent },
         inputs: units === undefined ? [] : [units],
       };
     },
@@ -95,11 +88,13 @@ function energyOf(power: number, target: Target): { energy: number } | undefined
   return { energy: Number(energy.toPrecision(6)) };
 }
 
-/** Once for a study. Optimised units foretell the power of the whole much better than plain ones. */
+/** Once for a study. Optimised units predict the power of the whole much better than plain ones. */
 export async function mapUnits(datapath: Datapath, { operators, stored }: Options, target: Target) {
   const units = buildUnits(datapath, operators, stored);
   const plain = [...units.values()];
-  const mapped = await mapAll(plain, target, { recipe: strongestRecipe(["compress2rs"], plain, UNITS_WORK) });
+  const mapped = await mapAll(plain, target, {
+    recipe: strongestRecipe(["compress2rs"], plain, TUNING.jobs.unitsWork),
+  });
   return Object.fromEntries([...units.keys()].map((key, index) => [key, mapped[index]]));
 }
 
@@ -109,14 +104,14 @@ async function run(context: JobContext, job: Params, options: Options): Promise<
   const datapath = datapathOf(options.graph);
   const units = job.units ? readJson(context, unitsSchema, job.units) : await mapUnits(datapath, options, target);
   const search = new AssignmentSearch(datapath, options.operators, units, job.measured, context);
-  search.run(job.starts, SEARCH_SHARE * work);
+  search.run(job.starts, TUNING.jobs.searchShare * work);
 
-  const recipe = strongestRecipe(["compress2rs"], exact, Math.max(work, LEAST_MAPPING_WORK));
+  const recipe = strongestRecipe(["compress2rs"], exact, Math.max(work, TUNING.jobs.leastMappingWork));
   const workEach = recipe.workPerNode * simulationSteps(exact) + certificationWork(problem, exact, problem.limit);
-  const count = Math.min(MOST.offers, Math.ceil(((1 - SEARCH_SHARE) * work) / workEach));
+  const count = Math.min(TUNING.jobs.most.offers, Math.ceil(((1 - TUNING.jobs.searchShare) * work) / workEach));
   const { chosen, refused } = shortlist(context, datapath, search, new Set(job.tried), count);
   const plain = chosen.map(({ network }) => simplify(network));
-  const measured: Measurement[] = [];
+  const measured: MeasuredDesign[] = [];
   for (const [index, network] of (await mapAll(plain, target, { recipe, maxDelay })).entries()) {
     const { genes, unitPower } = chosen[index];
     const { power } = costsOf(network, target, problem.inputs);
@@ -137,7 +132,7 @@ export const datapath: Method<Options, Params, Report> = {
   params,
   report,
   share: () => 0,
-  objection({ limit }, { graph }) {
+  unsupportedReason({ limit }, { graph }) {
     if (!graph) return 'it needs a dataflow graph; use "axfront datapath explore"';
     const isKnown = DATAPATH_METRICS.some((metric) => metric === limit.metric);
     return isKnown ? undefined : `it estimates only ${DATAPATH_METRICS.join(", ")}`;

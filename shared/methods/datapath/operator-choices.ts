@@ -1,19 +1,18 @@
 // The operators that the search may put at each node.
+
 import { InputError } from "../../base/input-error.ts";
 import type { Network } from "../../circuit/network.ts";
 import { GENERATED } from "../../datapath/choices.ts";
 import { type Datapath, isArithmetic, type Node } from "../../datapath/graph.ts";
 import { buildUnit, EXACT, type StoredOperators, unitKey } from "../../datapath/operators.ts";
-
-const LOW_BITS = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 16, 20, 24];
-const LOOK_BACKS = [12, 8, 6, 4];
+import { TUNING } from "./tuning.ts";
 
 /** From the most exact down, so that neighbours in the list are alike. */
 function generatedFor({ op, width }: Node): string[] {
-  const levels = LOW_BITS.filter((bits) => bits < width - 2);
+  const levels = TUNING.operators.lowBits.filter((bits) => bits < width - 2);
   if (op === "mul") return levels.flatMap((bits) => [`mul-t${bits}-variable`, `mul-t${bits}-mean`, `mul-t${bits}`]);
   return [
-    ...LOOK_BACKS.filter((bits) => bits < width - 2).map((bits) => `aca-k${bits}`),
+    ...TUNING.operators.lookBacks.filter((bits) => bits < width - 2).map((bits) => `aca-k${bits}`),
     ...levels.flatMap((bits) => [`loa-m${bits}`, `ama-m${bits}-type5`, `trunc-m${bits}`]),
   ];
 }

@@ -1,20 +1,19 @@
 // The power of a whole datapath is not the sum over its units: one's constant bits simplify the next, and its unread
 // bits cost nothing. The difference is learnt from the designs that were mapped, by ridge regression.
+
 import { z } from "zod";
+import { TUNING } from "./tuning.ts";
 
 export const measurementSchema = z.object({
   genes: z.array(z.int()).readonly(),
   unitPower: z.number(),
   power: z.number(),
 });
-export type Measurement = z.infer<typeof measurementSchema>;
-
-const RIDGE = 2;
-const PASSES = 20;
+export type MeasuredDesign = z.infer<typeof measurementSchema>;
 
 /** Corrects a sum over units. There is a weight for each choice of operators at each of `pairs` of sites. */
-export function fitPower(measured: readonly Measurement[], pairs: readonly (readonly [number, number])[]) {
-  const total = (read: (design: Measurement) => number) => measured.reduce((sum, design) => sum + read(design), 0);
+export function fitPower(measured: readonly MeasuredDesign[], pairs: readonly (readonly [number, number])[]) {
+  const total = (read: (design: MeasuredDesign) => number) => measured.reduce((sum, design) => sum + read(design), 0);
   const scale = total(({ power }) => power) / total(({ unitPower }) => unitPower) || 1;
   const weights = pairs.map(() => new Map<number, number>());
   const choiceAt = (genes: readonly number[], pair: number) => genes[pairs[pair][0]] * 2 ** 15 + genes[pairs[pair][1]];
@@ -23,9 +22,11 @@ export function fitPower(measured: readonly Measurement[], pairs: readonly (read
 
   // Coordinate descent on the dual problem, which has one variable for each design.
   const duals = measured.map(() => 0);
-  for (let pass = 0; pass < PASSES; pass++) {
+  for (let pass = 0; pass < TUNING.powerModel.passes; pass++) {
     measured.forEach(({ genes, unitPower, power }, design) => {
-      const step = (power - predict(genes, unitPower) - RIDGE * duals[design]) / (pairs.length + RIDGE);
+      const step =
+        (power - predict(genes, unitPower) - TUNING.powerModel.ridge * duals[design]) /
+        (pairs.length + TUNING.powerModel.ridge);
       duals[design] += step;
       for (const [pair, byChoice] of weights.entries()) {
         byChoice.set(choiceAt(genes, pair), (byChoice.get(choiceAt(genes, pair)) ?? 0) + step);

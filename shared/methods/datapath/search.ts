@@ -1,4 +1,6 @@
 // An evolutionary search over assignments of operators, scored by the estimate alone.
+
+import { clamp } from "../../base/numbers.ts";
 import type { Random } from "../../base/random.ts";
 import type { Network } from "../../circuit/network.ts";
 import { DATAPATH_METRICS } from "../../datapath/choices.ts";
@@ -8,31 +10,27 @@ import { EXACT, type Units, unitKey } from "../../datapath/operators.ts";
 import { Front } from "../../pareto/front.ts";
 import type { Problem } from "../method.ts";
 import { namesFor } from "./operator-choices.ts";
-import { fitPower, type Measurement } from "./power-model.ts";
+import { fitPower, type MeasuredDesign } from "./power-model.ts";
+import { TUNING } from "./tuning.ts";
 
 /** The operator at each node that has no exact one, by the node's id. */
 export type Assignment = Readonly<Record<string, string>>;
 
-/** For each site, a position in its menu. */
+/** For each site, a position in its list of choices. */
 type Genes = readonly number[];
 
 export interface Candidate {
   readonly genes: Genes;
   readonly error: number;
-  /** The sum over its units, and what that foretells of the whole. */
+  /** The sum over its units, and what that predicts of the whole. */
   readonly unitPower: number;
   readonly power: number;
 }
 
 interface Site {
   readonly node: Node;
-  readonly menu: readonly { readonly name: string; readonly unit: Network }[];
+  readonly choices: readonly { readonly name: string; readonly unit: Network }[];
 }
-
-const VECTORS = 4096;
-const WORK = { perNode: 0.006, perCharacterisation: 0.8, perRepeat: 0.01 };
-/** The estimate may be too high, so the search goes this far beyond the limit. Simulation decides. */
-const OVERSHOOT = 2;
 
 export class AssignmentSearch {
   private readonly datapath: Datapath;
@@ -51,7 +49,7 @@ export class AssignmentSearch {
     datapath: Datapath,
     operators: readonly string[],
     units: Readonly<Record<string, Network>>,
-    measured: readonly Measurement[],
+    measured: readonly MeasuredDesign[],
     { problem, random }: { readonly problem: Problem; readonly random: Random },
   ) {
     this.datapath = datapath;
@@ -60,10 +58,10 @@ export class AssignmentSearch {
     this.sites = datapath.nodes
       .map((node) => {
         const all = namesFor(node, operators).map((name) => ({ name, unit: units[unitKey(node, name)] }));
-        return { node, menu: all.filter(({ unit }) => unit) };
+        return { node, choices: all.filter(({ unit }) => unit) };
       })
-      .filter(({ menu }) => menu.length > 0);
-    this.open = [...this.sites.keys()].filter((site) => this.sites[site].menu.length > 1);
+      .filter(({ choices }) => choices.length > 0);
+    this.open = [...this.sites.keys()].filter((site) => this.sites[site].choices.length > 1);
     const siteOf = new Map(this.open.map((site) => [this.sites[site].node, site]));
     // Each site alone, and with each that feeds it.
     const pairs = [...siteOf].flatMap(([node, site]) =>
@@ -73,7 +71,7 @@ export class AssignmentSearch {
     const { inputs, target } = problem;
     this.estimator = new Estimator(datapath, {
       propagation: "affine",
-      vectors: VECTORS,
+      vectors: TUNING.search.vectors,
       seed: random.seed(),
       inputs,
       target,
@@ -88,38 +86,38 @@ export class AssignmentSearch {
   run(starts: readonly Assignment[], work: number): void {
     for (const start of [{}, ...starts]) {
       this.score(
-        this.sites.map(({ node, menu }) =>
+        this.sites.map(({ node, choices }) =>
           Math.max(
             0,
-            menu.findIndex(({ name }) => name === start[node.id]),
+            choices.findIndex(({ name }) => name === start[node.id]),
           ),
         ),
       );
     }
     const { characteriser } = this.estimator;
     const spent = (turns: number) =>
-      turns * WORK.perRepeat +
-      this.scored.size * this.sites.length * WORK.perNode +
-      characteriser.runs * WORK.perCharacterisation;
-    const size = this.sites.reduce((product, { menu }) => product * menu.length, 1);
+      turns * TUNING.search.work.perRepeat +
+      this.scored.size * this.sites.length * TUNING.search.work.perNode +
+      characteriser.runs * TUNING.search.work.perCharacterisation;
+    const size = this.sites.reduce((product, { choices }) => product * choices.length, 1);
     for (let turns = 0, end = spent(0) + work; spent(turns) < end && this.scored.size < size; turns++) {
       this.score(this.offspring());
     }
   }
 
   unitsOf(genes: Genes): Units {
-    const chosen = new Map(this.sites.map(({ node, menu }, site) => [node, menu[genes[site]].unit]));
+    const chosen = new Map(this.sites.map(({ node, choices }, site) => [node, choices[genes[site]].unit]));
     return (node) => chosen.get(node) as Network;
   }
 
   assignmentOf(genes: Genes): Assignment {
-    const entries = this.sites.map(({ node, menu }, site) => [node.id, menu[genes[site]].name]);
+    const entries = this.sites.map(({ node, choices }, site) => [node.id, choices[genes[site]].name]);
     return Object.fromEntries(entries.filter(([, name]) => name !== EXACT));
   }
 
   private get ceiling(): number {
     const { metric, maxError } = this.problem.limit;
-    return maxError * OVERSHOOT ** (metric === "mse" || metric === "wce" ? 2 : 1);
+    return maxError * TUNING.search.overshoot ** (metric === "mse" || metric === "wce" ? 2 : 1);
   }
 
   private score(genes: Genes): void {
@@ -145,14 +143,14 @@ export class AssignmentSearch {
     }
     do {
       const site = random.pick(open);
-      const { node, menu } = sites[site];
-      const near = Math.max(0, Math.min(menu.length - 1, genes[site] + Math.round(3 * random.gaussian())));
-      genes[site] = random.chance(0.6) ? near : random.below(menu.length);
+      const { node, choices } = sites[site];
+      const near = clamp(genes[site] + Math.round(3 * random.gaussian()), 0, choices.length - 1);
+      genes[site] = random.chance(0.6) ? near : random.below(choices.length);
       // Errors cancel and low bits vanish only when many nodes change together: all of a shape, or all of a kind.
       if (!random.chance(0.25)) continue;
       const shape = random.chance(0.5) ? node.width : undefined;
       for (const other of open) {
-        const same = sites[other].menu.findIndex(({ name }) => name === menu[genes[site]].name);
+        const same = sites[other].choices.findIndex(({ name }) => name === choices[genes[site]].name);
         const isAlike = (sites[other].node.op === "mul") === (node.op === "mul");
         if (same >= 0 && isAlike && (shape ?? sites[other].node.width) === sites[other].node.width) genes[other] = same;
       }

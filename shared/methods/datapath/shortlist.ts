@@ -1,20 +1,20 @@
 // From the estimate's best assignments, by bit-true simulation, to the few that are worth mapping and certifying.
+
 import { contentHash } from "../../base/hash.ts";
 import { wireUnits } from "../../datapath/elaborate.ts";
 import type { Datapath } from "../../datapath/graph.ts";
 import { ErrorEvaluator } from "../../error/sampling/estimate.ts";
 import { frontOf } from "../../pareto/front.ts";
 import { thinned } from "../../pareto/select.ts";
-import { aimsOf, errorsOf, loadOf } from "../finish.ts";
+import { errorBudgetsOf, errorBudgetUsed, errorsOf } from "../finish.ts";
 import type { JobContext } from "../method.ts";
 import type { AssignmentSearch, Candidate } from "./search.ts";
-
-const SIMULATED = { candidates: 48, earlier: 24, vectors: 2 ** 15 };
+import { TUNING } from "./tuning.ts";
 
 const objectives = ({ error, power }: Candidate) => [error, power];
 
 /** Up to `count` items: those that `pick` takes from their front, then from the front of the rest, and so on. */
-function peeled<Item extends Candidate>(
+function byParetoRank<Item extends Candidate>(
   items: readonly Item[],
   count: number,
   pick: (front: Item[], room: number) => Item[],
@@ -38,21 +38,23 @@ export function shortlist(
 ) {
   const digestOf = ({ genes }: Candidate) => contentHash(genes.join()).slice(0, 10);
   const isNew = (candidate: Candidate) => !tried.has(digestOf(candidate));
-  const limits = aimsOf(problem, problem.exact);
-  const evaluator = new ErrorEvaluator(problem, { vectors: SIMULATED.vectors, seed: random.seed() });
-  const promising = peeled(search.candidates, SIMULATED.candidates, (front, room) =>
+  const limits = errorBudgetsOf(problem, problem.exact);
+  const evaluator = new ErrorEvaluator(problem, { vectors: TUNING.search.simulated.vectors, seed: random.seed() });
+  const promising = byParetoRank(search.candidates, TUNING.search.simulated.candidates, (front, room) =>
     thinned(front.filter(isNew), objectives, room, [front[0], random.pick(front)]),
   );
   // Tried ones on the front take part too, since they show where it has gaps.
   const earlier = frontOf(search.candidates, objectives).filter((candidate) => !isNew(candidate));
   // From here on, an error is a share of the limit.
-  const simulated = [...promising, ...thinned(earlier, objectives, SIMULATED.earlier, [])].map((candidate) => {
-    const network = wireUnits(datapath, search.unitsOf(candidate.genes));
-    const error = loadOf(errorsOf(network, evaluator, limits), limits);
-    return { ...candidate, digest: digestOf(candidate), network, error };
-  });
+  const simulated = [...promising, ...thinned(earlier, objectives, TUNING.search.simulated.earlier, [])].map(
+    (candidate) => {
+      const network = wireUnits(datapath, search.unitsOf(candidate.genes));
+      const error = errorBudgetUsed(errorsOf(network, evaluator, limits), limits);
+      return { ...candidate, digest: digestOf(candidate), network, error };
+    },
+  );
   const within = simulated.filter(({ error }) => error <= 1);
-  const chosen = peeled(within, count, (front, room) => {
+  const chosen = byParetoRank(within, count, (front, room) => {
     const fresh = front.filter(isNew);
     if (problem.goal === "bound" || fresh.length === 0) return fresh.slice(-room);
     const known = front.filter((candidate) => !isNew(candidate));

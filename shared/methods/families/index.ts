@@ -1,23 +1,18 @@
 // Seeds the front of an adder, a multiplier or the like with members of the approximate families.
 
 import { z } from "zod";
+import { clamp } from "../../base/numbers.ts";
 import { keepJson, readJson } from "../json-artifacts.ts";
 import type { Method, Planner, Point, StudyFacts } from "../method.ts";
 import { MemberSearch } from "./members.ts";
 import { type Arithmetic, MAX_INPUTS, MAX_OUTPUTS, recognise } from "./recognise.ts";
 import { seedFront } from "./seed.ts";
-
-/** The errors aimed at for a front, as shares of the limit. */
-const FRONT_SHARES = [1, 0.5, 0.25, 0.7, 0.125, 0.35, 0.06, 0.015];
-const OPENING_WORK = { least: 500, most: 3000 };
-const TUNING_WORK = 700;
-/** Tuning stops when so many jobs in a row, and two more for each target, have no point left on the front. */
-const PATIENCE = 2;
+import { TUNING } from "./tuning.ts";
 
 const options = z.object({
   rounds: z.int().min(0).max(1000).default(3).describe("how often the sum of terms is tuned for each error aimed at"),
 });
-/** The opening job has no `form`: it recognises the circuit, and stores the form if there is tuning to do. */
+/** The first job has no `form`: it recognises the circuit, and stores the form if there is tuning to do. */
 const params = z.object({ form: z.string().optional(), targets: z.array(z.number()), round: z.int() });
 const report = z.object({ form: z.string().optional(), points: z.int() });
 
@@ -38,16 +33,16 @@ const storedForm: z.ZodType<Arithmetic> = z.object({
 });
 
 function plan({ limit, goal }: StudyFacts, { rounds }: Options): Planner<Params, Report> {
-  const shares = goal === "bound" ? [1] : FRONT_SHARES;
+  const shares = goal === "bound" ? [1] : TUNING.planner.frontShares;
   const targets = shares.map((share) => limit.maxError * (limit.metric === "mse" ? share ** 2 : share));
   const keyOf = (job: Params) => `${job.round}:${job.targets}`;
   const finished = new Set<string>();
   let form: string | undefined;
   // One target gets as many tries in a round as a front has targets.
-  const tuningCount = rounds * FRONT_SHARES.length;
-  const patience = PATIENCE + 2 * targets.length;
+  const tuningCount = rounds * TUNING.planner.frontShares.length;
+  const patience = TUNING.planner.patience + 2 * targets.length;
   let latest: (readonly Point[])[] = [];
-  const isFruitful = (front: readonly Point[]) =>
+  const isImproving = (front: readonly Point[]) =>
     latest.length < patience || latest.flat().some((point) => front.some(({ id }) => id === point.id));
   return {
     observe(job) {
@@ -57,15 +52,20 @@ function plan({ limit, goal }: StudyFacts, { rounds }: Options): Planner<Params,
     },
     propose({ front, pending, remainingWork }) {
       const isNew = (job: Params) => !finished.has(keyOf(job)) && !pending.some((other) => keyOf(other) === keyOf(job));
-      const opening = { targets: goal === "bound" ? targets : [...targets, 0], round: 0 };
-      if (isNew(opening)) {
-        const work = Math.max(OPENING_WORK.least, Math.min(OPENING_WORK.most, Math.round(remainingWork / 12)));
-        return { params: opening, inputs: [], key: keyOf(opening), work };
+      const firstJob = { targets: goal === "bound" ? targets : [...targets, 0], round: 0 };
+      if (isNew(firstJob)) {
+        const work = clamp(
+          Math.round(remainingWork / 12),
+          TUNING.planner.firstJobWork.least,
+          TUNING.planner.firstJobWork.most,
+        );
+        return { params: firstJob, inputs: [], key: keyOf(firstJob), work };
       }
-      if (!isFruitful(front)) return undefined;
+      if (!isImproving(front)) return undefined;
       for (let index = 0; form !== undefined && index < tuningCount; index++) {
         const job = { form, targets: [targets[index % targets.length]], round: index + 1 };
-        if (isNew(job)) return { params: job, inputs: [form], key: keyOf(job), work: 2 * TUNING_WORK };
+        if (isNew(job))
+          return { params: job, inputs: [form], key: keyOf(job), work: 2 * TUNING.planner.termSearchWork };
       }
       return undefined;
     },
@@ -78,9 +78,9 @@ export const families: Method<Options, Params, Report> = {
   options,
   params,
   report,
-  isOpener: true,
+  runsFirst: true,
   share: () => 4,
-  objection: ({ inputCount, outputCount }) =>
+  unsupportedReason: ({ inputCount, outputCount }) =>
     inputCount > MAX_INPUTS || outputCount > MAX_OUTPUTS
       ? `it takes at most ${MAX_INPUTS} inputs and ${MAX_OUTPUTS} outputs`
       : undefined,
@@ -88,9 +88,9 @@ export const families: Method<Options, Params, Report> = {
   async run(context, { form: stored, targets }) {
     const form = stored === undefined ? await recognise(context.problem) : readJson(context, storedForm, stored);
     if (!form) return { points: 0 };
-    const tuningWork = Math.min(TUNING_WORK, context.work / 2);
+    const tuningWork = Math.min(TUNING.planner.termSearchWork, context.work / 2);
     const search = new MemberSearch(context.problem, form, context.random);
-    const points = await seedFront(context, search, { targets, tuningWork, withRungs: stored === undefined });
+    const points = await seedFront(context, search, { targets, tuningWork, withStandardMembers: stored === undefined });
     return search.canTune ? { form: stored ?? keepJson(context, storedForm, form), points } : { points };
   },
 };

@@ -1,4 +1,5 @@
 // Picks the members of the families that are worth mapping for one error target.
+
 import type { Random } from "../../base/random.ts";
 import type { Network } from "../../circuit/network.ts";
 import { complement, TABLES } from "../../circuit/truth-table.ts";
@@ -6,14 +7,12 @@ import type { ErrorLimit, Metric } from "../../error/metrics.ts";
 import { coversAllInputs, ErrorEvaluator } from "../../error/sampling/estimate.ts";
 import { metricsOf, type Problem } from "../method.ts";
 import type { Arithmetic } from "./recognise.ts";
-import { type Ladder, laddersOf, type Member, mustKeepZero, sumMember } from "./series.ts";
-import { MeanErrors, type MeanMetric, WorstErrors } from "./sum-sample.ts";
-import { tune } from "./tune.ts";
+import { type Member, mustKeepZero, type Series, seriesOf, sumMember } from "./series.ts";
+import { MeanErrors, type SumMetric, WorstErrors } from "./sum-sample.ts";
+import { annealTerms } from "./term-search.ts";
+import { TUNING } from "./tuning.ts";
 
-const VECTORS = 2 ** 16;
-/** Room for a certificate's margin, where the error is sampled. */
-const SAMPLED_HEADROOM = 0.98;
-const MEAN_METRICS: Partial<Record<Metric, MeanMetric>> = { med: "med", nmed: "med", mse: "mse", mred: "mred" };
+const MEAN_METRICS: Partial<Record<Metric, SumMetric>> = { med: "med", nmed: "med", mse: "mse", mred: "mred" };
 /** Beyond this, a squared error leaves the range of a double. */
 const MAX_TUNED_WIDTH = 500;
 
@@ -29,7 +28,7 @@ export class MemberSearch {
   private readonly random: Random;
   private readonly evaluator: ErrorEvaluator;
   private readonly isExhaustive: boolean;
-  /** Rungs are met again from one target to the next. */
+  /** Levels are met again from one target to the next. */
   private readonly errors = new Map<string, number>();
 
   constructor(problem: Problem, form: Arithmetic, random: Random) {
@@ -37,11 +36,11 @@ export class MemberSearch {
     this.form = form;
     this.random = random;
     this.evaluator = new ErrorEvaluator(problem, {
-      vectors: VECTORS,
+      vectors: TUNING.members.vectors,
       seed: random.seed(),
       metrics: metricsOf(problem),
     });
-    this.isExhaustive = coversAllInputs(problem, VECTORS);
+    this.isExhaustive = coversAllInputs(problem, TUNING.members.vectors);
   }
 
   get canTune(): boolean {
@@ -50,10 +49,10 @@ export class MemberSearch {
     return isMeasurable && maxError > 0 && this.form.sum.width <= MAX_TUNED_WIDTH;
   }
 
-  /** The highest rung of each ladder whose error is within the target, from the smallest up. */
-  fromLadders(target: number): Member[] {
-    return laddersOf(this.form, this.problem.limit.metric)
-      .map((ladder) => this.climb(ladder, target))
+  /** The highest level of each series whose error is within the target, from the smallest up. */
+  fromSeries(target: number): Member[] {
+    return seriesOf(this.form, this.problem.limit.metric)
+      .map((series) => this.highestWithin(series, target))
       .map((member) => ({ member, size: roughSize(member.network) }))
       .sort((left, right) => left.size - right.size)
       .map(({ member }) => member);
@@ -70,7 +69,7 @@ export class MemberSearch {
       ? new MeanErrors(problem, form.sum, metric, random.seed())
       : new WorstErrors(problem, form.sum, target);
     const keepsZero = mustKeepZero(form.sum, problem.limit.metric);
-    const sums = tune({
+    const sums = annealTerms({
       exact: form.sum,
       start: from.sum,
       startError,
@@ -81,7 +80,7 @@ export class MemberSearch {
       random,
     });
     const members: Member[] = [];
-    // The tuner's small sample flatters its smallest sums, at times by far: so the strides grow.
+    // The term search overfits its small sample, at times by far, so the strides grow.
     for (let index = 0; index < sums.length && members.length < count; index += 1 + (index >> 2)) {
       const member = sumMember(form, `tuned sum of ${sums[index].terms.length} terms`, sums[index]);
       if (this.fits(target, (limited) => this.errorOf(member, limited))) members.push(member);
@@ -89,21 +88,21 @@ export class MemberSearch {
     return members;
   }
 
-  private climb(ladder: Ladder, target: number): Member {
-    let [within, beyond] = [0, ladder.top + 1];
+  private highestWithin(series: Series, target: number): Member {
+    let [within, beyond] = [0, series.top + 1];
     while (target > 0 && beyond - within > 1) {
       const middle = (within + beyond) >> 1;
-      const member = ladder.rung(middle);
+      const member = series.level(middle);
       if (this.fits(target, (metric) => this.rememberedErrorOf(member, metric))) within = middle;
       else beyond = middle;
     }
-    return ladder.rung(within);
+    return series.level(within);
   }
 
   private fits(target: number, errorIn: (metric: Metric) => number): boolean {
     const { limit, furtherLimits = [] } = this.problem;
     const keeps = ({ metric, maxError }: ErrorLimit) =>
-      errorIn(metric) <= maxError * (this.isExhaustive || metric === "wce" ? 1 : SAMPLED_HEADROOM);
+      errorIn(metric) <= maxError * (this.isExhaustive || metric === "wce" ? 1 : TUNING.members.sampledHeadroom);
     return [{ ...limit, maxError: target }, ...furtherLimits].every(keeps);
   }
 

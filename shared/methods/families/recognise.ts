@@ -1,5 +1,6 @@
 // Finds out whether a network computes a weighted sum of its input bits and of their pairs, as adders, multipliers,
 // MACs and squarers do. Only the function is looked at, so names and the order of the inputs do not matter.
+
 import { sumTerms, type Term, type TermSum } from "../../arithmetic/terms.ts";
 import { Random } from "../../base/random.ts";
 import { NetworkBuilder } from "../../circuit/builder.ts";
@@ -10,13 +11,10 @@ import { provedEquivalent } from "../../mapping/map.ts";
 import { Simulator } from "../../simulation/simulator.ts";
 import { bitAt } from "../../simulation/vectors.ts";
 import { adderOperands } from "./adder-operands.ts";
+import { TUNING } from "./tuning.ts";
 
 export const MAX_INPUTS = 1024;
 export const MAX_OUTPUTS = 1024;
-const MAX_PAIRED_INPUTS = 512;
-const MAX_TERMS = 20_000;
-const MAX_EXHAUSTIVE_INPUTS = 20;
-const CHECK_VECTORS = 2 ** 16;
 const PROBES_PER_RUN = 1024;
 
 export interface Arithmetic {
@@ -74,16 +72,17 @@ function valuesAt(simulator: Simulator, outputs: readonly number[], probes: read
 function fitSum(inputCount: number, width: number, oracle: Oracle): TermSum | undefined {
   const inputs = Array.from({ length: inputCount }, (_, input) => input);
   const isLinear = seemsOfDegree(1, inputs, width, oracle);
-  if (!isLinear && (inputCount > MAX_PAIRED_INPUTS || !seemsOfDegree(2, inputs, width, oracle))) return undefined;
+  if (!isLinear && (inputCount > TUNING.recognition.maxPairedInputs || !seemsOfDegree(2, inputs, width, oracle)))
+    return undefined;
   const [constant, ...singles] = oracle([[], ...inputs.map((input) => [input])]);
   const terms = inputs.flatMap((input) => termsOf([input], singles[input] - constant, width));
   const pairs = isLinear ? [] : inputs.flatMap((high) => inputs.slice(0, high).map((low) => [low, high]));
   for (const [index, value] of oracle(pairs).entries()) {
     const [low, high] = pairs[index];
     terms.push(...termsOf(pairs[index], value - singles[low] - singles[high] + constant, width));
-    if (terms.length > MAX_TERMS) return undefined;
+    if (terms.length > TUNING.recognition.maxTerms) return undefined;
   }
-  return terms.length > 0 && terms.length <= MAX_TERMS ? { terms, constant, width } : undefined;
+  return terms.length > 0 && terms.length <= TUNING.recognition.maxTerms ? { terms, constant, width } : undefined;
 }
 
 /** A polynomial's differences of higher order than its degree vanish: a quick way to rule most circuits out. */
@@ -120,9 +119,12 @@ function termsOf(product: readonly Signal[], coefficient: bigint, width: number)
  */
 async function computes(exact: Network, form: Arithmetic): Promise<boolean> {
   const rebuilt = networkOf(form, (builder) => sumTerms(builder, form.sum));
-  const isSmall = exact.inputCount <= MAX_EXHAUSTIVE_INPUTS;
+  const isSmall = exact.inputCount <= TUNING.recognition.maxExhaustiveInputs;
   const words = [{ name: "sum", bits: form.outputs, signed: false }];
-  const sampling = { vectors: isSmall ? 2 ** MAX_EXHAUSTIVE_INPUTS : CHECK_VECTORS, seed: 1 };
+  const sampling = {
+    vectors: isSmall ? 2 ** TUNING.recognition.maxExhaustiveInputs : TUNING.recognition.checkVectors,
+    seed: 1,
+  };
   if (estimateError({ exact, words, inputs: { kind: "uniform" } }, rebuilt, "er", sampling) > 0) return false;
   return isSmall || !adderOperands(form.sum) || provedEquivalent(exact, rebuilt);
 }

@@ -5,42 +5,37 @@ import { simulationSteps } from "../../simulation/simulator.ts";
 import type { JobContext } from "../method.ts";
 import type { MemberSearch } from "./members.ts";
 import type { Member } from "./series.ts";
-
-/** Tries at the limit itself, where a member may fail its certificate. */
-const ATTEMPTS = 3;
-const MEMBERS_PER_TARGET = 2;
-/** The two-input gates that each recipe may be given for one unit of the job's work. */
-const GATES_PER_WORK = { dc2: 0.5, plain: 10 };
+import { TUNING } from "./tuning.ts";
 
 export interface Seeding {
   /** Errors to aim at, the most important first. */
   readonly targets: readonly number[];
   /** The work of tuning, for the first target. */
   readonly tuningWork: number;
-  /** Whether the ladders' own members are offered too. They are the same in every job. */
-  readonly withRungs: boolean;
+  /** Whether the families' standard members are offered too. They are the same in every job. */
+  readonly withStandardMembers: boolean;
 }
 
 /** Offers the smallest members of the families for each target, and returns how many became points. */
 export async function seedFront(context: JobContext, search: MemberSearch, seeding: Seeding): Promise<number> {
-  const { targets, tuningWork, withRungs } = seeding;
+  const { targets, tuningWork, withStandardMembers } = seeding;
   const { limit, maxDelay, minimize } = context.problem;
   const mindsDelay = maxDelay !== undefined || minimize === "delay";
   const seen = new Set<string>();
   const isNew = ({ label }: Member) => !seen.has(label) && seen.add(label);
   const membersFor = (target: number, work: number): Member[] => {
-    const rungs = search.fromLadders(target);
-    const start = context.random.pick(rungs.filter((member) => member.sum));
-    const tuned = work > 0 ? search.tuned(start, target, work, MEMBERS_PER_TARGET) : [];
-    if (!withRungs) return tuned;
+    const standard = search.fromSeries(target);
+    const start = context.random.pick(standard.filter((member) => member.sum));
+    const tuned = work > 0 ? search.tuned(start, target, work, TUNING.members.perTarget) : [];
+    if (!withStandardMembers) return tuned;
     // Block adders are the last in size, and the first in speed.
-    const fastest = mindsDelay ? rungs.slice(-2) : [];
-    return [...tuned, ...[...rungs.slice(0, target > 0 ? MEMBERS_PER_TARGET : 1), ...fastest].filter(isNew)];
+    const fastest = mindsDelay ? standard.slice(-2) : [];
+    return [...tuned, ...[...standard.slice(0, target > 0 ? TUNING.members.perTarget : 1), ...fastest].filter(isNew)];
   };
 
   let points = 0;
   let pending = targets;
-  for (let attempt = 0; attempt < ATTEMPTS && pending.length > 0; attempt++) {
+  for (let attempt = 0; attempt < TUNING.members.attempts && pending.length > 0; attempt++) {
     const groups = pending.map((target, index) => membersFor(target, index === 0 ? tuningWork / (attempt + 1) : 0));
     const mapped = await mapWithin(context, groups.flat());
     const retries: number[] = [];
@@ -63,7 +58,7 @@ interface Mapped {
 async function mapWithin({ problem, work }: JobContext, members: readonly Member[]): Promise<Mapped[]> {
   const { target, minimize, maxDelay } = problem;
   const mapped: Mapped[] = [];
-  for (const [recipe, gatesPerWork] of Object.entries(GATES_PER_WORK)) {
+  for (const [recipe, gatesPerWork] of Object.entries(TUNING.members.gatesPerWork)) {
     let gates = 0;
     const batch = members.filter((member, index) => {
       gates += simulationSteps(member.network);

@@ -1,4 +1,4 @@
-// The families as ladders: circuits that get smaller, and mostly less accurate, from rung to rung.
+// Each family as a series: circuits that get smaller, and mostly less accurate, from level to level.
 import {
   type AdderDesign,
   gearAdder,
@@ -25,10 +25,10 @@ export interface Member {
   readonly sum?: TermSum;
 }
 
-export interface Ladder {
-  /** Rung 0 is exact. */
+export interface Series {
+  /** Level 0 is exact. */
   readonly top: number;
-  rung(index: number): Member;
+  level(index: number): Member;
 }
 
 export function sumMember(form: Arithmetic, label: string, sum: TermSum): Member {
@@ -43,19 +43,19 @@ export function mustKeepZero({ terms }: TermSum, metric: Metric): boolean {
   return metric === "mred" && terms.some((term) => term.products[0].length > 1);
 }
 
-export function laddersOf(form: Arithmetic, metric: Metric): Ladder[] {
+export function seriesOf(form: Arithmetic, metric: Metric): Series[] {
   const compensations: Compensation[] = ["none"];
   if (!mustKeepZero(form.sum, metric)) compensations.push(metric === "wce" ? "middle" : "mean");
-  const truncations = compensations.map((compensation) => truncationLadder(form, compensation));
+  const truncations = compensations.map((compensation) => truncationSeries(form, compensation));
   const operands = adderOperands(form.sum);
-  if (!operands) return [...truncations, correctedLadder(form)];
+  if (!operands) return [...truncations, correctedSeries(form)];
   const width = operands.positions.length + (operands.carryIn === undefined ? 0 : 1);
-  const ladder = (top: number, rung: (index: number) => [string, AdderDesign]): Ladder => ({
+  const series = (top: number, level: (index: number) => [string, AdderDesign]): Series => ({
     top,
-    rung: (index) => adderMember(form, operands, ...rung(index)),
+    level: (index) => adderMember(form, operands, ...level(index)),
   });
   const lowerParts = LOWER_PART_NAMES.map((part) =>
-    ladder(width, (lowBits) => [`${part} adder, ${lowBits} low bits`, lowerPartAdder(width, part, lowBits)]),
+    series(width, (lowBits) => [`${part} adder, ${lowBits} low bits`, lowerPartAdder(width, part, lowBits)]),
   );
   // Cut carry chains err rarely but grossly.
   if (metric !== "er" && metric !== "nhd") return [...truncations, ...lowerParts];
@@ -67,15 +67,15 @@ export function laddersOf(form: Arithmetic, metric: Metric): Ladder[] {
   return [
     ...truncations,
     ...lowerParts,
-    ladder(width - 1, (cut) => [`ACA-II adder, k = ${width - cut}`, gearAdder(width, width - cut, width - cut)]),
-    ladder(width, (cut) => [`adder in two blocks, look-back ${width - cut}`, halves(width - cut)]),
+    series(width - 1, (cut) => [`ACA-II adder, k = ${width - cut}`, gearAdder(width, width - cut, width - cut)]),
+    series(width, (cut) => [`adder in two blocks, look-back ${width - cut}`, halves(width - cut)]),
   ];
 }
 
-function truncationLadder(form: Arithmetic, compensation: Compensation): Ladder {
+function truncationSeries(form: Arithmetic, compensation: Compensation): Series {
   return {
     top: form.sum.terms.length,
-    rung(count) {
+    level(count) {
       const sum = dropLowest(form.sum, count, compensation);
       const label = `${count} terms dropped, compensation: ${compensation}`;
       return { ...sumMember(form, label, sum), worst: () => widestGap(form.sum, sum) };
@@ -84,11 +84,11 @@ function truncationLadder(form: Arithmetic, compensation: Compensation): Ladder 
 }
 
 /** Variable compensation takes whole columns. */
-function correctedLadder(form: Arithmetic): Ladder {
-  const { rung } = truncationLadder(form, "variable");
+function correctedSeries(form: Arithmetic): Series {
+  const { level } = truncationSeries(form, "variable");
   return {
     top: form.sum.width - 1,
-    rung: (columns) => rung(form.sum.terms.filter((term) => term.column < columns).length),
+    level: (columns) => level(form.sum.terms.filter((term) => term.column < columns).length),
   };
 }
 

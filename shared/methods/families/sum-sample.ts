@@ -1,14 +1,11 @@
 // The error of a changing sum of terms, kept as a number for each vector. No gate is simulated.
+
 import { type Term, type TermSum, weightOf } from "../../arithmetic/terms.ts";
 import type { Reference } from "../../error/metrics.ts";
 import { bitAt, enumerate, populationOf, vectorSource } from "../../simulation/vectors.ts";
+import { TUNING } from "./tuning.ts";
 
-const SAMPLE_VECTORS = 4096;
-const WITNESSES = 48;
-/** A sum that the witnesses alone put this far over the target is not worth trying on every vector. */
-const HOPELESS = 1.1;
-
-export type MeanMetric = "med" | "mse" | "mred";
+export type SumMetric = "med" | "mse" | "mred";
 
 /** It starts from the exact sum. */
 export interface SumErrors {
@@ -67,10 +64,12 @@ export class MeanErrors extends ErrorTable implements SumErrors {
   private readonly weights: Float64Array;
   private readonly isSquared: boolean;
 
-  constructor(reference: Reference, sum: TermSum, metric: MeanMetric, seed: number) {
-    super(reference, sum, SAMPLE_VECTORS, (inputs) => vectorSource(reference.inputs, seed).fill(inputs));
+  constructor(reference: Reference, sum: TermSum, metric: SumMetric, seed: number) {
+    super(reference, sum, TUNING.terms.sampleVectors, (inputs) => vectorSource(reference.inputs, seed).fill(inputs));
     this.isSquared = metric === "mse";
-    this.weights = this.exact.map((y) => 1 / SAMPLE_VECTORS / (metric === "mred" ? Math.max(1, Math.abs(y)) : 1));
+    this.weights = this.exact.map(
+      (y) => 1 / TUNING.terms.sampleVectors / (metric === "mred" ? Math.max(1, Math.abs(y)) : 1),
+    );
   }
 
   exchange(removed: readonly Term[], added: readonly Term[]): number {
@@ -83,12 +82,12 @@ export class MeanErrors extends ErrorTable implements SumErrors {
   errorAt(offset: number): number {
     const { exact, errors, weights, isSquared } = this;
     let total = 0;
-    for (let vector = 0; vector < SAMPLE_VECTORS; vector++) {
+    for (let vector = 0; vector < TUNING.terms.sampleVectors; vector++) {
       const unwrapped = errors[vector] + offset;
       const error = unwrapped - this.overflowOf(exact[vector] + unwrapped);
       total += weights[vector] * (isSquared ? error * error : Math.abs(error));
     }
-    this.visits += SAMPLE_VECTORS;
+    this.visits += TUNING.terms.sampleVectors;
     return total;
   }
 }
@@ -132,7 +131,7 @@ export class WorstErrors extends ErrorTable implements SumErrors {
       known = Math.max(known, this.distanceAt(vector, shift));
     }
     this.visits += 8 * this.witnesses.length * changes.length;
-    if (known > HOPELESS * this.target) return known;
+    if (known > TUNING.terms.rejectAbove * this.target) return known;
 
     for (const [term, times] of this.pending) this.addTo(this.errors, term, times);
     this.pending.clear();
@@ -142,7 +141,7 @@ export class WorstErrors extends ErrorTable implements SumErrors {
       if (distance > worst) [worst, witness] = [distance, vector];
     }
     this.visits += this.count;
-    this.witnesses = [witness, ...this.witnesses.filter((other) => other !== witness)].slice(0, WITNESSES);
+    this.witnesses = [witness, ...this.witnesses.filter((other) => other !== witness)].slice(0, TUNING.terms.witnesses);
     return worst;
   }
 

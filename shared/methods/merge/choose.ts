@@ -7,22 +7,22 @@ import type { Variant } from "../variants.ts";
 export interface Choice {
   readonly variants: readonly Variant[];
   readonly gain: number;
-  /** Measured. Within the limits up to 1. */
-  readonly load: number;
+  /** Measured. The choice is within the limits up to 1. */
+  readonly budgetUsed: number;
 }
 
 export interface ChoiceParams {
   /** The error of the base, which every variant's includes. */
   readonly baseError: number;
-  /** The error that makes a load of 1. */
-  readonly aim: number;
+  /** The error at which `budgetUsed` is 1. */
+  readonly errorBudget: number;
   /** How many netlists may be stitched and measured. */
   readonly trials: number;
-  measureLoad(network: Network): number;
+  measureBudgetUsed(network: Network): number;
 }
 
 /** Lets the gain decide between variants that showed no error. */
-const TINY_LOAD = 1e-6;
+const BUDGET_EPSILON = 1e-6;
 
 /** Choices within the limits, each with more gain than the one before. */
 export function chooseVariants(base: Network, variants: readonly Variant[], params: ChoiceParams): Choice[] {
@@ -50,7 +50,7 @@ class Chooser {
   run(): Choice[] {
     const greatest = this.ranked.toSorted((first, second) => second.gain - first.gain).slice(0, 1);
     if (greatest.length > 0) this.attempt(greatest);
-    this.findPrice();
+    this.bisectPenalty();
     this.fill();
     return this.found;
   }
@@ -60,20 +60,23 @@ class Chooser {
   }
 
   private costOf({ error }: Variant): number {
-    return Math.max(0, error - this.params.baseError) / this.params.aim + TINY_LOAD;
+    return Math.max(0, error - this.params.baseError) / this.params.errorBudget + BUDGET_EPSILON;
   }
 
   private ratioOf(variant: Variant): number {
     return variant.gain / this.costOf(variant);
   }
 
-  /** Puts a price on error, lets each part take its most profitable variant, and bisects for the lowest price that holds. */
-  private findPrice(): void {
+  /**
+   * Lagrangian relaxation: each part takes its best variant under an error penalty, and bisection finds the lowest
+   * penalty that keeps the limits.
+   */
+  private bisectPenalty(): void {
     let [holds, fails] = [0, this.ranked.length + 1];
     while (fails - holds > 1) {
       const count = (holds + fails) >> 1;
-      const price = count < this.ranked.length ? this.ratioOf(this.ranked[count]) : 0;
-      const profitOf = (variant: Variant) => variant.gain - price * this.costOf(variant);
+      const penalty = count < this.ranked.length ? this.ratioOf(this.ranked[count]) : 0;
+      const profitOf = (variant: Variant) => variant.gain - penalty * this.costOf(variant);
       const profitable = this.ranked.slice(0, count).sort((first, second) => profitOf(second) - profitOf(first));
       if (this.attempt(this.withoutOverlaps(profitable))) holds = count;
       else fails = count;
@@ -112,10 +115,10 @@ class Chooser {
       const variants = wanted.filter((variant) => !this.looping.has(variant));
       this.trials++;
       try {
-        const load = this.params.measureLoad(stitch(this.base, variants));
+        const budgetUsed = this.params.measureBudgetUsed(stitch(this.base, variants));
         const gain = gainOf(variants);
-        if (load <= 1 && gain > gainOf(this.best)) this.found.push({ variants, gain, load });
-        return load <= 1;
+        if (budgetUsed <= 1 && gain > gainOf(this.best)) this.found.push({ variants, gain, budgetUsed });
+        return budgetUsed <= 1;
       } catch (error) {
         if (!(error instanceof StitchError)) throw error;
         this.looping.add(error.culprit);

@@ -1,12 +1,15 @@
 import { z } from "zod";
 import { contentHash } from "../../base/hash.ts";
+import { clamp } from "../../base/numbers.ts";
 import { ErrorEvaluator } from "../../error/sampling/estimate.ts";
 import { stitch } from "../../partition/part.ts";
 import { PAGE_VECTORS, simulationSteps } from "../../simulation/simulator.ts";
-import { aimsOf, errorsOf, loadOf, offerTrail } from "../finish.ts";
+import { errorBudgetsOf, errorBudgetUsed, errorsOf, offerTrajectory } from "../finish.ts";
 import { type JobContext, type Method, metricsOf, type Planner, type Point, type Proposal } from "../method.ts";
-import { readVariants, type VariantSet } from "../variants.ts";
+import type { VariantSet } from "../variant-set.ts";
+import { readVariants } from "../variants.ts";
 import { chooseVariants } from "./choose.ts";
+import { TUNING } from "./tuning.ts";
 
 const paramsSchema = z.discriminatedUnion("task", [
   /** `parent` is absent where the base is another study's point. */
@@ -25,24 +28,13 @@ const paramsSchema = z.discriminatedUnion("task", [
 export type MergeParams = z.infer<typeof paramsSchema>;
 type ChooseParams = Extract<MergeParams, { task: "choose" }>;
 
-/** Of one base, the newest. */
-const MAX_SETS = 32;
-const SEARCH_SHARE = 0.35;
-/** What remapping may take. Checks and certificates need the rest. */
-const FINISH_SHARE = 0.2;
-/** Measured, for each simulation step: the work of stitching and compiling a netlist, and of running one page. */
-const STEP_WORK = { compile: 1.5e-3, page: 4e-5 };
-const MAX_PAGES = 16;
-const MIN_TRIALS = 30;
-/** More pages are simulated only where the work allows so many trials. */
-const WANTED_TRIALS = 200;
-
 /** A job for each netlist that has variants: first those that are among `favourites`, then the newest. */
 export function choiceJobs(sets: readonly VariantSet[], favourites: readonly Point[]): Proposal<ChooseParams>[] {
   const byBase = new Map<string, ChooseParams>();
   for (const { base, artifact } of sets.toReversed()) {
     const params = byBase.get(base.netlist) ?? { task: "choose", base: base.netlist, parent: base.id, artifacts: [] };
-    if (params.artifacts.length < MAX_SETS && !params.artifacts.includes(artifact)) params.artifacts.push(artifact);
+    if (params.artifacts.length < TUNING.maxSets && !params.artifacts.includes(artifact))
+      params.artifacts.push(artifact);
     byBase.set(base.netlist, params);
   }
   const favoured = new Set(favourites.map((point) => point.netlist));
@@ -74,20 +66,25 @@ async function choose(context: JobContext, params: ChooseParams): Promise<void> 
   const { problem, random } = context;
   const base = context.network(params.base);
   const variants = params.artifacts.flatMap((artifact) => readVariants(context, artifact));
-  const limits = aimsOf(problem, base);
-  const workPerStep = (SEARCH_SHARE * context.work) / (simulationSteps(base) * limits.length);
-  const affordablePages = Math.floor((workPerStep / WANTED_TRIALS - STEP_WORK.compile) / STEP_WORK.page);
-  const pages = Math.min(Math.max(affordablePages, 2), MAX_PAGES);
+  const limits = errorBudgetsOf(problem, base);
+  const workPerStep = (TUNING.searchShare * context.work) / (simulationSteps(base) * limits.length);
+  const affordablePages = Math.floor(
+    (workPerStep / TUNING.wantedTrials - TUNING.stepWork.compile) / TUNING.stepWork.page,
+  );
+  const pages = clamp(affordablePages, 2, TUNING.maxPages);
   const vectors = pages * PAGE_VECTORS;
   const evaluator = new ErrorEvaluator(problem, { vectors, seed: random.seed(), metrics: metricsOf(problem) });
   const choices = chooseVariants(base, variants, {
     baseError: evaluator.estimate(base, problem.limit.metric),
-    aim: limits[0].aim || 1,
-    trials: Math.max(MIN_TRIALS, workPerStep / (STEP_WORK.compile + pages * STEP_WORK.page)),
-    measureLoad: (network) => loadOf(errorsOf(network, evaluator, limits), limits),
+    errorBudget: limits[0].errorBudget || 1,
+    trials: Math.max(TUNING.minTrials, workPerStep / (TUNING.stepWork.compile + pages * TUNING.stepWork.page)),
+    measureBudgetUsed: (network) => errorBudgetUsed(errorsOf(network, evaluator, limits), limits),
   });
-  const stops = choices.map((choice) => ({ load: choice.load, network: () => stitch(base, choice.variants) }));
-  await offerTrail({ ...context, work: FINISH_SHARE * context.work }, stops, {
+  const steps = choices.map((choice) => ({
+    budgetUsed: choice.budgetUsed,
+    network: () => stitch(base, choice.variants),
+  }));
+  await offerTrajectory({ ...context, work: TUNING.remapShare * context.work }, steps, {
     parent: params.parent,
     limits,
     vectors,

@@ -8,8 +8,9 @@ import { expectedRecipeWork, PLAIN, remap, strongestRecipe } from "../../mapping
 import { signalProbabilities } from "../../mapping/power.ts";
 import { simulationSteps } from "../../simulation/simulator.ts";
 import type { JobContext, Method, Proposal, StudyFacts } from "../method.ts";
-import { openings } from "./greedy-pruning.ts";
+import { pruneGreedily } from "./greedy-pruning.ts";
 import { removalsBySignificance } from "./significance.ts";
+import { TUNING } from "./tuning.ts";
 
 const optionsSchema = z.strictObject({
   ranking: z
@@ -36,31 +37,26 @@ const reportSchema = z.object({ points: z.number() });
 type Options = z.infer<typeof optionsSchema>;
 type Params = z.infer<typeof paramsSchema>;
 
-/** The opener leaves part of the limit to methods that spend it more finely. */
-const STOPS = { front: [0.02, 0.15, 0.5], bound: [0.1, 0.5], last: [0.75, 0.93] };
-/** Removing one gate at a time is hopeless above this, unless the user asks for it. */
-const MAX_GATES_ONE_AT_A_TIME = 3000;
-
 export const prune: Method<Options, Params, z.infer<typeof reportSchema>> = {
   name: "prune",
-  description: "replaces the least significant signals by constants; opens large circuits thousands of cuts at a time",
+  description: "replaces the least significant signals by constants; on large circuits, thousands at a time",
   options: optionsSchema,
   params: paramsSchema,
   report: reportSchema,
-  isOpener: true,
-  objection: ({ limit }) => (limit.maxError === 0 ? "it cannot keep a limit of 0" : undefined),
+  runsFirst: true,
+  unsupportedReason: ({ limit }) => (limit.maxError === 0 ? "it cannot keep a limit of 0" : undefined),
 
   plan(study, options) {
     const done = new Set<string>();
     const keyOf = ({ ranking, netlist, stops }: Params) => `${ranking} ${netlist} ${stops}`;
-    let opened: { netlist: string; id: string } | undefined;
+    let firstResult: { netlist: string; id: string } | undefined;
     return {
       observe({ params, points }) {
         done.add(keyOf(params));
-        if (params.ranking === "sensitivity") opened ??= points.at(-1) ?? study.baseline;
+        if (params.ranking === "sensitivity") firstResult ??= points.at(-1) ?? study.baseline;
       },
       propose({ pending }): Proposal<Params> | undefined {
-        const params = agendaOf(study, options, opened).find(
+        const params = plannedJobs(study, options, firstResult).find(
           (job) => !done.has(keyOf(job)) && !pending.some((other) => keyOf(other) === keyOf(job)),
         );
         return params && { params, inputs: [params.netlist], key: keyOf(params) };
@@ -71,34 +67,38 @@ export const prune: Method<Options, Params, z.infer<typeof reportSchema>> = {
   async run(context, params, options) {
     const { problem, random, work } = context;
     const start = context.network(params.netlist);
-    const aim = searchLimit(problem, problem.limit);
-    const stops = params.stops.map((share) => share * aim);
+    const errorBudget = searchLimit(problem, problem.limit);
+    const stops = params.stops.map((share) => share * errorBudget);
     const networks =
       params.ranking === "sensitivity"
-        ? openings(problem, start, { metric: problem.limit.metric, stops, work: work / 2 }, random)
+        ? pruneGreedily(problem, start, { metric: problem.limit.metric, errorTargets: stops, work: work / 2 }, random)
         : bySignificance(context, start, stops, options);
     return { points: await offerMapped(context, start, [...networks], params.parent) };
   },
 };
 
-function agendaOf({ baseline, goal }: StudyFacts, { ranking }: Options, opened?: { netlist: string; id: string }) {
+function plannedJobs(
+  { baseline, goal }: StudyFacts,
+  { ranking }: Options,
+  firstResult?: { netlist: string; id: string },
+) {
   const job = (by: Params["ranking"], { netlist, id }: { netlist: string; id: string }, stops: number[]): Params => ({
     ranking: by,
     netlist,
     parent: id,
     stops,
   });
-  const isSmall = baseline.gateCount <= MAX_GATES_ONE_AT_A_TIME;
+  const isSmall = baseline.gateCount <= TUNING.maxGatesOneAtATime;
   return [
-    ...(ranking === "significance" ? [] : [job("sensitivity", baseline, STOPS[goal])]),
-    ...(ranking === "significance" || !opened ? [] : [job("sensitivity", opened, STOPS.last)]),
+    ...(ranking === "significance" ? [] : [job("sensitivity", baseline, TUNING.errorTargets[goal])]),
+    ...(ranking === "significance" || !firstResult ? [] : [job("sensitivity", firstResult, TUNING.errorTargets.last)]),
     ...(ranking === "significance" || (ranking === "both" && isSmall)
       ? [job("significance", baseline, goal === "front" ? [0.1, 0.4, 1] : [1])]
       : []),
   ];
 }
 
-/** For each stop, the last netlist before the error first passes it. */
+/** For each error target, the last netlist before the error first passes it. */
 function* bySignificance(
   { problem, random, work }: JobContext,
   start: Network,

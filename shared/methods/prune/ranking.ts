@@ -2,19 +2,15 @@ import { fanoutsOf, type Network, type Signal } from "../../circuit/network.ts";
 import { valueAt } from "../../circuit/truth-table.ts";
 import type { Reference } from "../../error/metrics.ts";
 import { sensitivities } from "../../error/sampling/sensitivity.ts";
-import { watchedOperands } from "../../error/sampling/sources.ts";
+import { importanceOperands } from "../../error/sampling/sources.ts";
 import { signalProbabilities } from "../../mapping/power.ts";
-import type { Cut } from "./cuts.ts";
+import type { TieOff } from "./tie-offs.ts";
+import { TUNING } from "./tuning.ts";
 
-export interface RankedCut extends Cut {
+export interface RankedTieOff extends TieOff {
   /** What the signal's being wrong costs, where that reaches an output. */
-  readonly stake: number;
+  readonly impact: number;
 }
-
-/** The probability given to a value that simulation never showed. */
-export const UNSEEN = 1 / 16_384;
-/** Under `mred` a signal's value at all-zero inputs may be this much dearer: the other turns small results into large. */
-const REST_PREFERENCE = 8;
 
 export function candidatesOf(network: Network, portsOnly: boolean): Signal[] {
   const outputs = new Set(network.outputs);
@@ -27,41 +23,41 @@ export function candidatesOf(network: Network, portsOnly: boolean): Signal[] {
 }
 
 /** The better constant for each signal, by rising expected error for the gates that it frees. */
-export function rankCuts(
+export function rankTieOffs(
   reference: Reference,
   network: Network,
   signals: readonly Signal[],
   params: Parameters<typeof sensitivities>[3],
-): RankedCut[] {
+): RankedTieOff[] {
   const ones = signalProbabilities(network, reference.inputs);
   const flips = sensitivities(network, reference, signals, params);
-  // What a flip costs when it gets through. One that never did is taken to cost what its readers' flips do.
-  const stakes = new Float64Array(ones.length);
+  // What a flip costs when it gets through. One that never did is taken to cost what its fanouts' flips do.
+  const impacts = new Float64Array(ones.length);
   const measured = new Map(signals.map((signal, at) => [signal, flips[at]]));
   for (let signal = ones.length - 1; signal >= 0; signal--) {
     const flip = measured.get(signal);
-    if (flip?.observed) stakes[signal] = (flip.errors[0] + flip.errors[1]) / flip.observed;
+    if (flip?.observed) impacts[signal] = (flip.errors[0] + flip.errors[1]) / flip.observed;
     if (signal < network.inputCount) continue;
     for (const fanin of network.gates[signal - network.inputCount].fanins) {
-      stakes[fanin] = Math.max(stakes[fanin], stakes[signal]);
+      impacts[fanin] = Math.max(impacts[fanin], impacts[signal]);
     }
   }
-  const atRest = watchedOperands(reference, [params.metric]).length > 0 ? valuesAtZero(network) : undefined;
+  const atRest = importanceOperands(reference, [params.metric]).length > 0 ? valuesAtZero(network) : undefined;
   const gains = gainsOf(network);
   const priced = signals.map((signal, at) => {
     const { errors, vectors } = flips[at];
-    // One made-up flip that gets through keeps a few lucky vectors from making a cut look free.
+    // One made-up flip that gets through keeps a few lucky vectors from making a tie-off look free.
     const priceOfLosing = (value: 0 | 1, chance: number) =>
-      (Math.max(chance, UNSEEN) * (errors[value] + stakes[signal])) / (vectors[value] + 1);
+      (Math.max(chance, TUNING.unseenProbability) * (errors[value] + impacts[signal])) / (vectors[value] + 1);
     const [asZero, asOne] = [priceOfLosing(1, ones[signal]), priceOfLosing(0, 1 - ones[signal])];
-    const preference = atRest === undefined ? 1 : REST_PREFERENCE ** (atRest[signal] ? 1 : -1);
+    const preference = atRest === undefined ? 1 : TUNING.zeroInputPreference ** (atRest[signal] ? 1 : -1);
     const value = asOne < preference * asZero;
-    return { signal, value, stake: stakes[signal], price: (value ? asOne : asZero) / gains[signal] };
+    return { signal, value, impact: impacts[signal], price: (value ? asOne : asZero) / gains[signal] };
   });
   return priced.sort((left, right) => left.price - right.price);
 }
 
-/** For each signal, its readers, which each lose a pin, and the gates that feed nothing else. */
+/** For each signal, its fanouts, which each lose a pin, and the gates that feed nothing else. */
 function gainsOf(network: Network): number[] {
   const uses = fanoutsOf(network).map((readers) => readers.length);
   for (const output of network.outputs) uses[output]++;

@@ -1,31 +1,28 @@
 import type { Random } from "../../base/random.ts";
 import { type Gate, type Network, type Signal, sideBySide, sweep } from "../../circuit/network.ts";
 import { cofactor, TABLES } from "../../circuit/truth-table.ts";
-import type { HeldPage } from "../../error/sampling/estimate.ts";
+import type { StoredPage } from "../../error/sampling/estimate.ts";
 import { delayOf } from "../../mapping/costs.ts";
 import { extractPart, type Part } from "../../partition/part.ts";
-import { type AimedLimit, loadOf } from "../finish.ts";
+import { type BudgetedLimit, errorBudgetUsed } from "../finish.ts";
 import type { Problem } from "../method.ts";
 import type { Covers } from "./covers.ts";
 import { MappedGraph, slotOf } from "./graph.ts";
-import { ChangeMeter } from "./meter.ts";
+import { IncrementalError } from "./incremental-error.ts";
 import type { ApproximateMove } from "./records.ts";
+import { TUNING } from "./tuning.ts";
 
 export interface Scoring {
   readonly covers: Covers;
-  readonly limits: readonly AimedLimit[];
-  /** What an error as large as an aim is worth, in gates. */
-  readonly errorPrice: number;
-  /** The load that a move is taken to add on vectors that the sample lacks. */
-  readonly unseenLoad: number;
+  readonly limits: readonly BudgetedLimit[];
+  /** What an error as large as its error budget is worth, in gates. */
+  readonly errorPenalty: number;
+  /** The share of the error budget that a move is taken to add on vectors that the sample lacks. */
+  readonly unseenBudgetUsed: number;
   /** Draws how much worse a move may be, in gates: Metropolis's rule, decided before the move is measured. */
   tolerance(): number;
 }
 
-/** A move that adds this many times its allowance on the first page, and this much more, is measured no further. */
-const SCREEN = { factor: 2, slack: 0.01 };
-/** Measured: the work of making and mapping a move, and for each gate that of timing the netlist. */
-const WORK = { move: 0.02, timing: 1e-3 };
 const TWO_INPUT_FUNCTIONS = 16;
 
 /** Makes approximate moves, each mapped, measured at the circuit's outputs, and then kept or undone. */
@@ -36,7 +33,7 @@ export class ApproximateMoves {
   private readonly scoring: Scoring;
   private readonly random: Random;
   private readonly graph: MappedGraph;
-  private readonly meter: ChangeMeter;
+  private readonly simulation: IncrementalError;
   private readonly maxDelay: number;
   /** What the sample lacks of the errors that were known at the start. */
   private readonly offsets: readonly number[];
@@ -48,7 +45,7 @@ export class ApproximateMoves {
     problem: Problem,
     { network, errors }: { network: Network; errors: readonly number[] },
     scoring: Scoring,
-    pages: readonly HeldPage[],
+    pages: readonly StoredPage[],
     random: Random,
   ) {
     const metrics = scoring.limits.map(({ metric }) => metric);
@@ -58,15 +55,15 @@ export class ApproximateMoves {
     this.scoring = scoring;
     this.random = random;
     this.graph = new MappedGraph(network, scoring.covers);
-    this.meter = new ChangeMeter(this.graph, problem, metrics, pages);
+    this.simulation = new IncrementalError(this.graph, problem, metrics, pages);
     this.maxDelay = Math.max(allowedDelay, delayOf(network, problem.target));
-    this.onFirstPage = this.meter.errors(1);
-    this.sampled = this.meter.errors(pages.length);
+    this.onFirstPage = this.simulation.errors(1);
+    this.sampled = this.simulation.errors(pages.length);
     this.offsets = errors.map((error, index) => (metrics[index] === "wce" ? 0 : error - this.sampled[index]));
   }
 
   get work(): number {
-    return this.ownWork + this.meter.work;
+    return this.ownWork + this.simulation.work;
   }
 
   network(): Network {
@@ -79,18 +76,18 @@ export class ApproximateMoves {
 
   /** `part` is one of the netlist as it was at the start. */
   attempt(move: ApproximateMove, part: Part): void {
-    const { graph, meter, random } = this;
+    const { graph, simulation, random } = this;
     const slot = slotOf(this.start, random.pick(part.gates));
     const gate = graph.gates[slot];
     if (!gate?.fanins.length) return;
-    this.ownWork += WORK.move;
+    this.ownWork += TUNING.work.approximate.move;
     if (this.make(move, slot, gate, part) && this.isAcceptable(move)) {
       this.accepted++;
-      meter.commit();
+      simulation.commit();
       graph.commit();
-      this.onFirstPage = meter.errors(1);
+      this.onFirstPage = simulation.errors(1);
     } else {
-      meter.undo();
+      simulation.undo();
       graph.undo();
     }
   }
@@ -137,19 +134,21 @@ export class ApproximateMoves {
   }
 
   private isAcceptable(move: ApproximateMove): boolean {
-    const { graph, meter, scoring } = this;
-    const { limits, errorPrice, unseenLoad } = scoring;
+    const { graph, simulation, scoring } = this;
+    const { limits, errorPenalty, unseenBudgetUsed } = scoring;
     const riseOf = (after: readonly number[], before: readonly number[]) =>
-      limits.reduce((sum, { aim }, index) => sum + (after[index] - before[index]) / aim, 0);
-    const allowance = (scoring.tolerance() - graph.costRise) / errorPrice - unseenLoad;
-    const load = loadOf(this.errors(), limits);
-    if (allowance < -load) return false;
-    const room = Math.min(allowance, limits.length > 1 ? Infinity : Math.max(0, 1 - load));
-    const screen = room > 0 ? SCREEN.factor * room : room / SCREEN.factor;
-    if (riseOf(meter.errors(1), this.onFirstPage) > screen + (room >= 0 ? SCREEN.slack : 0)) return false;
-    const sampled = meter.errors(meter.pageCount);
+      limits.reduce((sum, { errorBudget }, index) => sum + (after[index] - before[index]) / errorBudget, 0);
+    const allowance = (scoring.tolerance() - graph.costRise) / errorPenalty - unseenBudgetUsed;
+    const budgetUsed = errorBudgetUsed(this.errors(), limits);
+    if (allowance < -budgetUsed) return false;
+    const unused = limits.length > 1 ? Infinity : Math.max(0, 1 - budgetUsed);
+    const room = Math.min(allowance, unused);
+    const screen = room > 0 ? TUNING.trial.screen.factor * room : room / TUNING.trial.screen.factor;
+    if (riseOf(simulation.errors(1), this.onFirstPage) > screen + (room >= 0 ? TUNING.trial.screen.slack : 0))
+      return false;
+    const sampled = simulation.errors(simulation.pageCount);
     if (!(riseOf(sampled, this.sampled) <= allowance)) return false;
-    if (loadOf(this.errors(sampled), limits) > Math.max(1, load) || this.isLate(move)) return false;
+    if (errorBudgetUsed(this.errors(sampled), limits) > Math.max(1, budgetUsed) || this.isLate(move)) return false;
     this.sampled = sampled;
     return true;
   }
@@ -157,7 +156,7 @@ export class ApproximateMoves {
   private isLate(move: ApproximateMove): boolean {
     const { target } = this.problem;
     if (this.maxDelay === Infinity || (target.kind === "lut" && move !== "add")) return false;
-    this.ownWork += WORK.timing * this.start.gates.length;
+    this.ownWork += TUNING.work.approximate.timing * this.start.gates.length;
     return delayOf(this.graph.network(), target) > this.maxDelay;
   }
 }

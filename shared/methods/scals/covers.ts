@@ -1,12 +1,11 @@
 // Which single LUT or cell computes a function, and what it costs.
+
 import type { CellLibrary, Target } from "../../circuit/cell-library.ts";
 import { cellOf, smallestCell } from "../../circuit/cells.ts";
 import type { Gate, Network } from "../../circuit/network.ts";
 import { compose, dependsOn, TABLES, type TruthTable, variableTable } from "../../circuit/truth-table.ts";
 import { areaOf } from "../../mapping/costs.ts";
-
-/** In LUTs. Of two designs of equal area, the one with fewer wires is nearer to losing a LUT. */
-const PIN_COST = 0.08;
+import { TUNING } from "./tuning.ts";
 
 /** A buffer without a cell: a wire that the netlist loses when it is read out. */
 export const isWire = ({ fanins, table, cell }: Gate) =>
@@ -37,7 +36,7 @@ export class Covers {
   costOf(gate: Gate | undefined): number {
     if (!gate || isWire(gate)) return 0;
     if (this.target.kind === "cells") return cellOf(gate, this.target.library).area / this.cellArea;
-    return Number(gate.fanins.length > 1) + PIN_COST * gate.fanins.length;
+    return Number(gate.fanins.length > 1) + TUNING.trial.pinCost * gate.fanins.length;
   }
 }
 

@@ -3,23 +3,21 @@ import type { Network } from "../../circuit/network.ts";
 import { AbcFailure } from "../../mapping/abc.ts";
 import { runTasks } from "../../mapping/abc-mapper.ts";
 import { delayOf } from "../../mapping/costs.ts";
-import { lutPolish, PLAIN, type Recipe, type Setting } from "../../mapping/recipes.ts";
+import { lutPolish, PLAIN, type Recipe, type RecipeContext } from "../../mapping/recipes.ts";
 import { extractPart, type Replacement, stitch } from "../../partition/part.ts";
 import { simulationSteps } from "../../simulation/simulator.ts";
 import type { Problem } from "../method.ts";
 import type { Scoring } from "./approximate-moves.ts";
 import type { ExactMove } from "./records.ts";
 import { subnetlistsOf } from "./subnetlists.ts";
-
-/** Measured: the work of a call of ABC, of a move for each simulation step, and of timing for each gate. */
-const WORK = { call: 100, move: 0.08, timing: 1.5e-3 };
+import { TUNING } from "./tuning.ts";
 
 /** `-z` takes changes that gain nothing, so that repeating a move still leads somewhere. */
 const COMMANDS: Record<ExactMove, string> = { balance: "balance", rewrite: "drw -z", refactor: "drf -z" };
 
-export const exactWork = (network: Network, moves: number) => WORK.move * moves * simulationSteps(network);
+export const exactWork = (network: Network, moves: number) => TUNING.work.exact.move * moves * simulationSteps(network);
 
-function mapper(setting: Setting): string {
+function mapper(setting: RecipeContext): string {
   const { lutSize, maxDelay, random } = setting;
   // A sub-netlist does not know whether it lies on a critical path.
   const isFast = maxDelay !== undefined && random.chance(0.5);
@@ -28,7 +26,7 @@ function mapper(setting: Setting): string {
 }
 
 function recipeOf(moves: readonly ExactMove[]): Recipe {
-  const stages = (setting: Setting) => moves.map((move) => `strash; ${COMMANDS[move]}; ${mapper(setting)}`);
+  const stages = (setting: RecipeContext) => moves.map((move) => `strash; ${COMMANDS[move]}; ${mapper(setting)}`);
   return { ...PLAIN, name: "scals", stages };
 }
 
@@ -51,7 +49,10 @@ export async function makeExactMoves(
     maxDelay: allowedDelay,
   }));
   if (tasks.length === 0) return { network, replacements: [], work: 0 };
-  let work = tasks.reduce((sum, task, at) => sum + exactWork(task.network, movesOf(parts[at][0]).length), WORK.call);
+  let work = tasks.reduce(
+    (sum, task, at) => sum + exactWork(task.network, movesOf(parts[at][0]).length),
+    TUNING.work.exact.call,
+  );
   // ABC's optimisers stop on an assertion now and then. The next batch has other netlists.
   const results = await runTasks(tasks, target, random).catch((error: unknown) => {
     if (error instanceof AbcFailure) return [];
@@ -61,7 +62,7 @@ export async function makeExactMoves(
   const costOf = ({ gates }: Network) => gates.reduce((sum, gate) => sum + covers.costOf(gate), 0);
   const latenessWith = (replacements: readonly Replacement[]) => {
     if (allowedDelay === undefined) return 0;
-    work += WORK.timing * network.gates.length;
+    work += TUNING.work.exact.timing * network.gates.length;
     return Math.max(0, delayOf(stitch(network, replacements), target) - allowedDelay);
   };
   const replacements: Replacement[] = [];

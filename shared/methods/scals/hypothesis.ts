@@ -1,13 +1,16 @@
 // The test after a trial. It only steers the search: a point's certificate is drawn later, on other vectors.
+
+import { clamp } from "../../base/numbers.ts";
 import type { Random } from "../../base/random.ts";
 import type { Network } from "../../circuit/network.ts";
 import { rangeOf } from "../../error/certification/bounds.ts";
 import { certifyBySampling, proveWorstCase } from "../../error/certification/certify.ts";
 import { workPerVector } from "../../error/certification/sampling-plan.ts";
-import { Budget } from "../../error/exact/prover-limit.ts";
+import { ProverLimit } from "../../error/exact/prover-limit.ts";
 import type { ErrorLimit, Reference } from "../../error/metrics.ts";
 import { coversAllInputs, estimateError } from "../../error/sampling/estimate.ts";
 import { populationOf } from "../../simulation/vectors.ts";
+import { TUNING } from "./tuning.ts";
 
 export interface TestResult {
   readonly estimate: number;
@@ -25,24 +28,21 @@ export interface TestParams {
   readonly random: Random;
 }
 
-const VECTORS = { least: 2 ** 16, most: 2 ** 20 };
-/** A proof may take this many times the work of a sample. */
-const PROOF_FACTOR = 4;
-
 export function testLimit(reference: Reference, network: Network, limit: ErrorLimit, params: TestParams): TestResult {
   const { metric, maxError, confidence } = limit;
   const seed = params.random.seed();
   if (metric === "wce") {
-    const meter = new Budget(Infinity);
+    const meter = new ProverLimit(Infinity);
     const { verdict, least } = proveWorstCase(reference, network, limit, {
       seed,
       meter,
-      work: PROOF_FACTOR * params.work,
+      work: TUNING.test.proofFactor * params.work,
     });
     return { estimate: Number(least), margin: 0, passes: verdict === "proved", work: meter.spent };
   }
   const unitWork = workPerVector(reference, network, metric);
-  const vectors = params.vectors ?? Math.ceil(Math.min(Math.max(params.work / unitWork, VECTORS.least), VECTORS.most));
+  const vectors =
+    params.vectors ?? Math.ceil(clamp(params.work / unitWork, TUNING.test.vectors.least, TUNING.test.vectors.most));
   if (coversAllInputs(reference, vectors)) {
     const estimate = estimateError(reference, network, metric, { vectors, seed });
     const work = unitWork * populationOf(reference.inputs, network.inputCount);

@@ -10,7 +10,7 @@ export const scals: Method<Options, Params, Report> = {
   options: optionsSchema,
   params: paramsSchema,
   report: reportSchema,
-  objection: (study, options) =>
+  unsupportedReason: (study, options) =>
     oddsOfMoves(study, options).length === 0 ? "every move that the limit allows has odds of 0" : undefined,
   share: () => 0.5,
   plan: (study, options) => new ScalsPlanner(study, options),

@@ -1,61 +1,65 @@
+import { clamp } from "../../base/numbers.ts";
 import type { Network } from "../../circuit/network.ts";
 import { ErrorEvaluator } from "../../error/sampling/estimate.ts";
 import { areaOf, costsOf } from "../../mapping/costs.ts";
 import { type Replacement, stitch } from "../../partition/part.ts";
-import { aimsOf } from "../finish.ts";
+import { errorBudgetsOf } from "../finish.ts";
 import type { JobContext, Point } from "../method.ts";
 import { keepVariants } from "../variants.ts";
 import { testLimit } from "./hypothesis.ts";
 import type { Options, Params, Report } from "./records.ts";
-import { type Design, firstSteering, isExactOnly, runTrial } from "./trial.ts";
-
-/** Of a job's work: for all trials, for one, and for one test. The rest is for certificates. */
-const SHARES = { search: 0.8, trial: 0.2, test: 0.02 };
-/** The search stays this many of the test's margins below the limit, but uses at least this share of it. */
-const HEADROOM = { margins: 1.5, leastShare: 0.3 };
-/** The share of approximate moves falls after a trial that failed, and recovers after one that passed. */
-const BOLDNESS = { fall: 0.25, recovery: 2 };
-const MAX_OFFERS = 3;
-const VARIANT_VECTORS = 2 ** 15;
+import { firstBetaFactor, isExactOnly, runTrial, type TrialState } from "./trial.ts";
+import { TUNING } from "./tuning.ts";
 
 /** Runs trials, undoing each that fails its test, and offers the best designs on the way. */
 export async function runJob(context: JobContext, params: Params, options: Options): Promise<Report> {
   const { problem, random, work } = context;
   const { state, share } = params;
   const start = context.network(state.netlist);
-  const aims = aimsOf(problem, start).map((limit, index) =>
-    index === 0 ? { ...limit, maxError: share * limit.maxError, aim: share * limit.aim } : limit,
+  const budgets = errorBudgetsOf(problem, start).map((limit, index) =>
+    index === 0 ? { ...limit, maxError: share * limit.maxError, errorBudget: share * limit.errorBudget } : limit,
   );
   let spent = 0;
-  let limits = aims;
+  let limits = budgets;
   const test = (network: Network) => {
-    const testParams = { vectors: options.vectors, work: SHARES.test * work, random };
-    const results = aims.map((limit) => testLimit(problem, network, limit, testParams));
+    const testParams = { vectors: options.vectors, work: TUNING.job.shares.test * work, random };
+    const results = budgets.map((limit) => testLimit(problem, network, limit, testParams));
     spent += results.reduce((sum, result) => sum + result.work, 0);
-    limits = aims.map((limit, index) => {
-      const testable = limit.maxError - HEADROOM.margins * results[index].margin;
-      return { ...limit, aim: Math.min(limit.aim, Math.max(testable, HEADROOM.leastShare * limit.maxError)) };
+    limits = budgets.map((limit, index) => {
+      const testable = limit.maxError - TUNING.job.headroom.margins * results[index].margin;
+      return {
+        ...limit,
+        errorBudget: clamp(testable, TUNING.job.headroom.leastShare * limit.maxError, limit.errorBudget),
+      };
     });
     return { errors: results.map(({ estimate }) => estimate), passes: results.every(({ passes }) => passes) };
   };
 
-  const errors = isExactOnly(problem) ? aims.map(() => state.error) : test(start).errors;
-  let design: Design = { network: start, errors, steering: state.steering ?? firstSteering(start, options) };
-  const passed: Design[] = [];
+  const errors = isExactOnly(problem) ? budgets.map(() => state.error) : test(start).errors;
+  let design: TrialState = { network: start, errors, betaFactor: state.steering ?? firstBetaFactor(start, options) };
+  const passed: TrialState[] = [];
   let variants: Report["variants"];
-  let [trials, failedTrials, boldness, iterations] = [0, 0, 1, state.iterations];
+  let [trials, failedTrials, drawShare, iterations] = [0, 0, 1, state.iterations];
   do {
-    const trial = await runTrial(problem, design, { limits, work: SHARES.trial * work, boldness, random }, options);
+    const trial = await runTrial(
+      problem,
+      design,
+      { limits, work: TUNING.job.shares.trial * work, drawShare, random },
+      options,
+    );
     if (trials++ === 0 && state.isPoint) variants = storeVariants(context, params, start, trial.replacements);
     spent += trial.work;
     iterations += trial.iterations;
     const { errors, passes } = trial.approximations > 0 ? test(trial.network) : { ...design, passes: true };
-    boldness = Math.min(1, boldness * (passes ? BOLDNESS.recovery : BOLDNESS.fall));
+    drawShare = Math.min(1, drawShare * (passes ? TUNING.job.drawShare.recovery : TUNING.job.drawShare.fall));
     if (passes) {
-      design = { network: trial.network, errors, steering: trial.steering };
+      design = { network: trial.network, errors, betaFactor: trial.betaFactor };
       passed.push(design);
     } else failedTrials++;
-  } while (spent < (SHARES.search - SHARES.trial / 2) * work && iterations < options.trials * options.iterations);
+  } while (
+    spent < (TUNING.job.shares.search - TUNING.job.shares.trial / 2) * work &&
+    iterations < options.trials * options.iterations
+  );
 
   const points = await offerBest(context, params, passed);
   const point = points.get(design);
@@ -65,14 +69,14 @@ export async function runJob(context: JobContext, params: Params, options: Optio
     isPoint: point !== undefined,
     error: design.errors[0],
     cost: costsOf(design.network, problem.target, problem.inputs)[problem.minimize],
-    steering: design.steering,
+    steering: design.betaFactor,
     iterations,
   };
   return { state: next, trials, failedTrials, variants };
 }
 
 /** The cheapest first, and for a front also some of less error. */
-async function offerBest(context: JobContext, { state, rivals }: Params, designs: readonly Design[]) {
+async function offerBest(context: JobContext, { state, rivals }: Params, designs: readonly TrialState[]) {
   const { target, inputs, minimize, goal, maxDelay = Infinity } = context.problem;
   const ranked = designs
     .map((design) => ({ design, error: design.errors[0], ...costsOf(design.network, target, inputs) }))
@@ -80,7 +84,7 @@ async function offerBest(context: JobContext, { state, rivals }: Params, designs
     .reverse()
     .sort((left, right) => left[minimize] - right[minimize]);
   const known = [...rivals];
-  const points = new Map<Design, Point>();
+  const points = new Map<TrialState, Point>();
   let offers = 0;
   for (const { design, error, [minimize]: cost } of ranked) {
     if (known.some((rival) => rival.cost <= cost && (goal === "bound" || rival.error <= error))) continue;
@@ -89,7 +93,7 @@ async function offerBest(context: JobContext, { state, rivals }: Params, designs
       points.set(design, point);
       known.push({ error, cost });
     }
-    if (++offers === MAX_OFFERS) break;
+    if (++offers === TUNING.job.maxOffers) break;
   }
   return points;
 }
@@ -102,7 +106,7 @@ function storeVariants(context: JobContext, { state }: Params, base: Network, re
     const network = stitch(base, [replacement]);
     const gain = area - areaOf(network, problem.target);
     if (gain <= 0) return [];
-    evaluator ??= new ErrorEvaluator(problem, { vectors: VARIANT_VECTORS, seed: random.seed() });
+    evaluator ??= new ErrorEvaluator(problem, { vectors: TUNING.job.variantVectors, seed: random.seed() });
     return { ...replacement, gain, error: evaluator.estimate(network, problem.limit.metric) };
   });
   return keepVariants(context, { id: state.parent, netlist: state.netlist }, variants);

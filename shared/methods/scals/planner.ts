@@ -1,11 +1,6 @@
-import type { FinishedJob, Planner, Point, Proposal, Situation, StudyFacts } from "../method.ts";
+import type { FinishedJob, Planner, PlannerInput, Point, Proposal, StudyFacts } from "../method.ts";
 import type { Options, Params, Report, State } from "./records.ts";
-
-const MAX_RIVALS = 50;
-/** For a front: the share of jobs that improve one of its points, and how much more of the limit they may use. */
-const EXCURSION = { chance: 0.4, reach: 0.15 };
-/** A chain goes over to a point of about its error or less that is cheaper by this share. */
-const LEAD_TO_FOLLOW = 0.01;
+import { TUNING } from "./tuning.ts";
 
 /** Keeps a chain of passes going for each job that runs at once. */
 export class ScalsPlanner implements Planner<Params, Report> {
@@ -25,11 +20,11 @@ export class ScalsPlanner implements Planner<Params, Report> {
     else this.chains.delete(chain);
   }
 
-  propose({ front, pending, random }: Situation<Params>): Proposal<Params> | undefined {
+  propose({ front, pending, random }: PlannerInput<Params>): Proposal<Params> | undefined {
     const { baseline, goal, limit, maxDelay = Infinity, minimize } = this.study;
     if (baseline.area === 0) return undefined;
     const inTime = front.filter((point) => point.delay <= maxDelay);
-    const stride = Math.ceil(inTime.length / MAX_RIVALS);
+    const stride = Math.ceil(inTime.length / TUNING.planner.maxFrontPoints);
     const rivals = inTime
       .filter((_, index) => (inTime.length - 1 - index) % stride === 0)
       .map((point) => ({ error: point.error, cost: point[minimize] }));
@@ -38,19 +33,21 @@ export class ScalsPlanner implements Planner<Params, Report> {
       inputs: [state.netlist],
     });
 
-    if (goal === "front" && front.length > 2 && limit.maxError > 0 && random.chance(EXCURSION.chance)) {
+    if (goal === "front" && front.length > 2 && limit.maxError > 0 && random.chance(TUNING.planner.frontJobs.chance)) {
       const point = random.pick(front);
       return proposal(
         this.stateAt(point),
-        Math.min(1, point.error / limit.maxError + EXCURSION.reach * random.float()),
+        Math.min(1, point.error / limit.maxError + TUNING.planner.frontJobs.reach * random.float()),
       );
     }
     let chain = 0;
     while (pending.some((job) => job.chain === chain)) chain++;
     const own = this.chains.get(chain);
     if (!own) return proposal(this.stateAt(front[front.length - 1]), 1, chain);
-    const leader = inTime.findLast((point) => point.error <= own.error + EXCURSION.reach * limit.maxError);
-    const follows = leader && leader[minimize] < (1 - LEAD_TO_FOLLOW) * own.cost;
+    const leader = inTime.findLast(
+      (point) => point.error <= own.error + TUNING.planner.frontJobs.reach * limit.maxError,
+    );
+    const follows = leader && leader[minimize] < (1 - TUNING.planner.minLead) * own.cost;
     return proposal(follows ? { ...own, ...this.stateAt(leader), iterations: own.iterations } : own, 1, chain);
   }
 

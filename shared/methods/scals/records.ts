@@ -1,6 +1,6 @@
 // The method's options, and what its jobs take and report.
 import { z } from "zod";
-import { variantSetSchema } from "../variants.ts";
+import { variantSetSchema } from "../variant-set.ts";
 
 export const EXACT_MOVES = ["balance", "rewrite", "refactor"] as const;
 export const APPROXIMATE_MOVES = ["reduce", "flip", "add"] as const;
@@ -38,7 +38,10 @@ export const optionsSchema = z.object({
     .max(2 ** 26)
     .optional()
     .describe("the sample of the test after a trial (default: up to 2^20, by the circuit's size; the paper has 10000)"),
-  steer: z.boolean().default(true).describe("begin with error dear, and move beta until the limit is just used up"),
+  steer: z
+    .boolean()
+    .default(true)
+    .describe("start with a high weight on error, and adjust beta until the limit is just used up"),
   draws: count(1e5).default(400).describe("how often an approximate move is tried when it is drawn; the paper has 1"),
   batch: count(100).default(12).describe("the iterations that share one call of ABC; the paper has 1"),
 });

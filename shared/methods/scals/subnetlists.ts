@@ -1,7 +1,9 @@
+import { clamp } from "../../base/numbers.ts";
 import type { Random } from "../../base/random.ts";
 import type { Gate, Network, Signal } from "../../circuit/network.ts";
 import { extractPart, type Part, partMaker } from "../../partition/part.ts";
 import { partition } from "../../partition/partition.ts";
+import { TUNING } from "./tuning.ts";
 
 /** A gate that knows its sub-netlist, which it keeps when the netlist is stitched and numbered anew. */
 export interface OwnedGate extends Gate {
@@ -9,15 +11,12 @@ export interface OwnedGate extends Gate {
   readonly owner?: number;
 }
 
-/** A stretch of the netlist up to this many times the wanted gates is split, so that the parts have some choice. */
-const WINDOW_FACTOR = 3;
-
 /** Marks up to `count` disjoint sub-netlists. No path leaves one and comes back, so none can close a loop. */
 export function withSubnetlists(network: Network, count: number, size: number, random: Random): Network {
   const total = network.gates.length;
-  const length = Math.min(total, WINDOW_FACTOR * count * size);
+  const length = Math.min(total, TUNING.trial.windowFactor * count * size);
   // Drawn past both ends, which would otherwise seldom have a turn.
-  const first = Math.min(Math.max(random.below(total) - (length >> 1), 0), total - length);
+  const first = clamp(random.below(total) - (length >> 1), 0, total - length);
   const window = partMaker(network)(Array.from({ length }, (_, index) => network.inputCount + first + index));
   const parts = partition(extractPart(network, window), { maxGates: size, seed: random.seed() });
   const owners = new Int32Array(total).fill(-1);

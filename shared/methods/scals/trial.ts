@@ -1,36 +1,38 @@
+import { clamp } from "../../base/numbers.ts";
 import type { Random } from "../../base/random.ts";
 import { type Network, signalCount } from "../../circuit/network.ts";
 import { workPerVector } from "../../error/certification/sampling-plan.ts";
-import { coversAllInputs, holdSample } from "../../error/sampling/estimate.ts";
+import { coversAllInputs, storeSample } from "../../error/sampling/estimate.ts";
 import type { Replacement } from "../../partition/part.ts";
-import { type AimedLimit, loadOf } from "../finish.ts";
-import type { Aim, Problem } from "../method.ts";
+import { type BudgetedLimit, errorBudgetUsed } from "../finish.ts";
+import type { Constraints, Problem } from "../method.ts";
 import { ApproximateMoves, type Scoring } from "./approximate-moves.ts";
 import { Covers } from "./covers.ts";
 import { exactWork, makeExactMoves } from "./exact-moves.ts";
 import { APPROXIMATE_MOVES, type ApproximateMove, EXACT_MOVES, type ExactMove, type Options } from "./records.ts";
 import { subnetlistsOf, withSubnetlists } from "./subnetlists.ts";
+import { TUNING } from "./tuning.ts";
 
 type Move = ExactMove | ApproximateMove;
 
-export interface Design {
+export interface TrialState {
   readonly network: Network;
   /** Estimated, one for each limit. */
   readonly errors: readonly number[];
   /** What `beta` is multiplied by. */
-  readonly steering: number;
+  readonly betaFactor: number;
 }
 
 export interface TrialParams {
-  readonly limits: readonly AimedLimit[];
+  readonly limits: readonly BudgetedLimit[];
   /** The trial ends early when this is spent. */
   readonly work: number;
   /** The share of `draws` that are made. */
-  readonly boldness: number;
+  readonly drawShare: number;
   readonly random: Random;
 }
 
-export interface TrialResult extends Design {
+export interface TrialResult extends TrialState {
   readonly iterations: number;
   readonly approximations: number;
   /** What parts of the given netlist became in the first batch. */
@@ -38,39 +40,28 @@ export interface TrialResult extends Design {
   readonly work: number;
 }
 
-/** The sample should have about this many wrong vectors at the limit. */
-const WRONG_VECTORS = 500;
-const VECTORS = { least: 2 ** 14, most: 2 ** 17 };
-const MAX_SAMPLE_BYTES = 2 ** 26;
-/** The wrong vectors that a move is taken to have beyond those that it shows. */
-const UNSEEN_VECTORS = 0.25;
-/** For each gate: the work of splitting the netlist, or of building a graph of it. */
-const GATE_WORK = 0.02;
-/** For a batch on the whole netlist: error gets cheaper by `easing` if it used none, and not at all at `steadyLoad`. */
-const STEERING = { easing: 2, tightening: 1.15, steadyLoad: 0.15, fullLoad: 0.93, mostGates: 1000 };
-
-export const isExactOnly = ({ limit, furtherLimits = [] }: Aim) =>
+export const isExactOnly = ({ limit, furtherLimits = [] }: Constraints) =>
   [limit, ...furtherLimits].some(({ maxError }) => maxError === 0);
 
-export function oddsOfMoves(aim: Aim, options: Options): (readonly [Move, number])[] {
-  const moves = [...EXACT_MOVES, ...(isExactOnly(aim) ? [] : APPROXIMATE_MOVES)];
+export function oddsOfMoves(constraints: Constraints, options: Options): (readonly [Move, number])[] {
+  const moves = [...EXACT_MOVES, ...(isExactOnly(constraints) ? [] : APPROXIMATE_MOVES)];
   return moves.map((move) => [move, options[move]] as const).filter(([, odds]) => odds > 0);
 }
 
 /** At first the whole netlist is worth the whole limit, so that the cheapest moves come first. */
-export function firstSteering({ gates }: Network, { steer, alpha, beta }: Options): number {
-  return steer ? Math.max(1, (Math.min(gates.length, STEERING.mostGates) * alpha) / beta) : 1;
+export function firstBetaFactor({ gates }: Network, { steer, alpha, beta }: Options): number {
+  return steer ? Math.max(1, (Math.min(gates.length, TUNING.trial.betaControl.mostGates) * alpha) / beta) : 1;
 }
 
 /** Draws sub-netlists, runs a chain of moves on each, and returns them recombined. */
-export async function runTrial(problem: Problem, start: Design, params: TrialParams, options: Options) {
+export async function runTrial(problem: Problem, start: TrialState, params: TrialParams, options: Options) {
   const { limits, random } = params;
   const { alpha, beta, gamma } = options;
   const covers = new Covers(problem.target, start.network);
   const count = affordableSubnetlists(start.network, params.work, options);
   let network = withSubnetlists(start.network, count, options.size, random);
-  let { errors, steering } = start;
-  let [iterations, approximations, work] = [0, 0, GATE_WORK * network.gates.length];
+  let { errors, betaFactor } = start;
+  let [iterations, approximations, work] = [0, 0, TUNING.work.perGate * network.gates.length];
   let replacements: readonly Replacement[] = [];
   const drawMove = moveDrawer(problem, options, random);
 
@@ -80,25 +71,25 @@ export async function runTrial(problem: Problem, start: Design, params: TrialPar
     const moves = new Map([...parts.keys()].map((owner) => [owner, Array.from({ length: batch }, drawMove)]));
     const movesOf = <Kind extends Move>(owner: number, kinds: readonly Kind[]) =>
       (moves.get(owner) ?? []).filter((move): move is Kind => kinds.includes(move as Kind));
-    const { vectors, unseenLoad } = samplingFor(problem, network, limits);
+    const { vectors, unseenBudgetUsed } = samplingFor(problem, network, limits);
     const tolerance = () => -Math.log(random.float()) / gamma;
-    const scoring: Scoring = { covers, limits, errorPrice: (steering * beta) / alpha, unseenLoad, tolerance };
+    const scoring: Scoring = { covers, limits, errorPenalty: (betaFactor * beta) / alpha, unseenBudgetUsed, tolerance };
     const given = network;
 
     if (!isExactOnly(problem)) {
-      const pages = holdSample(problem, { vectors, seed: random.seed() });
+      const pages = storeSample(problem, { vectors, seed: random.seed() });
       const search = new ApproximateMoves(problem, { network, errors }, scoring, pages, random);
       const covered = [...parts.values()].reduce((sum, part) => sum + part.gates.length, 0);
-      for (let draw = 0; draw < params.boldness * options.draws && search.work < params.work; draw++) {
+      for (let draw = 0; draw < params.drawShare * options.draws && search.work < params.work; draw++) {
         for (const [owner, part] of parts) {
           for (const move of movesOf(owner, APPROXIMATE_MOVES)) search.attempt(move, part);
         }
       }
-      const [before, after] = [loadOf(errors, limits), loadOf(search.errors(), limits)];
+      const [before, after] = [errorBudgetUsed(errors, limits), errorBudgetUsed(search.errors(), limits)];
       if (options.steer) {
-        steering = Math.max(
+        betaFactor = Math.max(
           alpha / beta,
-          steering * steeringStep(before, after, covered / (network.gates.length || 1)),
+          betaFactor * betaStep(before, after, covered / (network.gates.length || 1)),
         );
       }
       if (search.accepted > 0) {
@@ -107,7 +98,8 @@ export async function runTrial(problem: Problem, start: Design, params: TrialPar
           replacements = [...parts.values()].map((part) => ({ part, network: search.variantOf(part) }));
       }
       approximations += search.accepted;
-      work += search.work + GATE_WORK * network.gates.length + vectors * workPerVector(problem, network, "er");
+      work +=
+        search.work + TUNING.work.perGate * network.gates.length + vectors * workPerVector(problem, network, "er");
     }
 
     const exact = await makeExactMoves(problem, network, (owner) => movesOf(owner, EXACT_MOVES), scoring, random);
@@ -116,11 +108,11 @@ export async function runTrial(problem: Problem, start: Design, params: TrialPar
     work += exact.work + 1;
     iterations += batch;
   } while (iterations < options.iterations && work < params.work);
-  return { network, errors, steering, iterations, approximations, replacements, work } satisfies TrialResult;
+  return { network, errors, betaFactor, iterations, approximations, replacements, work } satisfies TrialResult;
 }
 
-function moveDrawer(aim: Aim, options: Options, random: Random): () => Move {
-  const moves = oddsOfMoves(aim, options);
+function moveDrawer(constraints: Constraints, options: Options, random: Random): () => Move {
+  const moves = oddsOfMoves(constraints, options);
   const total = moves.reduce((sum, [, odds]) => sum + odds, 0);
   return () => {
     let left = total * random.float();
@@ -135,23 +127,26 @@ function moveDrawer(aim: Aim, options: Options, random: Random): () => Move {
 /** As many as have time for one batch. */
 function affordableSubnetlists(network: Network, work: number, { subnetlists, size, batch }: Options): number {
   const workOfOne = (exactWork(network, batch) * size) / (network.gates.length + 1);
-  return Math.min(Math.max(Math.round(work / workOfOne), 1), subnetlists);
+  return clamp(Math.round(work / workOfOne), 1, subnetlists);
 }
 
-function samplingFor(problem: Problem, network: Network, [{ metric, aim }]: readonly AimedLimit[]) {
-  const rarity = metric === "er" || metric === "nhd" ? 1 / aim : 1;
-  const fitting = (8 * MAX_SAMPLE_BYTES) / signalCount(network);
-  const wanted = Math.min(Math.max(WRONG_VECTORS * rarity, VECTORS.least), VECTORS.most, fitting);
+function samplingFor(problem: Problem, network: Network, [{ metric, errorBudget }]: readonly BudgetedLimit[]) {
+  const rarity = metric === "er" || metric === "nhd" ? 1 / errorBudget : 1;
+  const fitting = (8 * TUNING.trial.maxSampleBytes) / signalCount(network);
+  const wanted = Math.min(
+    clamp(TUNING.trial.wrongVectors * rarity, TUNING.trial.vectors.least, TUNING.trial.vectors.most),
+    fitting,
+  );
   const vectors = 2 ** Math.ceil(Math.log2(wanted));
-  const unseenLoad = coversAllInputs(problem, vectors)
+  const unseenBudgetUsed = coversAllInputs(problem, vectors)
     ? 0
-    : UNSEEN_VECTORS * Math.max(rarity / vectors, 0.5 / WRONG_VECTORS);
-  return { vectors, unseenLoad };
+    : TUNING.trial.unseenVectors * Math.max(rarity / vectors, 0.5 / TUNING.trial.wrongVectors);
+  return { vectors, unseenBudgetUsed };
 }
 
 /** `coverage` is the share of the netlist that the batch worked on. */
-function steeringStep(loadBefore: number, load: number, coverage: number): number {
-  if (load > STEERING.fullLoad) return STEERING.tightening ** coverage;
-  const used = Math.max(0, load - loadBefore) / STEERING.steadyLoad;
-  return STEERING.easing ** -Math.max(0, coverage - used);
+function betaStep(usedBefore: number, budgetUsed: number, coverage: number): number {
+  if (budgetUsed > TUNING.trial.betaControl.fullUse) return TUNING.trial.betaControl.tightening ** coverage;
+  const used = Math.max(0, budgetUsed - usedBefore) / TUNING.trial.betaControl.steadyUse;
+  return TUNING.trial.betaControl.easing ** -Math.max(0, coverage - used);
 }

@@ -1,16 +1,14 @@
 // One circuit in, one PLA out: the method without a study around it.
+
 import { InputError } from "../../base/input-error.ts";
 import { Random } from "../../base/random.ts";
 import { type Circuit, portBitNames } from "../../circuit/circuit.ts";
 import type { Pla } from "../../formats/pla/reader.ts";
 import { coverCost, cubesOfPla, plaCubes } from "./cubes.ts";
 import { minimise } from "./minimise.ts";
-import { errorOfCover, sizeObjection, specifyNetwork, specifyPla } from "./specification.ts";
+import { errorOfCover, specifyNetwork, specifyPla, tooLargeReason } from "./specification.ts";
+import { TUNING } from "./tuning.ts";
 import { estimateYield } from "./yield.ts";
-
-/** The work of one chain at effort 1. Chains end on different flips, so several short ones beat a long one. */
-const CHAIN_WORK = 600;
-const CHAINS = 4;
 
 export interface TwoLevelSettings {
   readonly maxError: number;
@@ -35,10 +33,10 @@ function labelsOf(source: Pla | Circuit): Pick<Pla, "inputs" | "outputs"> {
 export function approximateTwoLevel(source: Pla | Circuit, settings: TwoLevelSettings): TwoLevelResult {
   const { maxError, effort, seed, exactYield } = settings;
   const { inputs, outputs } = labelsOf(source);
-  const objection = sizeObjection(inputs.length, outputs.length);
-  if (objection) throw new InputError(`two-level cannot work on ${source.name}: ${objection}`);
+  const unsupportedReason = tooLargeReason(inputs.length, outputs.length);
+  if (unsupportedReason) throw new InputError(`two-level cannot work on ${source.name}: ${unsupportedReason}`);
   const specification = "cubes" in source ? specifyPla(source) : specifyNetwork(source.network);
-  const chain = { work: effort * CHAIN_WORK, random: new Random(seed) };
+  const chain = { work: effort * TUNING.chainWork, random: new Random(seed) };
   const given = "cubes" in source ? cubesOfPla(source, "1") : [];
   const exact = minimise(specification, { ...chain, maxErrorRate: 0, start: given });
   const exactLiterals = coverCost(exact, inputs.length);
@@ -47,8 +45,8 @@ export function approximateTwoLevel(source: Pla | Circuit, settings: TwoLevelSet
   const vectorCount = 2 ** inputs.length;
   const maxErrorRate = Math.floor(maxError * vectorCount) / vectorCount;
   let best = exact;
-  for (let round = 0; maxErrorRate > 0 && round <= CHAINS; round++) {
-    const cubes = minimise(specification, { ...chain, maxErrorRate, start: round < CHAINS ? exact : best });
+  for (let round = 0; maxErrorRate > 0 && round <= TUNING.chains; round++) {
+    const cubes = minimise(specification, { ...chain, maxErrorRate, start: round < TUNING.chains ? exact : best });
     if (coverCost(cubes, inputs.length) < coverCost(best, inputs.length)) best = cubes;
   }
   const { rate, wrong } = errorOfCover(specification, best);

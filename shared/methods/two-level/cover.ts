@@ -6,7 +6,7 @@ import { isWrongAt, type Specification } from "./specification.ts";
 export class Cover {
   readonly specification: Specification;
   readonly cubes: Cube[] = [];
-  /** The specification's, except that an excused vector requires nothing and allows everything. */
+  /** The specification's, except that a relaxed vector requires nothing and allows everything. */
   readonly required: Int32Array;
   readonly allowed: Int32Array;
   /** For each vector, the outputs that some cube makes 1, and those that just one cube does. */
@@ -17,10 +17,10 @@ export class Cover {
   /** Vectors and cubes looked at: the measure of work. */
   visits = 0;
   private readonly counts: readonly Uint16Array[];
-  private readonly excused: number[] = [];
-  /** One more than the vector's place in `excused`. */
+  private readonly relaxed: number[] = [];
+  /** One more than the vector's place in `relaxed`. */
   private readonly excusedPlace: Int32Array;
-  /** Excused vectors whose outputs changed in this step. */
+  /** Relaxed vectors whose outputs changed in this step. */
   private touched: number[] = [];
   private undoing: (() => void)[] = [];
 
@@ -48,27 +48,27 @@ export class Cover {
     this.undoing.push(() => this.count(cube, 1));
   }
 
-  excuse(vector: number): void {
-    this.setExcused(vector, true);
+  relax(vector: number): void {
+    this.setRelaxed(vector, true);
     this.touched.push(vector);
-    this.undoing.push(() => this.setExcused(vector, false));
+    this.undoing.push(() => this.setRelaxed(vector, false));
   }
 
   /** The caller then puts the vector right. */
-  insistOn(vector: number): void {
-    this.setExcused(vector, false);
-    this.undoing.push(() => this.setExcused(vector, true));
+  unrelax(vector: number): void {
+    this.setRelaxed(vector, false);
+    this.undoing.push(() => this.setRelaxed(vector, true));
   }
 
-  someExcused(random: Random): number | undefined {
-    return random.pick(this.excused);
+  someRelaxed(random: Random): number | undefined {
+    return random.pick(this.relaxed);
   }
 
-  /** Takes back the excuses that the cubes make no use of. */
+  /** Restores the relaxed vectors that the cubes get right anyway. */
   releaseUnused(): void {
     for (const vector of this.touched) {
       if (this.excusedPlace[vector] > 0 && !isWrongAt(this.specification, vector, this.values[vector])) {
-        this.insistOn(vector);
+        this.unrelax(vector);
       }
     }
   }
@@ -88,22 +88,22 @@ export class Cover {
     this.allowed[vector] = -1 >>> (32 - this.specification.outputCount);
   }
 
-  private setExcused(vector: number, isExcused: boolean): void {
-    const { specification, excused, excusedPlace } = this;
+  private setRelaxed(vector: number, isExcused: boolean): void {
+    const { specification, relaxed, excusedPlace } = this;
     if (isExcused) {
       this.lift(vector);
-      excusedPlace[vector] = excused.push(vector);
+      excusedPlace[vector] = relaxed.push(vector);
       this.excusedProbability += specification.probabilities[vector];
       return;
     }
     this.required[vector] = specification.required[vector];
     this.allowed[vector] = specification.allowed[vector];
-    const last = excused[excused.length - 1];
-    excused[excusedPlace[vector] - 1] = last;
+    const last = relaxed[relaxed.length - 1];
+    relaxed[excusedPlace[vector] - 1] = last;
     excusedPlace[last] = excusedPlace[vector];
     excusedPlace[vector] = 0;
-    excused.pop();
-    this.excusedProbability = excused.length > 0 ? this.excusedProbability - specification.probabilities[vector] : 0;
+    relaxed.pop();
+    this.excusedProbability = relaxed.length > 0 ? this.excusedProbability - specification.probabilities[vector] : 0;
   }
 
   private count(cube: Cube, change: 1 | -1): void {

@@ -7,11 +7,9 @@ import { keepJson, readJson } from "../json-artifacts.ts";
 import type { JobContext, Method, Planner, StudyFacts } from "../method.ts";
 import { coverCost, plaCubes } from "./cubes.ts";
 import { minimise } from "./minimise.ts";
-import { errorOfCover, sizeObjection, specifyNetwork } from "./specification.ts";
+import { errorOfCover, specifyNetwork, tooLargeReason } from "./specification.ts";
+import { TUNING } from "./tuning.ts";
 import { DEFAULT_EXACT_YIELD, estimateYield } from "./yield.ts";
-
-/** The error rates aimed at for a front, as shares of the limit. */
-const FRONT_SHARES = [1, 0.5, 0.25, 0.75, 1, 0.125];
 
 const options = z.object({
   yield: z.number().gt(0).lt(1).default(DEFAULT_EXACT_YIELD).describe("the exact circuit's manufacturing yield"),
@@ -29,7 +27,7 @@ type Params = z.infer<typeof params>;
 type Report = z.infer<typeof report>;
 
 function plan({ limit, goal }: StudyFacts): Planner<Params, Report> {
-  const shares = goal === "bound" ? [1] : FRONT_SHARES;
+  const shares = goal === "bound" ? [1] : TUNING.frontShares;
   const covers: Report[] = [];
   let finished = 0;
   return {
@@ -84,8 +82,8 @@ export const twoLevel: Method<Options, Params, Report> = {
   report,
   // Fewer literals seldom mean a smaller multi-level circuit.
   share: () => 0,
-  objection: ({ limit, inputCount, outputCount }) =>
-    limit.metric === "er" ? sizeObjection(inputCount, outputCount) : "it works under the metric er alone",
+  unsupportedReason: ({ limit, inputCount, outputCount }) =>
+    limit.metric === "er" ? tooLargeReason(inputCount, outputCount) : "it works under the metric er alone",
   plan,
   run,
 };

@@ -1,30 +1,22 @@
-// Minimises literals under an error rate. As in Shin and Gupta's method, a step excuses the vectors that stand in the
-// way of a wider cube. It may also excuse those that only one cube holds, or take an excuse back. The cubes around
-// the change are then minimised again, and annealing decides whether the step stays.
+// Minimises literals under an error rate. As in Shin and Gupta's method, a step relaxes (makes don't cares of) the
+// vectors that stand in the way of a wider cube. It may also relax those that only one cube holds, or restore a relaxed
+// vector. The cubes around the change are then minimised again, and annealing decides whether the step stays.
 
 import { InputError } from "../../base/input-error.ts";
+import { clamp } from "../../base/numbers.ts";
 import type { Random } from "../../base/random.ts";
 import { bitCount } from "../../simulation/vectors.ts";
 import { Cover } from "./cover.ts";
 import { type Cube, conflicts, singleBits, vectorsOf } from "./cubes.ts";
-import { fill, literalsOf, MAX_CUBES, trim, widen } from "./repair.ts";
+import { coverMissing, literalsOf, MAX_CUBES, makeIrredundant, makePrime } from "./repair.ts";
 import { errorOfCover, type Specification } from "./specification.ts";
+import { TUNING } from "./tuning.ts";
 
-const VISITS_PER_WORK = 130_000;
-const VISITS_PER_STEP = 300;
-/** In literals. */
-const TEMPERATURE = { first: 1.2, last: 0.15 };
-/** While this share of the work is not done, a price on errors keeps a little of the budget free for better uses. */
-const PRICED_SHARE = 0.85;
-const PRICED_FILL = 0.9;
-const PRICE_STEP = 1.003;
 /** Guards the running sum of probabilities against rounding. */
 const SLACK = 1 + 1e-12;
 
-/** Shares of the work, not of the steps: one withdrawn excuse can mean a hundred new cubes. */
-const MOVE_SHARES = { remake: 0.45, widen: 0.35, abandon: 0.15, withdraw: 0.05 };
-type Move = keyof typeof MOVE_SHARES;
-const MOVES = Object.keys(MOVE_SHARES) as Move[];
+type Move = keyof typeof TUNING.moveShares;
+const MOVES = Object.keys(TUNING.moveShares) as Move[];
 
 export interface Minimisation {
   readonly maxErrorRate: number;
@@ -41,14 +33,14 @@ export function minimise(specification: Specification, settings: Minimisation): 
   const { cover } = search;
   let best = { cubes: [...cover.cubes], cost: cover.cost, rate: cover.excusedProbability };
   // In literals for the whole budget.
-  let price = 0.01 * cover.cost;
+  let penalty = 0.01 * cover.cost;
   const first = cover.visits;
   for (let progress = 0; progress < 1 && cover.cubes.length > 0; ) {
     const energy = () => {
-      const isPriced = maxErrorRate > 0 && progress < PRICED_SHARE;
-      return cover.cost + (isPriced ? (price * cover.excusedProbability) / maxErrorRate : 0);
+      const isPriced = maxErrorRate > 0 && progress < TUNING.penalisedShare;
+      return cover.cost + (isPriced ? (penalty * cover.excusedProbability) / maxErrorRate : 0);
     };
-    const temperature = TEMPERATURE.first * (TEMPERATURE.last / TEMPERATURE.first) ** progress;
+    const temperature = TUNING.temperature.first * (TUNING.temperature.last / TUNING.temperature.first) ** progress;
     const threshold = energy() - temperature * Math.log(random.float());
     const isSound = search.step();
     const rate = cover.excusedProbability;
@@ -57,9 +49,9 @@ export function minimise(specification: Specification, settings: Minimisation): 
     }
     if (isSound && energy() <= threshold) cover.commit();
     else cover.rollBack();
-    const isFull = cover.excusedProbability > PRICED_FILL * maxErrorRate;
-    price = Math.min(10 * cover.cost, Math.max(0.01, isFull ? price * PRICE_STEP : price / PRICE_STEP));
-    progress = (cover.visits - first) / (work * VISITS_PER_WORK);
+    const isFull = cover.excusedProbability > TUNING.penalisedFill * maxErrorRate;
+    penalty = clamp(isFull ? penalty * TUNING.penaltyStep : penalty / TUNING.penaltyStep, 0.01, 10 * cover.cost);
+    progress = (cover.visits - first) / (work * TUNING.visitsPerWork);
   }
   return best.cubes;
 }
@@ -68,7 +60,7 @@ class Search {
   readonly cover: Cover;
   private readonly budget: number;
   private readonly random: Random;
-  private readonly spent: Record<Move, number> = { remake: 0, widen: 0, abandon: 0, withdraw: 0 };
+  private readonly spent: Record<Move, number> = { remake: 0, expand: 0, abandon: 0, withdraw: 0 };
   /** Vectors that may have lost a one in this step. */
   private exposed: number[] = [];
 
@@ -82,26 +74,27 @@ class Search {
     for (const vector of errorOfCover(specification, usable).wrong) {
       const probability = specification.probabilities[vector];
       if (probability === 0) continue;
-      if (usable.length > 0 && cover.excusedProbability + probability <= this.budget) cover.excuse(vector);
+      if (usable.length > 0 && cover.excusedProbability + probability <= this.budget) cover.relax(vector);
       else this.clearWrongOnes(vector);
     }
-    if (!fill(cover, random.shuffle([...cover.values.keys()]), random)) {
+    if (!coverMissing(cover, random.shuffle([...cover.values.keys()]), random)) {
       throw new InputError(`the function needs more than ${MAX_CUBES} cubes, and so is no case for two-level logic`);
     }
-    widen(cover, [...cover.cubes], random);
-    trim(cover, [...cover.cubes], random);
+    makePrime(cover, [...cover.cubes], random);
+    makeIrredundant(cover, [...cover.cubes], random);
     cover.releaseUnused();
     cover.commit();
   }
 
-  /** Changes the cover. If this returns true it is right at all but excused vectors, and those are within budget. */
+  /** Changes the cover. If this returns true it is right at all but relaxed vectors, and those are within budget. */
   step(): boolean {
     const { cover, spent } = this;
-    const isBehind = (left: Move, right: Move) => spent[left] / MOVE_SHARES[left] < spent[right] / MOVE_SHARES[right];
+    const isBehind = (left: Move, right: Move) =>
+      spent[left] / TUNING.moveShares[left] < spent[right] / TUNING.moveShares[right];
     const move = this.budget > 0 ? MOVES.reduce((left, right) => (isBehind(right, left) ? right : left)) : "remake";
     const before = cover.visits;
     const isSound = this.make(move);
-    cover.visits += VISITS_PER_STEP;
+    cover.visits += TUNING.visitsPerStep;
     spent[move] += cover.visits - before;
     return isSound;
   }
@@ -110,53 +103,53 @@ class Search {
     const { cover, random } = this;
     const focus = random.pick(cover.cubes);
     this.exposed = [];
-    let excused: Cube | undefined;
-    if (move === "widen" || move === "abandon") {
-      excused = move === "widen" ? this.excuseBeside(focus) : this.excuseWithin(focus);
-      if (!excused) return false;
+    let relaxed: Cube | undefined;
+    if (move === "expand" || move === "abandon") {
+      relaxed = move === "expand" ? this.relaxBeside(focus) : this.relaxWithin(focus);
+      if (!relaxed) return false;
     }
-    if (move === "withdraw") this.withdrawExcuse();
+    if (move === "withdraw") this.restoreVector();
     else if (move === "remake" || random.chance(0.3)) this.clearAround(focus);
-    const grown = excused ? widen(cover, this.near([excused], 1), random) : [];
-    const made = fill(cover, random.shuffle(this.exposed), random);
+    const grown = relaxed ? makePrime(cover, this.near([relaxed], 1), random) : [];
+    const made = coverMissing(cover, random.shuffle(this.exposed), random);
     if (!made) return false;
-    const changed = [...made, ...grown, ...(excused ? [excused] : [])];
+    const changed = [...made, ...grown, ...(relaxed ? [relaxed] : [])];
     const older = this.near(changed, 0).filter((cube) => !made.includes(cube));
     const newer = cover.cubes.filter((cube) => made.includes(cube));
-    trim(cover, [...random.shuffle(older), ...newer], random);
+    makeIrredundant(cover, [...random.shuffle(older), ...newer], random);
     cover.releaseUnused();
     return cover.excusedProbability <= this.budget;
   }
 
-  /** Excuses what keeps one of the cube's literals in place, and returns the region that opens. */
-  private excuseBeside(cube: Cube): Cube | undefined {
+  /** Relaxes what keeps one of the cube's literals in place, and returns the region that opens. */
+  private relaxBeside(cube: Cube): Cube | undefined {
     const { cover, random } = this;
     const mirror = { ...cube, value: cube.value ^ (random.pick(literalsOf(cover, cube)) ?? 0) };
-    return this.excuseWhere(mirror, (vector) => cube.outputs & ~cover.allowed[vector]);
+    return this.relaxWhere(mirror, (vector) => cube.outputs & ~cover.allowed[vector]);
   }
 
-  /** Excuses what the cube alone supplies, to all of its outputs or to one. */
-  private excuseWithin(cube: Cube): Cube | undefined {
+  /** Relaxes what the cube alone supplies, to all of its outputs or to one. */
+  private relaxWithin(cube: Cube): Cube | undefined {
     const { cover, random } = this;
     const outputs = random.chance(0.7) ? cube.outputs : random.pick(singleBits(cube.outputs));
-    return this.excuseWhere(cube, (vector) => outputs & cover.required[vector] & cover.heldOnce[vector]);
+    return this.relaxWhere(cube, (vector) => outputs & cover.required[vector] & cover.heldOnce[vector]);
   }
 
-  private excuseWhere(region: Cube, outputsInTheWay: (vector: number) => number): Cube | undefined {
+  private relaxWhere(region: Cube, outputsInTheWay: (vector: number) => number): Cube | undefined {
     const { cover, budget } = this;
     cover.visits += 2 << bitCount(region.free);
     const vectors = vectorsOf(region).filter((vector) => outputsInTheWay(vector) !== 0);
     const probability = vectors.reduce((sum, vector) => sum + cover.specification.probabilities[vector], 0);
     if (probability > budget) return undefined;
-    while (cover.excusedProbability + probability > budget) this.withdrawExcuse();
-    for (const vector of vectors) cover.excuse(vector);
+    while (cover.excusedProbability + probability > budget) this.restoreVector();
+    for (const vector of vectors) cover.relax(vector);
     return region;
   }
 
-  private withdrawExcuse(): void {
-    const vector = this.cover.someExcused(this.random);
+  private restoreVector(): void {
+    const vector = this.cover.someRelaxed(this.random);
     if (vector === undefined) return;
-    this.cover.insistOn(vector);
+    this.cover.unrelax(vector);
     this.exposed.push(vector);
     this.clearWrongOnes(vector);
   }

@@ -1,4 +1,4 @@
-// The exact steps of two-level minimisation, on a cover whose excused vectors are don't cares.
+// The exact steps of two-level minimisation, on a cover whose relaxed vectors are don't cares.
 
 import type { Random } from "../../base/random.ts";
 import { bitCount } from "../../simulation/vectors.ts";
@@ -92,8 +92,8 @@ function supply(cover: Cover, vector: number, missing: number, random: Random): 
     if ((outputs & missing) === 0) continue;
     const old = index < primes.length ? undefined : shape;
     const cube = { free: shape.free, value: shape.value, outputs: outputs | (old?.outputs ?? 0) };
-    const price = old ? bitCount(outputs) : cubeCost(cube, cover.specification.inputCount);
-    const score = (gainOf(cover, cube.free, cube.value, outputs) / price) * (1 + random.float());
+    const penalty = old ? bitCount(outputs) : cubeCost(cube, cover.specification.inputCount);
+    const score = (gainOf(cover, cube.free, cube.value, outputs) / penalty) * (1 + random.float());
     if (score > best.score) best = { cube, old, score };
   }
   if (best.old) return replace(cover, best.old, best.cube);
@@ -102,7 +102,7 @@ function supply(cover: Cover, vector: number, missing: number, random: Random): 
 }
 
 /** Supplies every one that these vectors miss, and returns the cubes that it made. It stops at `MAX_CUBES`. */
-export function fill(cover: Cover, vectors: Iterable<number>, random: Random): Cube[] | undefined {
+export function coverMissing(cover: Cover, vectors: Iterable<number>, random: Random): Cube[] | undefined {
   const made: Cube[] = [];
   for (const vector of vectors) {
     const missing = () => cover.required[vector] & ~cover.values[vector];
@@ -115,7 +115,7 @@ export function fill(cover: Cover, vectors: Iterable<number>, random: Random): C
 }
 
 /** Makes these cubes prime, and returns those that grew. */
-export function widen(cover: Cover, cubes: readonly Cube[], random: Random): Cube[] {
+export function makePrime(cover: Cover, cubes: readonly Cube[], random: Random): Cube[] {
   const grown: Cube[] = [];
   for (const cube of cubes) {
     const prime = expanded(cover, cube, random);
@@ -125,7 +125,7 @@ export function widen(cover: Cover, cubes: readonly Cube[], random: Random): Cub
 }
 
 /** Takes from these cubes, in order, the outputs that others supply. A cube left with none goes. */
-export function trim(cover: Cover, cubes: readonly Cube[], random: Random): void {
+export function makeIrredundant(cover: Cover, cubes: readonly Cube[], random: Random): void {
   for (const cube of cubes) {
     const outputs = essentialOutputs(cover, cube);
     if (outputs === 0) cover.remove(cube);

@@ -20,7 +20,7 @@ export interface Specification {
   readonly probabilities: Float64Array;
 }
 
-export function sizeObjection(inputCount: number, outputCount: number): string | undefined {
+export function tooLargeReason(inputCount: number, outputCount: number): string | undefined {
   if (inputCount <= MAX_INPUTS && outputCount <= MAX_OUTPUTS) return undefined;
   return `it takes at most ${MAX_INPUTS} inputs and ${MAX_OUTPUTS} outputs, not ${inputCount} and ${outputCount}`;
 }

@@ -1,4 +1,5 @@
 // One job of a voltage sweep: one netlist in one environment, at each voltage that is worth a point.
+
 import type { Network } from "../../circuit/network.ts";
 import { isOnTime, rungsOf } from "../../planning/curve.ts";
 import { energyPerCorrect } from "../../planning/ladder.ts";
@@ -13,14 +14,7 @@ import { type OverscaledState, overscale } from "../../voltage/overscale.ts";
 import type { LatchedNetwork } from "../../voltage/timed-network.ts";
 import type { Problem } from "../method.ts";
 import { type SweepSettings, setupOf } from "./settings.ts";
-
-/** The curve only shows the way: a point gets a certificate of its own, on other vectors. */
-const CURVE_VECTORS = 2 ** 17;
-/** The curve ends at this multiple of the study's limit. */
-const CURVE_REACH = 4;
-const OVERSCALED_POINTS = 4;
-/** Every netlist is placed with the same seed, so that the exact one gives all jobs the same clock. */
-const PLACEMENT_SEED = 1;
+import { TUNING } from "./tuning.ts";
 
 export interface SweptCandidate {
   readonly operating: OperatingPoint;
@@ -51,7 +45,7 @@ export async function sweepPoint(task: SweepTask): Promise<string | undefined> {
   const { target, inputs, maxDelay = baseline.delay } = problem;
   const device = settings.device ?? defaultDeviceOf(target);
   const chipOf = (network: Network, leastSide?: number) =>
-    implement({ network, registers: [] }, { target, device, inputs, seed: PLACEMENT_SEED, leastSide });
+    implement({ network, registers: [] }, { target, device, inputs, seed: TUNING.placementSeed, leastSide });
   const exactChip = chipOf(baseline.network);
   const chip = task.network === baseline.network ? exactChip : chipOf(task.network, exactChip.design.grid.columns);
   const nsPerDelay = exactChip.worstCaseDelay() / baseline.delay;
@@ -112,10 +106,10 @@ async function curveOf(
     metric,
     confidence,
     seed,
-    vectors: CURVE_VECTORS,
+    vectors: TUNING.curveVectors,
   })) {
     steps.push(step);
-    if (step.certificate.estimate > CURVE_REACH * maxError) break;
+    if (step.certificate.estimate > TUNING.curveReach * maxError) break;
   }
   return steps;
 }
@@ -131,6 +125,6 @@ async function offerOverscaled(
   );
   let lowest = hopeful.length - 1;
   while (lowest >= 0 && !(await offer(hopeful[lowest]))) lowest--;
-  const stride = network === baseline.network ? 1 : Math.ceil((lowest + 1) / OVERSCALED_POINTS);
+  const stride = network === baseline.network ? 1 : Math.ceil((lowest + 1) / TUNING.overscaledPoints);
   for (let step = lowest - stride; step >= 0; step -= stride) await offer(hopeful[step]);
 }

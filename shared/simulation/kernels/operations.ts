@@ -1,6 +1,6 @@
 // AssemblyScript. A row holds one signal, a bit for each vector; its length is a multiple of 64 bytes.
 
-// The codes of `Operation` in ../recipe.ts.
+// The codes of `Operation` in ../gate-program.ts.
 const CONSTANT = 0;
 const AND = 1;
 const XOR = 2;

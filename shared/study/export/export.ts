@@ -2,6 +2,7 @@ import { copyFile, readdir, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { makeFolder } from "../../base/folder.ts";
 import { InputError } from "../../base/input-error.ts";
+import { clamp } from "../../base/numbers.ts";
 import { type Columns, formatCsv } from "../../base/table.ts";
 import { decodeNetwork } from "../../formats/network-codec.ts";
 import type { Point } from "../../methods/method.ts";
@@ -10,9 +11,10 @@ import { type FileKind, MODELS, type Model, objectionTo, SUFFIXES } from "../../
 import { CURVE_COLUMNS } from "../../voltage/curve-csv.ts";
 import { type FrontDocument, frontDocument, spreadPoints } from "../front/front-document.ts";
 import type { FrontQuery } from "../front/objectives.ts";
-import { loadParts } from "../records/study-inputs.ts";
+import { loadStudyInputs } from "../records/study-inputs.ts";
 import type { StudyService } from "../service.ts";
 import { NETLISTS, prepareFolder } from "./export-folder.ts";
+import type { ExportedPoint } from "./exported-point.ts";
 import { csvColumns } from "./point-columns.ts";
 import { writePointFile } from "./point-files.ts";
 import { reportHtml } from "./report.ts";
@@ -20,14 +22,6 @@ import { reportHtml } from "./report.ts";
 const NETLIST_FILE = /^p\d+-\d+\.(blif|v|pla)$/;
 /** A longer front is thinned, so that the netlists of a large circuit do not take minutes and gigabytes. */
 const MOST = { points: 500, gates: 2_000_000, pointsAtLeast: 8 };
-
-/** File names are relative to the folder, and never come from a user's text. */
-export interface ExportedPoint extends Point {
-  readonly blif: string;
-  readonly verilog: string;
-  /** Only a point of the two-level method has one. */
-  readonly pla?: string;
-}
 
 /** Refuses, before anything is written, a model that the circuit cannot have. */
 async function pointWriter(service: StudyService, name: string, folder: string, models: readonly Model[]) {
@@ -37,21 +31,21 @@ async function pointWriter(service: StudyService, name: string, folder: string, 
     if (objection) throw new InputError(objection);
   }
   await prepareFolder(folder);
-  const parts = await loadParts(spec.parts, (hash) => service.blob(hash));
+  const studyInputs = await loadStudyInputs(spec.parts, (hash) => service.blob(hash));
   const writeFiles = async (point: Point, stem: string, kinds: readonly FileKind[]) => {
     const network = decodeNetwork(await service.blob(point.netlist));
     for (const kind of kinds)
-      await writeFile(join(folder, stem + SUFFIXES[kind]), writePointFile(kind, parts, network, point));
+      await writeFile(join(folder, stem + SUFFIXES[kind]), writePointFile(kind, studyInputs, network, point));
   };
   const writeNetlists = async (point: Point, stem: string): Promise<ExportedPoint> => {
     await writeFiles(point, stem, ["blif", "v"]);
     const exported = { ...point, blif: stem + SUFFIXES.blif, verilog: stem + SUFFIXES.v };
-    const pla = plaOfPoint(point, parts.shell);
+    const pla = plaOfPoint(point, studyInputs.shell);
     if (pla === undefined) return exported;
     await writeFile(join(folder, `${stem}.pla`), pla);
     return { ...exported, note: undefined, pla: `${stem}.pla` };
   };
-  return { parts, writeFiles, writeNetlists };
+  return { studyInputs, writeFiles, writeNetlists };
 }
 
 const writeJson = (path: string, value: unknown) => writeFile(path, `${JSON.stringify(value, undefined, 2)}\n`);
@@ -67,14 +61,14 @@ export async function exportFront(
   const whole = await frontDocument(service, name, query);
   if (!whole.baseline)
     throw new InputError(`the study "${name}" has nothing to export yet; "axfront resume" goes on with it`);
-  const { parts, writeFiles, writeNetlists } = await pointWriter(service, name, folder, models);
+  const { studyInputs, writeFiles, writeNetlists } = await pointWriter(service, name, folder, models);
   makeFolder(join(folder, NETLISTS));
   const write = (point: Point) => writeNetlists(point, `${NETLISTS}/${point.id}`);
 
   const affordable = Math.floor(MOST.gates / (whole.baseline.gateCount + 1));
   const baseline = await write(whole.baseline);
   const points: ExportedPoint[] = [];
-  const most = Math.min(MOST.points, Math.max(affordable, MOST.pointsAtLeast));
+  const most = clamp(affordable, MOST.pointsAtLeast, MOST.points);
   for (const point of spreadPoints(whole, most)) {
     points.push(point.id === baseline.id ? baseline : await write(point));
   }
@@ -94,7 +88,7 @@ export async function exportFront(
   await writeFile(join(folder, "front.csv"), formatCsv(points, { ...csvColumns(points), ...files }));
   await writeSweepFiles(folder, swept, files);
   await writeJson(join(folder, "front.json"), front);
-  await writeFile(join(folder, "report.html"), await reportHtml(service, front, parts, folder));
+  await writeFile(join(folder, "report.html"), await reportHtml(service, front, studyInputs, folder));
   await removeOtherNetlists(join(folder, NETLISTS), [baseline, ...points, ...swept]);
   return front;
 }

@@ -5,16 +5,16 @@ import type { Point } from "../../methods/method.ts";
 import type { FileKind } from "../../models/kinds.ts";
 import { writeModel } from "../../models/write.ts";
 import { describeOperatingPoint } from "../../voltage/operating-point.ts";
-import type { Parts } from "../records/study-inputs.ts";
+import type { StudyInputs } from "../records/study-inputs.ts";
 
 /** The text of a point's netlist, or of a model of it. */
-export function writePointFile(kind: FileKind, parts: Parts, network: Network, point: Point): string {
+export function writePointFile(kind: FileKind, studyInputs: StudyInputs, network: Network, point: Point): string {
   const { operating } = point;
   if (kind !== "blif" && kind !== "v") {
     const certificate = operating?.mode === "overscale" ? undefined : point.certificate;
-    return writeModel(kind, { ...parts, network, certificate });
+    return writeModel(kind, { ...studyInputs, network, certificate });
   }
-  const { shell, target } = parts;
+  const { shell, target } = studyInputs;
   const [write, comment] = kind === "blif" ? [writeBlif, "#"] : [writeVerilog, "//"];
   const remark = operating ? `${comment} ${describeOperatingPoint(operating)}\n` : "";
   return remark + write({ ...shell, network }, libraryOf(target));

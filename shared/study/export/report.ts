@@ -5,14 +5,14 @@ import { decodeNetwork } from "../../formats/network-codec.ts";
 import { spreadOrder } from "../../pareto/select.ts";
 import type { FrontDocument } from "../front/front-document.ts";
 import { objectivesNamed } from "../front/objectives.ts";
-import type { Parts } from "../records/study-inputs.ts";
+import type { StudyInputs } from "../records/study-inputs.ts";
 import { NOMINAL_SPEED, reportSeconds } from "../scheduling/pace.ts";
 import type { StudyService } from "../service.ts";
-import { Chronicle } from "../view/history.ts";
+import { StudyHistory } from "../view/history.ts";
 import { inspect, planInspection, pointView } from "../view/inspect.ts";
 import { pageHtml } from "../view/page.ts";
 import type { ReportPoint } from "../view/view-data.ts";
-import type { ExportedPoint } from "./export.ts";
+import type { ExportedPoint } from "./exported-point.ts";
 
 /** With less, a point's figures would be too rough, and a short study would have few points measured. */
 const LEAST_WORK = { each: 20, all: 300 };
@@ -23,12 +23,12 @@ const EMBEDDED_GATES = 30_000;
 export async function reportHtml(
   service: StudyService,
   front: FrontDocument<ExportedPoint>,
-  parts: Parts,
+  studyInputs: StudyInputs,
   folder: string,
 ): Promise<string> {
   const study = await service.status(front.study);
-  const chronicle = new Chronicle(study.spec);
-  await chronicle.catchUp(service, study.name);
+  const history = new StudyHistory(study.spec);
+  await history.catchUp(service, study.name);
 
   const favoured = front.points.filter((point) => point.id === front.best);
   const spread = spreadOrder(front.points, objectivesNamed(front.objectives), front.points.length, favoured);
@@ -41,16 +41,16 @@ export async function reportHtml(
   const points: Record<string, ReportPoint> = {};
   for (const { blif, verilog, ...point } of exported) {
     const network = work > 0 ? decodeNetwork(await service.blob(point.netlist)) : undefined;
-    const plan = network && planInspection(parts, network, workEach);
+    const plan = network && planInspection(studyInputs, network, workEach);
     const isAffordable = plan !== undefined && plan.work <= 2 * work;
     work -= plan?.work ?? 0;
     gates -= point.gateCount;
     points[point.id] = {
       ...pointView(point),
-      inspection: network && isAffordable ? inspect(parts, network, plan.vectors, front.confidence) : undefined,
+      inspection: network && isAffordable ? inspect(studyInputs, network, plan.vectors, front.confidence) : undefined,
       files: gates >= 0 ? { blif: await packed(blif), v: await packed(verilog) } : undefined,
     };
   }
-  const view = { ...chronicle.overview(study), best: front.best };
+  const view = { ...history.overview(study), best: front.best };
   return pageHtml({ view, objectives: front.objectives, points });
 }

@@ -2,14 +2,15 @@
 import { InputError } from "../../base/input-error.ts";
 import { merge } from "../../methods/merge/index.ts";
 import type { Point, Proposal } from "../../methods/method.ts";
-import { type VariantSet, variantsIn } from "../../methods/variants.ts";
+import type { VariantSet } from "../../methods/variant-set.ts";
+import { variantsIn } from "../../methods/variants.ts";
 import { asJson, type Job, type Outcome, type Study, type StudySpec } from "../records/records.ts";
 import { changeStudy, requiredBlob, resultsAfter, type Store } from "../records/store.ts";
-import { Ledger } from "../scheduling/ledger.ts";
+import { ResultIndex } from "../scheduling/result-index.ts";
 import { runTask } from "./run-task.ts";
-import type { Finding } from "./task.ts";
+import type { JobOutput } from "./task.ts";
 
-export interface ErrandRun {
+export interface AdHocJobOptions {
   /** Recorded with each outcome. */
   readonly worker: string;
   /** Has a job run and stored elsewhere. By default it runs on this thread. */
@@ -17,43 +18,43 @@ export interface ErrandRun {
   onNote?(note: string): void;
 }
 
-/** What a study's results come to. */
-export interface Holdings {
+/** A study's record, and what follows from its results. */
+export interface StudyState {
   readonly study: Study;
-  readonly ledger: Ledger;
+  readonly resultIndex: ResultIndex;
   readonly sets: VariantSet[];
   nextSerial: number;
 }
 
-export async function holdingsOf(store: Store, study: Study): Promise<Holdings> {
-  const holdings = { study, ledger: new Ledger(study.spec), sets: [], nextSerial: 0 };
-  await catchUp(store, holdings);
-  return holdings;
+export async function loadStudyState(store: Store, study: Study): Promise<StudyState> {
+  const loaded = { study, resultIndex: new ResultIndex(study.spec), sets: [], nextSerial: 0 };
+  await catchUp(store, loaded);
+  return loaded;
 }
 
-async function catchUp(store: Store, holdings: Holdings): Promise<void> {
-  for await (const result of resultsAfter(store, holdings.study.name, holdings.ledger.sequence)) {
-    holdings.ledger.record(result);
-    holdings.nextSerial = Math.max(holdings.nextSerial, result.job.serial + 1);
+async function catchUp(store: Store, loaded: StudyState): Promise<void> {
+  for await (const result of resultsAfter(store, loaded.study.name, loaded.resultIndex.sequence)) {
+    loaded.resultIndex.record(result);
+    loaded.nextSerial = Math.max(loaded.nextSerial, result.job.serial + 1);
     const set = variantsIn(result.outcome.report);
-    if (set) holdings.sets.push(set);
+    if (set) loaded.sets.push(set);
   }
 }
 
-export function requiredBaseline({ study, ledger }: Holdings): Point {
-  if (ledger.baseline) return ledger.baseline;
+export function requiredBaseline({ study, resultIndex }: StudyState): Point {
+  if (resultIndex.baseline) return resultIndex.baseline;
   throw new InputError(`"${study.name}" has not mapped the exact circuit yet; "axfront resume" goes on with it`);
 }
 
 /** Runs a job, and stores it as any other. */
-export async function runErrandJob(
+export async function runAdHocJob(
   store: Store,
-  home: Holdings,
+  into: StudyState,
   method: string,
   proposal: Proposal<unknown>,
-  options: ErrandRun,
+  options: AdHocJobOptions,
 ): Promise<Outcome> {
-  const { name, spec } = home.study;
+  const { name, spec } = into.study;
   const { inputs, params, work = 0 } = proposal;
   const fields = {
     study: name,
@@ -61,29 +62,29 @@ export async function runErrandJob(
     params: asJson(params),
     inputs,
     work,
-    maxDelay: home.ledger.maxDelay,
+    maxDelay: into.resultIndex.maxDelay,
     isErrand: true,
   };
   // Taken before it runs: the serial number is what gives its certificates their own trials.
   let job: Job;
-  do job = { ...fields, serial: home.nextSerial++ };
+  do job = { ...fields, serial: into.nextSerial++ };
   while (!(await store.addJob(job)));
 
   const outcome = await (options.delegate?.(job) ?? runHere(store, spec, job, options.worker));
-  await catchUp(store, home);
-  await changeStudy(store, name, () => ({ tally: home.ledger.tally }));
+  await catchUp(store, into);
+  await changeStudy(store, name, () => ({ tally: into.resultIndex.tally }));
   return outcome;
 }
 
 async function runHere(store: Store, spec: StudySpec, job: Job, worker: string): Promise<Outcome> {
   const blobs = new Map<string, Uint8Array>();
   for (const hash of [...Object.values(spec.parts), ...job.inputs]) blobs.set(hash, await requiredBlob(store, hash));
-  const findings: Finding[] = [];
+  const outputs: JobOutput[] = [];
   const startedAt = performance.now();
-  const report = await runTask({ spec, job, blobs }, [merge], (finding) => findings.push(finding));
-  const points = findings.flatMap(({ point }) => point ?? []);
+  const report = await runTask({ spec, job, blobs }, [merge], (output) => outputs.push(output));
+  const points = outputs.flatMap(({ point }) => point ?? []);
   const seconds = (performance.now() - startedAt) / 1000;
   const outcome: Outcome = { state: "done", report, points, seconds, worker, finishedAt: Date.now() };
-  await store.finishJob(job, outcome, new Map(findings.map(({ hash, bytes }) => [hash, bytes])));
+  await store.finishJob(job, outcome, new Map(outputs.map(({ hash, bytes }) => [hash, bytes])));
   return outcome;
 }

@@ -10,7 +10,7 @@ import { NOMINAL_SPEED } from "../scheduling/pace.ts";
 type Effort = BaselinePlan["effort"];
 
 /** From the best down, each with the share of the time that it may take. Other threads wait for it. */
-const ALLOWANCES: readonly [Effort, number][] = [
+const TIME_SHARES: readonly [Effort, number][] = [
   ["thorough", 0.04],
   ["normal", 0.2],
   ["quick", 0.25],
@@ -19,7 +19,7 @@ const ALLOWANCES: readonly [Effort, number][] = [
 /** However slow the machine, no further optimisation begins after this share of the time. */
 const DEADLINE = 0.35;
 const CAVEAT = "part of the savings may then be due to exact optimisation";
-const HURRIED = `the exact circuit's optimisation ran out of time and was cut short; ${CAVEAT}`;
+const CUT_SHORT = `the exact circuit's optimisation ran out of time and was cut short; ${CAVEAT}`;
 
 /** The best mapping that the budget has time for, and a note if that is less than usual. */
 export function chooseBaseline(exact: Network, budget: Budget): { plan: BaselinePlan; note?: string } {
@@ -30,7 +30,7 @@ export function chooseBaseline(exact: Network, budget: Budget): { plan: Baseline
   const usual = planFor("normal");
   if ("jobs" in budget) return { plan: usual };
   const available = budget.seconds * NOMINAL_SPEED;
-  const [effort = "plain"] = ALLOWANCES.find(([effort, share]) => planFor(effort).work <= share * available) ?? [];
+  const [effort = "plain"] = TIME_SHARES.find(([effort, share]) => planFor(effort).work <= share * available) ?? [];
   const plan = { ...planFor(effort), seconds: DEADLINE * budget.seconds };
   const seconds = ({ work }: BaselinePlan) => `about ${Number((work / NOMINAL_SPEED).toPrecision(2))} s`;
   if (plan.work > available) {
@@ -60,7 +60,7 @@ export async function* mapExact(
   let note: string | undefined;
   const hasTime = (work: number) => {
     const fits = performance.now() + work <= deadlineMs;
-    if (!fits) note = HURRIED;
+    if (!fits) note = CUT_SHORT;
     return fits;
   };
   const map = (network: Network, goal: MappingGoal) =>

@@ -10,8 +10,8 @@ import { type BaselinePlan, hashSchema, IMPORT, type JobResult } from "../record
 const PLACING_VECTORS = 2 ** 20;
 
 /** A netlist with its ports in the order of the study's circuit. */
-export const outsiderSchema = z.object({ file: z.string().min(1).max(255), netlist: hashSchema });
-export type Outsider = z.infer<typeof outsiderSchema>;
+export const externalNetlistSchema = z.object({ file: z.string().min(1).max(255), netlist: hashSchema });
+export type ExternalNetlist = z.infer<typeof externalNetlistSchema>;
 
 export const importedSchema = z.object({
   file: z.string(),
@@ -26,7 +26,7 @@ export type Imported = z.infer<typeof importedSchema>;
 
 export async function runImportJob(
   context: JobContext,
-  { file, netlist }: Outsider,
+  { file, netlist }: ExternalNetlist,
   effort: BaselinePlan["effort"],
 ): Promise<Imported> {
   const { problem } = context;

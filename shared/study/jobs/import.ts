@@ -5,11 +5,11 @@ import { matchPorts } from "../../circuit/match-ports.ts";
 import { encodeNetwork } from "../../formats/network-codec.ts";
 import { IMPORT } from "../records/records.ts";
 import { type Blobs, requiredStudy, type Store } from "../records/store.ts";
-import { type ErrandRun, holdingsOf, requiredBaseline, runErrandJob } from "./ad-hoc-job.ts";
-import { type Imported, importedSchema, type Outsider } from "./import-job.ts";
+import { type AdHocJobOptions, loadStudyState, requiredBaseline, runAdHocJob } from "./ad-hoc-job.ts";
+import { type ExternalNetlist, type Imported, importedSchema } from "./import-job.ts";
 
-export interface Outsiders {
-  readonly netlists: readonly Outsider[];
+export interface ExternalNetlists {
+  readonly netlists: readonly ExternalNetlist[];
   /** Those of them that the store may lack. */
   readonly blobs: Blobs;
 }
@@ -19,7 +19,7 @@ export function prepareImport(
   shell: Shell,
   circuits: readonly { readonly path: string; readonly file: string; readonly circuit: Circuit }[],
   onNote: (note: string) => void,
-): Outsiders {
+): ExternalNetlists {
   const blobs = new Map<string, Uint8Array>();
   const netlists = circuits.map(({ path, file, circuit }) => {
     const { network, warnings } = matchPorts(shell, circuit, path);
@@ -35,11 +35,11 @@ export function prepareImport(
 export async function importNetlists(
   store: Store,
   name: string,
-  { netlists, blobs }: Outsiders,
-  options: ErrandRun,
+  { netlists, blobs }: ExternalNetlists,
+  options: AdHocJobOptions,
 ): Promise<Imported[]> {
-  const home = await holdingsOf(store, await requiredStudy(store, name));
-  requiredBaseline(home);
+  const into = await loadStudyState(store, await requiredStudy(store, name));
+  requiredBaseline(into);
   await store.addBlobs(blobs);
   for (const { file, netlist } of netlists) {
     if (!(await store.blob(netlist))) throw new InputError(`the store has no data named ${netlist}`, { file });
@@ -47,8 +47,8 @@ export async function importNetlists(
   const imported: Imported[] = [];
   for (const [index, params] of netlists.entries()) {
     options.onNote?.(`Mapping and certifying ${params.file} (${index + 1} of ${netlists.length})`);
-    const proposal = { params, inputs: [params.netlist], work: home.study.spec.baseline.work };
-    const { state, report, reason } = await runErrandJob(store, home, IMPORT, proposal, options);
+    const proposal = { params, inputs: [params.netlist], work: into.study.spec.baseline.work };
+    const { state, report, reason } = await runAdHocJob(store, into, IMPORT, proposal, options);
     if (state !== "done") {
       const cause = `its job did not finish (${reason ?? "the study was stopped"}); the netlists before it are imported`;
       throw new InputError(cause, { file: params.file });

@@ -1,12 +1,14 @@
 // The merge step from the store alone, with no coordinator: for studies that have stopped, and across studies.
+
 import { InputError } from "../../base/input-error.ts";
+import { clamp } from "../../base/numbers.ts";
 import { choiceJobs, type MergeParams, merge } from "../../methods/merge/index.ts";
 import type { Point, Proposal } from "../../methods/method.ts";
 import { isAtMost, queryFront } from "../front/objectives.ts";
 import type { Study, StudySpec } from "../records/records.ts";
 import { requiredStudy, type Store } from "../records/store.ts";
 import { DEFAULT_MERGE_JOBS, NOMINAL_SPEED } from "../scheduling/pace.ts";
-import { type ErrandRun, type Holdings, holdingsOf, requiredBaseline, runErrandJob } from "./ad-hoc-job.ts";
+import { type AdHocJobOptions, loadStudyState, requiredBaseline, runAdHocJob, type StudyState } from "./ad-hoc-job.ts";
 
 export interface MergeOptions {
   /** The most netlists whose variants are merged. */
@@ -38,24 +40,24 @@ const WORK = { perGate: 1, least: 2 * NOMINAL_SPEED, most: 60 * NOMINAL_SPEED };
 export async function mergeStudies(
   store: Store,
   names: readonly string[],
-  options: MergeOptions & ErrandRun,
+  options: MergeOptions & AdHocJobOptions,
 ): Promise<MergeSummary> {
   const studies = await Promise.all([...new Set(names)].map((name) => requiredStudy(store, name)));
   for (const other of studies) checkComparable(studies[0], other);
   studies.sort((first, second) => second.spec.limit.maxError - first.spec.limit.maxError);
-  const all = await Promise.all(studies.map((study) => holdingsOf(store, study)));
-  const [home, ...others] = all;
-  const { name, spec } = home.study;
-  const baseline = requiredBaseline(home);
+  const all = await Promise.all(studies.map((study) => loadStudyState(store, study)));
+  const [into, ...others] = all;
+  const { name, spec } = into.study;
+  const baseline = requiredBaseline(into);
   // Studies of one seed draw equal vectors for equal serial numbers, and a point must not meet again those it passed.
-  home.nextSerial = Math.max(...all.map(({ nextSerial }) => nextSerial));
+  into.nextSerial = Math.max(...all.map(({ nextSerial }) => nextSerial));
   const run = async (proposal: Proposal<MergeParams>) => {
-    const { state, reason, points } = await runErrandJob(store, home, merge.name, proposal, options);
+    const { state, reason, points } = await runAdHocJob(store, into, merge.name, proposal, options);
     if (state === "failed") options.onNote?.(`warning: a job of ${merge.name} failed: ${reason}`);
     return points.length;
   };
 
-  const points = pointsToAdopt(home, others);
+  const points = pointsToAdopt(into, others);
   if (points.length > 0) options.onNote?.(`Certifying ${points.length} of the other studies' points for ${name}`);
   let adopted = 0;
   for (let first = 0; first < points.length; first += POINTS_PER_JOB) {
@@ -63,10 +65,10 @@ export async function mergeStudies(
     adopted += await run({ params: { task: "adopt", points: some }, inputs: some.map((point) => point.netlist) });
   }
 
-  const sets = all.toReversed().flatMap((holdings) => holdings.sets);
-  const ownBases = new Map(home.sets.map(({ base }) => [base.netlist, base.id]));
-  const jobs = choiceJobs(sets, [baseline, ...home.ledger.front]).slice(0, options.jobs ?? DEFAULT_MERGE_JOBS);
-  const work = Math.min(Math.max(WORK.perGate * spec.circuit.gateCount, WORK.least), WORK.most);
+  const sets = all.toReversed().flatMap((loaded) => loaded.sets);
+  const ownBases = new Map(into.sets.map(({ base }) => [base.netlist, base.id]));
+  const jobs = choiceJobs(sets, [baseline, ...into.resultIndex.front]).slice(0, options.jobs ?? DEFAULT_MERGE_JOBS);
+  const work = clamp(WORK.perGate * spec.circuit.gateCount, WORK.least, WORK.most);
   let merged = 0;
   for (const [index, job] of jobs.entries()) {
     options.onNote?.(`Merging the variants of netlist ${index + 1} of ${jobs.length}`);
@@ -101,16 +103,16 @@ function checkComparable(first: Study, second: Study): void {
 }
 
 /** Those that would be on the united front. A point of a voltage sweep is more than its netlist, and stays where it is. */
-function pointsToAdopt({ study, ledger }: Holdings, others: readonly Holdings[]) {
-  const own = new Set(ledger.candidates.map((point) => point.netlist));
+function pointsToAdopt({ study, resultIndex }: StudyState, others: readonly StudyState[]) {
+  const own = new Set(resultIndex.candidates.map((point) => point.netlist));
   const isWanted = (point: Point) =>
-    !point.operating && !own.has(point.netlist) && isAtMost(point.delay, ledger.maxDelay);
+    !point.operating && !own.has(point.netlist) && isAtMost(point.delay, resultIndex.maxDelay);
   const sources = new Map(
     others.flatMap((other) =>
-      other.ledger.candidates.filter(isWanted).map((point) => [point, other.study.name] as const),
+      other.resultIndex.candidates.filter(isWanted).map((point) => [point, other.study.name] as const),
     ),
   );
-  return queryFront([...ledger.front, ...sources.keys()], study.spec, {}).flatMap((point) => {
+  return queryFront([...resultIndex.front, ...sources.keys()], study.spec, {}).flatMap((point) => {
     const source = sources.get(point);
     return source === undefined ? [] : { study: source, id: point.id, method: point.method, netlist: point.netlist };
   });

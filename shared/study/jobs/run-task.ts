@@ -11,17 +11,17 @@ import { type SweptCandidate, sweepPoint } from "../../methods/voltage/sweep-poi
 import { overHistory } from "../../voltage/timed-network.ts";
 import { isAtMost } from "../front/objectives.ts";
 import { asJson, BASELINE, baselinePlanSchema, IMPORT, pointId, pointSchema, SWEEP } from "../records/records.ts";
-import { loadParts, type Parts } from "../records/study-inputs.ts";
+import { loadStudyInputs, type StudyInputs } from "../records/study-inputs.ts";
 import { sweepParamsSchema } from "../scheduling/sweep-plan.ts";
-import { aimOf, methodNamed, optionsOf } from "../setup/method-choice.ts";
+import { constraintsOf, methodNamed, optionsOf } from "../setup/method-choice.ts";
 import { mapExact } from "./baseline.ts";
-import { outsiderSchema, runImportJob } from "./import-job.ts";
-import type { Finding, Task } from "./task.ts";
+import { externalNetlistSchema, runImportJob } from "./import-job.ts";
+import type { JobOutput, Task } from "./task.ts";
 
 type Origin = Parameters<JobContext["offer"]>[1] & Pick<Point, "operating">;
 
 /** Jobs of one study get the very same objects, so caches that are keyed by them last from job to job. */
-const recentParts = new LRUCache<string, Parts>({ max: 3 });
+const recentInputs = new LRUCache<string, StudyInputs>({ max: 3 });
 
 /**
  * A different number from 1 up for each offer of each job, with no counter to share. Offers 2^k to 2^(k+1) - 1 of
@@ -36,21 +36,22 @@ export function trialNumber(serial: number, offer: number): number {
 export async function runTask(
   task: Task,
   methods: readonly Method[],
-  onFinding: (finding: Finding) => void,
+  onOutput: (output: JobOutput) => void,
 ): Promise<Json> {
   const { spec, job } = task;
   const key = Object.values(spec.parts).join();
-  const parts = recentParts.get(key) ?? (await loadParts(spec.parts, async (hash) => inputOf(task, hash)));
-  recentParts.set(key, parts);
-  const { shell: _, ...reference } = parts;
-  const context = new Context(task, { ...aimOf(spec, job.maxDelay), ...reference }, onFinding);
+  const studyInputs = recentInputs.get(key) ?? (await loadStudyInputs(spec.parts, async (hash) => inputOf(task, hash)));
+  recentInputs.set(key, studyInputs);
+  const { shell: _, ...reference } = studyInputs;
+  const context = new Context(task, { ...constraintsOf(spec, job.maxDelay), ...reference }, onOutput);
   if (job.method === BASELINE) {
     const effort = baselinePlanSchema.shape.effort.parse(job.params);
-    for await (const { network, note } of mapExact(parts, spec, effort)) context.keepExact(network, { note });
+    for await (const { network, note } of mapExact(studyInputs, spec, effort)) context.keepExact(network, { note });
     return null;
   }
   if (job.method === SWEEP) return runSweepJob(context, job.params);
-  if (job.method === IMPORT) return runImportJob(context, outsiderSchema.parse(job.params), spec.baseline.effort);
+  if (job.method === IMPORT)
+    return runImportJob(context, externalNetlistSchema.parse(job.params), spec.baseline.effort);
   const method = methodNamed(methods, job.method);
   const report = asJson(await method.run(context, method.params.parse(job.params), optionsOf(method, spec)));
   method.report.parse(report);
@@ -85,15 +86,15 @@ class Context implements JobContext {
   readonly work: number;
   private readonly task: Task;
   private readonly seed: number;
-  private readonly onFinding: (finding: Finding) => void;
+  private readonly onOutput: (output: JobOutput) => void;
   private offers = 0;
   /** Of the latest offer that passed. It is only reported: no result depends on it. */
   private certifySeconds = 0;
 
-  constructor(task: Task, problem: Problem, onFinding: (finding: Finding) => void) {
+  constructor(task: Task, problem: Problem, onOutput: (output: JobOutput) => void) {
     this.task = task;
     this.problem = problem;
-    this.onFinding = onFinding;
+    this.onOutput = onOutput;
     this.work = task.job.work;
     this.seed = deriveSeed(task.spec.seed, "job", task.job.serial);
     this.random = new Random(this.seed);
@@ -105,7 +106,7 @@ class Context implements JobContext {
 
   readonly keepArtifact = (bytes: Uint8Array) => {
     const hash = contentHash(bytes);
-    this.onFinding({ hash, bytes: Uint8Array.from(bytes) });
+    this.onOutput({ hash, bytes: Uint8Array.from(bytes) });
     return hash;
   };
 
@@ -194,7 +195,7 @@ class Context implements JobContext {
     };
     // Checked here, because one point that could not be read back would spoil the whole study.
     const point = pointSchema.parse(asJson(fields));
-    this.onFinding({ hash: point.netlist, bytes, point, certifySeconds: this.certifySeconds });
+    this.onOutput({ hash: point.netlist, bytes, point, certifySeconds: this.certifySeconds });
     return point;
   }
 }

@@ -10,7 +10,7 @@ export interface Task {
 }
 
 /** Something to store: a point with its netlist, or bytes that a method keeps. */
-export interface Finding {
+export interface JobOutput {
   readonly hash: string;
   readonly bytes: Uint8Array;
   readonly point?: Point;
@@ -19,7 +19,7 @@ export interface Finding {
 }
 
 /**
- * Resolves to the job's report, or rejects when the job fails or `end` fires. Either way it has handed over all
- * findings by then, so a job that is cut short loses none of its points.
+ * Resolves to the job's report, or rejects when the job fails or `end` fires. Either way it has handed over all outputs
+ * by then, so a job that is cut short loses none of its points.
  */
-export type Runner = (task: Task, onFinding: (finding: Finding) => void, end: AbortSignal) => Promise<Json>;
+export type Runner = (task: Task, onOutput: (output: JobOutput) => void, end: AbortSignal) => Promise<Json>;

@@ -62,7 +62,7 @@ export const specSchema = z.object({
   }),
   /** The kind of input distribution. */
   inputs: z.string(),
-  /** The bulky parts, by content hash. Two studies with equal parts have comparable points. */
+  /** The `StudyInputs`, by content hash. Two studies with equal inputs have comparable points. */
   parts: z.object({ exact: hashSchema, shell: hashSchema, target: hashSchema, words: hashSchema, inputs: hashSchema }),
   baseline: baselinePlanSchema,
   limit: limitSchema,
@@ -103,7 +103,10 @@ export const studySchema = z.object({
   createdAt: z.number(),
   updatedAt: z.number(),
   tally: tallySchema,
-  /** Failures up to this sequence number came before the last `resume`, and no longer count against a method. */
+  /**
+   * Where failures were last reset: those up to this sequence number came before the last `resume`, and no longer count
+   * against a method.
+   */
   forgiven: whole.optional(),
   /** Whether a server runs it, and not the command that last started it. */
   isServed: z.boolean().optional(),
@@ -125,7 +128,7 @@ export const jobSchema = z.object({
   work: z.number().nonnegative(),
   /** The study's limit on delay in the target's unit, once the baseline has settled it. */
   maxDelay: z.number().optional(),
-  /** Asked for by a command, such as `merge`, and so wanted even when its study is not running. */
+  /** An ad hoc job: one that a command such as `merge` asked for, which runs even when its study is not running. */
   isErrand: z.boolean().optional(),
 });
 export type Job = z.infer<typeof jobSchema>;

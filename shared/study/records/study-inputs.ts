@@ -1,4 +1,4 @@
-// The bulky parts of a study, as the bytes that are stored under their hashes.
+// A study's circuit, target, words and input distribution, as the bytes that are stored under their hashes.
 import { z } from "zod";
 import { contentHash } from "../../base/hash.ts";
 import type { Target } from "../../circuit/cell-library.ts";
@@ -11,7 +11,7 @@ import type { InputDistribution } from "../../simulation/distribution.ts";
 import type { StudySpec } from "./records.ts";
 import type { Blobs } from "./store.ts";
 
-export interface Parts extends Reference {
+export interface StudyInputs extends Reference {
   readonly shell: Shell;
   readonly target: Target;
 }
@@ -59,7 +59,7 @@ function jsonBytes(value: unknown): Uint8Array {
 
 const jsonOf = (bytes: Uint8Array): unknown => JSON.parse(new TextDecoder().decode(bytes));
 
-export function encodeParts(parts: Parts): { hashes: StudySpec["parts"]; blobs: Blobs } {
+export function encodeStudyInputs(study: StudyInputs): { hashes: StudySpec["parts"]; blobs: Blobs } {
   const blobs = new Map<string, Uint8Array>();
   const keep = (bytes: Uint8Array) => {
     const hash = contentHash(bytes);
@@ -67,19 +67,19 @@ export function encodeParts(parts: Parts): { hashes: StudySpec["parts"]; blobs: 
     return hash;
   };
   const hashes = {
-    exact: keep(encodeNetwork(parts.exact)),
-    shell: keep(jsonBytes(parts.shell)),
-    target: keep(jsonBytes(parts.target)),
-    words: keep(jsonBytes(parts.words)),
-    inputs: keep(jsonBytes(parts.inputs)),
+    exact: keep(encodeNetwork(study.exact)),
+    shell: keep(jsonBytes(study.shell)),
+    target: keep(jsonBytes(study.target)),
+    words: keep(jsonBytes(study.words)),
+    inputs: keep(jsonBytes(study.inputs)),
   };
   return { hashes, blobs };
 }
 
-export async function loadParts(
+export async function loadStudyInputs(
   hashes: StudySpec["parts"],
   blob: (hash: string) => Promise<Uint8Array>,
-): Promise<Parts> {
+): Promise<StudyInputs> {
   const shell = shellSchema.parse(jsonOf(await blob(hashes.shell)));
   const words = wordsSchema.parse(jsonOf(await blob(hashes.words)));
   return {

@@ -1,55 +1,61 @@
-/** The part of the budget that follows the prior shares whatever happens, so that no method is written off. */
+/** The part of the budget that always follows the prior shares, so that no method starves. */
 const PRIOR_PART = 0.4;
-/** What is left of a method's record after each further job of its own. */
-const MEMORY = 0.75;
+/** The factor by which a method's reward and cost decay with each of its jobs. */
+const DECAY = 0.75;
 
-interface Claim {
+interface Allocation {
   readonly prior: number;
   reward: number;
   cost: number;
-  /** The sum of its jobs' costs, each divided by its share at the time. The least goes next. */
-  turn: number;
+  /**
+   * As in stride scheduling: the sum of its jobs' costs, each divided by its share at the time. The least goes next.
+   */
+  virtualTime: number;
 }
 
 /** Divides a budget among methods, moving it towards those that have lately won most for their cost. */
-export class Shares {
-  private readonly claims: ReadonlyMap<string, Claim>;
+export class MethodShares {
+  private readonly allocations: ReadonlyMap<string, Allocation>;
   private usualGain = 0;
 
   constructor(priors: ReadonlyMap<string, number>) {
-    this.claims = new Map([...priors].map(([method, prior]) => [method, { prior, reward: 0, cost: 0, turn: 0 }]));
+    this.allocations = new Map(
+      [...priors].map(([method, prior]) => [method, { prior, reward: 0, cost: 0, virtualTime: 0 }]),
+    );
   }
 
   charge(method: string, cost: number, gain: number): void {
-    const claim = this.claimOf(method);
-    claim.turn += cost / this.shareOf(method);
-    // Early gains are large and easy, so a gain counts against the recent ones: the first mover earns no lasting lead.
+    const allocation = this.allocationOf(method);
+    allocation.virtualTime += cost / this.shareOf(method);
+    // Early gains are large and easy, so a gain is measured against recent ones, and running first gives no lasting
+    // lead.
     if (gain > 0) this.usualGain = this.usualGain > 0 ? Math.sqrt(this.usualGain * gain) : gain;
-    claim.reward = MEMORY * claim.reward + (gain > 0 ? gain / (gain + this.usualGain) : 0);
-    claim.cost = MEMORY * claim.cost + cost;
-    for (const other of this.claims.values()) if (other !== claim && gain > 0) other.reward *= Math.sqrt(MEMORY);
+    allocation.reward = DECAY * allocation.reward + (gain > 0 ? gain / (gain + this.usualGain) : 0);
+    allocation.cost = DECAY * allocation.cost + cost;
+    for (const other of this.allocations.values())
+      if (other !== allocation && gain > 0) other.reward *= Math.sqrt(DECAY);
   }
 
   /** The shares of all methods add up to 1. */
   shareOf(method: string): number {
-    const claim = this.claimOf(method);
-    const partBy = (weigh: (claim: Claim) => number) => {
-      const total = [...this.claims.values()].reduce((sum, other) => sum + weigh(other), 0);
-      return total > 0 ? weigh(claim) / total : undefined;
+    const allocation = this.allocationOf(method);
+    const partBy = (weigh: (allocation: Allocation) => number) => {
+      const total = [...this.allocations.values()].reduce((sum, other) => sum + weigh(other), 0);
+      return total > 0 ? weigh(allocation) / total : undefined;
     };
     const byPrior = partBy(({ prior }) => prior) ?? 1;
     const byMerit = partBy(({ prior, reward, cost }) => (cost > 0 ? (prior * reward) / cost : 0)) ?? byPrior;
     return PRIOR_PART * byPrior + (1 - PRIOR_PART) * byMerit;
   }
 
-  /** The method's place in the line, had it spent `further` more. */
-  turnOf(method: string, further: number): number {
-    return this.claimOf(method).turn + further / this.shareOf(method);
+  /** The method's virtual time after spending `further` more. */
+  virtualTimeOf(method: string, further: number): number {
+    return this.allocationOf(method).virtualTime + further / this.shareOf(method);
   }
 
-  private claimOf(method: string): Claim {
-    const claim = this.claims.get(method);
-    if (!claim) throw new Error(`${method} has no share`);
-    return claim;
+  private allocationOf(method: string): Allocation {
+    const allocation = this.allocations.get(method);
+    if (!allocation) throw new Error(`${method} has no share`);
+    return allocation;
   }
 }

@@ -1,4 +1,5 @@
 // How much of a budget is left, and how large the next job should be.
+import { clamp } from "../../base/numbers.ts";
 import type { Study, StudySpec } from "../records/records.ts";
 
 /** Units of work a second, by their definition. */
@@ -46,15 +47,15 @@ export function searchSeconds(seconds: number, spec: StudySpec): number {
 export function usualJobSeconds({ budget, spec, elapsedSeconds }: Study, longestSeconds = LONGEST_JOB_SECONDS): number {
   const { gateCount } = spec.circuit;
   const { atFirst, later } = GATES_PER_JOB_SECOND;
-  const forSize = Math.max(Math.min(gateCount / atFirst, FIRST_JOB_SECONDS), gateCount / later);
-  if ("jobs" in budget) return Math.min(Math.max(COUNTED_JOB_SECONDS, forSize), LONGEST_JOB_SECONDS);
+  const forSizeAtFirst = Math.min(gateCount / atFirst, FIRST_JOB_SECONDS);
+  const forSize = Math.max(forSizeAtFirst, gateCount / later);
+  if ("jobs" in budget) return clamp(forSize, COUNTED_JOB_SECONDS, LONGEST_JOB_SECONDS);
   const total = searchSeconds(budget.seconds, spec);
-  const wanted = Math.max(
-    Math.min(total / JOBS_IN_A_ROW, longestSeconds),
-    Math.min(forSize, total / 4),
-    SHORTEST_JOB_SECONDS,
-  );
-  return Math.min(wanted, LONGEST_JOB_SECONDS, Math.max(FIRST_JOB_SECONDS, forSize, elapsedSeconds / 2));
+  const byBudget = Math.min(total / JOBS_IN_A_ROW, longestSeconds);
+  const bySize = Math.min(forSize, total / 4);
+  const wanted = Math.max(byBudget, bySize, SHORTEST_JOB_SECONDS);
+  const rampUp = Math.max(FIRST_JOB_SECONDS, forSize, elapsedSeconds / 2);
+  return Math.min(wanted, LONGEST_JOB_SECONDS, rampUp);
 }
 
 /** Nothing when the budget has no room for another job. `jobs` counts the finished and the running ones. */
@@ -74,7 +75,7 @@ export function paceOf(study: Study, jobs: number, slots: number, longestSeconds
 }
 
 /** The work that a method's recent jobs got through in a second. */
-export class Speedometer {
+export class SpeedEstimate {
   private work = 0.1 * NOMINAL_SPEED;
   private seconds = 0.1;
 
@@ -90,6 +91,6 @@ export class Speedometer {
 
   /** Bounded, because a job may end early or have a fixed cost, and neither says how fast its search is. */
   get speed(): number {
-    return Math.min(Math.max(this.work / this.seconds, 0.1 * NOMINAL_SPEED), 1.5 * NOMINAL_SPEED);
+    return clamp(this.work / this.seconds, 0.1 * NOMINAL_SPEED, 1.5 * NOMINAL_SPEED);
   }
 }

@@ -1,29 +1,30 @@
 import { messageOf } from "../../base/message.ts";
 import { deriveSeed, Random } from "../../base/random.ts";
 import type { Method, Planner, Point, StudyFacts } from "../../methods/method.ts";
-import { type VariantSet, variantsIn } from "../../methods/variants.ts";
+import type { VariantSet } from "../../methods/variant-set.ts";
+import { variantsIn } from "../../methods/variants.ts";
 import { asJson, BASELINE, type Job, type JobResult, jobSchema, type Study } from "../records/records.ts";
 import { optionsOf, priorsOf } from "../setup/method-choice.ts";
-import { Shares } from "./method-shares.ts";
-import { NOMINAL_SPEED, type Pace, Speedometer } from "./pace.ts";
+import { MethodShares } from "./method-shares.ts";
+import { NOMINAL_SPEED, type Pace, SpeedEstimate } from "./pace.ts";
 
-/** Failures in a row after which a method is given up. One that has worked before gets more patience. */
-const PATIENCE = { unproven: 3, proven: 10 };
+/** Failures in a row after which a method is given up. One that has succeeded before is allowed more. */
+const MAX_FAILURES = { unproven: 3, proven: 10 };
 
 interface Member {
   readonly method: Method;
-  readonly speedometer: Speedometer;
+  readonly speedEstimate: SpeedEstimate;
   /** Those of its jobs that finished or failed. */
   readonly keys: Set<string>;
   planner?: Planner<unknown, unknown>;
   hasRun: boolean;
-  patience: number;
+  failuresLeft: number;
   /** Why it gets no more jobs. */
   fault?: string;
 }
 
 /** What the next job has to fit. */
-export interface Opening {
+export interface JobSlot {
   readonly serial: number;
   readonly pace: Pace;
   readonly slots: number;
@@ -36,7 +37,7 @@ export class Portfolio {
   private readonly study: Study;
   private readonly facts: StudyFacts;
   private readonly members: readonly Member[];
-  private readonly shares: Shares;
+  private readonly shares: MethodShares;
   private readonly variants: VariantSet[] = [];
   /** Under a budget of jobs nothing may depend on the clock, so a job costs its nominal time. */
   private readonly isTimed: boolean;
@@ -46,9 +47,15 @@ export class Portfolio {
     this.study = study;
     this.facts = facts;
     this.isTimed = "seconds" in study.budget;
-    this.shares = new Shares(new Map(priors.map(([method, prior]) => [method.name, prior])));
+    this.shares = new MethodShares(new Map(priors.map(([method, prior]) => [method.name, prior])));
     this.members = priors.map(([method]) => {
-      return { method, speedometer: new Speedometer(), keys: new Set(), hasRun: false, patience: PATIENCE.unproven };
+      return {
+        method,
+        speedEstimate: new SpeedEstimate(),
+        keys: new Set(),
+        hasRun: false,
+        failuresLeft: MAX_FAILURES.unproven,
+      };
     });
     for (const member of this.members) {
       member.planner = guarded(member, () => member.method.plan(facts, optionsOf(member.method, study.spec)));
@@ -59,7 +66,7 @@ export class Portfolio {
     const variants = variantsIn(outcome.report);
     if (variants) this.variants.push(variants);
     if (job.method === BASELINE && this.isTimed) {
-      for (const { speedometer } of this.members) speedometer.calibrate(job.work, outcome.seconds);
+      for (const { speedEstimate } of this.members) speedEstimate.calibrate(job.work, outcome.seconds);
     }
     const member = this.members.find(({ method }) => method.name === job.method);
     if (!member) return;
@@ -67,10 +74,10 @@ export class Portfolio {
     if (outcome.state === "stopped") return;
     const isDone = outcome.state === "done";
     member.hasRun = true;
-    if (isDone) member.patience = PATIENCE.proven;
-    else if (sequence > (this.study.forgiven ?? 0) && --member.patience === 0) member.fault ??= outcome.reason;
+    if (isDone) member.failuresLeft = MAX_FAILURES.proven;
+    else if (sequence > (this.study.forgiven ?? 0) && --member.failuresLeft === 0) member.fault ??= outcome.reason;
     if (job.key !== undefined) member.keys.add(job.key);
-    if (isDone && this.isTimed) member.speedometer.record(job.work, outcome.seconds);
+    if (isDone && this.isTimed) member.speedEstimate.record(job.work, outcome.seconds);
     guarded(member, () => {
       const { params, report } = member.method;
       const parsedReport = isDone ? report.parse(outcome.report) : undefined;
@@ -78,17 +85,17 @@ export class Portfolio {
     });
   }
 
-  /** The job of the method with the best claim that has one to offer. */
-  nextJob(opening: Opening): Job | undefined {
-    const line = this.members
+  /** A job from the method with the least virtual time that has one to offer. */
+  nextJob(slot: JobSlot): Job | undefined {
+    const byPriority = this.members
       .filter((member) => member.fault === undefined)
       .map((member) => {
-        const pending = opening.pending.filter((job) => job.method === member.method.name);
-        return { member, pending, turn: this.turnOf(member, pending, opening.pace) };
+        const pending = slot.pending.filter((job) => job.method === member.method.name);
+        return { member, pending, virtualTime: this.virtualTimeOf(member, pending, slot.pace) };
       })
-      .sort((first, second) => first.turn - second.turn);
-    for (const { member, pending } of line) {
-      const job = guarded(member, () => this.jobOf(member, pending, opening));
+      .sort((first, second) => first.virtualTime - second.virtualTime);
+    for (const { member, pending } of byPriority) {
+      const job = guarded(member, () => this.jobOf(member, pending, slot));
       if (job) return job;
     }
     return undefined;
@@ -106,22 +113,22 @@ export class Portfolio {
     );
   }
 
-  private turnOf({ method, hasRun, speedometer }: Member, pending: readonly Job[], pace: Pace): number {
-    if (method.isOpener && !hasRun && pending.length === 0) return -1;
-    const promised = pending.reduce((sum, job) => sum + job.work / speedometer.speed, 0);
-    return this.shares.turnOf(method.name, promised + pace.jobSeconds / 2);
+  private virtualTimeOf({ method, hasRun, speedEstimate }: Member, pending: readonly Job[], pace: Pace): number {
+    if (method.runsFirst && !hasRun && pending.length === 0) return -1;
+    const pendingSeconds = pending.reduce((sum, job) => sum + job.work / speedEstimate.speed, 0);
+    return this.shares.virtualTimeOf(method.name, pendingSeconds + pace.jobSeconds / 2);
   }
 
-  private jobOf(member: Member, pending: readonly Job[], { serial, pace, slots, front }: Opening): Job | undefined {
-    const { method, speedometer, keys } = member;
-    const work = Math.ceil(pace.jobSeconds * speedometer.speed);
+  private jobOf(member: Member, pending: readonly Job[], { serial, pace, slots, front }: JobSlot): Job | undefined {
+    const { method, speedEstimate, keys } = member;
+    const work = Math.ceil(pace.jobSeconds * speedEstimate.speed);
     const proposal = member.planner?.propose({
       front: front.length > 0 ? front : [this.facts.baseline],
       variants: this.variants,
       pending: pending.map((job) => method.params.parse(job.params)),
       progress: pace.progress,
       work,
-      remainingWork: Math.ceil(pace.remainingSeconds * speedometer.speed),
+      remainingWork: Math.ceil(pace.remainingSeconds * speedEstimate.speed),
       slots,
       random: new Random(deriveSeed(this.study.spec.seed, "plan", serial, method.name)),
     });

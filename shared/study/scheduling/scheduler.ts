@@ -1,16 +1,16 @@
 import type { Method } from "../../methods/method.ts";
 import { BASELINE, type Job, type JobResult, type Study, SWEEP } from "../records/records.ts";
 import { factsOf } from "../setup/method-choice.ts";
-import { Ledger } from "./ledger.ts";
 import { paceOf, searchSeconds } from "./pace.ts";
 import { Portfolio } from "./portfolio.ts";
+import { ResultIndex } from "./result-index.ts";
 import { SweepPlan, searchPart } from "./sweep-plan.ts";
 
-export type Ending = Pick<Study, "state" | "reason">;
+export type FinalState = Pick<Study, "state" | "reason">;
 
 /** A coordinator's decisions: which jobs come next, and when the study is over. It touches no store, queue or clock. */
-export class Planning {
-  readonly ledger: Ledger;
+export class Scheduler {
+  readonly resultIndex: ResultIndex;
   private readonly study: Study;
   private readonly methods: readonly Method[];
   private readonly unfinished = new Map<number, Job>();
@@ -22,8 +22,8 @@ export class Planning {
   constructor(study: Study, methods: readonly Method[]) {
     this.study = study;
     this.methods = methods;
-    this.ledger = new Ledger(study.spec);
-    this.sweep = new SweepPlan(this.ledger);
+    this.resultIndex = new ResultIndex(study.spec);
+    this.sweep = new SweepPlan(this.resultIndex);
   }
 
   get pending(): Job[] {
@@ -40,11 +40,11 @@ export class Planning {
     const { job, outcome, sequence } = result;
     this.unfinished.delete(job.serial);
     this.nextSerial = Math.max(this.nextSerial, job.serial + 1);
-    const gain = this.ledger.record(result);
-    const { baseline, maxDelay } = this.ledger;
-    const isHeldAgainst = outcome.state === "failed" && sequence > (this.study.forgiven ?? 0);
-    if (job.method === BASELINE && isHeldAgainst) this.baselineFailures++;
-    this.sweep.observe(result, !isHeldAgainst);
+    const gain = this.resultIndex.record(result);
+    const { baseline, maxDelay } = this.resultIndex;
+    const countsAsFailure = outcome.state === "failed" && sequence > (this.study.forgiven ?? 0);
+    if (job.method === BASELINE && countsAsFailure) this.baselineFailures++;
+    this.sweep.observe(result, !countsAsFailure);
     if (!baseline) return;
     this.portfolio ??= new Portfolio(this.study, { ...factsOf(this.study.spec, maxDelay), baseline }, this.methods);
     this.portfolio.observe(result, gain);
@@ -65,10 +65,10 @@ export class Planning {
   }
 
   /** Ask after `newJobs`. Without a baseline there would be nothing to show, so time never ends its job. */
-  ending(study: Study): Ending | undefined {
+  ending(study: Study): FinalState | undefined {
     const isIdle = this.unfinished.size === 0;
     if (!this.portfolio) {
-      const reason = `the exact circuit could not be mapped: ${this.ledger.failures.at(-1)?.reason}`;
+      const reason = `the exact circuit could not be mapped: ${this.resultIndex.failures.at(-1)?.reason}`;
       return isIdle ? { state: "failed", reason } : undefined;
     }
     const { budget, spec, elapsedSeconds } = study;
@@ -77,7 +77,7 @@ export class Planning {
     if (!isIdle && !isOverdue) return undefined;
     const faults = this.portfolio.faults.join("; ") || undefined;
     if (this.portfolio.hasFailed) return { state: "failed", reason: faults };
-    const hasBudgetLeft = paceOf(searchPart(study), this.ledger.jobs, 1) !== undefined;
+    const hasBudgetLeft = paceOf(searchPart(study), this.resultIndex.jobs, 1) !== undefined;
     const ofSearch = faults ?? (hasBudgetLeft ? "its methods have nothing more to try" : []);
     return { state: "finished", reason: [ofSearch, this.sweep.remarks(study)].flat().join("; ") || undefined };
   }
@@ -99,11 +99,11 @@ export class Planning {
   private searchJob(portfolio: Portfolio, study: Study, slots: number): Job | undefined {
     const pace = paceOf(
       study,
-      this.ledger.jobs + this.unfinished.size,
+      this.resultIndex.jobs + this.unfinished.size,
       slots,
-      this.ledger.lossRecord.bound.longestSeconds,
+      this.resultIndex.lossRecord.bound.longestSeconds,
     );
     const { nextSerial: serial, pending } = this;
-    return pace && portfolio.nextJob({ serial, pace, slots, front: this.ledger.front, pending });
+    return pace && portfolio.nextJob({ serial, pace, slots, front: this.resultIndex.front, pending });
   }
 }

@@ -7,7 +7,7 @@ import { thinned } from "../../pareto/select.ts";
 import { environmentSchema } from "../../voltage/operating-point.ts";
 import { bestOf, objectivesNamed } from "../front/objectives.ts";
 import { asJson, type Job, type JobResult, pointSchema, type Study, SWEEP } from "../records/records.ts";
-import type { Ledger } from "./ledger.ts";
+import type { ResultIndex } from "./result-index.ts";
 
 /** Of a study's time, when its sweep shares it. */
 const SWEEP_TIME_SHARE = 0.25;
@@ -32,23 +32,23 @@ export function searchPart(study: Study): Study {
 type PlannedJob = Omit<Job, "serial"> & { readonly key: string; readonly rank: number };
 
 export class SweepPlan {
-  private readonly ledger: Ledger;
+  private readonly resultIndex: ResultIndex;
   /** For each job that finished, why it found no safe voltage. */
   private readonly reasons = new Map<string, string | undefined>();
   private readonly failed = new Set<string>();
   private planned?: { readonly sweep: string; readonly jobs: readonly PlannedJob[] };
 
-  constructor(ledger: Ledger) {
-    this.ledger = ledger;
+  constructor(resultIndex: ResultIndex) {
+    this.resultIndex = resultIndex;
   }
 
-  /** `isForgiven` says that the study was resumed since, so that a job which failed is tried again. */
-  observe({ job, outcome }: JobResult, isForgiven: boolean): void {
+  /** `isBeforeResume` says that the study was resumed since, so that a job which failed is tried again. */
+  observe({ job, outcome }: JobResult, isBeforeResume: boolean): void {
     if (job.method !== SWEEP) this.planned = undefined;
     if (job.method !== SWEEP || job.key === undefined) return;
     if (outcome.state === "done")
       this.reasons.set(job.key, typeof outcome.report === "string" ? outcome.report : undefined);
-    else if (outcome.state === "failed" && !isForgiven) this.failed.add(job.key);
+    else if (outcome.state === "failed" && !isBeforeResume) this.failed.add(job.key);
   }
 
   nextJob(study: Study, serial: number, pending: readonly Job[]): Job | undefined {
@@ -68,7 +68,7 @@ export class SweepPlan {
     return [
       ...jobs.flatMap(({ key, rank }) => (rank === 0 ? (this.reasons.get(key) ?? []) : [])),
       ...(failed > 0
-        ? [`${failed} of the ${jobs.length} voltage jobs failed: ${this.ledger.failures.at(-1)?.reason}`]
+        ? [`${failed} of the ${jobs.length} voltage jobs failed: ${this.resultIndex.failures.at(-1)?.reason}`]
         : []),
       ...(left > 0
         ? [`time ran out for ${left} of the ${jobs.length} voltage jobs, which "axfront voltage STUDY" runs`]
@@ -81,7 +81,7 @@ export class SweepPlan {
   }
 
   private jobsOf(study: Study): readonly PlannedJob[] {
-    const { baseline } = this.ledger;
+    const { baseline } = this.resultIndex;
     if (!study.sweep || !baseline) return [];
     const sweep = JSON.stringify(study.sweep);
     if (this.planned?.sweep !== sweep) this.planned = { sweep, jobs: this.plan(study, study.sweep, baseline) };
@@ -98,7 +98,7 @@ export class SweepPlan {
         inputs: [...new Set([point.netlist, baseline.netlist])],
         key: `${point.id} ${environment.ambientC} ${environment.thetaJa} ${setupOf(settings)} ${settings.modes}`,
         work: WORK_PER_JOB,
-        maxDelay: this.ledger.maxDelay,
+        maxDelay: this.resultIndex.maxDelay,
         rank,
       })),
     );
@@ -107,8 +107,8 @@ export class SweepPlan {
   /** From the fronts in power and in the study's own cost, in an order whose every beginning is well spread. */
   private chosenPoints(count: number, minimize: string, baseline: Point): Point[] {
     const objectives = objectivesNamed(["error", "power"]);
-    const unswept = this.ledger.candidates.filter((point) => !point.operating);
-    const pool = [...new Set([baseline, ...frontOf(unswept, objectives), ...this.ledger.front])];
+    const unswept = this.resultIndex.candidates.filter((point) => !point.operating);
+    const pool = [...new Set([baseline, ...frontOf(unswept, objectives), ...this.resultIndex.front])];
     const favoured = [baseline, ...["power", minimize].flatMap((cost) => bestOf(pool, cost) ?? [])];
     const chosen = new Set<Point>();
     for (let size = 1; chosen.size < Math.min(count, pool.length); size = Math.max(size + 1, Math.floor(1.25 * size))) {

@@ -10,7 +10,7 @@ import { readSourceFile } from "../../formats/text/source-file.ts";
 import { datapathOptions, datapath as method, noteSchema } from "../../methods/datapath/index.ts";
 import type { Point } from "../../methods/method.ts";
 import { frontDocument, spreadPoints } from "../front/front-document.ts";
-import { loadParts } from "../records/study-inputs.ts";
+import { loadStudyInputs } from "../records/study-inputs.ts";
 import type { StudyService } from "../service.ts";
 
 const BUILT_IN = "gen:";
@@ -52,7 +52,7 @@ async function pointOf(service: StudyService, name: string, id = "best"): Promis
 export async function studyOperators(service: StudyService, reference: string): Promise<Record<string, Operator>> {
   const { name, id } = splitReference(reference);
   const { spec } = await service.status(name);
-  const { shell, ...exact } = await loadParts(spec.parts, (hash) => service.blob(hash));
+  const { shell, ...exact } = await loadStudyInputs(spec.parts, (hash) => service.blob(hash));
   const read = await within(reference, () => operatorReader(shell, exact));
   const points = id
     ? [await pointOf(service, name, id)]

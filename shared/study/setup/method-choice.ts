@@ -1,7 +1,7 @@
 // Which methods a study runs, and with what options.
 import { z } from "zod";
 import { InputError } from "../../base/input-error.ts";
-import type { Aim, Json, Method, StudyFacts } from "../../methods/method.ts";
+import type { Constraints, Json, Method, StudyFacts } from "../../methods/method.ts";
 import type { StudySpec } from "../records/records.ts";
 
 export interface OptionHelp {
@@ -34,13 +34,22 @@ export function optionsOf(method: Method, spec: Pick<StudySpec, "options">): unk
   throw new InputError(`the option ${[method.name, ...path].join(".")} is wrong: ${message}`);
 }
 
-export function aimOf({ limit, furtherLimits, goal, minimize }: StudySpec, maxDelay: number | undefined): Aim {
+export function constraintsOf(
+  { limit, furtherLimits, goal, minimize }: StudySpec,
+  maxDelay: number | undefined,
+): Constraints {
   return { limit, furtherLimits, goal, minimize, maxDelay };
 }
 
 export function factsOf(spec: StudySpec, maxDelay: number | undefined): Omit<StudyFacts, "baseline"> {
   const { inputCount, outputCount } = spec.circuit;
-  return { ...aimOf(spec, maxDelay), targetKind: spec.target.kind, exact: spec.parts.exact, inputCount, outputCount };
+  return {
+    ...constraintsOf(spec, maxDelay),
+    targetKind: spec.target.kind,
+    exact: spec.parts.exact,
+    inputCount,
+    outputCount,
+  };
 }
 
 /** Refuses, before any work is done, methods and options that the study could not use. */
@@ -60,8 +69,8 @@ export function checkMethods(spec: StudySpec, methods: readonly Method[]): void 
   const facts = factsOf(spec, spec.maxDelay?.isRelative ? undefined : spec.maxDelay?.value);
   for (const name of spec.methods ?? []) {
     const method = methodNamed(methods, name);
-    const objection = method.objection?.(facts, optionsOf(method, spec));
-    if (objection) throw new InputError(`${name} cannot work on this study: ${objection}`);
+    const unsupportedReason = method.unsupportedReason?.(facts, optionsOf(method, spec));
+    if (unsupportedReason) throw new InputError(`${name} cannot work on this study: ${unsupportedReason}`);
   }
 }
 
@@ -72,6 +81,6 @@ export function priorsOf(spec: StudySpec, facts: StudyFacts, methods: readonly M
     const named = spec.methods.map((name) => methodNamed(methods, name));
     return new Map(named.map((method) => [method, shareOf(method) || 1]));
   }
-  const willing = methods.filter((method) => !method.objection?.(facts, optionsOf(method, spec)));
+  const willing = methods.filter((method) => !method.unsupportedReason?.(facts, optionsOf(method, spec)));
   return new Map(willing.filter((method) => shareOf(method) > 0).map((method) => [method, shareOf(method)]));
 }

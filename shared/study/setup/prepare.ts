@@ -7,7 +7,7 @@ import { unitsOf } from "../../mapping/target.ts";
 import { chooseBaseline } from "../jobs/baseline.ts";
 import type { Budget, StudySpec } from "../records/records.ts";
 import type { Blobs } from "../records/store.ts";
-import { encodeParts } from "../records/study-inputs.ts";
+import { encodeStudyInputs } from "../records/study-inputs.ts";
 import { type Submission, submissionSchema } from "../service.ts";
 
 /** Metrics that are shares. A limit of 5 on one of them is a slip for 5%. */
@@ -39,7 +39,7 @@ export function prepareStudy(request: StudyRequest): { submission: Submission; b
       );
     }
   }
-  const { hashes, blobs } = encodeParts({ exact, shell, target, words, inputs });
+  const { hashes, blobs } = encodeStudyInputs({ exact, shell, target, words, inputs });
   const { plan, note } = chooseBaseline(exact, budget);
   const spec: StudySpec = {
     circuit: {

@@ -1,6 +1,8 @@
 // A front drawn without a browser: as text for a terminal, and as SVG for a paper.
+
 import { InputError } from "../../base/input-error.ts";
 import { escapeMarkup } from "../../base/markup.ts";
+import { clamp } from "../../base/numbers.ts";
 import type { Point } from "../../methods/method.ts";
 import { frontOf } from "../../pareto/front.ts";
 import type { FrontDocument } from "../front/front-document.ts";
@@ -25,7 +27,7 @@ function axisOver(label: string, values: readonly number[]): Axis {
   const first = Math.floor(least / step + 1e-9);
   const count = Math.max(1, Math.ceil(most / step - 1e-9) - first);
   const ticks = Array.from({ length: count + 1 }, (_, index) => (first + index) * step);
-  return { label, ticks, position: (value) => Math.min(Math.max((value - ticks[0]) / (count * step), 0), 1) };
+  return { label, ticks, position: (value) => clamp((value - ticks[0]) / (count * step), 0, 1) };
 }
 
 /** The first two objectives, with each point as its position on them. */

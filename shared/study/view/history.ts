@@ -1,17 +1,18 @@
+import { clamp } from "../../base/numbers.ts";
 import type { Point } from "../../methods/method.ts";
 import { Front } from "../../pareto/front.ts";
 import { hypervolume } from "../../pareto/hypervolume.ts";
 import { bestOf, objectivesNamed } from "../front/objectives.ts";
 import { type Imported, importedBy } from "../jobs/import-job.ts";
 import { BASELINE, type JobResult, type Outcome, type StudySpec } from "../records/records.ts";
-import { Ledger } from "../scheduling/ledger.ts";
+import { ResultIndex } from "../scheduling/result-index.ts";
 import type { StudyService, StudySummary } from "../service.ts";
-import type { Overview, Progress, Row, WorkerAccount } from "./view-data.ts";
+import type { Overview, PointRow, ProgressSample, WorkerStats } from "./view-data.ts";
 
 const PAGE_SIZE = 200;
 const MOST_STEPS = 400;
 
-function rowOf({ id, method, error, certificate, area, delay, power, objectives, operating }: Point): Row {
+function rowOf({ id, method, error, certificate, area, delay, power, objectives, operating }: Point): PointRow {
   const figures = [id, method, Math.abs(error), certificate.upperBound, area, delay, power] as const;
   if (!operating) return objectives ? [...figures, { objectives }] : figures;
   const { mode, setup, ambientC, thetaJa, vcore } = operating;
@@ -19,21 +20,21 @@ function rowOf({ id, method, error, certificate, area, delay, power, objectives,
 }
 
 /** A study's results folded into what is drawn: every point, and who found what when. */
-export class Chronicle {
+export class StudyHistory {
   private readonly spec: StudySpec;
-  private readonly ledger: Ledger;
+  private readonly resultIndex: ResultIndex;
   private readonly contenders: Front<Point>;
-  private readonly rows: Row[] = [];
+  private readonly rows: PointRow[] = [];
   private readonly pointCounts = new Map<string, number>();
-  private readonly history: Progress[] = [];
-  private readonly workers = new Map<string, WorkerAccount>();
+  private readonly history: ProgressSample[] = [];
+  private readonly workers = new Map<string, WorkerStats>();
   private readonly imports: Imported[] = [];
   private seconds = 0;
   private lastFinishedAt = Number.NEGATIVE_INFINITY;
 
   constructor(spec: StudySpec) {
     this.spec = spec;
-    this.ledger = new Ledger(spec);
+    this.resultIndex = new ResultIndex(spec);
     this.contenders = new Front(objectivesNamed(["error", spec.minimize]));
   }
 
@@ -44,17 +45,17 @@ export class Chronicle {
   /** Reads only the results that are new since the last call. */
   async catchUp(source: Pick<StudyService, "results">, name: string): Promise<void> {
     for (let isFull = true; isFull; ) {
-      const page = await source.results(name, this.ledger.sequence, PAGE_SIZE);
+      const page = await source.results(name, this.resultIndex.sequence, PAGE_SIZE);
       // Another call may be reading the same results.
-      for (const result of page) if (result.sequence > this.ledger.sequence) this.record(result);
+      for (const result of page) if (result.sequence > this.resultIndex.sequence) this.record(result);
       isFull = page.length === PAGE_SIZE;
       await new Promise(setImmediate);
     }
   }
 
   overview(study: StudySummary, firstRow = 0): Overview {
-    const { front, tally, baseline, maxDelay, accounts, failures } = this.ledger;
-    const methods = [...accounts.values()].map((account) => ({
+    const { front, tally, baseline, maxDelay, methodStats, failures } = this.resultIndex;
+    const methods = [...methodStats.values()].map((account) => ({
       ...account,
       points: this.pointCounts.get(account.method) ?? 0,
       front: front.filter((point) => point.method === account.method).length,
@@ -82,15 +83,15 @@ export class Chronicle {
     this.pointCounts.set(job.method, (this.pointCounts.get(job.method) ?? 0) + outcome.points.length);
     this.imports.push(...importedBy(result));
     this.recordWork(outcome);
-    // The ledger is slow to archive points by all objectives at once, and only its main front is read here.
+    // The result index is slow to archive points by all objectives at once, and only its main front is read here.
     const isContender = (point: Point) => job.method === BASELINE || (!point.operating && this.contenders.add(point));
     const points = outcome.points.filter(isContender);
-    this.ledger.record({ ...result, outcome: { ...outcome, points } });
+    this.resultIndex.record({ ...result, outcome: { ...outcome, points } });
     if (points.length > 0) this.history.push({ seconds: this.seconds, hypervolume: this.hypervolume });
   }
 
   private recordWork({ worker: name, state, seconds, finishedAt }: Outcome): void {
-    this.seconds += Math.max(0, Math.min(seconds, (finishedAt - this.lastFinishedAt) / 1000));
+    this.seconds += clamp((finishedAt - this.lastFinishedAt) / 1000, 0, seconds);
     this.lastFinishedAt = Math.max(this.lastFinishedAt, finishedAt);
     if (name === "") return;
     const worker = this.workers.get(name) ?? { name, jobs: 0, failures: 0, seconds: 0, lastSeenAt: 0 };
@@ -103,8 +104,8 @@ export class Chronicle {
 
   private get hypervolume(): number {
     const { limit, minimize } = this.spec;
-    const corner = [limit.maxError || 1, this.ledger.baseline?.[minimize] || 1];
-    const vectors = this.ledger.front.map(objectivesNamed(["error", minimize]));
+    const corner = [limit.maxError || 1, this.resultIndex.baseline?.[minimize] || 1];
+    const vectors = this.resultIndex.front.map(objectivesNamed(["error", minimize]));
     return hypervolume(vectors, corner) / (corner[0] * corner[1]);
   }
 }

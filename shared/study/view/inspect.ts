@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { clamp } from "../../base/numbers.ts";
 import type { Network } from "../../circuit/network.ts";
 import { signalNames } from "../../circuit/words.ts";
 import { workPerVector } from "../../error/certification/sampling-plan.ts";
@@ -6,12 +7,12 @@ import { measureErrors } from "../../error/measure.ts";
 import type { Point } from "../../methods/method.ts";
 import { populationOf } from "../../simulation/vectors.ts";
 import { describeOperatingPoint } from "../../voltage/operating-point.ts";
-import type { Parts } from "../records/study-inputs.ts";
+import type { StudyInputs } from "../records/study-inputs.ts";
 import type { Inspection, PointView } from "./view-data.ts";
 
 const WORDS_SHOWN = 16;
 const VECTORS = { least: 2 ** 12, most: 2 ** 22 };
-/** All metrics with their histograms take this many times the work of the dearest one. */
+/** All metrics with their histograms take this many times the work of the costliest one. */
 const ALL_METRICS = 3;
 const COMPILING_WORK_PER_GATE = 3e-3;
 
@@ -24,24 +25,31 @@ export function pointView({ note, ...point }: Point): PointView {
 }
 
 /** The vectors that fit into about `work` milliseconds, and the work that they will take. */
-export function planInspection(parts: Parts, network: Network, work: number): { vectors: number; work: number } {
-  const each = ALL_METRICS * workPerVector(parts, network, "mred");
-  const affordable = Math.min(Math.max(2 ** Math.floor(Math.log2(work / each)), VECTORS.least), VECTORS.most);
-  const population = populationOf(parts.inputs, parts.exact.inputCount);
-  const vectors = parts.inputs.kind === "recorded" ? population : Math.min(affordable, population);
+export function planInspection(
+  studyInputs: StudyInputs,
+  network: Network,
+  work: number,
+): { vectors: number; work: number } {
+  const each = ALL_METRICS * workPerVector(studyInputs, network, "mred");
+  const affordable = clamp(2 ** Math.floor(Math.log2(work / each)), VECTORS.least, VECTORS.most);
+  const population = populationOf(studyInputs.inputs, studyInputs.exact.inputCount);
+  const vectors = studyInputs.inputs.kind === "recorded" ? population : Math.min(affordable, population);
   return {
     vectors,
-    work: vectors * each + COMPILING_WORK_PER_GATE * (parts.exact.gates.length + network.gates.length),
+    work: vectors * each + COMPILING_WORK_PER_GATE * (studyInputs.exact.gates.length + network.gates.length),
   };
 }
 
-export function inspect(parts: Parts, network: Network, vectors: number, confidence: number): Inspection {
-  const measurement = measureErrors(parts, network, { vectors, confidence });
+export function inspect(studyInputs: StudyInputs, network: Network, vectors: number, confidence: number): Inspection {
+  const measurement = measureErrors(studyInputs, network, { vectors, confidence });
   return {
     findings: measurement.findings,
     vectors: measurement.vectors,
     confidence,
     words: measurement.words.toSorted((first, second) => second.med - first.med).slice(0, WORDS_SHOWN),
-    outputs: signalNames(parts.shell, "output").map((name, output) => ({ name, er: measurement.wrongAt[output] })),
+    outputs: signalNames(studyInputs.shell, "output").map((name, output) => ({
+      name,
+      er: measurement.wrongAt[output],
+    })),
   };
 }

@@ -2,13 +2,13 @@ import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { builtFile } from "../../base/built-file.ts";
 import { escapeMarkup } from "../../base/markup.ts";
-import type { Report } from "./view-data.ts";
+import type { ReportData } from "./view-data.ts";
 
 const ICON =
   "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 16 16'><path d='M2 1v6h5v4h4v3h4' fill='none' stroke='#4269d0' stroke-width='2.5'/></svg>";
 
 /** The dashboard as one file. With a report in it, it shows that and may not use the network. */
-export async function pageHtml(report?: Report): Promise<string> {
+export async function pageHtml(report?: ReportData): Promise<string> {
   const read = (file: string) => readFile(builtFile(`dashboard/${file}`), "utf8");
   const [script, style] = await Promise.all([read("main.js"), read("main.css")]);
   const policy = [

@@ -3,7 +3,7 @@ import type { Measurement } from "../../error/measure.ts";
 import type { Point } from "../../methods/method.ts";
 import type { OperatingPoint } from "../../voltage/operating-point.ts";
 import type { Imported } from "../jobs/import-job.ts";
-import type { Account, Failure } from "../scheduling/ledger.ts";
+import type { Failure, MethodStats } from "../scheduling/result-index.ts";
 import type { StudySummary } from "../service.ts";
 
 export interface RowExtras extends Pick<Point, "objectives"> {
@@ -11,7 +11,7 @@ export interface RowExtras extends Pick<Point, "objectives"> {
 }
 
 /** A point as far as a plot needs it. A study may have a hundred thousand, so they travel without keys. */
-export type Row = readonly [
+export type PointRow = readonly [
   id: string,
   method: string,
   error: number,
@@ -22,14 +22,14 @@ export type Row = readonly [
   extras?: RowExtras,
 ];
 
-export interface Progress {
+export interface ProgressSample {
   /** The time for which jobs had been running, without the pauses. */
   readonly seconds: number;
   /** The share of the box under the error limit and the baseline's cost that the front dominates. */
   readonly hypervolume: number;
 }
 
-export interface WorkerAccount {
+export interface WorkerStats {
   readonly name: string;
   jobs: number;
   failures: number;
@@ -44,13 +44,13 @@ export interface Overview {
   readonly baseline?: string;
   readonly best?: string;
   readonly maxDelay?: number;
-  /** Why savings against the baseline may flatter. */
+  /** Why savings against the baseline may be overstated. */
   readonly caveat?: string;
   /** In the order in which they were found, from the one that was asked for. */
-  readonly rows: readonly Row[];
-  readonly history: readonly Progress[];
-  readonly methods: readonly (Account & { readonly front: number })[];
-  readonly workers: readonly WorkerAccount[];
+  readonly rows: readonly PointRow[];
+  readonly history: readonly ProgressSample[];
+  readonly methods: readonly (MethodStats & { readonly front: number })[];
+  readonly workers: readonly WorkerStats[];
   /** The latest ones. */
   readonly failures: readonly Failure[];
   readonly imports: readonly Imported[];
@@ -76,7 +76,7 @@ export interface ReportPoint extends PointView {
   readonly files?: Readonly<Record<string, string>>;
 }
 
-export interface Report {
+export interface ReportData {
   readonly view: Overview;
   /** What the page opens with. */
   readonly objectives: readonly string[];

@@ -7,12 +7,9 @@ import type { JobContext } from "../../method.ts";
 import { keepVariants, partSchema } from "../../variants.ts";
 import type { Options, PartsParams, Report, SplitParams } from "../schemas.ts";
 import { PartSearch } from "../search/part-search.ts";
+import { TUNING } from "../tuning.ts";
 
 const partitionSchema = z.array(partSchema).readonly();
-/** Of a job's work. */
-const SENSITIVITY_SHARE = 0.1;
-/** After so many, new boundaries gain more than further visits do. */
-const MAX_VISITS_PER_GATE = 60;
 
 export function runSplit(context: JobContext, { netlist }: SplitParams, { partGates }: Options): Report {
   const parts = partition(context.network(netlist), { maxGates: partGates, seed: context.random.seed() });
@@ -27,11 +24,16 @@ export function runParts(context: JobContext, params: PartsParams): Report {
     (part, index) => index % params.slices === params.slice && part.inputs.length > 0 && part.outputs.length > 0,
   );
   const outputs = parts.reduce((sum, part) => sum + part.outputs.length, 0);
-  const flipVectors = flipVectorsWithin(base, outputs, SENSITIVITY_SHARE * work);
+  const flipVectors = flipVectorsWithin(base, outputs, TUNING.parts.sensitivityShare * work);
   const searchWork = Math.max(work - flipWork(base, outputs, flipVectors), work / 2);
   const workPerGate = searchWork / parts.reduce((sum, part) => sum + part.gates.length, 1);
-  const aim = searchLimit(problem, problem.limit);
-  const settings = { aim, workPerGate, visitsPerGate: MAX_VISITS_PER_GATE, temperature: params.temperature };
+  const errorBudget = searchLimit(problem, problem.limit);
+  const settings = {
+    errorBudget,
+    workPerGate,
+    visitsPerGate: TUNING.parts.maxVisitsPerGate,
+    temperature: params.temperature,
+  };
   const variants = new PartSearch(problem, base, settings, random)
     .variantsOf(parts, flipVectors)
     .flat()

@@ -1,8 +1,8 @@
-// AssemblyScript. How the current pass changes an error measure. Errors are in units of the measure's limit.
+// AssemblyScript. How the current pass changes an error term. Errors are in units of the term's limit.
 import { changedRowOf, keepShadow, nextShadow, rowOf } from "./rows";
 import { care, floatOffset, weights } from "./weights";
 
-// The kinds of ../channels.ts.
+// The kinds of ../state/error-terms.ts.
 const RATE = 0;
 const HAMMING = 1;
 const SQUARE = 3;
@@ -76,16 +76,16 @@ function anyDifference(pairs: i32, count: i32, at: i32): v128 {
   return any;
 }
 
-function weighRate(changedBits: u64, wrong: u64, at: i32, price: f32): void {
+function weighRate(changedBits: u64, wrong: u64, at: i32, penalty: f32): void {
   store<u64>(care + at, load<u64>(care + at) | changedBits);
   for (; changedBits; changedBits &= changedBits - 1) {
     const bit = ctz(changedBits);
     const weight = weights + floatOffset(8 * at + i32(bit));
-    store<f32>(weight, load<f32>(weight) + select(price, -price, (wrong >> bit) & 1));
+    store<f32>(weight, load<f32>(weight) + select(penalty, -penalty, (wrong >> bit) & 1));
   }
 }
 
-function rateChange(channel: Channel, offset: i32, bytes: i32, price: f32): f64 {
+function rateChange(channel: Channel, offset: i32, bytes: i32, penalty: f32): f64 {
   const wrong = nextShadow();
   for (let at: i32 = 0; at < bytes; at += 16) v128.store(wrong + at, anyDifference(views, channel.width, at));
   const unit = load<f32>(channel.scales);
@@ -96,7 +96,7 @@ function rateChange(channel: Channel, offset: i32, bytes: i32, price: f32): f64 
     const difference = after ^ load<u64>(channel.errors + offset + at);
     gained += popcnt(difference & after);
     flipped += popcnt(difference);
-    if (price !== 0) weighRate(difference, after, at, price * unit);
+    if (penalty !== 0) weighRate(difference, after, at, penalty * unit);
   }
   keepShadow(channel.errors + offset, bytes, -1);
   squares = <f64>flipped * unit * unit;
@@ -104,7 +104,7 @@ function rateChange(channel: Channel, offset: i32, bytes: i32, price: f32): f64 
 }
 
 /** Keeps no errors, since each bit's share of the change follows from its own rows. */
-function weightedChange(channel: Channel, offset: i32, bytes: i32, price: f32, afresh: bool): f64 {
+function weightedChange(channel: Channel, offset: i32, bytes: i32, penalty: f32, afresh: bool): f64 {
   let sum: f64 = 0;
   for (let bit = 0; bit < channel.width; bit++) {
     const signal = load<i32>(channel.bits + 8 * bit);
@@ -120,7 +120,7 @@ function weightedChange(channel: Channel, offset: i32, bytes: i32, price: f32, a
       const wrong = load<u64>(present + at) ^ load<u64>(exact + at);
       gained += popcnt(difference & wrong);
       flipped += popcnt(difference);
-      if (price !== 0) weighRate(difference, wrong, at, price * weight);
+      if (penalty !== 0) weighRate(difference, wrong, at, penalty * weight);
     }
     squares += <f64>flipped * weight * weight;
     sum += (2 * <f64>gained - <f64>flipped) * weight;
@@ -225,24 +225,24 @@ function recordErrors(channel: Channel, floats: i32, negative: v128): f64 {
   return sumOfLanes(sum);
 }
 
-function weighBlock(after: i32, before: i32, blockWeights: i32, price: f32): void {
+function weighBlock(after: i32, before: i32, blockWeights: i32, penalty: f32): void {
   for (let at: i32 = 0; at < BLOCK_FLOAT_BYTES; at += 16) {
     const change = f32x4.sub(f32x4.abs(v128.load(after + at)), f32x4.abs(v128.load(before + at)));
-    v128.store(blockWeights + at, f32x4.add(v128.load(blockWeights + at), f32x4.mul(change, f32x4.splat(price))));
+    v128.store(blockWeights + at, f32x4.add(v128.load(blockWeights + at), f32x4.mul(change, f32x4.splat(penalty))));
   }
 }
 
 /**
- * The change in the channel's summed error over the pass's vectors; the new errors go into the journal. A `price`
- * other than 0 also adds each vector's change, at that price, to the weights. `afresh` recomputes unchanged bits too.
+ * The change in the channel's summed error over the pass's vectors; the new errors go into the journal. A `penalty`
+ * other than 0 also adds each vector's change, at that penalty, to the weights. `afresh` recomputes unchanged bits too.
  */
-export function channelChange(address: i32, offset: i32, bytes: i32, price: f32, afresh: bool): f64 {
+export function channelChange(address: i32, offset: i32, bytes: i32, penalty: f32, afresh: bool): f64 {
   const channel = changetype<Channel>(address);
   const changedBits = locateBits(channel, offset);
   squares = 0;
   if (changedBits === 0 && !afresh) return 0;
-  if (channel.kind === RATE) return rateChange(channel, offset, bytes, price);
-  if (channel.kind === WEIGHTED) return weightedChange(channel, offset, bytes, price, afresh);
+  if (channel.kind === RATE) return rateChange(channel, offset, bytes, penalty);
+  if (channel.kind === WEIGHTED) return weightedChange(channel, offset, bytes, penalty, afresh);
   const planeCount = channel.kind === HAMMING ? 32 - clz(channel.width) : channel.width;
   let sum: f64 = 0;
   for (let at: i32 = 0; at < bytes; at += 16) {
@@ -255,8 +255,8 @@ export function channelChange(address: i32, offset: i32, bytes: i32, price: f32,
     const floats = 32 * (offset + at);
     const after = nextShadow();
     sum += recordErrors(channel, floats, negative);
-    if (price === 0) continue;
-    weighBlock(after, channel.errors + floats, weights + 32 * at, price);
+    if (penalty === 0) continue;
+    weighBlock(after, channel.errors + floats, weights + 32 * at, penalty);
     v128.store(care + at, v128.or(v128.load(care + at), touched));
   }
   return sum;

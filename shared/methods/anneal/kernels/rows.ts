@@ -1,7 +1,7 @@
 // AssemblyScript. Every signal's values, and trial changes to them that can be committed or dropped.
 import { execute } from "../../../simulation/kernels/operations";
 
-// A gate's record, as ../rows.ts writes it: counts of steps and fanins, six fanins, then five bytes a step.
+// A gate's record, as ../state/rows.ts writes it: counts of steps and fanins, six fanins, then five bytes a step.
 const RECORD_BYTES = 256;
 const FANINS_AT = 8;
 const STEPS_AT = 32;
@@ -135,15 +135,23 @@ function tryGate(signal: i32, record: i32, offset: i32, bytes: i32): i32 {
 }
 
 /**
- * Starts a pass over one stretch of vectors: `root` takes the values of the gate `substitute`, and the change runs
- * through `cone`, its fan-out in topological order. Returns the steps taken, negated if `root` did not change.
+ * Starts a pass over one range of vectors: `root` takes the values of the gate `substitute`, and the change runs
+ * through `transitiveFanout`, its fan-out in topological order. Returns the steps taken, negated if `root` did not
+ * change.
  */
-export function propagate(root: i32, substitute: i32, cone: i32, coneSize: i32, offset: i32, bytes: i32): i32 {
+export function propagate(
+  root: i32,
+  substitute: i32,
+  transitiveFanout: i32,
+  tfoSize: i32,
+  offset: i32,
+  bytes: i32,
+): i32 {
   endPass();
   let steps = tryGate(root, records + substitute * RECORD_BYTES, offset, bytes);
   if (!changedRowOf(root)) return -steps;
-  for (const end = cone + 4 * coneSize; cone < end; cone += 4) {
-    const signal = load<i32>(cone);
+  for (const end = transitiveFanout + 4 * tfoSize; transitiveFanout < end; transitiveFanout += 4) {
+    const signal = load<i32>(transitiveFanout);
     const record = records + signal * RECORD_BYTES;
     if (hasChangedFanin(record)) steps += tryGate(signal, record, offset, bytes);
   }

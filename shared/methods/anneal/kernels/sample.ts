@@ -1,5 +1,5 @@
-// AssemblyScript. Boils the screening vectors down to 128 where the visited signal had best be 0 and 128 where it had
-// best be 1, drawn in proportion to their weights. A signal's values on those are its signature: 32 bytes.
+// AssemblyScript. Samples the care set: 128 vectors where the root should be 0 and 128 where it should be 1, drawn in
+// proportion to their weights. A signal's values on those are its signature of 32 bytes.
 import { care, screenBytes, screenRowOf, weightOf } from "./weights";
 
 export const SIGNATURE_BYTES = 32;

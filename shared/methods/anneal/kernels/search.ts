@@ -1,4 +1,4 @@
-// AssemblyScript. Finds replacements on signatures: a base of chosen divisors, alone or with any one other divisor.
+// AssemblyScript. Resubstitution on signatures: a base of chosen divisors, alone or with any one other divisor.
 import { COST_SCALE, oneSideCost, SIGNATURE_BYTES, zeroSideCost } from "./sample";
 
 const NO_COST = i32.MAX_VALUE;
@@ -7,35 +7,35 @@ const CONFLICT_BYTES = 48;
 const MAX_MATCHED_INPUTS = 4;
 
 let signatures: i32 = 0;
-/** For each divisor, the cost of the gates that using it keeps alive. */
-let upkeeps: i32 = 0;
-/** For each count of inputs: how many options it has, then the addresses of their tables and costs, cheapest first. */
-let palette: i32 = 0;
-let isLutPalette = false;
+/** For each divisor, the cost of the MFFC's gates that stay if it is used. */
+let retainedCosts: i32 = 0;
+/** For each count of inputs: how many matches it has, then the addresses of their tables and costs, cheapest first. */
+let matchLibrary: i32 = 0;
+let matchesLuts = false;
 /** For each minterm of the base, its vectors as a signature. */
 let minterms: i32 = 0;
 let conflicts: i32 = 0;
 let conflictsEnd: i32 = 0;
-let regrets: i32 = 0;
+let mintermPenalties: i32 = 0;
 /** The best divisors so far, each a cost and an index, cheapest first. */
 let shortlist: i32 = 0;
-/** Each find: the extra divisor or -1, the option, and the cost of its mismatch. */
-let finds: i32 = 0;
-let findCount = 0;
+/** Each hit: the extra divisor or -1, the match, and the penalty of its mismatch. */
+let hits: i32 = 0;
+let hitCount = 0;
 
-export function placeSearch(signaturesAt: i32, upkeepsAt: i32, findsAt: i32, scratch: i32): void {
+export function placeSearch(signaturesAt: i32, retainedCostsAt: i32, hitsAt: i32, scratch: i32): void {
   signatures = signaturesAt;
-  upkeeps = upkeepsAt;
-  finds = findsAt;
+  retainedCosts = retainedCostsAt;
+  hits = hitsAt;
   minterms = scratch;
   conflicts = scratch + 2048;
-  regrets = scratch + 4096;
+  mintermPenalties = scratch + 4096;
   shortlist = scratch + 4224;
 }
 
-export function placePalette(paletteAt: i32, ofLuts: bool): void {
-  palette = paletteAt;
-  isLutPalette = ofLuts;
+export function placeMatchLibrary(matchLibraryAt: i32, ofLuts: bool): void {
+  matchLibrary = matchLibraryAt;
+  matchesLuts = ofLuts;
 }
 
 function lesser(left: i32, right: i32): i32 {
@@ -68,7 +68,9 @@ function split(size: i32, divisor: i32, to: i32): void {
   }
 }
 
-/** Lists the minterms that hold vectors of both sides, the dearest first; returns the least that any function costs. */
+/**
+ * Lists the minterms that hold vectors of both sides, the costliest first; returns the least that any function costs.
+ */
 function splitByBase(base: i32, size: i32): i32 {
   v128.store(minterms, i32x4.splat(-1));
   v128.store(minterms, i32x4.splat(-1), 16);
@@ -106,53 +108,53 @@ function floorWith(divisor: i32, limit: i32): i32 {
   return cost;
 }
 
-function addFind(divisor: i32, option: i32, mismatch: i32): void {
-  const find = finds + 12 * findCount++;
-  store<i32>(find, divisor);
-  store<i32>(find, option, 4);
-  store<i32>(find, mismatch, 8);
+function addHit(divisor: i32, matched: i32, mismatch: i32): void {
+  const hit = hits + 12 * hitCount++;
+  store<i32>(hit, divisor);
+  store<i32>(hit, matched, 4);
+  store<i32>(hit, mismatch, 8);
 }
 
-function cheapestOption(size: i32): i32 {
-  return load<i32>(palette + 12 * size) ? load<i32>(load<i32>(palette + 12 * size, 8)) : NO_COST;
+function cheapestMatch(size: i32): i32 {
+  return load<i32>(matchLibrary + 12 * size) ? load<i32>(load<i32>(matchLibrary + 12 * size, 8)) : NO_COST;
 }
 
-/** Adds the cheapest cell option over these minterms, if it is within the budget. */
+/** Adds the cheapest cell match over these minterms, if it is within the budget. */
 function matchCells(vectors: i32, size: i32, divisor: i32, floor: i32, budget: i32): void {
   let best = budget - floor;
   let ideal = 0;
   let forced = 0;
   for (let minterm = 0; minterm < 1 << size; minterm++, vectors += SIGNATURE_BYTES) {
     const gain = oneSideCost * countOf(vectors + 16) - zeroSideCost * countOf(vectors);
-    store<i32>(regrets + 4 * minterm, abs(gain));
+    store<i32>(mintermPenalties + 4 * minterm, abs(gain));
     ideal |= (<i32>(gain > 0)) << minterm;
-    forced |= (<i32>(abs(gain) >= best - cheapestOption(size))) << minterm;
+    forced |= (<i32>(abs(gain) >= best - cheapestMatch(size))) << minterm;
   }
-  const count = load<i32>(palette + 12 * size);
-  const tables = load<i32>(palette + 12 * size, 4);
-  const costs = load<i32>(palette + 12 * size, 8);
+  const count = load<i32>(matchLibrary + 12 * size);
+  const tables = load<i32>(matchLibrary + 12 * size, 4);
+  const costs = load<i32>(matchLibrary + 12 * size, 8);
   let chosen = -1;
   for (let first = 0; first < count && load<i32>(costs + 4 * first) < best; first += 8) {
     const wrong = v128.and(v128.xor(v128.load(tables + 2 * first), i16x8.splat(<i16>ideal)), i16x8.splat(<i16>forced));
     for (let fits = i16x8.bitmask(i16x8.eq(wrong, i16x8.splat(0))); fits; fits &= fits - 1) {
-      const option = first + ctz(fits);
-      if (option >= count) break;
-      let cost = load<i32>(costs + 4 * option);
-      for (let off = <i32>load<u16>(tables + 2 * option) ^ ideal; off; off &= off - 1)
-        cost += load<i32>(regrets + 4 * ctz(off));
+      const matched = first + ctz(fits);
+      if (matched >= count) break;
+      let cost = load<i32>(costs + 4 * matched);
+      for (let off = <i32>load<u16>(tables + 2 * matched) ^ ideal; off; off &= off - 1)
+        cost += load<i32>(mintermPenalties + 4 * ctz(off));
       if (cost >= best) continue;
       best = cost;
-      chosen = option;
+      chosen = matched;
     }
   }
-  if (chosen >= 0) addFind(divisor, chosen, floor + best - load<i32>(costs + 4 * chosen));
+  if (chosen >= 0) addHit(divisor, chosen, floor + best - load<i32>(costs + 4 * chosen));
 }
 
 function match(baseSize: i32, divisor: i32, floor: i32, budget: i32): void {
   const size = divisor < 0 ? baseSize : baseSize + 1;
-  if (cheapestOption(size) >= budget - floor) return;
-  if (isLutPalette && size > 1) {
-    addFind(divisor, 0, floor);
+  if (cheapestMatch(size) >= budget - floor) return;
+  if (matchesLuts && size > 1) {
+    addHit(divisor, 0, floor);
   } else if (divisor < 0) {
     matchCells(minterms, size, divisor, floor, budget);
   } else {
@@ -171,8 +173,8 @@ function isInBase(base: i32, size: i32, divisor: i32): bool {
 function shortlistDivisors(base: i32, size: i32, count: i32, start: i32, limit: i32, length: i32): i32 {
   let listed = 0;
   for (let left = count - 1, divisor = start; left > 0; left--, divisor = divisor + 1 < count ? divisor + 1 : 1) {
-    const upkeep = load<i32>(upkeeps + 4 * divisor);
-    const cost = floorWith(divisor, limit - upkeep) + upkeep;
+    const retainedCost = load<i32>(retainedCosts + 4 * divisor);
+    const cost = floorWith(divisor, limit - retainedCost) + retainedCost;
     if (cost >= limit || isInBase(base, size, divisor)) continue;
     if (listed < length) listed++;
     let place = shortlist + 8 * (listed - 1);
@@ -184,18 +186,18 @@ function shortlistDivisors(base: i32, size: i32, count: i32, start: i32, limit: 
   return listed;
 }
 
-/** Returns the number of finds whose area and mismatch together are under `budget`. Divisor 0 is the visited signal. */
+/** Returns the number of hits whose area and mismatch together are under `budget`. Divisor 0 is the visited signal. */
 export function searchBase(base: i32, size: i32, count: i32, start: i32, budget: i32, length: i32): i32 {
-  findCount = 0;
+  hitCount = 0;
   match(size, -1, splitByBase(base, size), budget);
-  if (cheapestOption(size + 1) >= budget) return findCount;
-  const listed = shortlistDivisors(base, size, count, start, budget - cheapestOption(size + 1), length);
+  if (cheapestMatch(size + 1) >= budget) return hitCount;
+  const listed = shortlistDivisors(base, size, count, start, budget - cheapestMatch(size + 1), length);
   for (let entry = shortlist, end = shortlist + 8 * listed; entry < end; entry += 8) {
     const divisor = load<i32>(entry, 4);
-    const upkeep = load<i32>(upkeeps + 4 * divisor);
-    match(size, divisor, load<i32>(entry) - upkeep, budget - upkeep);
+    const retainedCost = load<i32>(retainedCosts + 4 * divisor);
+    match(size, divisor, load<i32>(entry) - retainedCost, budget - retainedCost);
   }
-  return findCount;
+  return hitCount;
 }
 
 /** The divisor that best completes the base, or -1 if none helps. */

@@ -1,4 +1,4 @@
-// AssemblyScript. For each screening vector, what it costs if the visited signal changes there.
+// AssemblyScript. The weighted care set: for each screening vector, the error penalty of flipping the root there.
 import { rowOf } from "./rows";
 
 /** A float for each vector, in the order of `floatOffset`. */
@@ -34,7 +34,7 @@ export function weightOf(vector: i32): f32 {
 }
 
 /** The cost, on the screening vectors, of `root` taking the values of `substitute`. */
-export function priceChange(root: i32, substitute: i32): f32 {
+export function errorCostOfChange(root: i32, substitute: i32): f32 {
   const before = screenRowOf(root);
   const after = screenRowOf(substitute);
   let cost: f32 = 0;

@@ -1,15 +1,10 @@
 import type { Random } from "../../../base/random.ts";
 import type { Signal } from "../../../circuit/network.ts";
 import type { Arena } from "../../../simulation/arena.ts";
-import type { Netlist } from "../state/netlist.ts";
+import type { MutableNetlist } from "../state/netlist.ts";
+import { TUNING } from "../tuning.ts";
 
-export const MAX_DIVISORS = 96;
-/** The rest are drawn from the whole netlist. */
-const MAX_NEAR_DIVISORS = Math.floor(MAX_DIVISORS * 0.7);
-/** Of a signal with more readers, only this many are followed, or a clock-like net would fill the list. */
-const MAX_READERS_FOLLOWED = 8;
-/** A large private cone would otherwise crowd out all other divisors. */
-const MAX_PRIVATE_DIVISORS = 32;
+const MAX_NEAR_DIVISORS = Math.floor(TUNING.divisors.max * TUNING.divisors.nearShare);
 
 /** A set of signals that is emptied in constant time. */
 class SignalSet {
@@ -36,35 +31,35 @@ class SignalSet {
   }
 }
 
-/** What lies around the gate being visited: what it feeds, what only it needs, and what it could be rebuilt from. */
+/** The root gate's transitive fanout, its maximum fanout-free cone (MFFC), and its divisors for resubstitution. */
 export class Neighbourhood {
   root: Signal = 0;
-  /** From `coneStart` on, everything that the root feeds, in topological order. */
-  readonly cone: Int32Array;
-  coneStart = 0;
-  /** The cost of the root and of the gates that only it needs. */
-  privateCost = 0;
-  /** Signals that do not depend on the root, the nearest first, after the root itself at index 0. */
+  /** From `tfoStart` on, the root's transitive fanout (TFO) in topological order. */
+  readonly transitiveFanout: Int32Array;
+  tfoStart = 0;
+  /** The cost of the root's MFFC: what removing the root would save. */
+  mffcCost = 0;
+  /** Signals outside the transitive fanout, the nearest first. Index 0 holds the root itself. */
   readonly divisors: Int32Array;
   divisorCount = 0;
 
-  private readonly netlist: Netlist;
-  private readonly inCone: SignalSet;
-  private readonly isPrivate: SignalSet;
+  private readonly netlist: MutableNetlist;
+  private readonly inTfo: SignalSet;
+  private readonly mffc: SignalSet;
   private readonly isDivisor: SignalSet;
   private readonly seen: SignalSet;
   private readonly divisorIndex: Int32Array;
   private readonly stack: Int32Array;
   private readonly counts: Int32Array;
-  private privateDivisors = 0;
+  private mffcDivisors = 0;
 
-  constructor(netlist: Netlist, arena: Arena) {
+  constructor(netlist: MutableNetlist, arena: Arena) {
     const { capacity } = netlist;
     this.netlist = netlist;
-    this.cone = arena.int32s(capacity);
-    this.divisors = arena.int32s(MAX_DIVISORS);
-    this.inCone = new SignalSet(capacity);
-    this.isPrivate = new SignalSet(capacity);
+    this.transitiveFanout = arena.int32s(capacity);
+    this.divisors = arena.int32s(TUNING.divisors.max);
+    this.inTfo = new SignalSet(capacity);
+    this.mffc = new SignalSet(capacity);
     this.isDivisor = new SignalSet(capacity);
     this.seen = new SignalSet(capacity);
     this.divisorIndex = new Int32Array(capacity);
@@ -72,18 +67,18 @@ export class Neighbourhood {
     this.counts = new Int32Array(capacity);
   }
 
-  get coneAddress(): number {
-    return this.cone.byteOffset + 4 * this.coneStart;
+  get tfoAddress(): number {
+    return this.transitiveFanout.byteOffset + 4 * this.tfoStart;
   }
 
-  get coneSize(): number {
-    return this.cone.length - this.coneStart;
+  get tfoSize(): number {
+    return this.transitiveFanout.length - this.tfoStart;
   }
 
-  centreOn(root: Signal, random: Random): void {
+  setRoot(root: Signal, random: Random): void {
     this.root = root;
-    this.findCone();
-    this.findPrivateGates();
+    this.findTransitiveFanout();
+    this.findMffc();
     this.findDivisors(random);
   }
 
@@ -92,63 +87,63 @@ export class Neighbourhood {
     return this.isDivisor.has(signal) ? this.divisorIndex[signal] : -1;
   }
 
-  isOnlyForRoot(signal: Signal): boolean {
-    return this.isPrivate.has(signal);
+  inMffc(signal: Signal): boolean {
+    return this.mffc.has(signal);
   }
 
-  /** The cost of the private gates that stay if the root is rebuilt from these signals. */
-  upkeepOf(leaves: readonly Signal[]): number {
-    const { stack, seen, isPrivate } = this;
+  /** The cost of the MFFC's gates that stay if the root is resubstituted with these leaves. */
+  retainedMffcCost(leaves: readonly Signal[]): number {
+    const { stack, seen, mffc } = this;
     const { costs, fanins } = this.netlist;
     seen.clear();
     let depth = 0;
     let cost = 0;
-    for (const leaf of leaves) if (isPrivate.has(leaf) && seen.add(leaf)) stack[depth++] = leaf;
+    for (const leaf of leaves) if (mffc.has(leaf) && seen.add(leaf)) stack[depth++] = leaf;
     while (depth > 0) {
       const signal = stack[--depth];
       cost += costs[signal];
-      for (const fanin of fanins[signal]) if (isPrivate.has(fanin) && seen.add(fanin)) stack[depth++] = fanin;
+      for (const fanin of fanins[signal]) if (mffc.has(fanin) && seen.add(fanin)) stack[depth++] = fanin;
     }
     return cost;
   }
 
-  private findCone(): void {
-    const { stack, counts: readersSeen, inCone, cone } = this;
+  private findTransitiveFanout(): void {
+    const { stack, counts: readersSeen, inTfo, transitiveFanout } = this;
     const { fanouts } = this.netlist;
-    let start = cone.length;
+    let start = transitiveFanout.length;
     let depth = 0;
-    inCone.clear();
-    inCone.add(this.root);
+    inTfo.clear();
+    inTfo.add(this.root);
     stack[0] = this.root;
     readersSeen[0] = 0;
     while (depth >= 0) {
       const readers = fanouts[stack[depth]];
       if (readersSeen[depth] === readers.length) {
-        cone[--start] = stack[depth--];
+        transitiveFanout[--start] = stack[depth--];
         continue;
       }
       const reader = readers[readersSeen[depth]++];
-      if (!inCone.add(reader)) continue;
+      if (!inTfo.add(reader)) continue;
       stack[++depth] = reader;
       readersSeen[depth] = 0;
     }
-    this.coneStart = start + 1;
+    this.tfoStart = start + 1;
   }
 
-  private findPrivateGates(): void {
-    const { stack, counts: usesLeft, seen, isPrivate } = this;
-    const { shapes, costs, fanins, fanouts } = this.netlist;
+  private findMffc(): void {
+    const { stack, counts: usesLeft, seen, mffc } = this;
+    const { types, costs, fanins, fanouts } = this.netlist;
     seen.clear();
-    isPrivate.clear();
-    this.privateCost = 0;
+    mffc.clear();
+    this.mffcCost = 0;
     stack[0] = this.root;
     for (let depth = 1; depth > 0; ) {
       const signal = stack[--depth];
-      isPrivate.add(signal);
-      this.privateCost += costs[signal];
+      mffc.add(signal);
+      this.mffcCost += costs[signal];
       for (const fanin of fanins[signal]) {
         if (seen.add(fanin)) usesLeft[fanin] = fanouts[fanin].length;
-        if (--usesLeft[fanin] === 0 && shapes[fanin]) stack[depth++] = fanin;
+        if (--usesLeft[fanin] === 0 && types[fanin]) stack[depth++] = fanin;
       }
     }
   }
@@ -158,31 +153,33 @@ export class Neighbourhood {
     this.isDivisor.clear();
     this.divisors[0] = this.root;
     this.divisorCount = 1;
-    this.privateDivisors = 0;
+    this.mffcDivisors = 0;
     for (const fanin of fanins[this.root]) this.offerDivisor(fanin);
-    // What the root's readers also read tells when the root does not matter.
+    // The side inputs of the root's fanouts determine its observability don't cares.
     const readers = fanouts[this.root];
-    for (let at = Math.min(readers.length, MAX_READERS_FOLLOWED) - 1; at >= 0; at--) {
+    for (let at = Math.min(readers.length, TUNING.divisors.maxFanoutsFollowed) - 1; at >= 0; at--) {
       for (const fanin of fanins[readers[at]]) this.offerDivisor(fanin);
     }
     for (let next = 1; next < this.divisorCount && this.divisorCount < MAX_NEAR_DIVISORS; next++) {
       const signal = this.divisors[next];
       for (const fanin of fanins[signal]) this.offerDivisor(fanin);
       const siblings = fanouts[signal];
-      if (siblings.length <= MAX_READERS_FOLLOWED) for (const sibling of siblings) this.offerDivisor(sibling);
-      else for (let draw = 0; draw < MAX_READERS_FOLLOWED; draw++) this.offerDivisor(random.pick(siblings));
+      if (siblings.length <= TUNING.divisors.maxFanoutsFollowed)
+        for (const sibling of siblings) this.offerDivisor(sibling);
+      else
+        for (let draw = 0; draw < TUNING.divisors.maxFanoutsFollowed; draw++) this.offerDivisor(random.pick(siblings));
     }
     const signals = inputCount + gates.length;
-    const draws = Math.min(signals, 2 * (MAX_DIVISORS - this.divisorCount));
+    const draws = Math.min(signals, 2 * (TUNING.divisors.max - this.divisorCount));
     for (let draw = 0, at = random.below(signals); draw < draws; draw++, at = at + 1 < signals ? at + 1 : 0) {
       this.offerDivisor(at < inputCount ? at : gates[at - inputCount]);
     }
   }
 
   private offerDivisor(signal: Signal): void {
-    if (this.divisorCount === MAX_DIVISORS || this.isDivisor.has(signal) || this.inCone.has(signal)) return;
+    if (this.divisorCount === TUNING.divisors.max || this.isDivisor.has(signal) || this.inTfo.has(signal)) return;
     if (this.netlist.isOutput(signal)) return;
-    if (this.isPrivate.has(signal) && this.privateDivisors++ >= MAX_PRIVATE_DIVISORS) return;
+    if (this.mffc.has(signal) && this.mffcDivisors++ >= TUNING.divisors.maxInMffc) return;
     this.isDivisor.add(signal);
     this.divisorIndex[signal] = this.divisorCount;
     this.divisors[this.divisorCount++] = signal;

@@ -3,264 +3,267 @@ import type { Signal } from "../../../circuit/network.ts";
 import { COST_SCALE } from "../state/kernel-api.ts";
 import { removeAt } from "../state/netlist.ts";
 import { MAX_PASS_BYTES } from "../state/rows.ts";
-import type { Replacement, Workbench } from "../state/simulated-netlist.ts";
-import type { Timing } from "../state/timing.ts";
-import { LUT_INPUT_COST, overLeaves, type Palette, type Structure, WIRE } from "./match-library.ts";
-import { MAX_DIVISORS } from "./neighbourhood.ts";
+import type { SimulatedNetlist, Substitution } from "../state/simulated-netlist.ts";
+import type { IncrementalTiming } from "../state/timing.ts";
+import { TUNING } from "../tuning.ts";
+import type { Structure } from "./gate-types.ts";
+import { type MatchLibrary, overLeaves, WIRE } from "./match-library.ts";
 
-export interface Move extends Replacement {
+export interface ResubMove extends Substitution {
   /** The change in the netlist's cost, timing included, but not the error. */
   readonly costChange: number;
 }
 
-interface Candidate extends Move {
-  /** With the error as the signatures tell it. */
+interface Candidate extends ResubMove {
+  /** The cost change plus the error penalty, as estimated from signatures. */
   readonly estimate: number;
 }
 
-/** The vectors that a visit weighs, and how much a move may cost there. */
+/** The screening vectors of a visit, and how much a move may cost on them. */
 export interface Screen {
   readonly offset: number;
   readonly bytes: number;
-  /** For cost and priced error together. */
+  /** For cost and error penalty together. */
   readonly threshold: number;
-  /** For the priced error alone. */
+  /** For the error penalty alone. */
   readonly errorRoom: number;
-  /** The worth of making a late path earlier by one unit of delay. */
-  readonly latenessPrice: number;
+  /** The penalty per unit of delay on a late path. */
+  readonly latenessPenalty: number;
 }
 
-/** In one visit: the bases tried, and the chance of growing one more greedily. */
-const BASES = 8;
-const GREEDY_CHANCE = 0.5;
-/** The divisors that are matched for each base. */
-const SHORTLIST = { cells: 6, luts: 2 };
-/** The candidates that are priced on all screening vectors. */
-const PRICED = { cells: 8, luts: 4 };
-const NEAR_BASE_DIVISORS = 24;
-/** Noise on scores, so that ties fall differently each time. */
-const JITTER = { cells: 0.1, luts: 0.02 };
-/** About what a cell costs less with one pin fewer. */
-const PIN_COST = 0.7;
-const FIT_BYTES = 2048;
 const MAX_BUDGET = 2 ** 14;
-/** Nanoseconds on a current core. */
-const WORK = { visit: 3000, careVector: 6, divisor: 70, scan: 7, candidate: 500, fit: 25_000 } as const;
 
-/** Finds a promising replacement for the visited gate, from signatures first and then from the screening vectors. */
-export class Proposer {
-  private readonly bench: Workbench;
-  private readonly palette: Palette;
+/**
+ * Approximate resubstitution: finds a new function of the root's divisors that nearly matches it on its weighted care
+ * set. Candidates are found on signatures, then evaluated on the screening vectors.
+ */
+export class Resubstitution {
+  private readonly state: SimulatedNetlist;
+  private readonly matchLibrary: MatchLibrary;
   private readonly random: Random;
-  private readonly timing?: Timing;
+  private readonly timing?: IncrementalTiming;
   private readonly signatures: number;
-  private readonly upkeeps: Int32Array;
-  private readonly finds: Int32Array;
+  private readonly retainedCosts: Int32Array;
+  private readonly hits: Int32Array;
   /** A base as indices of divisors, or a LUT's leaves, for a kernel to read. */
   private readonly operands: Int32Array;
   private readonly triedBases: number[] = [];
   private readonly candidates: Candidate[] = [];
   private presentMismatch = 0;
 
-  constructor(bench: Workbench, palette: Palette, random: Random, timing?: Timing) {
-    const { arena, kernels } = bench;
-    this.bench = bench;
-    this.palette = palette;
+  constructor(state: SimulatedNetlist, matchLibrary: MatchLibrary, random: Random, timing?: IncrementalTiming) {
+    const { arena, kernels } = state;
+    this.state = state;
+    this.matchLibrary = matchLibrary;
     this.random = random;
     this.timing = timing;
-    this.signatures = arena.allocate(32 * MAX_DIVISORS);
-    this.upkeeps = arena.int32s(MAX_DIVISORS);
-    this.finds = arena.int32s(3 * 64);
+    this.signatures = arena.allocate(32 * TUNING.divisors.max);
+    this.retainedCosts = arena.int32s(TUNING.divisors.max);
+    this.hits = arena.int32s(3 * 64);
     this.operands = arena.int32s(8);
     const screenVectors = 8 * MAX_PASS_BYTES;
     const sideBytes = 8 * (screenVectors + 1);
     kernels.placeWeights(arena.allocate(4 * screenVectors), arena.allocate(MAX_PASS_BYTES));
     kernels.placeSample(arena.allocate(2 * sideBytes), sideBytes, arena.allocate(32 * 256), arena.allocate(512));
-    kernels.placeSearch(this.signatures, this.upkeeps.byteOffset, this.finds.byteOffset, arena.allocate(8192));
+    kernels.placeSearch(this.signatures, this.retainedCosts.byteOffset, this.hits.byteOffset, arena.allocate(8192));
     kernels.placeTables(arena.allocate(4096));
-    this.placePalette();
+    this.placeMatchLibrary();
   }
 
-  propose(screen: Screen): Move | undefined {
-    const { bench, random } = this;
-    const { around, kernels } = bench;
-    const careVectors = kernels.drawSample(around.root, around.privateCost + 1, random.float());
-    kernels.gatherSignatures(around.divisors.byteOffset, around.divisorCount, this.signatures);
-    bench.workNanoseconds += WORK.visit + WORK.careVector * careVectors + WORK.divisor * around.divisorCount;
-    this.noteUpkeeps();
+  propose(screen: Screen): ResubMove | undefined {
+    const { state, random } = this;
+    const { neighbourhood, kernels } = state;
+    const careVectors = kernels.drawSample(neighbourhood.root, neighbourhood.mffcCost + 1, random.float());
+    kernels.gatherSignatures(neighbourhood.divisors.byteOffset, neighbourhood.divisorCount, this.signatures);
+    state.workNanoseconds +=
+      TUNING.nanoseconds.resubstitution.visit +
+      TUNING.nanoseconds.resubstitution.careVector * careVectors +
+      TUNING.nanoseconds.resubstitution.divisor * neighbourhood.divisorCount;
+    this.noteRetainedCosts();
     this.presentMismatch = kernels.mismatchOf(0);
     this.candidates.length = 0;
     this.triedBases.length = 0;
 
     this.search([], screen);
-    for (let round = 0; round < BASES; round++) this.search(this.drawBase(), screen);
-    if (random.chance(GREEDY_CHANCE)) this.searchGreedily(screen);
+    for (let round = 0; round < TUNING.resubstitution.bases; round++) this.search(this.drawBase(), screen);
+    if (random.chance(TUNING.resubstitution.greedyChance)) this.searchGreedily(screen);
     return this.bestOnScreen(screen);
   }
 
-  private placePalette(): void {
-    const { arena, kernels } = this.bench;
+  private placeMatchLibrary(): void {
+    const { arena, kernels } = this.state;
     const index = arena.int32s(3 * 8);
-    this.palette.options.forEach((options, size) => {
-      const tables = new Uint16Array(arena.buffer, arena.allocate(2 * options.length + 16), options.length);
-      const costs = arena.int32s(options.length);
-      tables.set(options.map((option) => option.table));
-      costs.set(options.map((option) => Math.min(option.cost, MAX_BUDGET) * COST_SCALE));
-      index.set([options.length, tables.byteOffset, costs.byteOffset], 3 * size);
+    this.matchLibrary.matches.forEach((matches, size) => {
+      const tables = new Uint16Array(arena.buffer, arena.allocate(2 * matches.length + 16), matches.length);
+      const costs = arena.int32s(matches.length);
+      tables.set(matches.map((matched) => matched.table));
+      costs.set(matches.map((matched) => Math.min(matched.cost, MAX_BUDGET) * COST_SCALE));
+      index.set([matches.length, tables.byteOffset, costs.byteOffset], 3 * size);
     });
-    kernels.placePalette(index.byteOffset, this.palette.ofLuts);
+    kernels.placeMatchLibrary(index.byteOffset, this.matchLibrary.ofLuts);
   }
 
-  private noteUpkeeps(): void {
-    const { around } = this.bench;
-    for (let index = 1; index < around.divisorCount; index++) {
-      const signal = around.divisors[index];
-      let upkeep = around.isOnlyForRoot(signal) ? around.upkeepOf([signal]) : 0;
-      if (this.timing && !this.timing.isEarlyEnough(signal, around.root)) upkeep = MAX_BUDGET;
-      this.upkeeps[index] = Math.min(upkeep, MAX_BUDGET) * COST_SCALE;
+  private noteRetainedCosts(): void {
+    const { neighbourhood } = this.state;
+    for (let index = 1; index < neighbourhood.divisorCount; index++) {
+      const signal = neighbourhood.divisors[index];
+      let retainedCost = neighbourhood.inMffc(signal) ? neighbourhood.retainedMffcCost([signal]) : 0;
+      if (this.timing && !this.timing.isEarlyEnough(signal, neighbourhood.root)) retainedCost = MAX_BUDGET;
+      this.retainedCosts[index] = Math.min(retainedCost, MAX_BUDGET) * COST_SCALE;
     }
   }
 
-  /** Some of the signals that make the root now, a level or two back, and at times a neighbour. */
+  /** A random base: some signals from the root's fanin cone, a level or two back, and sometimes a nearby divisor. */
   private drawBase(): Signal[] {
     const { random } = this;
-    const { around, netlist } = this.bench;
-    const base = netlist.fanins[around.root].filter((fanin, pin, all) => all.indexOf(fanin) === pin);
+    const { neighbourhood, netlist } = this.state;
+    const base = netlist.fanins[neighbourhood.root].filter((fanin, pin, all) => all.indexOf(fanin) === pin);
     while (base.length > 0 && base.length < 9 && random.chance(0.55)) {
       let at = random.below(base.length);
-      if (!around.isOnlyForRoot(base[at])) at = random.below(base.length);
+      if (!neighbourhood.inMffc(base[at])) at = random.below(base.length);
       const fanins = netlist.fanins[base[at]];
       if (fanins.length === 0) break;
       removeAt(base, at);
       for (const fanin of fanins) if (!base.includes(fanin)) base.push(fanin);
     }
-    const largest = this.palette.maxLeaves - 1;
+    const largest = this.matchLibrary.maxLeaves - 1;
     let size = Math.min(largest, base.length);
     if (size === base.length && random.chance(0.8)) size--;
     while (size > 0 && random.chance(0.2)) size--;
     while (base.length > Math.max(size, 0)) removeAt(base, random.below(base.length));
-    if (around.divisorCount > 1 && base.length < largest && random.chance(base.length === 0 ? 1 : 0.25)) {
-      const neighbour = around.divisors[1 + random.below(Math.min(around.divisorCount - 1, NEAR_BASE_DIVISORS))];
+    if (neighbourhood.divisorCount > 1 && base.length < largest && random.chance(base.length === 0 ? 1 : 0.25)) {
+      const neighbour =
+        neighbourhood.divisors[
+          1 + random.below(Math.min(neighbourhood.divisorCount - 1, TUNING.resubstitution.nearBaseDivisors))
+        ];
       if (!base.includes(neighbour)) base.push(neighbour);
     }
-    return base.filter((signal) => around.indexOf(signal) > 0);
+    return base.filter((signal) => neighbourhood.indexOf(signal) > 0);
   }
 
   /** Grows a base by whichever divisor helps most, which finds supports far from the present structure. */
   private searchGreedily(screen: Screen): void {
-    const { around, kernels } = this.bench;
-    const base = this.drawBase().filter((signal) => !around.isOnlyForRoot(signal) && this.random.chance(0.5));
-    while (base.length < this.palette.maxLeaves - 1) {
-      const added = kernels.bestAddition(this.placeBase(base), base.length, around.divisorCount, this.randomDivisor());
-      this.bench.workNanoseconds += WORK.scan * around.divisorCount * 2 ** base.length;
+    const { neighbourhood, kernels } = this.state;
+    const base = this.drawBase().filter((signal) => !neighbourhood.inMffc(signal) && this.random.chance(0.5));
+    while (base.length < this.matchLibrary.maxLeaves - 1) {
+      const added = kernels.bestAddition(
+        this.placeBase(base),
+        base.length,
+        neighbourhood.divisorCount,
+        this.randomDivisor(),
+      );
+      this.state.workNanoseconds +=
+        TUNING.nanoseconds.resubstitution.scan * neighbourhood.divisorCount * 2 ** base.length;
       if (added < 0) return;
-      base.push(around.divisors[added]);
+      base.push(neighbourhood.divisors[added]);
       this.search(base, screen);
     }
   }
 
   private randomDivisor(): number {
-    return 1 + this.random.below(this.bench.around.divisorCount - 1);
+    return 1 + this.random.below(this.state.neighbourhood.divisorCount - 1);
   }
 
   private placeBase(base: readonly Signal[]): number {
-    for (let at = 0; at < base.length; at++) this.operands[at] = this.bench.around.indexOf(base[at]);
+    for (let at = 0; at < base.length; at++) this.operands[at] = this.state.neighbourhood.indexOf(base[at]);
     return this.operands.byteOffset;
   }
 
   private search(base: readonly Signal[], screen: Screen): void {
-    const { around, kernels } = this.bench;
+    const { neighbourhood, kernels } = this.state;
     let key = 0;
     for (const signal of base) key ^= Math.imul(signal + 1, 0x9e3779b1) >>> 3;
     if (this.triedBases.includes(key)) return;
     this.triedBases.push(key);
 
-    const saving = around.privateCost - around.upkeepOf(base);
-    const hurry = this.timing ? screen.latenessPrice * this.timing.lateness(around.root) : 0;
-    const budget = Math.min(saving + screen.threshold + hurry + this.presentMismatch + 0.01, MAX_BUDGET);
+    const saving = neighbourhood.mffcCost - neighbourhood.retainedMffcCost(base);
+    const latenessGain = this.timing ? screen.latenessPenalty * this.timing.lateness(neighbourhood.root) : 0;
+    const budget = Math.min(saving + screen.threshold + latenessGain + this.presentMismatch + 0.01, MAX_BUDGET);
     const count = kernels.searchBase(
       this.placeBase(base),
       base.length,
-      around.divisorCount,
+      neighbourhood.divisorCount,
       this.randomDivisor(),
       budget * COST_SCALE,
-      SHORTLIST[this.kind],
+      TUNING.resubstitution.shortlist[this.kind],
     );
-    this.bench.workNanoseconds += WORK.scan * around.divisorCount + WORK.candidate * (count + 1);
+    this.state.workNanoseconds +=
+      TUNING.nanoseconds.resubstitution.scan * neighbourhood.divisorCount +
+      TUNING.nanoseconds.resubstitution.candidate * (count + 1);
     for (let at = 0; at < 3 * count; at += 3) {
-      const extra = this.finds[at];
-      const leaves = extra < 0 ? [...base] : [...base, around.divisors[extra]];
-      this.consider(leaves, this.finds[at + 1], this.finds[at + 2] / COST_SCALE - this.presentMismatch, screen);
+      const extra = this.hits[at];
+      const leaves = extra < 0 ? [...base] : [...base, neighbourhood.divisors[extra]];
+      this.consider(leaves, this.hits[at + 1], this.hits[at + 2] / COST_SCALE - this.presentMismatch, screen);
     }
   }
 
-  private consider(leaves: readonly Signal[], optionIndex: number, errorCost: number, screen: Screen): void {
+  private consider(leaves: readonly Signal[], matchIndex: number, errorCost: number, screen: Screen): void {
     const { timing, random } = this;
-    const { around } = this.bench;
-    const option = this.palette.options[leaves.length][optionIndex];
-    const structure = random.pick(option.structures);
+    const { neighbourhood } = this.state;
+    const matched = this.matchLibrary.matches[leaves.length][matchIndex];
+    const structure = random.pick(matched.structures);
     if (this.isPresent(structure, leaves) && !(this.needsFitting(leaves) && errorCost < 0)) return;
-    const cost = this.bench.activity?.costOf(structure, leaves) ?? option.cost;
-    let costChange = cost + around.upkeepOf(leaves) - around.privateCost;
+    const cost = this.state.activity?.costOf(structure, leaves) ?? matched.cost;
+    let costChange = cost + neighbourhood.retainedMffcCost(leaves) - neighbourhood.mffcCost;
     if (leaves.length === 0) costChange -= this.savingAtReaders();
     if (timing) {
-      const { root } = around;
+      const { root } = neighbourhood;
       const arrival =
-        structure.shape === WIRE ? timing.arrivalByWire(root, leaves[0]) : timing.arrivalOf(structure, leaves);
+        structure.type === WIRE ? timing.arrivalByWire(root, leaves[0]) : timing.arrivalOf(structure, leaves);
       const later = timing.lateness(root, arrival) - timing.lateness(root);
       if (later > 1e-9) return;
-      costChange += screen.latenessPrice * later;
+      costChange += screen.latenessPenalty * later;
     }
     if (costChange + errorCost > screen.threshold + 0.01) return;
-    const estimate = costChange + errorCost + JITTER[this.kind] * random.float();
+    const estimate = costChange + errorCost + TUNING.resubstitution.jitter[this.kind] * random.float();
     this.candidates.push({ structure, leaves, costChange, estimate });
   }
 
   private get kind(): "cells" | "luts" {
-    return this.palette.ofLuts ? "luts" : "cells";
+    return this.matchLibrary.ofLuts ? "luts" : "cells";
   }
 
   /** A constant lets each gate that reads it lose a pin, on that gate's next visit. */
   private savingAtReaders(): number {
-    const { netlist, around, activity } = this.bench;
-    if (netlist.fanins[around.root].length === 0) return 0;
-    if (activity) return activity.loadCostOf(around.root);
-    const readers = netlist.fanouts[around.root].length - netlist.outputUses[around.root];
-    return readers * (this.palette.ofLuts ? LUT_INPUT_COST : PIN_COST);
+    const { netlist, neighbourhood, activity } = this.state;
+    if (netlist.fanins[neighbourhood.root].length === 0) return 0;
+    if (activity) return activity.loadCostOf(neighbourhood.root);
+    const readers = netlist.fanouts[neighbourhood.root].length - netlist.outputUses[neighbourhood.root];
+    return readers * (this.matchLibrary.ofLuts ? TUNING.costs.lutInputCost : TUNING.resubstitution.pinCost);
   }
 
   private needsFitting(leaves: readonly Signal[]): boolean {
-    return this.palette.ofLuts && leaves.length > 1;
+    return this.matchLibrary.ofLuts && leaves.length > 1;
   }
 
   /** Whether the structure is what drives the root already, pin order aside. */
   private isPresent(structure: Structure, leaves: readonly Signal[]): boolean {
-    const { netlist, around } = this.bench;
-    const matches = (part: number | Structure, signal: Signal): boolean => {
+    const { netlist, neighbourhood } = this.state;
+    const isSame = (part: number | Structure, signal: Signal): boolean => {
       if (typeof part === "number") return leaves[part] === signal;
       const fanins = netlist.fanins[signal];
-      const shape = netlist.shapes[signal];
-      if (!shape || part.pins.length !== fanins.length) return false;
-      if (shape.table !== part.shape.table && !this.needsFitting(leaves)) return false;
-      return part.pins.every((pin) => fanins.some((fanin) => matches(pin, fanin)));
+      const type = netlist.types[signal];
+      if (!type || part.pins.length !== fanins.length) return false;
+      if (type.table !== part.type.table && !this.needsFitting(leaves)) return false;
+      return part.pins.every((pin) => fanins.some((fanin) => isSame(pin, fanin)));
     };
-    const { root } = around;
-    return matches(structure, root) || (netlist.isOutput(root) && matches(structure, netlist.fanins[root][0]));
+    const { root } = neighbourhood;
+    return isSame(structure, root) || (netlist.isOutput(root) && isSame(structure, netlist.fanins[root][0]));
   }
 
-  private bestOnScreen(screen: Screen): Move | undefined {
-    const { candidates, bench } = this;
+  private bestOnScreen(screen: Screen): ResubMove | undefined {
+    const { candidates, state } = this;
     candidates.sort((left, right) => left.estimate - right.estimate);
-    const count = Math.min(candidates.length, PRICED[this.kind]);
+    const count = Math.min(candidates.length, TUNING.resubstitution.evaluated[this.kind]);
     let best: Candidate | undefined;
     let bestScore = Number.POSITIVE_INFINITY;
     for (let index = 0; index < count; index++) {
       const candidate = candidates[index];
       const errorCost = this.needsFitting(candidate.leaves)
         ? this.weighMinterms(candidate.leaves, screen)
-        : bench.price(candidate, screen.offset, screen.bytes);
+        : state.errorCostOf(candidate, screen.offset, screen.bytes);
       const total = candidate.costChange + errorCost;
-      const score = total + JITTER[this.kind] * this.random.float();
+      const score = total + TUNING.resubstitution.jitter[this.kind] * this.random.float();
       if (total > screen.threshold + 1e-6 || errorCost > screen.errorRoom || score >= bestScore) continue;
       best = candidate;
       bestScore = score;
@@ -270,16 +273,21 @@ export class Proposer {
 
   private weighMinterms(leaves: readonly Signal[], screen: Screen): number {
     this.operands.set(leaves);
-    this.bench.workNanoseconds += 12 * screen.bytes;
-    return this.bench.kernels.weighMinterms(this.bench.around.root, this.operands.byteOffset, leaves.length);
+    this.state.workNanoseconds += 12 * screen.bytes;
+    return this.state.kernels.weighMinterms(this.state.neighbourhood.root, this.operands.byteOffset, leaves.length);
   }
 
-  private withFittedTable({ leaves, costChange }: Move, screen: Screen): Move {
-    const { kernels, around, rowBytes } = this.bench;
+  private withFittedTable({ leaves, costChange }: ResubMove, screen: Screen): ResubMove {
+    const { kernels, neighbourhood, rowBytes } = this.state;
     this.weighMinterms(leaves, screen);
-    this.bench.workNanoseconds += WORK.fit;
-    const table = kernels.fitTable(around.root, this.operands.byteOffset, leaves.length, Math.min(rowBytes, FIT_BYTES));
-    const shape = this.palette.shapeOf({ fanins: leaves, table: BigInt.asUintN(64, table) });
-    return { leaves, costChange, structure: overLeaves(shape) };
+    this.state.workNanoseconds += TUNING.nanoseconds.resubstitution.fit;
+    const table = kernels.fitTable(
+      neighbourhood.root,
+      this.operands.byteOffset,
+      leaves.length,
+      Math.min(rowBytes, TUNING.resubstitution.fitBytes),
+    );
+    const type = this.matchLibrary.typeOf({ fanins: leaves, table: BigInt.asUintN(64, table) });
+    return { leaves, costChange, structure: overLeaves(type) };
   }
 }

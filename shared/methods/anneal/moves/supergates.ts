@@ -1,7 +1,7 @@
-import type { Option, Shape, Structure } from "./match-library.ts";
+import { TUNING } from "../tuning.ts";
+import type { GateType, Match, Structure } from "./gate-types.ts";
 
-export const MAX_OPTION_INPUTS = 4;
-const MAX_STRUCTURES = 6;
+export const MAX_SUPERGATE_INPUTS = 4;
 const SAME_COST = 1e-6;
 
 /** A leaf or a gate, with its function of four leaves. */
@@ -32,21 +32,21 @@ function fillPins(operands: readonly (Term | undefined)[], use: (filled: readonl
 }
 
 /** The cheapest cell for each function; among equals, the fastest. */
-function distinctCells(shapes: readonly Shape[]): Shape[] {
-  const slowest = (shape: Shape) => Math.max(...shape.delays);
-  const ranked = shapes.toSorted((left, right) => right.cost - left.cost || slowest(right) - slowest(left));
-  const best = new Map(ranked.map((shape) => [`${shape.delays.length}:${shape.table}`, shape]));
+function distinctCells(types: readonly GateType[]): GateType[] {
+  const slowest = (type: GateType) => Math.max(...type.delays);
+  const ranked = types.toSorted((left, right) => right.cost - left.cost || slowest(right) - slowest(left));
+  const best = new Map(ranked.map((type) => [`${type.delays.length}:${type.table}`, type]));
   best.delete("1:2");
-  return [...best.values()].filter((shape) => shape.delays.length <= MAX_OPTION_INPUTS);
+  return [...best.values()].filter((type) => type.delays.length <= MAX_SUPERGATE_INPUTS);
 }
 
 /** The cheapest structures seen for each function. */
-class Catalogue {
+class SupergateTable {
   readonly entries = new Map<number, { cost: number; structures: Structure[]; forms: Set<string> }>();
 
-  add(shape: Shape, operands: readonly Term[]): void {
-    const table = apply(Number(shape.table), operands);
-    const cost = operands.reduce((sum, operand) => sum + operand.cost, shape.cost);
+  add(type: GateType, operands: readonly Term[]): void {
+    const table = apply(Number(type.table), operands);
+    const cost = operands.reduce((sum, operand) => sum + operand.cost, type.cost);
     let entry = this.entries.get(table);
     if (entry && cost > entry.cost + SAME_COST) return;
     if (!entry || cost < entry.cost - SAME_COST) {
@@ -55,9 +55,9 @@ class Catalogue {
     }
     // Structures that differ only in the order of pins offer the search no new inner signal.
     const form = operands.map((operand) => operand.table).sort();
-    if (entry.structures.length === MAX_STRUCTURES || entry.forms.has(`${form}`)) return;
+    if (entry.structures.length === TUNING.resubstitution.maxStructures || entry.forms.has(`${form}`)) return;
     entry.forms.add(`${form}`);
-    entry.structures.push({ shape, pins: operands.map((operand) => operand.pin) });
+    entry.structures.push({ type, pins: operands.map((operand) => operand.pin) });
   }
 }
 
@@ -65,28 +65,28 @@ function leavesOf(structure: Structure): number[] {
   return structure.pins.flatMap((pin) => (typeof pin === "number" ? [pin] : leavesOf(pin)));
 }
 
-/** For each count of leaves, the functions that one or two cells make of them, or a two-input cell on two others. */
-export function enumerateOptions(shapes: readonly Shape[]): Option[][] {
-  const cells = distinctCells(shapes);
-  const catalogue = new Catalogue();
-  const openPins = (cell: Shape) => cell.delays.map((): Term | undefined => undefined);
-  for (const cell of cells) fillPins(openPins(cell), (operands) => catalogue.add(cell, operands));
-  const gates = [...catalogue.entries].map(([table, { cost, structures }]) => ({ table, cost, pin: structures[0] }));
+/** Supergates by number of leaves: the functions of one or two cells, or of a two-input cell fed by two others. */
+export function enumerateSupergates(types: readonly GateType[]): Match[][] {
+  const cells = distinctCells(types);
+  const supergates = new SupergateTable();
+  const openPins = (cell: GateType) => cell.delays.map((): Term | undefined => undefined);
+  for (const cell of cells) fillPins(openPins(cell), (operands) => supergates.add(cell, operands));
+  const gates = [...supergates.entries].map(([table, { cost, structures }]) => ({ table, cost, pin: structures[0] }));
   for (const cell of cells) {
     for (const inner of gates) {
       for (let pin = 0; pin < cell.delays.length; pin++) {
-        fillPins(openPins(cell).with(pin, inner), (operands) => catalogue.add(cell, operands));
+        fillPins(openPins(cell).with(pin, inner), (operands) => supergates.add(cell, operands));
       }
-      if (cell.delays.length === 2) for (const other of gates) catalogue.add(cell, [inner, other]);
+      if (cell.delays.length === 2) for (const other of gates) supergates.add(cell, [inner, other]);
     }
   }
 
-  const options = Array.from({ length: MAX_OPTION_INPUTS + 1 }, (): Option[] => []);
-  for (const [table, entry] of catalogue.entries) {
+  const matches = Array.from({ length: MAX_SUPERGATE_INPUTS + 1 }, (): Match[] => []);
+  for (const [table, entry] of supergates.entries) {
     const size = LEAVES.filter((_, leaf) => dependsOnLeaf(table, leaf)).length;
     const structures = entry.structures.filter((structure) => leavesOf(structure).every((leaf) => leaf < size));
     if (structures.length === 0 || table === LEAVES[0].table) continue;
-    options[size].push({ table: table & (2 ** (2 ** size) - 1), cost: entry.cost, structures });
+    matches[size].push({ table: table & (2 ** (2 ** size) - 1), cost: entry.cost, structures });
   }
-  return options.map((list) => list.sort((left, right) => left.cost - right.cost));
+  return matches.map((list) => list.sort((left, right) => left.cost - right.cost));
 }

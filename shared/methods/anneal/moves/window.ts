@@ -1,5 +1,6 @@
 import type { Signal } from "../../../circuit/network.ts";
-import type { Netlist } from "../state/netlist.ts";
+import type { MutableNetlist } from "../state/netlist.ts";
+import { TUNING } from "../tuning.ts";
 
 /** Signals that are taken as free variables, and the gates that follow from them, each after its fanins. */
 export interface Window {
@@ -8,18 +9,17 @@ export interface Window {
 }
 
 export const MAX_VARIABLES = 12;
-const MAX_GATES = 48;
 
 /** Grows backwards from a gate and some other signals, by whatever adds the fewest variables. */
-export function windowAround({ fanins, shapes }: Netlist, root: Signal, others: readonly Signal[]): Window {
+export function windowAround({ fanins, types }: MutableNetlist, root: Signal, others: readonly Signal[]): Window {
   const variables = [...new Set([...fanins[root], ...others])];
   const inside = new Set([root]);
   const isNew = (signal: Signal) => !inside.has(signal) && !variables.includes(signal);
-  while (inside.size < MAX_GATES) {
+  while (inside.size < TUNING.divisors.maxWindowGates) {
     let best = -1;
     let fewest = MAX_VARIABLES - variables.length + 2;
     variables.forEach((signal, at) => {
-      const added = shapes[signal] ? fanins[signal].filter(isNew).length : fewest;
+      const added = types[signal] ? fanins[signal].filter(isNew).length : fewest;
       if (added < fewest) [best, fewest] = [at, added];
     });
     if (best < 0) break;

@@ -1,16 +1,12 @@
 import type { Random } from "../../../base/random.ts";
 import type { ErrorLimit } from "../../../error/metrics.ts";
+import { TUNING } from "../tuning.ts";
 
 /** A point of the front, its error as a share of the limit. */
-export interface Step {
+export interface FrontPoint {
   readonly share: number;
   readonly cost: number;
 }
-
-/** Part of the fall from the exact circuit needs no error at all. */
-const FIRST_FALL_WEIGHT = 0.3;
-/** What an octave of error without a point counts for, and the whole range of error, as shares of the cost. */
-const EMPTINESS = { octave: 0.005, range: 0.05 };
 
 /** Smaller errors are of no interest, or take too many vectors. Those counted in units reach down to the last bit. */
 export function leastShareOf({ metric, maxError }: ErrorLimit): number {
@@ -20,14 +16,16 @@ export function leastShareOf({ metric, maxError }: ErrorLimit): number {
 }
 
 /** A share of the limit to aim at, drawn from the gaps of the front by how much cost and how many octaves they span. */
-export function drawShare(front: readonly Step[], leastShare: number, random: Random): number {
+export function drawShare(front: readonly FrontPoint[], leastShare: number, random: Random): number {
   const steps = [...front, { share: 1, cost: front[front.length - 1].cost }];
   const gaps = steps.slice(1).map((upper, index) => {
     const lower = steps[index];
     const from = Math.max(lower.share, leastShare);
     const octaves = Math.max(0, Math.log2(upper.share / from));
-    const fall = ((lower.cost - upper.cost) / (steps[0].cost || 1)) * (lower.share === 0 ? FIRST_FALL_WEIGHT : 1);
-    const emptiness = EMPTINESS.octave * octaves + EMPTINESS.range * (upper.share - from);
+    const fall =
+      ((lower.cost - upper.cost) / (steps[0].cost || 1)) * (lower.share === 0 ? TUNING.frontTargets.firstGapWeight : 1);
+    const emptiness =
+      TUNING.frontTargets.gapWeight.octave * octaves + TUNING.frontTargets.gapWeight.range * (upper.share - from);
     return { from, octaves, weight: Math.min(octaves, 1) * (fall + emptiness) };
   });
   let mark = random.float() * gaps.reduce((sum, gap) => sum + gap.weight, 0);

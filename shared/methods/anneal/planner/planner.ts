@@ -1,28 +1,12 @@
+import { clamp } from "../../../base/numbers.ts";
 import type { Random } from "../../../base/random.ts";
-import type { FinishedJob, Planner, Point, Proposal, Situation, StudyFacts } from "../../method.ts";
+import type { FinishedJob, Planner, PlannerInput, Point, Proposal, StudyFacts } from "../../method.ts";
 import type { Options, Params, Report, WholeParams } from "../schemas.ts";
 import { needsProof } from "../search/search-space.ts";
+import { TUNING } from "../tuning.ts";
 import { drawShare, leastShareOf } from "./front-targets.ts";
 import { PartRounds } from "./part-rounds.ts";
 import { type Chain, Population } from "./population.ts";
-
-/** In units of half the smallest two-input cell, or of a LUT. */
-const TEMPERATURES = { cells: 1.1, lut: 0.06 };
-/** Parts get few visits, and would not cool down from the usual temperature. */
-const PART_TEMPERATURE = 0.4;
-/** Of the logarithms, from job to job. A first target above the limit often leads to a better valley. */
-const VARIATION = { temperature: 0.25, firstTarget: 0.2 };
-const FIRST_ELASTICITY = 0.3;
-/** With the goal `front`, the share of jobs that work at the limit itself. */
-const LIMIT_EFFORT = 0.1;
-/** The work of a job below the limit. */
-const BRIEF = { share: 0.12, least: 500, perGate: 1.5 };
-/** A job that visits each gate less often has not settled, and going on beats starting anew. */
-const SETTLING_VISITS = 15;
-/** A visit to a whole netlist takes time by its size, and with less work for each pair of gates too few are made. */
-const WHOLE_WORK_PER_PAIR = 5e-4;
-/** New chains start until this share of the budget is spent. */
-const LAST_RESTART = 0.4;
 
 export class AnnealPlanner implements Planner<Params, Report> {
   private readonly study: StudyFacts;
@@ -49,47 +33,53 @@ export class AnnealPlanner implements Planner<Params, Report> {
     this.population.advance(params.chain, result && { ...result, parent, temperature: params.temperature });
   }
 
-  propose(situation: Situation<Params>): Proposal<Params> | undefined {
+  propose(situation: PlannerInput<Params>): Proposal<Params> | undefined {
     const { goal, limit, minimize } = this.study;
     const best = situation.front[situation.front.length - 1];
     // A part knows its errors only on average, and nothing of the paths and loads around it.
     const canSplit = minimize !== "delay" && !needsProof({ metric: limit.metric, error: limit.maxError });
     if (canSplit && best.gateCount > this.options.splitAbove) {
-      const proposal = this.rounds.propose(situation, best, PART_TEMPERATURE * this.usualTemperature);
-      if (proposal || situation.work < WHOLE_WORK_PER_PAIR * best.gateCount ** 2) return proposal;
+      const proposal = this.rounds.propose(situation, best, TUNING.planner.partTemperature * this.usualTemperature);
+      if (proposal || situation.work < TUNING.planner.wholeWorkPerPair * best.gateCount ** 2) return proposal;
     }
     const isFirst = this.population.size === 0 && situation.pending.length === 0;
-    const isAtLimit = goal === "bound" || limit.maxError === 0 || isFirst || situation.random.chance(LIMIT_EFFORT);
+    const isAtLimit =
+      goal === "bound" || limit.maxError === 0 || isFirst || situation.random.chance(TUNING.planner.shareAtLimit);
     const params = isAtLimit ? this.jobAtLimit(situation) : this.jobBelowLimit(situation);
     const { work } = situation;
     // A job gives one point, and a front needs many.
-    const briefWork = Math.min(work, Math.max(BRIEF.share * work, BRIEF.least + BRIEF.perGate * best.gateCount));
+    const briefWork = clamp(
+      TUNING.planner.belowLimitWork.share * work,
+      TUNING.planner.belowLimitWork.least + TUNING.planner.belowLimitWork.perGate * best.gateCount,
+      work,
+    );
     return { params, inputs: [params.netlist], work: isAtLimit ? work : Math.ceil(briefWork) };
   }
 
   private get usualTemperature(): number {
-    return TEMPERATURES[this.study.targetKind] * this.options.temperature;
+    return TUNING.planner.temperatures[this.study.targetKind] * this.options.temperature;
   }
 
-  private jobAtLimit({ front, pending, progress, random }: Situation<Params>): WholeParams {
+  private jobAtLimit({ front, pending, progress, random }: PlannerInput<Params>): WholeParams {
     const best = front[front.length - 1];
     const toBeat = this.costToBeat(best);
     const isTaken = this.held.has(best.netlist) || pending.some((job) => job.netlist === best.netlist);
-    const isNews = !isTaken && this.costOf(best) < this.population.record;
-    const restartChance = this.visitsPerGate < SETTLING_VISITS ? 0 : 1 - progress / LAST_RESTART;
-    const chain = isNews ? undefined : this.population.choose(progress, random);
+    const isNewBest = !isTaken && this.costOf(best) < this.population.bestCost;
+    const restartChance =
+      this.visitsPerGate < TUNING.planner.settlingVisits ? 0 : 1 - progress / TUNING.planner.lastRestart;
+    const chain = isNewBest ? undefined : this.population.choose(progress, random);
     if (chain && !random.chance(restartChance)) return { ...this.nextOf(chain, random), toBeat };
     const others = front.filter((point) => !this.held.has(point.netlist));
-    const start = isNews || !chain ? best : random.pick([this.study.baseline, ...others]);
+    const start = isNewBest || !chain ? best : random.pick([this.study.baseline, ...others]);
     return { ...this.firstFrom(start, 1, random), chain: random.uint32(), toBeat };
   }
 
-  private jobBelowLimit({ front, random }: Situation<Params>): WholeParams {
+  private jobBelowLimit({ front, random }: PlannerInput<Params>): WholeParams {
     const { maxError } = this.study.limit;
     const steps = front.map((point) => ({ share: point.error / maxError, cost: this.costOf(point) }));
     const share = drawShare(steps, leastShareOf(this.study.limit), random);
     const below = front.findLast((point) => point.error <= share * maxError) ?? this.study.baseline;
-    // Mending a smaller netlist that errs a little too much often beats shrinking a larger one.
+    // Repairing a smaller netlist that is slightly over the target often beats shrinking a larger one.
     const above = front.find((point) => point.error > share * maxError && point.error < 2 * share * maxError);
     const start = above && random.chance(0.3) ? above : below;
     return { ...this.firstFrom(start, share, random), toBeat: this.costToBeat(below) };
@@ -103,10 +93,10 @@ export class AnnealPlanner implements Planner<Params, Report> {
       netlist: point.netlist,
       parent: point.id,
       share,
-      firstTarget: Math.max(Math.min(used, 1), random.float()),
+      firstTarget: clamp(used, random.float(), 1),
       resynthesise: random.chance(this.options.resynthesis * (point.id === baseline.id ? 0.5 : 1)),
-      temperature: this.usualTemperature * Math.exp(VARIATION.temperature * random.gaussian()),
-      elasticity: FIRST_ELASTICITY,
+      temperature: this.usualTemperature * Math.exp(TUNING.planner.variation.temperature * random.gaussian()),
+      elasticity: TUNING.planner.firstErrorPenaltyWeight,
     };
   }
 
@@ -117,10 +107,12 @@ export class AnnealPlanner implements Planner<Params, Report> {
       parent,
       chain: id,
       share: 1,
-      firstTarget: Math.exp(VARIATION.firstTarget * random.gaussian()),
+      firstTarget: Math.exp(TUNING.planner.variation.firstTarget * random.gaussian()),
       resynthesise: random.chance(this.options.resynthesis),
-      temperature: Math.sqrt(temperature * this.usualTemperature) * Math.exp(VARIATION.temperature * random.gaussian()),
-      // A price that ran away after an error that could not be mended says nothing.
+      temperature:
+        Math.sqrt(temperature * this.usualTemperature) *
+        Math.exp(TUNING.planner.variation.temperature * random.gaussian()),
+      // A penalty that diverged on an unrepairable error is no guide for the next job.
       elasticity: Math.min(elasticity, 1),
     };
   }

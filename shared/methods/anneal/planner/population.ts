@@ -1,27 +1,20 @@
 import type { Random } from "../../../base/random.ts";
+import { TUNING } from "../tuning.ts";
 
-/** Where a line of jobs stands. */
+/** The state of a chain: a sequence of jobs that each continue from the last. */
 export interface Chain {
   readonly id: number;
   readonly netlist: string;
   readonly parent: string;
   readonly cost: number;
   /** The least cost that it ever had. */
-  readonly record: number;
+  readonly bestCost: number;
   /** Of the job that made its netlist, which the next one varies. */
   readonly temperature: number;
   readonly elasticity: number;
-  /** Jobs since its record fell. */
+  /** Jobs since its best cost improved. */
   readonly stalls: number;
 }
-
-/** A chain follows a result this much worse than its record, or it could never leave a valley. */
-const TOLERANCE = 0.01;
-/** Each job without a record makes a chain count as this much dearer. */
-const STALL_PENALTY = 0.003;
-/** At the start, a chain this much dearer than the best is chosen e times less often. */
-const FIRST_SPREAD = 0.02;
-const MAX_CHAINS = 200;
 
 /** Chains that compete at the error limit. */
 export class Population {
@@ -31,21 +24,21 @@ export class Population {
     return this.chains.size;
   }
 
-  get record(): number {
-    return Math.min(...[...this.chains.values()].map((chain) => chain.record));
+  get bestCost(): number {
+    return Math.min(...[...this.chains.values()].map((chain) => chain.bestCost));
   }
 
   /** Notes a job of chain `id`, with where it ended if that was within the limit. */
-  advance(id: number, result?: Omit<Chain, "id" | "record" | "stalls">): void {
+  advance(id: number, result?: Omit<Chain, "id" | "bestCost" | "stalls">): void {
     const chain = this.chains.get(id);
-    if (result && (!chain || result.cost < chain.record)) {
-      this.chains.set(id, { ...result, id, record: result.cost, stalls: 0 });
+    if (result && (!chain || result.cost < chain.bestCost)) {
+      this.chains.set(id, { ...result, id, bestCost: result.cost, stalls: 0 });
     } else if (chain) {
-      const isFollowed = result && result.cost <= chain.record * (1 + TOLERANCE);
+      const isFollowed = result && result.cost <= chain.bestCost * (1 + TUNING.population.tolerance);
       this.chains.set(id, { ...chain, ...(isFollowed ? result : {}), stalls: chain.stalls + 1 });
     }
-    if (this.chains.size > MAX_CHAINS) {
-      const worst = [...this.chains.values()].reduce((a, b) => (b.record > a.record ? b : a));
+    if (this.chains.size > TUNING.population.maxChains) {
+      const worst = [...this.chains.values()].reduce((a, b) => (b.bestCost > a.bestCost ? b : a));
       this.chains.delete(worst.id);
     }
   }
@@ -55,8 +48,9 @@ export class Population {
     let best: Chain | undefined;
     let bestScore = Number.POSITIVE_INFINITY;
     for (const chain of this.chains.values()) {
-      const luck = FIRST_SPREAD * Math.log(-Math.log(random.float()));
-      const score = Math.log(chain.record + 1e-9) + (1 - progress) * (STALL_PENALTY * chain.stalls + luck);
+      const noise = TUNING.population.firstSpread * Math.log(-Math.log(random.float()));
+      const score =
+        Math.log(chain.bestCost + 1e-9) + (1 - progress) * (TUNING.population.stallPenalty * chain.stalls + noise);
       if (score >= bestScore) continue;
       best = chain;
       bestScore = score;

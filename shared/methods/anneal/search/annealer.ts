@@ -1,112 +1,118 @@
 import type { Random } from "../../../base/random.ts";
 import type { Signal } from "../../../circuit/network.ts";
-import type { Palette } from "../moves/match-library.ts";
-import { type Move, Proposer } from "../moves/resubstitution.ts";
+import type { MatchLibrary } from "../moves/match-library.ts";
+import { type ResubMove, Resubstitution } from "../moves/resubstitution.ts";
 import { MAX_PASS_BYTES, MIN_PASS_BYTES } from "../state/rows.ts";
-import type { Workbench } from "../state/simulated-netlist.ts";
-import { type DelayLimit, Timing } from "../state/timing.ts";
+import type { SimulatedNetlist } from "../state/simulated-netlist.ts";
+import { type DelayLimit, IncrementalTiming } from "../state/timing.ts";
+import { TUNING } from "../tuning.ts";
 
 const MAX_SCREEN_LEVEL = Math.log2(MAX_PASS_BYTES / MIN_PASS_BYTES);
-/** The chance that a visit whose screen did not mislead halves it. */
-const SCREEN_DECAY = 0.15;
-/** Visits that share their screening vectors, which keeps those in cache. */
-const VISITS_PER_SCREEN = 64;
 
-/** Visits gates one at a time, and takes a replacement by the Metropolis rule on cost plus priced error. */
+/** Visits gates one at a time, and takes a replacement by the Metropolis rule on cost plus error penalty. */
 export class Annealer {
   temperature = 0;
-  /** For each measure, the cost that one unit of error is worth. */
-  readonly prices: Float64Array;
+  /** For each error term, the cost of one unit of error. */
+  readonly errorPenalties: Float64Array;
   /** No move raises an error above this. */
   ceiling = 1;
-  latenessPrice = 0;
-  readonly timing?: Timing;
+  latenessPenalty = 0;
+  readonly timing?: IncrementalTiming;
   visits = 0;
 
-  private readonly bench: Workbench;
+  private readonly state: SimulatedNetlist;
   private readonly random: Random;
-  private readonly proposer: Proposer;
-  /** For each gate, how many times its screen is doubled. It grows where screening misled, at rarely seen signals. */
+  private readonly resubstitution: Resubstitution;
+  /**
+   * For each gate, how often its screening sample is doubled. It grows where screening mispredicted: at rarely
+   * observable signals.
+   */
   private readonly screenLevels: Uint8Array;
   private screenOffset = 0;
-  private agenda: Signal[] = [];
+  private worklist: Signal[] = [];
 
-  constructor(bench: Workbench, palette: Palette, random: Random, delayLimit?: DelayLimit) {
-    this.bench = bench;
+  constructor(state: SimulatedNetlist, matchLibrary: MatchLibrary, random: Random, delayLimit?: DelayLimit) {
+    this.state = state;
     this.random = random;
-    this.timing = delayLimit && new Timing(bench.netlist, delayLimit);
-    this.proposer = new Proposer(bench, palette, random, this.timing);
-    this.prices = new Float64Array(bench.errors.length);
-    this.screenLevels = new Uint8Array(bench.netlist.capacity).fill(1);
+    this.timing = delayLimit && new IncrementalTiming(state.netlist, delayLimit);
+    this.resubstitution = new Resubstitution(state, matchLibrary, random, this.timing);
+    this.errorPenalties = new Float64Array(state.errors.length);
+    this.screenLevels = new Uint8Array(state.netlist.capacity).fill(1);
   }
 
   /** Returns whether the netlist changed. */
   step(): boolean {
-    const { bench, random, screenLevels } = this;
+    const { state, random, screenLevels } = this;
     const root = this.nextGate();
-    if (this.visits++ % VISITS_PER_SCREEN === 0) this.screenOffset = random.below(bench.rowBytes);
-    bench.around.centreOn(root, random);
-    bench.workNanoseconds += (this.timing ? 35 : 15) * bench.crowding * bench.around.coneSize;
-    this.timing?.centreOn(bench.around);
+    if (this.visits++ % TUNING.screening.visitsPerSample === 0) this.screenOffset = random.below(state.rowBytes);
+    state.neighbourhood.setRoot(root, random);
+    state.workNanoseconds += (this.timing ? 35 : 15) * state.cacheSlowdown * state.neighbourhood.tfoSize;
+    this.timing?.setRoot(state.neighbourhood);
 
-    const bytes = Math.min(bench.rowBytes, MIN_PASS_BYTES << screenLevels[root]);
+    const bytes = Math.min(state.rowBytes, MIN_PASS_BYTES << screenLevels[root]);
     const offset = this.screenOffset - (this.screenOffset % bytes);
     const threshold = -this.temperature * Math.log(random.float());
     const errorRoom = this.errorRoom();
-    const needsProof = bench.weighFlip(this.prices, offset, bytes);
-    const move = this.proposer.propose({ offset, bytes, threshold, errorRoom, latenessPrice: this.latenessPrice });
-    if (move && needsProof && !bench.isEquivalent(move)) return false;
+    const needsProof = state.computeCareSet(this.errorPenalties, offset, bytes);
+    const move = this.resubstitution.propose({
+      offset,
+      bytes,
+      threshold,
+      errorRoom,
+      latenessPenalty: this.latenessPenalty,
+    });
+    if (move && needsProof && !state.isEquivalent(move)) return false;
     const moved = move !== undefined && this.tryMove(move, Math.min(threshold - move.costChange + 1e-6, errorRoom));
     if (move && !moved) screenLevels[root] = Math.min(screenLevels[root] + 1, MAX_SCREEN_LEVEL);
-    else if (screenLevels[root] > 0 && random.chance(SCREEN_DECAY)) screenLevels[root]--;
+    else if (screenLevels[root] > 0 && random.chance(TUNING.screening.decay)) screenLevels[root]--;
     return moved;
   }
 
   private nextGate(): Signal {
-    const { netlist } = this.bench;
+    const { netlist } = this.state;
     for (;;) {
-      if (this.agenda.length === 0) this.agenda = this.random.shuffle([...netlist.gates]);
-      const gate = this.agenda.pop() ?? 0;
+      if (this.worklist.length === 0) this.worklist = this.random.shuffle([...netlist.gates]);
+      const gate = this.worklist.pop() ?? 0;
       // Moving an output is mostly the same as moving its driver.
-      if (netlist.shapes[gate] && (!netlist.isOutput(gate) || this.random.chance(0.25))) return gate;
+      if (netlist.types[gate] && (!netlist.isOutput(gate) || this.random.chance(0.25))) return gate;
     }
   }
 
-  /** What the error that still fits under the ceiling is worth. */
+  /** The penalty of all the error that still fits under the ceiling. */
   private errorRoom(): number {
-    const { errors, measures } = this.bench;
+    const { errors, errorTerms } = this.state;
     let room = 1e-6;
     for (let index = 0; index < errors.length; index++) {
-      if (measures[index].metric === "bias" || measures[index].isGuide) return Number.POSITIVE_INFINITY;
-      room += this.prices[index] * Math.max(0, this.ceiling - errors[index]);
+      if (errorTerms[index].metric === "bias" || errorTerms[index].isSoft) return Number.POSITIVE_INFINITY;
+      room += this.errorPenalties[index] * Math.max(0, this.ceiling - errors[index]);
     }
     return room;
   }
 
-  private tryMove(move: Move, allowance: number): boolean {
-    const { bench } = this;
+  private tryMove(move: ResubMove, allowance: number): boolean {
+    const { state } = this;
     const grows =
-      bench.netlist.isOutput(bench.around.root) || move.structure.pins.some((pin) => typeof pin !== "number");
-    if (grows && !bench.hasRoom) return false;
-    if (!bench.attempt(move, this.prices, allowance) || this.costOfAttempt() > allowance) {
-      bench.drop();
+      state.netlist.isOutput(state.neighbourhood.root) || move.structure.pins.some((pin) => typeof pin !== "number");
+    if (grows && !state.hasRoom) return false;
+    if (!state.attempt(move, this.errorPenalties, allowance) || this.costOfAttempt() > allowance) {
+      state.drop();
       return false;
     }
-    const touched = bench.keep(move);
+    const touched = state.keep(move);
     for (const gate of touched) this.timing?.update(gate);
-    this.timing?.updateCone(bench.around);
+    this.timing?.updateTransitiveFanout(state.neighbourhood);
     return true;
   }
 
   private costOfAttempt(): number {
-    const { errors, changes, measures } = this.bench;
+    const { errors, changes, errorTerms } = this.state;
     let cost = 0;
     for (let index = 0; index < errors.length; index++) {
       const before = Math.abs(errors[index]);
       const after = Math.abs(errors[index] + changes[index]);
       const isTooHigh = after > Math.max(before, this.ceiling) + 1e-9;
-      if (isTooHigh && !measures[index].isGuide) return Number.POSITIVE_INFINITY;
-      cost += this.prices[index] * (after - before);
+      if (isTooHigh && !errorTerms[index].isSoft) return Number.POSITIVE_INFINITY;
+      cost += this.errorPenalties[index] * (after - before);
     }
     return cost;
   }

@@ -1,18 +1,20 @@
+import { clamp } from "../../../base/numbers.ts";
 import type { Random } from "../../../base/random.ts";
 import type { Network } from "../../../circuit/network.ts";
 import { workPerVector } from "../../../error/certification/sampling-plan.ts";
 import { estimateError } from "../../../error/sampling/estimate.ts";
 import { delayOf } from "../../../mapping/costs.ts";
 import type { Problem } from "../../method.ts";
-import { Cooling, type Sighting } from "./cooling.ts";
-import { type Bound, landscapeOf } from "./search-space.ts";
+import { TUNING } from "../tuning.ts";
+import { CoolingSchedule, type Incumbent } from "./cooling.ts";
+import { type ErrorBound, searchSpaceOf } from "./search-space.ts";
 
 export interface SearchParams {
-  readonly bounds: readonly Bound[];
+  readonly bounds: readonly ErrorBound[];
   /** In units of about a millisecond. */
   readonly work: number;
   readonly temperature: number;
-  readonly elasticity: number;
+  readonly errorPenaltyWeight: number;
   /** The error target at the start, as a factor of the bounds. */
   readonly firstTarget: number;
 }
@@ -20,30 +22,9 @@ export interface SearchParams {
 export interface SearchResult {
   /** Within the bounds on vectors that the search never saw, the latest and best first. */
   readonly finalists: readonly Network[];
-  readonly elasticity: number;
+  readonly errorPenaltyWeight: number;
   readonly visits: number;
 }
-
-/** The hot phase roams on few vectors. The cold one settles on many, and has its results checked. */
-const HOT = {
-  share: 0.7,
-  rounds: 5,
-  steeringSteps: 20,
-  target: 0.96,
-  wrongVectors: 300,
-  headroom: 1.08,
-};
-/** A short, cool start tells how many visits each gate will get. With fewer than `visits`, heat does lasting harm. */
-const PROBE = { share: 0.03, temperature: 0.1, visits: 120, exponent: 0.6 };
-const COLD = { rounds: 4, steeringSteps: 10, wrongVectors: 2000, noise: 0.05 };
-/** As shares of the first temperature. */
-const TEMPERATURES = { handover: 0.22, last: 0.06 };
-/** Cold rounds that may follow the planned ones after a retreat, or while nothing has passed its check. */
-const EXTRA_ROUNDS = 2;
-/** Of the work, for one check. */
-const CHECK_SHARE = 0.02;
-/** The error on the search's own sample is less than the truth. Its aim moves so that checks give `checked`. */
-const AIMS = { first: 0.97, lowest: 0.8, checked: 0.985 };
 
 /** One anneal of a whole netlist. It keeps a worst-case limit only where it can try every input. */
 export function searchWhole(problem: Problem, start: Network, params: SearchParams, random: Random): SearchResult {
@@ -55,14 +36,14 @@ class Search {
   private readonly start: Network;
   private readonly params: SearchParams;
   private readonly random: Random;
-  private cooling: Cooling;
-  private wrongVectors = HOT.wrongVectors;
-  /** Netlists that seemed feasible, to retreat to. */
-  private readonly trail: Sighting[] = [];
-  private readonly checked = new Map<Sighting, number>();
-  private readonly finalists: Sighting[] = [];
+  private schedule: CoolingSchedule;
+  private wrongVectors = TUNING.phases.hot.wrongVectors;
+  /** Earlier incumbents, to roll back to. */
+  private readonly history: Incumbent[] = [];
+  private readonly checked = new Map<Incumbent, number>();
+  private readonly finalists: Incumbent[] = [];
   private failedRounds = 0;
-  private hasRetreated = false;
+  private hasRolledBack = false;
   private visits = 0;
   private temperature = 0;
 
@@ -71,110 +52,122 @@ class Search {
     this.start = start;
     this.params = params;
     this.random = random;
-    this.cooling = this.coolingOf(start, params.elasticity);
+    this.schedule = this.scheduleFor(start, params.errorPenaltyWeight);
   }
 
   run(): SearchResult {
     this.probe();
-    this.roam();
-    this.wrongVectors = COLD.wrongVectors;
-    if (!this.cooling.isComplete) this.restart(this.cooling);
-    this.settle();
-    const finalists = this.finalists.map((sighting) => sighting.network);
-    const { elasticity, annealer } = this.cooling;
-    return { finalists, elasticity, visits: this.visits + annealer.visits };
+    this.hotPhase();
+    this.wrongVectors = TUNING.phases.cold.wrongVectors;
+    if (!this.schedule.isExhaustive) this.restart(this.schedule);
+    this.coldPhase();
+    const finalists = this.finalists.map((incumbent) => incumbent.network);
+    const { errorPenaltyWeight, annealer } = this.schedule;
+    return { finalists, errorPenaltyWeight, visits: this.visits + annealer.visits };
   }
 
   private probe(): void {
     const { work, temperature, firstTarget } = this.params;
-    const { bench, annealer } = this.cooling;
-    const before = bench.workNanoseconds;
-    this.cooling.run({
-      nanoseconds: 1e6 * work * PROBE.share,
-      temperatures: [PROBE.temperature * temperature, PROBE.temperature * temperature],
+    const { state, annealer } = this.schedule;
+    const before = state.workNanoseconds;
+    this.schedule.run({
+      nanoseconds: 1e6 * work * TUNING.phases.probe.share,
+      temperatures: [TUNING.phases.probe.temperature * temperature, TUNING.phases.probe.temperature * temperature],
       targets: [firstTarget, firstTarget],
       headroom: 1,
       feasible: 1,
-      steeringSteps: 1,
+      controlSteps: 1,
     });
-    const visits = (annealer.visits * 1e6 * work) / (bench.workNanoseconds - before || 1);
+    const visits = (annealer.visits * 1e6 * work) / (state.workNanoseconds - before || 1);
     const visitsPerGate = visits / (this.start.gates.length + 1);
-    this.temperature = temperature * Math.min(1, (visitsPerGate / PROBE.visits) ** PROBE.exponent);
+    this.temperature =
+      temperature * Math.min(1, (visitsPerGate / TUNING.phases.probe.visits) ** TUNING.phases.probe.exponent);
   }
 
-  private roam(): void {
+  private hotPhase(): void {
     const { temperature } = this;
     const { work, firstTarget } = this.params;
     const along = (from: number, to: number, round: number) =>
-      [round, round + 1].map((step) => from + (to - from) * Math.min(step / HOT.rounds, 1)) as [number, number];
-    for (let round = 0; round < HOT.rounds; round++) {
-      // The target arrives a round early, which leaves time to retreat.
-      const targets = along(firstTarget, HOT.target, round + 1);
-      this.cooling.run({
-        nanoseconds: (1e6 * work * HOT.share) / HOT.rounds,
-        temperatures: along(temperature, TEMPERATURES.handover * temperature, round),
+      [round, round + 1].map((step) => from + (to - from) * Math.min(step / TUNING.phases.hot.rounds, 1)) as [
+        number,
+        number,
+      ];
+    for (let round = 0; round < TUNING.phases.hot.rounds; round++) {
+      // The target is reached a round early, which leaves time to roll back.
+      const targets = along(firstTarget, TUNING.phases.hot.target, round + 1);
+      this.schedule.run({
+        nanoseconds: (1e6 * work * TUNING.phases.hot.share) / TUNING.phases.hot.rounds,
+        temperatures: along(temperature, TUNING.phases.temperatures.handover * temperature, round),
         targets: round === 0 ? [firstTarget, targets[1]] : targets,
-        headroom: this.hasRetreated ? 1 : HOT.headroom,
+        headroom: this.hasRolledBack ? 1 : TUNING.phases.hot.headroom,
         feasible: 1,
-        steeringSteps: HOT.steeringSteps,
+        controlSteps: TUNING.phases.hot.controlSteps,
       });
-      if (targets[1] <= 1) this.endRound(this.takeSighting() !== undefined);
+      if (targets[1] <= 1) this.endRound(this.takeIncumbent() !== undefined);
     }
   }
 
-  private settle(): void {
+  private coldPhase(): void {
     const { temperature } = this;
     const { work } = this.params;
     const temperatureAt = (step: number) =>
-      temperature * Math.max(TEMPERATURES.last, TEMPERATURES.handover * (1 - step / COLD.rounds));
-    let aim = this.cooling.isComplete ? 1 : AIMS.first;
-    const rounds = () => COLD.rounds + (this.hasRetreated || this.finalists.length === 0 ? EXTRA_ROUNDS : 0);
+      temperature *
+      Math.max(
+        TUNING.phases.temperatures.last,
+        TUNING.phases.temperatures.handover * (1 - step / TUNING.phases.cold.rounds),
+      );
+    let target = this.schedule.isExhaustive ? 1 : TUNING.phases.coldTargets.first;
+    const rounds = () =>
+      TUNING.phases.cold.rounds + (this.hasRolledBack || this.finalists.length === 0 ? TUNING.phases.extraRounds : 0);
     for (let round = 0; round < rounds(); round++) {
-      this.cooling.run({
-        nanoseconds: (1e6 * work * (1 - HOT.share - PROBE.share)) / COLD.rounds,
+      this.schedule.run({
+        nanoseconds:
+          (1e6 * work * (1 - TUNING.phases.hot.share - TUNING.phases.probe.share)) / TUNING.phases.cold.rounds,
         temperatures: [temperatureAt(round), temperatureAt(round + 1)],
-        targets: [aim, aim],
+        targets: [target, target],
         headroom: 1,
-        // A netlist that is over only by the sample's noise deserves its check.
-        feasible: this.cooling.isComplete ? 1 : aim + COLD.noise,
-        steeringSteps: COLD.steeringSteps,
+        // A netlist that exceeds the target only by sampling noise is still checked.
+        feasible: this.schedule.isExhaustive ? 1 : target + TUNING.phases.cold.noise,
+        controlSteps: TUNING.phases.cold.controlSteps,
       });
-      const sighting = this.takeSighting();
-      const isRecord = sighting && sighting.objective < (this.finalists[0]?.objective ?? Number.POSITIVE_INFINITY);
+      const incumbent = this.takeIncumbent();
+      const isRecord = incumbent && incumbent.objective < (this.finalists[0]?.objective ?? Number.POSITIVE_INFINITY);
       if (!isRecord) {
-        this.endRound(sighting !== undefined);
-      } else if (this.isTooSlow(sighting.network)) {
-        this.restart(this.cooling);
+        this.endRound(incumbent !== undefined);
+      } else if (this.isTooSlow(incumbent.network)) {
+        this.restart(this.schedule);
       } else {
-        const error = this.check(sighting);
-        aim = Math.max(AIMS.lowest, Math.min(aim + (AIMS.checked - error) / 2, 1));
-        if (this.cooling.isComplete) aim = 1;
+        const error = this.check(incumbent);
+        target = clamp(target + (TUNING.phases.coldTargets.checked - error) / 2, TUNING.phases.coldTargets.lowest, 1);
+        if (this.schedule.isExhaustive) target = 1;
         this.endRound(error <= 1);
       }
     }
-    if (this.finalists.length === 0) this.lastSoundSighting();
+    if (this.finalists.length === 0) this.lastVerifiedIncumbent();
   }
 
-  private takeSighting(): Sighting | undefined {
-    const sighting = this.cooling.takeBest();
-    if (sighting) this.trail.push(sighting);
-    return sighting;
+  private takeIncumbent(): Incumbent | undefined {
+    const incumbent = this.schedule.takeBest();
+    if (incumbent) this.history.push(incumbent);
+    return incumbent;
   }
 
-  /** Logic once removed seldom grows back, so an error that stays too high is mended by going back. */
+  /** Removed logic seldom comes back, so an error that stays too high is fixed by a rollback. */
   private endRound(wasFeasible: boolean): void {
     this.failedRounds = wasFeasible ? 0 : this.failedRounds + 1;
-    if (this.failedRounds < 2 || this.cooling.annealer.timing?.isMet === false) return;
-    this.restart(this.lastSoundSighting() ?? { network: this.start, elasticity: this.params.elasticity });
-    this.hasRetreated = true;
+    if (this.failedRounds < 2 || this.schedule.annealer.timing?.isMet === false) return;
+    this.restart(
+      this.lastVerifiedIncumbent() ?? { network: this.start, errorPenaltyWeight: this.params.errorPenaltyWeight },
+    );
+    this.hasRolledBack = true;
     this.failedRounds = 0;
   }
 
-  /** Drops from the trail what only seemed feasible, on a lucky sample. */
-  private lastSoundSighting(): Sighting | undefined {
-    const { trail } = this;
-    while (trail.length > 0 && this.check(trail[trail.length - 1]) > 1) trail.pop();
-    return trail.at(-1);
+  /** Drops the incumbents that were feasible only on their own sample. */
+  private lastVerifiedIncumbent(): Incumbent | undefined {
+    const { history } = this;
+    while (history.length > 0 && this.check(history[history.length - 1]) > 1) history.pop();
+    return history.at(-1);
   }
 
   /** True delays depend on loads, which the search ignores. A new start scales its limit to them again. */
@@ -184,34 +177,38 @@ class Search {
   }
 
   /** The worst of the errors as a share of its bound, on new vectors. One that passes may become a finalist. */
-  private check(sighting: Sighting): number {
-    const error = this.checked.get(sighting) ?? (sighting.isCertain ? sighting.error : this.measure(sighting.network));
-    this.checked.set(sighting, error);
-    const isRecord = sighting.objective < (this.finalists[0]?.objective ?? Number.POSITIVE_INFINITY);
-    if (error <= 1 && isRecord) this.finalists.unshift(sighting);
+  private check(incumbent: Incumbent): number {
+    const error = this.checked.get(incumbent) ?? (incumbent.isExact ? incumbent.error : this.term(incumbent.network));
+    this.checked.set(incumbent, error);
+    const isRecord = incumbent.objective < (this.finalists[0]?.objective ?? Number.POSITIVE_INFINITY);
+    if (error <= 1 && isRecord) this.finalists.unshift(incumbent);
     return error;
   }
 
-  private measure(network: Network): number {
+  private term(network: Network): number {
     const { problem, params, random } = this;
-    const searched = 8 * this.cooling.bench.rowBytes;
+    const searched = 8 * this.schedule.state.rowBytes;
     const shares = params.bounds.map(({ metric, error }) => {
       const vectorWork = workPerVector(problem, network, metric);
-      const affordable = Math.floor((CHECK_SHARE * params.work) / vectorWork / searched);
-      const vectors = searched * Math.max(4, Math.min(affordable, 64));
-      this.cooling.bench.workNanoseconds += 1e6 * vectors * vectorWork;
+      const affordable = Math.floor((TUNING.phases.checkShare * params.work) / vectorWork / searched);
+      const vectors = searched * clamp(affordable, 4, 64);
+      this.schedule.state.workNanoseconds += 1e6 * vectors * vectorWork;
       return estimateError(problem, network, metric, { vectors, seed: random.seed() }) / (error || Number.MIN_VALUE);
     });
     return Math.max(...shares);
   }
 
-  private restart({ network, elasticity }: { network: Network; elasticity: number }): void {
-    this.visits += this.cooling.annealer.visits;
-    this.cooling = this.coolingOf(network, elasticity);
+  private restart({ network, errorPenaltyWeight }: { network: Network; errorPenaltyWeight: number }): void {
+    this.visits += this.schedule.annealer.visits;
+    this.schedule = this.scheduleFor(network, errorPenaltyWeight);
   }
 
-  private coolingOf(network: Network, elasticity: number): Cooling {
+  private scheduleFor(network: Network, errorPenaltyWeight: number): CoolingSchedule {
     const { problem, params, wrongVectors, random } = this;
-    return new Cooling(network, landscapeOf(problem, network, params.bounds, { wrongVectors, random }), elasticity);
+    return new CoolingSchedule(
+      network,
+      searchSpaceOf(problem, network, params.bounds, { wrongVectors, random }),
+      errorPenaltyWeight,
+    );
   }
 }

@@ -5,30 +5,30 @@ import type { Arena } from "../../../simulation/arena.ts";
 import { addWhere } from "../../../simulation/vectors.ts";
 import type { AnnealKernels } from "./kernel-api.ts";
 
-/** One error that the search holds in bounds: a metric of one word, or of all outputs for `er` and `nhd`. */
-export interface Measure {
+/** One error that the search bounds: a metric of one word, or of all outputs for `er` and `nhd`. */
+export interface ErrorTerm {
   readonly metric: Metric;
   readonly word: Word;
   /** The error that counts as 1. */
   readonly unit: number;
   /** Makes the error the sum of these over the wrong bits, whatever the metric. */
   readonly weights?: readonly number[];
-  /** Only steers the search, at a fixed price: it may exceed 1. */
-  readonly isGuide?: boolean;
+  /** A soft term has a fixed penalty and may exceed 1. */
+  readonly isSoft?: boolean;
   /**
    * Where flipping a signal changes the error by more (root mean square, in units), an input too rare for any sample
    * could break the limit. Such a signal must keep its function.
    */
-  readonly maxStake?: number;
+  readonly maxImpact?: number;
 }
 
-export function measuresFor(metric: Metric, unit: number, words: readonly Word[], outputCount: number): Measure[] {
+export function errorTermsFor(metric: Metric, unit: number, words: readonly Word[], outputCount: number): ErrorTerm[] {
   if (metric !== "er" && metric !== "nhd") return words.map((word) => ({ metric, word, unit }));
   const bits = Array.from({ length: outputCount }, (_, bit) => bit);
   return [{ metric, word: { name: "outputs", bits, signed: false }, unit }];
 }
 
-/** The kinds of kernels/channels.ts. */
+/** The kinds of ../kernels/error-terms.ts. */
 const KINDS: Record<Metric, number> = { er: 0, nhd: 1, med: 2, nmed: 2, mred: 2, mse: 3, variance: 3, bias: 4, wce: 5 };
 const WEIGHTED_KIND = 6;
 /** Keeps sums of weights finite in 32-bit floats. */
@@ -40,7 +40,7 @@ const MAX_MAGNITUDE_BITS = 60;
 const FLOAT_BITS = 24;
 
 /** The binary logarithm of what a difference of 1 is multiplied by. Logarithms, because words can pass 1,024 bits. */
-function log2Scale({ metric, word, unit }: Measure): number {
+function log2Scale({ metric, word, unit }: ErrorTerm): number {
   const width = word.bits.length;
   if (metric === "nhd") return -Math.log2(unit * width);
   if (metric === "nmed") return -Math.log2(unit * (1 - 2 ** -width)) - width;
@@ -50,10 +50,10 @@ function log2Scale({ metric, word, unit }: Measure): number {
 }
 
 /** What each bit is worth if bits have weights, and otherwise each group of bit planes. */
-function scalesOf(measure: Measure): number[] {
-  if (measure.weights) return measure.weights.map((weight) => Math.min(weight / measure.unit, MAX_WEIGHT));
-  return Array.from({ length: Math.ceil(measure.word.bits.length / PLANES_IN_GROUP) }, (_, group) => {
-    const exponent = log2Scale(measure) + PLANES_IN_GROUP * group;
+function scalesOf(term: ErrorTerm): number[] {
+  if (term.weights) return term.weights.map((weight) => Math.min(weight / term.unit, MAX_WEIGHT));
+  return Array.from({ length: Math.ceil(term.word.bits.length / PLANES_IN_GROUP) }, (_, group) => {
+    const exponent = log2Scale(term) + PLANES_IN_GROUP * group;
     return exponent < -100 ? 0 : 2 ** Math.min(exponent, MAX_MAGNITUDE_BITS);
   });
 }
@@ -63,35 +63,35 @@ function floatIndex(vector: number): number {
   return (vector & ~127) | ((vector & 31) << 2) | ((vector >> 5) & 3);
 }
 
-/** A measure, laid out for the kernels. */
-export class Channel {
-  readonly measure: Measure;
+/** An error term's data, laid out in memory for the kernels. */
+export class ErrorChannel {
+  readonly term: ErrorTerm;
   readonly address: number;
   private readonly exactRows: readonly Uint32Array[];
   private readonly errors: Float32Array;
   private readonly gains?: Float32Array;
 
-  static arenaBytes(measure: Measure, vectors: number): number {
-    return 8 * vectors + 84 * measure.word.bits.length + 2048;
+  static arenaBytes(term: ErrorTerm, vectors: number): number {
+    return 8 * vectors + 84 * term.word.bits.length + 2048;
   }
 
-  static placeScratch(arena: Arena, kernels: AnnealKernels, measures: readonly Measure[]): void {
-    const widest = measures.reduce((width, { word }) => Math.max(width, word.bits.length), 0);
+  static placeScratch(arena: Arena, kernels: AnnealKernels, errorTerms: readonly ErrorTerm[]): void {
+    const widest = errorTerms.reduce((width, { word }) => Math.max(width, word.bits.length), 0);
     const planes = arena.allocate(16 * (widest + 2 * PLANES_IN_GROUP));
     kernels.placeChannels(arena.allocate(8 * widest), arena.allocate(8 * widest), planes, arena.allocate(4 * 128));
   }
 
-  constructor(arena: Arena, measure: Measure, firstOutput: Signal, exactOutputs: readonly Uint32Array[]) {
-    const { metric, word, weights } = measure;
+  constructor(arena: Arena, term: ErrorTerm, firstOutput: Signal, exactOutputs: readonly Uint32Array[]) {
+    const { metric, word, weights } = term;
     const vectors = 32 * exactOutputs[0].length;
-    this.measure = measure;
+    this.term = term;
     this.exactRows = word.bits.map((bit) => exactOutputs[bit]);
     this.errors = arena.float32s(metric === "er" ? vectors / 32 : vectors);
     if (metric === "mred") this.gains = arena.float32s(vectors);
 
     const bits = arena.int32s(2 * word.bits.length);
     bits.set(word.bits.flatMap((bit) => [firstOutput + bit, exactOutputs[bit].byteOffset]));
-    const figures = scalesOf(measure);
+    const figures = scalesOf(term);
     const scales = arena.float32s(figures.length);
     scales.set(figures);
     const fields = arena.int32s(7);
@@ -107,8 +107,8 @@ export class Channel {
   }
 
   private divideByExactValues(gains: Float32Array, likelihoods: Float64Array): void {
-    const { word, unit } = this.measure;
-    const one = 2 ** log2Scale(this.measure);
+    const { word, unit } = this.term;
+    const one = 2 ** log2Scale(this.term);
     const { exactRows } = this;
     const signs = exactRows[exactRows.length - 1];
     const worths = exactRows.map((_, bit) => one * 2 ** bit);

@@ -1,11 +1,12 @@
 import type { Gate, Network, Signal } from "../../../circuit/network.ts";
-import { type Palette, type Shape, WIRE } from "../moves/match-library.ts";
+import type { GateType } from "../moves/gate-types.ts";
+import { type MatchLibrary, WIRE } from "../moves/match-library.ts";
 
 /** A netlist at one moment. Taking one copies two flat arrays. */
 export interface Snapshot {
   readonly inputCount: number;
   readonly outputCount: number;
-  readonly shapes: readonly (Shape | undefined)[];
+  readonly types: readonly (GateType | undefined)[];
   readonly fanins: readonly (readonly Signal[])[];
 }
 
@@ -15,11 +16,11 @@ const NO_FANINS: readonly Signal[] = [];
  * A mapped netlist that is edited in place. Gates keep their numbers, so numbers are in no topological order.
  * Right after the inputs comes a wire gate for each output, so that an output can be moved like any other signal.
  */
-export class Netlist implements Snapshot {
+export class MutableNetlist implements Snapshot {
   readonly inputCount: number;
   readonly outputCount: number;
   /** Absent for inputs and for free numbers. */
-  readonly shapes: (Shape | undefined)[];
+  readonly types: (GateType | undefined)[];
   readonly fanins: (readonly Signal[])[];
   readonly fanouts: Signal[][];
   readonly costs: Float64Array;
@@ -33,9 +34,9 @@ export class Netlist implements Snapshot {
   objective = 0;
   private readonly placeInGates: Int32Array;
 
-  constructor(network: Network, palette: Palette, capacity: number) {
+  constructor(network: Network, matchLibrary: MatchLibrary, capacity: number) {
     this.inputCount = network.inputCount;
-    this.shapes = Array.from({ length: capacity }, () => undefined);
+    this.types = Array.from({ length: capacity }, () => undefined);
     this.fanins = Array.from({ length: capacity }, () => NO_FANINS);
     this.fanouts = Array.from({ length: capacity }, () => []);
     this.costs = new Float64Array(capacity);
@@ -45,7 +46,7 @@ export class Netlist implements Snapshot {
     for (let signal = capacity - 1; signal >= this.inputCount; signal--) this.free.push(signal);
     const moved = (signal: Signal) => (signal < this.inputCount ? signal : signal + this.outputCount);
     for (const output of network.outputs) this.add(WIRE, [moved(output)]);
-    for (const gate of network.gates) this.add(palette.shapeOf(gate), gate.fanins.map(moved));
+    for (const gate of network.gates) this.add(matchLibrary.typeOf(gate), gate.fanins.map(moved));
     this.removeIfUnused([...this.gates]);
   }
 
@@ -54,25 +55,25 @@ export class Netlist implements Snapshot {
   }
 
   get capacity(): number {
-    return this.shapes.length;
+    return this.types.length;
   }
 
-  add(shape: Shape, fanins: readonly Signal[]): Signal {
+  add(type: GateType, fanins: readonly Signal[]): Signal {
     const signal = this.free.pop();
     if (signal === undefined) throw new RangeError("the netlist is full");
     this.placeInGates[signal] = this.gates.push(signal) - 1;
-    this.connect(signal, shape, fanins);
+    this.connect(signal, type, fanins);
     return signal;
   }
 
-  /** Gives a gate another shape and fanins, and removes what only it used. */
-  rewire(signal: Signal, shape: Shape, fanins: readonly Signal[]): void {
+  /** Gives a gate another gate type and fanins, and removes what only it used. */
+  rewire(signal: Signal, type: GateType, fanins: readonly Signal[]): void {
     const former = this.disconnect(signal);
-    this.connect(signal, shape, fanins);
+    this.connect(signal, type, fanins);
     this.removeIfUnused([...former]);
   }
 
-  /** Moves all readers of a gate to another signal, and removes what only they used. */
+  /** Moves all fanouts of a gate to another signal, and removes what only they used. */
   bypass(signal: Signal, source: Signal): void {
     for (const reader of this.fanouts[signal]) {
       this.fanins[reader] = this.fanins[reader].map((fanin) => (fanin === signal ? source : fanin));
@@ -84,21 +85,21 @@ export class Netlist implements Snapshot {
     this.removeIfUnused([signal]);
   }
 
-  reprice(gate: Signal, cost: number): void {
+  updateCost(gate: Signal, cost: number): void {
     this.cost += cost - this.costs[gate];
     this.costs[gate] = cost;
   }
 
   snapshot(): Snapshot {
-    const { inputCount, outputCount, shapes, fanins } = this;
-    return { inputCount, outputCount, shapes: shapes.slice(), fanins: fanins.slice() };
+    const { inputCount, outputCount, types, fanins } = this;
+    return { inputCount, outputCount, types: types.slice(), fanins: fanins.slice() };
   }
 
-  private connect(signal: Signal, shape: Shape, fanins: readonly Signal[]): void {
-    this.shapes[signal] = shape;
+  private connect(signal: Signal, type: GateType, fanins: readonly Signal[]): void {
+    this.types[signal] = type;
     this.fanins[signal] = fanins;
-    this.reprice(signal, shape.cost);
-    this.objective += shape.objective;
+    this.updateCost(signal, type.cost);
+    this.objective += type.objective;
     for (const fanin of fanins) this.fanouts[fanin].push(signal);
     if (this.isOutput(signal)) this.outputUses[fanins[0]]++;
   }
@@ -107,16 +108,16 @@ export class Netlist implements Snapshot {
     const fanins = this.fanins[signal];
     for (const fanin of fanins) removeAt(this.fanouts[fanin], this.fanouts[fanin].indexOf(signal));
     if (this.isOutput(signal)) this.outputUses[fanins[0]]--;
-    this.reprice(signal, 0);
-    this.objective -= this.shapes[signal]?.objective ?? 0;
-    this.shapes[signal] = undefined;
+    this.updateCost(signal, 0);
+    this.objective -= this.types[signal]?.objective ?? 0;
+    this.types[signal] = undefined;
     this.fanins[signal] = NO_FANINS;
     return fanins;
   }
 
   private removeIfUnused(suspects: Signal[]): void {
     for (let signal = suspects.pop(); signal !== undefined; signal = suspects.pop()) {
-      if (!this.shapes[signal] || this.fanouts[signal].length > 0 || this.isOutput(signal)) continue;
+      if (!this.types[signal] || this.fanouts[signal].length > 0 || this.isOutput(signal)) continue;
       suspects.push(...this.disconnect(signal));
       this.placeInGates[this.gates[this.gates.length - 1]] = this.placeInGates[signal];
       removeAt(this.gates, this.placeInGates[signal]);
@@ -137,9 +138,9 @@ function outputGates({ inputCount, outputCount }: Snapshot): Signal[] {
 
 /** The gates in use, each after its fanins. */
 export function topologicalOrder(snapshot: Snapshot): Signal[] {
-  const { shapes, fanins } = snapshot;
+  const { types, fanins } = snapshot;
   const order: Signal[] = [];
-  const pinsSeen = new Uint8Array(shapes.length);
+  const pinsSeen = new Uint8Array(types.length);
   const stack = outputGates(snapshot);
   while (stack.length > 0) {
     const signal = stack[stack.length - 1];
@@ -149,7 +150,7 @@ export function topologicalOrder(snapshot: Snapshot): Signal[] {
       continue;
     }
     stack.pop();
-    if (pinsSeen[signal] > pins.length || !shapes[signal]) continue;
+    if (pinsSeen[signal] > pins.length || !types[signal]) continue;
     pinsSeen[signal]++;
     order.push(signal);
   }
@@ -157,12 +158,12 @@ export function topologicalOrder(snapshot: Snapshot): Signal[] {
 }
 
 export function toNetwork(snapshot: Snapshot): Network {
-  const { inputCount, shapes, fanins } = snapshot;
-  const renamed = Int32Array.from(shapes, (_, signal) => signal);
+  const { inputCount, types, fanins } = snapshot;
+  const renamed = Int32Array.from(types, (_, signal) => signal);
   const gates: Gate[] = [];
   for (const signal of topologicalOrder(snapshot)) {
-    if (shapes[signal] === WIRE) continue;
-    const { table = 0n, cell } = shapes[signal] ?? {};
+    if (types[signal] === WIRE) continue;
+    const { table = 0n, cell } = types[signal] ?? {};
     const gate = { fanins: fanins[signal].map((fanin) => renamed[fanin]), table };
     renamed[signal] = inputCount + gates.push(cell === undefined ? gate : { ...gate, cell }) - 1;
   }

@@ -1,7 +1,7 @@
 import type { Signal } from "../../../circuit/network.ts";
 import type { Arena } from "../../../simulation/arena.ts";
 import { MAX_SLOTS, STEP_LENGTH } from "../../../simulation/gate-program.ts";
-import type { Shape } from "../moves/match-library.ts";
+import type { GateType } from "../moves/gate-types.ts";
 import { MAX_VARIABLES } from "../moves/window.ts";
 import type { AnnealKernels } from "./kernel-api.ts";
 
@@ -23,7 +23,7 @@ export const WINDOW_BYTES = 2 ** MAX_VARIABLES / 8;
 export interface RowSizes {
   readonly signals: number;
   readonly vectors: number;
-  /** Error measures that journal their changes too. */
+  /** Error terms that journal their changes too. */
   readonly channels: number;
 }
 
@@ -70,12 +70,12 @@ export class Rows {
     return new Uint32Array(this.arena.buffer, this.first + signal * this.stride + this.bytes, WINDOW_BYTES / 4);
   }
 
-  describeGate(signal: Signal, { recipe }: Shape, fanins: readonly Signal[]): void {
+  describeGate(signal: Signal, { program }: GateType, fanins: readonly Signal[]): void {
     const record = signal * RECORD_BYTES;
     const counts = record >> 2;
-    this.records[counts] = recipe.length / STEP_LENGTH;
+    this.records[counts] = program.length / STEP_LENGTH;
     this.records[counts + 1] = fanins.length;
     for (let pin = 0; pin < fanins.length; pin++) this.records[counts + FANINS_AT / 4 + pin] = fanins[pin];
-    for (let at = 0; at < recipe.length; at++) this.recordBytes[record + STEPS_AT + at] = recipe[at];
+    for (let at = 0; at < program.length; at++) this.recordBytes[record + STEPS_AT + at] = program[at];
   }
 }

@@ -10,7 +10,7 @@ export interface Stimulus {
   /** A power of two, at least 512. */
   readonly vectors: number;
   /** Whether the vectors are the whole distribution, so that errors on them are the truth. */
-  readonly isComplete: boolean;
+  readonly isExhaustive: boolean;
   /** Of the last draw. They differ from 1 where it favoured some vectors. */
   readonly likelihoods: Float64Array;
   /** Writes new vectors, and what the outputs should be. Returns the simulation steps that a vector took. */
@@ -21,13 +21,13 @@ export interface Stimulus {
 const STEPS_PER_INPUT = 12;
 
 /** The outputs of `probe` are the inputs of what is searched, and then what its outputs should be. */
-function stimulusOf(probe: Network, vectors: number, isComplete: boolean, fill: PageFiller): Stimulus {
+function stimulusOf(probe: Network, vectors: number, isExhaustive: boolean, fill: PageFiller): Stimulus {
   const simulator = new Simulator(probe, { vectors: Math.min(vectors, PAGE_VECTORS) });
   const steps = simulationSteps(probe) + STEPS_PER_INPUT * probe.inputCount;
   const likelihoods = new Float64Array(vectors).fill(1);
   return {
     vectors,
-    isComplete,
+    isExhaustive,
     likelihoods,
     draw(inputs, exactOutputs) {
       const rows = [...inputs, ...exactOutputs];
@@ -48,8 +48,8 @@ function showingInputs(exact: Network): Network {
 
 type PageFiller = (page: readonly Uint32Array[], firstVector: number) => Likelihoods | undefined;
 
-/** Every input, in a random order, because a visit screens on only a stretch of them. */
-export function completeStimulus(exact: Network, random: Random): Stimulus {
+/** Every input, in a random order, because a visit screens on only a range of them. */
+export function exhaustiveStimulus(exact: Network, random: Random): Stimulus {
   const vectors = Math.max(VECTOR_GRANULE, 2 ** exact.inputCount);
   const order = random.shuffle(Int32Array.from({ length: vectors }, (_, vector) => vector));
   return stimulusOf(showingInputs(exact), vectors, true, (page, first) => {
@@ -76,27 +76,31 @@ export function partStimulus(
   return stimulusOf(probe, vectors, false, (page) => source.fill(page));
 }
 
-/** A value for each input, on which an earlier netlist broke a limit that must hold everywhere. */
-export type HardVector = Uint8Array;
+/** An input vector on which an earlier netlist broke a worst-case limit. */
+export type Counterexample = Uint8Array;
 
-/** `hardVectors`, which may grow between draws, and their kin replace half. */
+/** Half the vectors are `counterexamples`, which may grow between draws, and their near neighbours. */
 export function sampledStimulus(
   exact: Network,
   source: VectorSource,
-  { vectors, random, hardVectors = [] }: { vectors: number; random: Random; hardVectors?: readonly HardVector[] },
+  {
+    vectors,
+    random,
+    counterexamples = [],
+  }: { vectors: number; random: Random; counterexamples?: readonly Counterexample[] },
 ): Stimulus {
   return stimulusOf(showingInputs(exact), vectors, false, (page, first) => {
     const likelihoods = source.fill(page);
-    for (let at = 0; hardVectors.length > 0 && at < page[0].length; at += 2) {
+    for (let at = 0; counterexamples.length > 0 && at < page[0].length; at += 2) {
       const age = (first / 32 + at) / 2;
-      plantKin(page, at, hardVectors.at(-1 - age) ?? random.pick(hardVectors), random);
+      insertNeighbours(page, at, counterexamples.at(-1 - age) ?? random.pick(counterexamples), random);
     }
     return likelihoods;
   });
 }
 
 /** Fills one element of the rows with a vector itself, and 31 that differ from it in ever more inputs. */
-function plantKin(page: readonly Uint32Array[], at: number, vector: HardVector, random: Random): void {
+function insertNeighbours(page: readonly Uint32Array[], at: number, vector: Counterexample, random: Random): void {
   page.forEach((row, input) => {
     const quarter = row[at] & random.uint32();
     const sixteenth = quarter & random.uint32() & random.uint32();

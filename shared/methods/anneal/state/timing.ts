@@ -1,7 +1,7 @@
 import type { Signal } from "../../../circuit/network.ts";
-import type { Structure } from "../moves/match-library.ts";
+import type { Structure } from "../moves/gate-types.ts";
 import type { Neighbourhood } from "../moves/neighbourhood.ts";
-import { type Netlist, topologicalOrder } from "./netlist.ts";
+import { type MutableNetlist, topologicalOrder } from "./netlist.ts";
 
 export interface DelayLimit {
   /** By the cells' pin delays. */
@@ -9,28 +9,28 @@ export interface DelayLimit {
   /** What the buffer takes that an output needs when it is an input, or when another output has its signal. */
   readonly aliasDelay: number;
   /** For a part of a netlist: when its inputs arrive, and what lies beyond each of its outputs. */
-  readonly surroundings?: { readonly arrivals: readonly number[]; readonly tails: readonly number[] };
+  readonly surroundings?: { readonly arrivals: readonly number[]; readonly delaysToOutput: readonly number[] };
 }
 
 const ROUNDING = 1e-6;
 
 /** Arrival times, kept up to date, and the time by which the visited gate must settle. */
-export class Timing {
+export class IncrementalTiming {
   /** Paths that end later are late. It starts at the limit, and is lowered to minimise delay. */
   goal: number;
-  private readonly netlist: Netlist;
+  private readonly netlist: MutableNetlist;
   private readonly limit: DelayLimit;
   private readonly arrivals: Float64Array;
-  /** For the visited gate and its cone, the longest time from there to an output. */
-  private readonly tails: Float64Array;
+  /** For the visited gate and its transitive fanout, the longest time from there to an output. */
+  private readonly delaysToOutput: Float64Array;
 
-  constructor(netlist: Netlist, limit: DelayLimit) {
+  constructor(netlist: MutableNetlist, limit: DelayLimit) {
     this.netlist = netlist;
     this.limit = limit;
     this.arrivals = new Float64Array(netlist.capacity);
     this.arrivals.set(limit.surroundings?.arrivals ?? []);
     this.goal = limit.maxDelay;
-    this.tails = new Float64Array(netlist.capacity);
+    this.delaysToOutput = new Float64Array(netlist.capacity);
     for (const gate of topologicalOrder(netlist)) this.update(gate);
   }
 
@@ -38,7 +38,7 @@ export class Timing {
     const { inputCount, outputCount } = this.netlist;
     let delay = 0;
     for (let output = inputCount; output < inputCount + outputCount; output++) {
-      delay = Math.max(delay, this.arrivals[output] + this.outputTail(output));
+      delay = Math.max(delay, this.arrivals[output] + this.delayBeyondOutput(output));
     }
     return delay;
   }
@@ -49,47 +49,48 @@ export class Timing {
 
   update(gate: Signal): void {
     const fanins = this.netlist.fanins[gate];
-    const delays = this.netlist.shapes[gate]?.delays ?? [];
+    const delays = this.netlist.types[gate]?.delays ?? [];
     let arrival = 0;
     for (let pin = 0; pin < fanins.length; pin++) arrival = Math.max(arrival, this.arrivals[fanins[pin]] + delays[pin]);
     this.arrivals[gate] = arrival;
   }
 
-  updateCone({ cone, coneStart }: Neighbourhood): void {
-    for (let at = coneStart; at < cone.length; at++) this.update(cone[at]);
+  updateTransitiveFanout({ transitiveFanout, tfoStart }: Neighbourhood): void {
+    for (let at = tfoStart; at < transitiveFanout.length; at++) this.update(transitiveFanout[at]);
   }
 
-  centreOn({ root, cone, coneStart }: Neighbourhood): void {
-    const { tails } = this;
-    const { fanins, shapes } = this.netlist;
-    tails[root] = 0;
-    for (let at = coneStart; at < cone.length; at++) tails[cone[at]] = this.outputTail(cone[at]);
-    for (let at = cone.length - 1; at >= coneStart; at--) {
-      const gate = cone[at];
+  setRoot({ root, transitiveFanout, tfoStart }: Neighbourhood): void {
+    const { delaysToOutput } = this;
+    const { fanins, types } = this.netlist;
+    delaysToOutput[root] = 0;
+    for (let at = tfoStart; at < transitiveFanout.length; at++)
+      delaysToOutput[transitiveFanout[at]] = this.delayBeyondOutput(transitiveFanout[at]);
+    for (let at = transitiveFanout.length - 1; at >= tfoStart; at--) {
+      const gate = transitiveFanout[at];
       const pins = fanins[gate];
-      const delays = shapes[gate]?.delays ?? [];
+      const delays = types[gate]?.delays ?? [];
       for (let pin = 0; pin < pins.length; pin++)
-        tails[pins[pin]] = Math.max(tails[pins[pin]], tails[gate] + delays[pin]);
+        delaysToOutput[pins[pin]] = Math.max(delaysToOutput[pins[pin]], delaysToOutput[gate] + delays[pin]);
     }
   }
 
   /** How far past the limit the paths through the visited gate end, or 0. */
-  lateness(root: Signal, arrival = this.arrivals[root] + this.outputTail(root)): number {
-    const late = arrival + this.tails[root] - this.goal;
+  lateness(root: Signal, arrival = this.arrivals[root] + this.delayBeyondOutput(root)): number {
+    const late = arrival + this.delaysToOutput[root] - this.goal;
     return late > ROUNDING ? late : 0;
   }
 
-  arrivalOf({ shape, pins }: Structure, leaves: readonly Signal[]): number {
+  arrivalOf({ type, pins }: Structure, leaves: readonly Signal[]): number {
     let arrival = 0;
     for (let at = 0; at < pins.length; at++) {
       const pin = pins[at];
       const ready = typeof pin === "number" ? this.arrivals[leaves[pin]] : this.arrivalOf(pin, leaves);
-      arrival = Math.max(arrival, ready + shape.delays[at]);
+      arrival = Math.max(arrival, ready + type.delays[at]);
     }
     return arrival;
   }
 
-  /** When the root's readers and outputs get their value if `source` takes its place. */
+  /** When the root's fanouts and outputs get their value if `source` takes its place. */
   arrivalByWire(root: Signal, source: Signal): number {
     const { outputUses, inputCount } = this.netlist;
     const reachesOutput = outputUses[root] > 0 || this.netlist.isOutput(root);
@@ -102,9 +103,9 @@ export class Timing {
     return this.lateness(root, this.arrivals[signal]) <= this.lateness(root);
   }
 
-  private outputTail(signal: Signal): number {
+  private delayBeyondOutput(signal: Signal): number {
     if (!this.netlist.isOutput(signal)) return 0;
-    if (this.limit.surroundings) return this.limit.surroundings.tails[signal - this.netlist.inputCount];
+    if (this.limit.surroundings) return this.limit.surroundings.delaysToOutput[signal - this.netlist.inputCount];
     const [source] = this.netlist.fanins[signal];
     return source < this.netlist.inputCount || this.netlist.outputUses[source] > 1 ? this.limit.aliasDelay : 0;
   }

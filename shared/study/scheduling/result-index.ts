@@ -8,8 +8,8 @@ import { LossRecord } from "./job-length.ts";
 
 const FAILURES_KEPT = 20;
 
-/** What a method has spent and won. */
-export interface Account {
+/** A method's cost and yield so far. */
+export interface MethodStats {
   readonly method: string;
   jobs: number;
   failures: number;
@@ -33,7 +33,7 @@ function delayLimitOf({ maxDelay }: StudySpec, baselineDelay: number): number | 
 }
 
 /** All that follows from a study's results, folded in one at a time. Its size follows the front, not the results. */
-export class Ledger {
+export class ResultIndex {
   /** The sequence number of the last result. */
   sequence = 0;
   baseline: Point | undefined;
@@ -41,7 +41,7 @@ export class Ledger {
   jobs = 0;
   /** The share of the baseline's cost that the study has saved, averaged over the errors that its goal cares for. */
   score = 0;
-  readonly accounts = new Map<string, Account>();
+  readonly methodStats = new Map<string, MethodStats>();
   /** The latest ones. */
   readonly failures: Failure[] = [];
   readonly lossRecord = new LossRecord();
@@ -65,14 +65,14 @@ export class Ledger {
     const gain = joined.length > 0 ? Math.max(0, this.currentScore() - this.score) : 0;
     this.score += gain;
 
-    const account = this.accountOf(job.method);
-    account.seconds += outcome.seconds;
-    account.points += outcome.points.length;
-    account.gain += gain;
-    if (gain > 0) account.wins++;
-    if (outcome.state !== "stopped") account.jobs++;
+    const stats = this.statsOf(job.method);
+    stats.seconds += outcome.seconds;
+    stats.points += outcome.points.length;
+    stats.gain += gain;
+    if (gain > 0) stats.wins++;
+    if (outcome.state !== "stopped") stats.jobs++;
     if (outcome.state === "failed") {
-      account.failures++;
+      stats.failures++;
       this.failures.push({ job: job.serial, method: job.method, reason: outcome.reason ?? "" });
       if (this.failures.length > FAILURES_KEPT) this.failures.shift();
     }
@@ -125,10 +125,10 @@ export class Ledger {
     return goal === "bound" ? savingAtLimit : (savingAtLimit + hypervolume(vectors, [1, 1])) / 2;
   }
 
-  private accountOf(method: string): Account {
+  private statsOf(method: string): MethodStats {
     const blank = { method, jobs: 0, failures: 0, seconds: 0, points: 0, wins: 0, gain: 0 };
-    const account = this.accounts.get(method) ?? blank;
-    this.accounts.set(method, account);
-    return account;
+    const stats = this.methodStats.get(method) ?? blank;
+    this.methodStats.set(method, stats);
+    return stats;
   }
 }

@@ -1,26 +1,26 @@
 import { expect, test } from "vitest";
 import { Random } from "../../shared/base/random.ts";
-import { paletteFor } from "../../shared/methods/anneal/moves/match-library.ts";
+import { matchLibraryFor } from "../../shared/methods/anneal/moves/match-library.ts";
 import { Annealer } from "../../shared/methods/anneal/search/annealer.ts";
-import { measuresFor } from "../../shared/methods/anneal/state/error-terms.ts";
+import { errorTermsFor } from "../../shared/methods/anneal/state/error-terms.ts";
 import { toNetwork } from "../../shared/methods/anneal/state/netlist.ts";
-import { Workbench } from "../../shared/methods/anneal/state/simulated-netlist.ts";
-import { completeStimulus } from "../../shared/methods/anneal/state/stimulus.ts";
+import { SimulatedNetlist } from "../../shared/methods/anneal/state/simulated-netlist.ts";
+import { exhaustiveStimulus } from "../../shared/methods/anneal/state/stimulus.ts";
 import { bruteForce, range, referenceOf } from "../error/brute-force.js";
 import { allOutputs, bitsOf, randomNetwork } from "../support/networks.js";
 
 const INPUTS = 9;
 const everyVector = range(2 ** INPUTS).map((vector) => bitsOf(vector, INPUTS));
-const palette = paletteFor({ kind: "lut", size: 4 });
+const matchLibrary = matchLibraryFor({ kind: "lut", size: 4 });
 
 /** Makes a few hundred moves that error hardly restrains. */
-function wander(exact, measures, seed) {
+function wander(exact, errorTerms, seed) {
   const random = new Random(seed);
-  const bench = new Workbench(exact, palette, measures, completeStimulus(exact, random));
-  const annealer = new Annealer(bench, palette, random);
-  Object.assign(annealer, { temperature: 0.3, ceiling: 1 }).prices.fill(3);
+  const state = new SimulatedNetlist(exact, matchLibrary, errorTerms, exhaustiveStimulus(exact, random));
+  const annealer = new Annealer(state, matchLibrary, random);
+  Object.assign(annealer, { temperature: 0.3, ceiling: 1 }).errorPenalties.fill(3);
   for (let visit = 0; visit < 400; visit++) annealer.step();
-  return { tracked: Math.abs(bench.errors[0]), network: toNetwork(bench.netlist) };
+  return { tracked: Math.abs(state.errors[0]), network: toNetwork(state.netlist) };
 }
 
 const circuitOf = (seed, outputs) => randomNetwork(seed, { inputs: INPUTS, gates: 80, outputs, maxFanins: 4 });
@@ -37,7 +37,7 @@ test.each([
 ])("the %s that moves keep track of is the netlist's own (unit %d, %d bits)", (metric, unit, outputs, signed) => {
   const errors = [1, 2, 3].map((seed) => {
     const reference = referenceOf(circuitOf(seed, outputs), { signed });
-    const { tracked, network } = wander(reference.exact, measuresFor(metric, unit, reference.words, outputs), seed);
+    const { tracked, network } = wander(reference.exact, errorTermsFor(metric, unit, reference.words, outputs), seed);
     const truth = Math.abs(Number(bruteForce(reference, network, everyVector)[metric])) / unit;
     expect(tracked).toBeCloseTo(truth, 3);
     expect(truth).toBeLessThan(1.001);

@@ -6,7 +6,7 @@ import { Comparison } from "./comparison.ts";
 import { addMoments, type Extreme, emptyTotals, type Totals, type WordTotals } from "./totals.ts";
 
 /** What to count. Each part costs time. */
-export interface Wanted {
+export interface CountOptions {
   readonly metrics: readonly Metric[];
   /** The metrics' variances, which a confidence bound needs. */
   readonly spread?: boolean;
@@ -22,15 +22,19 @@ export interface Wanted {
 const MAX_PAIRED_BITS = 48;
 
 /** Adds up the errors of page after page. */
-export class Tally {
+export class ErrorCounter {
   readonly totals: Totals;
-  private readonly wanted: Wanted;
+  private readonly wanted: CountOptions;
   private readonly metrics: ReadonlySet<Metric>;
   private readonly readsWords: boolean;
   private readonly comparison: Comparison;
   private inputs: readonly Uint32Array[] = [];
 
-  constructor({ exact, words }: Reference, wanted: Wanted, comparison = new Comparison(exact.outputs.length, words)) {
+  constructor(
+    { exact, words }: Reference,
+    wanted: CountOptions,
+    comparison = new Comparison(exact.outputs.length, words),
+  ) {
     this.wanted = wanted;
     this.metrics = new Set(wanted.metrics.flatMap(ingredientsOf));
     this.readsWords = wanted.histogram || wanted.metrics.some(isNumeric);
@@ -119,24 +123,24 @@ export class Tally {
   }
 }
 
-export function checkSameShape(exact: Network, network: Network): void {
+export function checkSamePorts(exact: Network, network: Network): void {
   if (exact.inputCount !== network.inputCount || exact.outputs.length !== network.outputs.length) {
     throw new RangeError("the networks differ in their numbers of inputs or outputs");
   }
 }
 
 /** Simulates a network beside its reference. Hand it to `draw` or `enumerate`, and their pages to `run`. */
-export class TestBench implements InputRows {
+export class MiterSimulator implements InputRows {
   readonly vectors = PAGE_VECTORS;
   readonly inputs: readonly Uint32Array[];
   private readonly simulator: Simulator;
-  private readonly tally: Tally;
+  private readonly tally: ErrorCounter;
 
-  constructor(reference: Reference, network: Network, wanted: Wanted) {
-    checkSameShape(reference.exact, network);
+  constructor(reference: Reference, network: Network, wanted: CountOptions) {
+    checkSamePorts(reference.exact, network);
     this.simulator = new Simulator(sideBySide(reference.exact, network), { vectors: PAGE_VECTORS });
     this.inputs = this.simulator.inputs;
-    this.tally = new Tally(reference, wanted);
+    this.tally = new ErrorCounter(reference, wanted);
   }
 
   /** Returns the totals of all pages so far. */

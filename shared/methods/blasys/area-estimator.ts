@@ -2,13 +2,14 @@ import type { Target } from "../../circuit/cell-library.ts";
 import { cellOf } from "../../circuit/cells.ts";
 import type { Gate, Network } from "../../circuit/network.ts";
 import { cofactor, dependsOn } from "../../circuit/truth-table.ts";
-import { type Design, type Space, type Wiring, wiringOf } from "./design.ts";
+import { type DesignSpace, type LevelChoice, type Wiring, wiringOf } from "./design.ts";
+import { TUNING } from "./tuning.ts";
 
 /** Which of some wires are constant, as bits: those that are 0, and above them those that are 1. */
 type Constants = number;
 const ONES_SHIFT = 16;
 
-/** A rung under certain constant inputs. */
+/** An approximation under certain constant inputs. */
 interface Folding {
   readonly outputs: Constants;
   /** What is left of each gate. */
@@ -23,16 +24,13 @@ interface Need {
   readonly inputs: number;
 }
 
-/** Measured: the work of passing one part. */
-const PART_WORK = 1e-4;
-
 /**
  * Predicts a design's area after synthesis without running it: constants flow on through later parts, and logic that
  * nothing reads any more is free, in earlier parts too.
  */
-export class AreaMeter {
+export class AreaEstimator {
   work = 0;
-  private readonly space: Space;
+  private readonly space: DesignSpace;
   private readonly target: Target;
   private readonly wiring: Wiring;
   private readonly foldings: readonly Map<Constants, Folding>[][];
@@ -41,16 +39,16 @@ export class AreaMeter {
   private readonly constants: Int32Array;
   private readonly isRead: Uint8Array;
 
-  constructor(space: Space, target: Target) {
+  constructor(space: DesignSpace, target: Target) {
     this.space = space;
     this.target = target;
     this.wiring = wiringOf(space);
-    this.foldings = space.ladders.map((ladder) => ladder.map(() => new Map()));
+    this.foldings = space.approximations.map((levels) => levels.map(() => new Map()));
     this.constants = new Int32Array(this.wiring.wireCount);
     this.isRead = new Uint8Array(this.wiring.wireCount);
   }
 
-  area(design: Design): number {
+  area(design: LevelChoice): number {
     const { constants, isRead, chosen } = this;
     const { inputsOf, outputsOf } = this.wiring;
     for (let part = 0; part < design.length; part++) {
@@ -67,19 +65,19 @@ export class AreaMeter {
       const [inputs, outputs] = [inputsOf[part], outputsOf[part]];
       let read = 0;
       for (let pin = 0; pin < outputs.length; pin++) read |= isRead[outputs[pin]] << pin;
-      const need = needOf(this.space.ladders[part][design[part]].network, chosen[part], read);
+      const need = needOf(this.space.approximations[part][design[part]].network, chosen[part], read);
       area += need.area;
       for (let pin = 0; pin < inputs.length; pin++) isRead[inputs[pin]] |= (need.inputs >> pin) & 1;
     }
-    this.work += PART_WORK * design.length;
+    this.work += TUNING.work.areaPerPart * design.length;
     return area;
   }
 
-  private foldingOf(part: number, rung: number, inputs: Constants): Folding {
-    let folding = this.foldings[part][rung].get(inputs);
+  private foldingOf(part: number, level: number, inputs: Constants): Folding {
+    let folding = this.foldings[part][level].get(inputs);
     if (!folding) {
-      folding = fold(this.space.ladders[part][rung].network, inputs, this.target);
-      this.foldings[part][rung].set(inputs, folding);
+      folding = fold(this.space.approximations[part][level].network, inputs, this.target);
+      this.foldings[part][level].set(inputs, folding);
     }
     return folding;
   }

@@ -1,23 +1,13 @@
 // Anneals the terms around a truncation's cut. Moving a partial product to another column, or joining two by OR, is
 // one step here, but a rebuilt adder tree in a netlist: so this finds what a search over gates cannot.
+
 import { byColumn, heapConstant, type Term, type TermSum } from "../../arithmetic/terms.ts";
+import { clamp } from "../../base/numbers.ts";
 import type { Random } from "../../base/random.ts";
 import type { SumErrors } from "./sum-sample.ts";
+import { TUNING } from "./tuning.ts";
 
-/** Rough areas, where a two-input NAND has 2. */
-const AREA = { fullAdder: 14, halfAdder: 7, and: 2.5, or: 1.5 };
-/** Terms this many columns from the cut take part. */
-const REACH = 3;
-const MAX_PRODUCTS = 4;
-const TEMPERATURE = { first: 5, last: 0.5 };
-/** The area that an error e times too large costs, and e times too small saves, for each term in the cut's column. */
-const PRICE = { above: 50, below: 10 };
-/** The sample may overstate an error by about this much, so sums up to here are worth a closer look. */
-const SAMPLE_SLACK = 1.04;
-const VISITS_PER_WORK = 300_000;
-const VISITS_PER_TERM = 40;
-
-export interface Tuning {
+export interface TermSearch {
   readonly exact: TermSum;
   /** A truncation of the exact sum, with an error near the target. */
   readonly start: TermSum;
@@ -38,8 +28,8 @@ function roughArea(sum: TermSum): number {
   let area = 0;
   for (const { column, products } of sum.terms) {
     heights[column]++;
-    area += AREA.or * (products.length - 1);
-    for (const product of products) area += AREA.and * (product.length - 1);
+    area += TUNING.terms.area.or * (products.length - 1);
+    for (const product of products) area += TUNING.terms.area.and * (product.length - 1);
   }
   const constant = BigInt.asUintN(sum.width, heapConstant(sum)).toString(2);
   let carries = 0;
@@ -48,19 +38,22 @@ function roughArea(sum: TermSum): number {
     const bits = height + carries + one;
     carries = bits >> 1;
     if (bits < 2) return;
-    area += AREA.fullAdder * ((bits - 1) >> 1);
+    area += TUNING.terms.area.fullAdder * ((bits - 1) >> 1);
     // A constant 1 makes a half adder into wires, or a full adder into a half adder.
-    area += bits % 2 === 0 ? (1 - one) * AREA.halfAdder : one * (AREA.halfAdder - AREA.fullAdder);
+    area +=
+      bits % 2 === 0
+        ? (1 - one) * TUNING.terms.area.halfAdder
+        : one * (TUNING.terms.area.halfAdder - TUNING.terms.area.fullAdder);
   });
   return area;
 }
 
 /** Makes one random change to the terms near the cut. */
-function mutate(terms: Term[], originals: readonly Term[], { exact: { width }, keepsZero, random }: Tuning): void {
+function mutate(terms: Term[], originals: readonly Term[], { exact: { width }, keepsZero, random }: TermSearch): void {
   const take = () => terms.splice(random.below(terms.length), 1)[0];
   const moved = (term: Term, step: number) => ({
     ...term,
-    column: Math.max(0, Math.min(width - 1, term.column + step)),
+    column: clamp(term.column + step, 0, width - 1),
   });
   const choice = terms.length < 2 ? 0 : random.below(8);
   if (choice <= 1) {
@@ -75,7 +68,7 @@ function mutate(terms: Term[], originals: readonly Term[], { exact: { width }, k
     const term = take();
     const isNear = (other: Term) => other.negative === term.negative && Math.abs(other.column - term.column) <= 1;
     const partners = terms.filter(
-      (other) => isNear(other) && other.products.length + term.products.length <= MAX_PRODUCTS,
+      (other) => isNear(other) && other.products.length + term.products.length <= TUNING.terms.maxProducts,
     );
     const partner = random.pick(partners);
     if (partner) terms[terms.indexOf(partner)] = { ...partner, products: [...partner.products, ...term.products] };
@@ -92,15 +85,15 @@ function mutate(terms: Term[], originals: readonly Term[], { exact: { width }, k
 }
 
 /** Sums whose sampled error is about the target or less, from the smallest up. */
-export function tune(tuning: Tuning): TermSum[] {
-  const { exact, start, startError, sample, keepsZero, work, random } = tuning;
+export function annealTerms(search: TermSearch): TermSum[] {
+  const { exact, start, startError, sample, keepsZero, work, random } = search;
   const kept = new Set(start.terms);
   const dropped = exact.terms.filter((term) => !kept.has(term));
   const cut = byColumn(dropped).at(-1)?.column ?? 0;
-  const fixed = start.terms.filter((term) => term.column > cut + REACH);
-  const originals = exact.terms.filter((term) => Math.abs(term.column - cut) <= REACH);
+  const fixed = start.terms.filter((term) => term.column > cut + TUNING.terms.reach);
+  const originals = exact.terms.filter((term) => Math.abs(term.column - cut) <= TUNING.terms.reach);
   if (originals.length === 0) return [];
-  const height = originals.length / (2 * REACH + 1) + 1;
+  const height = originals.length / (2 * TUNING.terms.reach + 1) + 1;
   const originalSet = new Set(exact.terms);
   sample.exchange(
     dropped,
@@ -108,25 +101,32 @@ export function tune(tuning: Tuning): TermSum[] {
   );
 
   const startOffset = Number(start.constant - exact.constant);
-  const target = tuning.target * (startError > 0 ? sample.errorAt(startOffset) / startError || 1 : 1);
+  const target = search.target * (startError > 0 ? sample.errorAt(startOffset) / startError || 1 : 1);
 
   const stateOf = (terms: readonly Term[], offset: number) => {
     const sum = { terms: [...terms, ...fixed], constant: exact.constant + BigInt(offset), width: exact.width };
     const area = roughArea(sum);
     const error = sample.errorAt(offset);
     const excess = Math.log(Math.max(error / target, 1e-3));
-    return { terms, offset, sum, area, error, cost: area + height * excess * (excess > 0 ? PRICE.above : PRICE.below) };
+    return {
+      terms,
+      offset,
+      sum,
+      area,
+      error,
+      cost: area + height * excess * (excess > 0 ? TUNING.terms.errorPenalty.above : TUNING.terms.errorPenalty.below),
+    };
   };
-  const nearCut = start.terms.filter((term) => term.column <= cut + REACH);
+  const nearCut = start.terms.filter((term) => term.column <= cut + TUNING.terms.reach);
   let state = stateOf(nearCut, startOffset);
   const bestByArea = new Map<number, typeof state>();
   const firstVisits = sample.visits;
-  const budget = work * VISITS_PER_WORK;
+  const budget = work * TUNING.terms.visitsPerWork;
   let progress = 0;
   for (let step = 1; progress < 1; step++) {
     const terms = [...state.terms];
     for (let changes = random.pick([0, 1, 1, 1, 1, 2, 2, 2, 3]); changes > 0; changes--) {
-      mutate(terms, originals, tuning);
+      mutate(terms, originals, search);
     }
     const before = new Set(state.terms);
     const added = terms.filter((term) => !before.delete(term));
@@ -137,11 +137,15 @@ export function tune(tuning: Tuning): TermSum[] {
     const wanted = state.offset - shift + (removed.length + added.length === 0 ? grain * random.gaussian() : 0);
     const next = stateOf(terms, keepsZero || random.chance(0.3) ? state.offset : grain * Math.round(wanted / grain));
     const rival = bestByArea.get(next.area);
-    if (next.error <= SAMPLE_SLACK * target && (!rival || next.error < rival.error)) bestByArea.set(next.area, next);
-    const temperature = TEMPERATURE.first * (TEMPERATURE.last / TEMPERATURE.first) ** progress;
+    if (next.error <= TUNING.terms.sampleSlack * target && (!rival || next.error < rival.error))
+      bestByArea.set(next.area, next);
+    const temperature =
+      TUNING.terms.temperature.first * (TUNING.terms.temperature.last / TUNING.terms.temperature.first) ** progress;
     if (next.cost - state.cost <= -temperature * Math.log(random.float())) state = next;
     else sample.exchange(added, removed);
-    progress = (sample.visits - firstVisits + step * VISITS_PER_TERM * (exact.width + next.sum.terms.length)) / budget;
+    progress =
+      (sample.visits - firstVisits + step * TUNING.terms.visitsPerTerm * (exact.width + next.sum.terms.length)) /
+      budget;
   }
   let least = Number.POSITIVE_INFINITY;
   return [...bestByArea.values()]

@@ -1,29 +1,28 @@
 import type { Gate, Signal } from "../../circuit/network.ts";
 import { Comparison } from "../../error/counting/comparison.ts";
-import { Tally } from "../../error/counting/tally.ts";
+import { ErrorCounter } from "../../error/counting/error-counter.ts";
 import { errorOf } from "../../error/counting/totals.ts";
 import type { Metric, Reference } from "../../error/metrics.ts";
-import type { HeldPage } from "../../error/sampling/estimate.ts";
+import type { StoredPage } from "../../error/sampling/estimate.ts";
 import { Arena } from "../../simulation/arena.ts";
-import { MAX_SLOTS, RESULT_SLOT, recipeFor, STEP_LENGTH } from "../../simulation/gate-program.ts";
+import { MAX_SLOTS, programFor, RESULT_SLOT, STEP_LENGTH } from "../../simulation/gate-program.ts";
 import type { SimulationKernels } from "../../simulation/simulator.ts";
 import { PAGE_VECTORS } from "../../simulation/simulator.ts";
 import type { MappedGraph } from "./graph.ts";
+import { TUNING } from "./tuning.ts";
 
 const PAGE_BYTES = PAGE_VECTORS / 8;
 /** The steps that wait in the buffer before they are run. */
 const BUFFER_STEPS = 4096;
-/** Measured: the work of writing a step, of running it on a page, and of comparing an output on a page. */
-const WORK = { write: 8e-5, run: 4e-5, output: 2e-4 };
 
 /** The errors at the circuit's outputs, on one sample, as a graph changes. Only a change's fan-out is simulated. */
-export class ChangeMeter {
+export class IncrementalError {
   work = 0;
   readonly pageCount: number;
   private readonly graph: MappedGraph;
   private readonly reference: Reference;
   private readonly metrics: readonly Metric[];
-  private readonly pages: readonly HeldPage[];
+  private readonly pages: readonly StoredPage[];
   private readonly comparison: Comparison;
   private readonly arena: Arena;
   private readonly kernels: SimulationKernels;
@@ -38,7 +37,7 @@ export class ChangeMeter {
   private readonly isStale: Uint8Array;
   private readonly views = new Map<number, Uint32Array[]>();
 
-  constructor(graph: MappedGraph, reference: Reference, metrics: readonly Metric[], pages: readonly HeldPage[]) {
+  constructor(graph: MappedGraph, reference: Reference, metrics: readonly Metric[], pages: readonly StoredPage[]) {
     const slots = graph.gates.length;
     this.graph = graph;
     this.reference = reference;
@@ -67,13 +66,13 @@ export class ChangeMeter {
   errors(pageCount: number): number[] {
     this.undo();
     this.simulate(this.graph.replaced.keys(), pageCount);
-    const tally = new Tally(this.reference, { metrics: this.metrics }, this.comparison);
+    const tally = new ErrorCounter(this.reference, { metrics: this.metrics }, this.comparison);
     const outputs = this.graph.outputs.map((output) => this.viewsOf(output));
     for (const [index, page] of this.pages.slice(0, pageCount).entries()) {
       const values = outputs.map((views) => views[index]);
       tally.add(page, page.inputs, page.exact, values);
     }
-    this.work += WORK.output * outputs.length * pageCount;
+    this.work += TUNING.work.simulation.output * outputs.length * pageCount;
     return this.metrics.map((metric) => Math.abs(errorOf(tally.totals, metric)));
   }
 
@@ -114,19 +113,19 @@ export class ChangeMeter {
 
   private write({ fanins, table }: Gate, row: number, start: number): number {
     const { steps, rows, scratch, stride } = this;
-    const recipe = recipeFor(table, fanins.length);
-    for (let at = 0; at < recipe.length; at++) {
-      const field = recipe[at];
+    const program = programFor(table, fanins.length);
+    for (let at = 0; at < program.length; at++) {
+      const field = program[at];
       if (at % STEP_LENGTH === 0) steps[start + at] = field;
       else if (field < fanins.length) steps[start + at] = rows[fanins[field]];
       else steps[start + at] = field === RESULT_SLOT ? row : scratch + field * stride;
     }
-    return start + recipe.length;
+    return start + program.length;
   }
 
   private run(length: number, pageCount: number): void {
     this.kernels.runSteps(this.steps.byteOffset, length / STEP_LENGTH, pageCount * PAGE_BYTES);
-    this.work += (length / STEP_LENGTH) * (WORK.write + WORK.run * pageCount);
+    this.work += (length / STEP_LENGTH) * (TUNING.work.simulation.write + TUNING.work.simulation.run * pageCount);
   }
 
   private viewsOf(slot: Signal): Uint32Array[] {

@@ -1,0 +1,250 @@
+/** The default tuning of `anneal`. Work is in units of about a millisecond. */
+export const TUNING = {
+  planner: {
+    /** The starting temperature, in units of half the smallest two-input cell, or of a LUT. */
+    temperatures: { cells: 1.1, lut: 0.06 },
+    /** Scales that temperature for parts, which get too few visits to cool down from it. */
+    partTemperature: 0.4,
+    /**
+     * Standard deviations of the logarithms, from job to job. A first error target above the limit often leads to a
+     * better local optimum.
+     */
+    variation: { temperature: 0.25, firstTarget: 0.2 },
+    /** The share of a netlist's cost that the whole error budget is worth when a chain starts. */
+    firstErrorPenaltyWeight: 0.3,
+    /** With the goal `front`, the share of jobs that work at the limit itself. */
+    shareAtLimit: 0.1,
+    /** The work of a job below the limit: a share of the usual, but at least `least` plus `perGate` for each gate. */
+    belowLimitWork: { share: 0.12, least: 500, perGate: 1.5 },
+    /** With fewer visits per gate a job has not converged, so chains are continued instead of restarted. */
+    settlingVisits: 15,
+    /**
+     * A visit takes time in proportion to the netlist's size. A large netlist is annealed whole only with this much
+     * work per pair of gates.
+     */
+    wholeWorkPerPair: 5e-4,
+    /** New chains start until this share of the budget is spent. */
+    lastRestart: 0.4,
+  },
+
+  population: {
+    /** A chain accepts a result this much worse than its best, so that it can leave a local optimum. */
+    tolerance: 0.01,
+    /** Each job without an improvement adds this share to a chain's cost when chains are chosen. */
+    stallPenalty: 0.003,
+    /** At the start, a chain that costs this share more than the best is chosen e times less often. */
+    firstSpread: 0.02,
+    /** Beyond this many chains, the worst is dropped. */
+    maxChains: 200,
+  },
+
+  frontTargets: {
+    /** Discounts the gap next to the exact circuit, because part of that saving needs no error. */
+    firstGapWeight: 0.3,
+    /** The weight of an octave of error without a point, and of the whole error range, as shares of the cost. */
+    gapWeight: { octave: 0.005, range: 0.05 },
+  },
+
+  rounds: {
+    /** The work per gate of splitting, of annealing the parts (from about a dozen visits up), and of merging. */
+    workPerGate: { split: 0.1, least: 1, most: 5, merge: 2 },
+    /** The least work of a merge job. */
+    leastMergeWork: 2000,
+    /** The share of the remaining work for annealing parts. The rest is for the merge, which makes the points. */
+    slicesShare: 0.5,
+    /** The most jobs in a round, because the merge step reads no more variant sets at once. */
+    maxSlices: 32,
+    /** A round is given up when another netlist has less than this share of its gates. */
+    outdated: 0.85,
+  },
+
+  wholeJob: {
+    /** The largest share of a job's work for resynthesis. */
+    maxResynthesisShare: 0.5,
+    /** The least share of a job's work for annealing. */
+    minSearchShare: 0.3,
+    /** A resynthesised netlist is used only if its area grew by at most this factor. */
+    maxGrowth: 1.1,
+    /** The most results that a job tries to certify. */
+    maxOffers: 3,
+  },
+
+  parts: {
+    /** The share of a job's work for measuring the sensitivity of the parts' outputs. */
+    sensitivityShare: 0.1,
+    /** Beyond this, a new partition gains more than further visits do. */
+    maxVisitsPerGate: 60,
+    /** The vectors on which a part is annealed. */
+    vectors: 32_768,
+    /**
+     * Each stage gives one variant, at a lower error penalty. All parts use the same penalties, so their variants
+     * combine.
+     */
+    stages: [
+      { errorPenaltyWeight: 3, share: 0.5 },
+      { errorPenaltyWeight: 0.5, share: 0.25 },
+      { errorPenaltyWeight: 0.08, share: 0.25 },
+    ],
+  },
+
+  phases: {
+    /** The hot phase explores on a small sample. `share` is of the work, and `wrongVectors` sets the sample's size. */
+    hot: {
+      share: 0.7,
+      rounds: 5,
+      controlSteps: 20,
+      target: 0.96,
+      wrongVectors: 300,
+      headroom: 1.08,
+    },
+    /**
+     * A short, cool run measures the visits per gate. Below `visits` the temperature is lowered, as the search could
+     * not recover from it.
+     */
+    probe: { share: 0.03, temperature: 0.1, visits: 120, exponent: 0.6 },
+    /** The cold phase converges on a large sample, and checks its results on new vectors. */
+    cold: { rounds: 4, controlSteps: 10, wrongVectors: 2000, noise: 0.05 },
+    /** At the start and end of the cold phase, as shares of the first temperature. */
+    temperatures: { handover: 0.22, last: 0.06 },
+    /** Further cold rounds after a rollback, or while no result has passed its check. */
+    extraRounds: 2,
+    /** The share of the work for one check. */
+    checkShare: 0.02,
+    /** The search's own sample understates the error, so its target is adjusted until checks measure `checked`. */
+    coldTargets: { first: 0.97, lowest: 0.8, checked: 0.985 },
+  },
+
+  proofs: {
+    /** The sample of a search under a worst-case limit. */
+    vectors: 16_384,
+    /** The sample that checks its other limits. */
+    checkVectors: 2 ** 20,
+    /** Rounds lengthen while their proofs succeed, and shorten while they fail. In units of work. */
+    roundWork: { first: 10, least: 0.5, growth: 1.6, shrinkage: 0.7 },
+    /** The most that one proof may take, as a share of the job. */
+    proofShare: 0.15,
+    /** The work of starting a round or a proof. */
+    setupWork: 4,
+    /** As a share of the first temperature. */
+    lastTemperature: 0.15,
+  },
+
+  penalties: {
+    /** The change in a penalty's logarithm per control step. It is small, because fast adjustment oscillates. */
+    controlRate: 0.08,
+    /** The relative distance from the target at which the full rate applies. */
+    controlBand: 0.1,
+    /** The error is held at this share of its target, which leaves room for moves. */
+    setPoint: 0.99,
+    /** The bounds of an error penalty, as multiples of the netlist's cost. */
+    range: { lowest: 1e-3, highest: 10 },
+    /** The share of the cost that a path is penalised by, per share of the delay by which it is late. */
+    latenessWeight: 0.1,
+    /** When delay is minimised or over its limit: paths within `share` of the longest count as late, at this weight. */
+    minimisingDelay: { share: 0.1, weight: 1 },
+  },
+
+  schedule: {
+    /** New vectors are drawn after searching for this many times the work of drawing them. */
+    searchPerDraw: 8,
+    /** The largest share of a stage that set-up work may use up. */
+    maxOverhead: 0.6,
+    /** The weight of cost when delay is minimised: it only breaks ties. */
+    costAsTieBreak: 1e-7,
+  },
+
+  sample: {
+    /** The least size of a random sample, where memory allows. */
+    minVectors: 8192,
+    /** The largest size of a random sample. */
+    maxVectors: 2 ** 20,
+    /** The most vectors of an exhaustive simulation. */
+    maxCompleteVectors: 2 ** 18,
+    /** The memory for all signals' simulation values. Trial moves may need as much again. */
+    maxRowBytes: 2 ** 26,
+    /** The root mean square error that is typical under a worst-case limit, as a share of it. */
+    softRmsShare: 0.3,
+    /**
+     * The error of one flip, in error budgets, above which a signal must keep its function. `ofSoft` is about four
+     * times the worst-case limit.
+     */
+    maxImpact: { ofMean: 1000, ofSoft: 200 },
+    /** Under a numeric metric, one vector in this many is assumed to show an error. */
+    numericRarity: 50,
+  },
+
+  screening: {
+    /** The chance of halving a gate's screening sample after a visit on which it predicted well. */
+    decay: 0.15,
+    /** Visits that share their screening vectors, which keeps those in cache. */
+    visitsPerSample: 64,
+    /** The bytes of each row that a trial move simulates between two chances to give up. */
+    trialPassBytes: 512,
+    /** The bytes of each row from which switching activity is estimated. */
+    activityBytes: 1024,
+  },
+
+  divisors: {
+    /** The most divisors of one resubstitution. */
+    max: 96,
+    /** The share of them from around the root. The rest are drawn from the whole netlist. */
+    nearShare: 0.7,
+    /** The most fanouts followed from one signal, so that a high-fanout net does not fill the list. */
+    maxFanoutsFollowed: 8,
+    /** The most divisors inside the MFFC, so that a large one does not crowd out the others. */
+    maxInMffc: 32,
+    /** The most gates in the window that proves a replacement equivalent. */
+    maxWindowGates: 48,
+  },
+
+  resubstitution: {
+    /** The random bases (sets of divisors to complete with one more) tried in a visit. */
+    bases: 8,
+    /** The chance of growing one further base greedily. */
+    greedyChance: 0.5,
+    /** The divisors that are matched for each base. */
+    shortlist: { cells: 6, luts: 2 },
+    /** The candidates whose error is evaluated on all screening vectors. */
+    evaluated: { cells: 8, luts: 4 },
+    /** A base's random member is one of this many nearest divisors. */
+    nearBaseDivisors: 24,
+    /** Noise added to scores, to break ties at random. */
+    jitter: { cells: 0.1, luts: 0.02 },
+    /** The approximate saving when a cell loses a pin. */
+    pinCost: 0.7,
+    /** The bytes of each row from which a LUT's undecided minterms are filled in. */
+    fitBytes: 2048,
+    /** The most structures of equal cost kept for one function. */
+    maxStructures: 6,
+  },
+
+  costs: {
+    /** The cost of a LUT input, in LUTs. Narrow LUTs merge more easily. */
+    lutInputCost: 0.02,
+    /** The weight of area when power is minimised, so that idle gates do not pile up. */
+    areaShareOfPower: 0.1,
+    /** The toggle rates assumed when matching (`quiet`) and for the unit of power (`usual`). */
+    toggleRates: { quiet: 0.25, usual: 0.4 },
+    /** The power of a LUT input per toggle. */
+    lutToggleCost: 0.6,
+  },
+
+  nanoseconds: {
+    /** Measured times of the steps of resubstitution. Work is counted from these, never timed. */
+    resubstitution: { visit: 3000, careVector: 6, divisor: 70, scan: 7, candidate: 500, fit: 25_000 },
+    /** Measured times of the steps of simulation. */
+    simulation: {
+      step: 14,
+      stepByte: 0.045,
+      tfoGate: 5,
+      rateByte: 0.04,
+      blockBit: 0.9,
+      block: 12,
+      divisorBit: 0.3,
+      likelihood: 90,
+      window: 25_000,
+    },
+    /** Each further `gates` add a step's own time again, up to a factor of `most`, as rows outgrow the caches. */
+    cacheSlowdown: { gates: 2500, most: 5 },
+  },
+};
