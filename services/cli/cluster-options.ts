@@ -51,4 +51,6 @@ export const hostOption = () =>
   });
 
 export const jobMemoryOption = () =>
-  new Option("--job-memory <mib>", "a job's heap (default: a part of the memory, 1024 to 4096)").argParser(parseCount);
+  new Option("--job-memory <mib>", "the heap limit of a job (default: a part of the memory, 1024 to 4096)").argParser(
+    parseCount,
+  );

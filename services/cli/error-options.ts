@@ -28,7 +28,7 @@ export function addErrorOptions(command: Command): Command {
     )
     .option("--words <ports>", "the outputs as numbers: auto (by name), single, or a list such as sum,cout", "auto")
     .option("--signed", "read words as two's complement")
-    .option("--confidence <level>", "of bounds that come from a sample", parseConfidence, DEFAULT_CONFIDENCE);
+    .option("--confidence <level>", "the confidence level of sampled bounds", parseConfidence, DEFAULT_CONFIDENCE);
 }
 
 function parseConfidence(text: string): number {

@@ -30,11 +30,11 @@ export function addFrontOptions(command: Command): Command {
     .option("--max-power <p>", "only points of at most this power", parseAmount)
     .option(
       "--objectives <list>",
-      "from error, area, delay, power and, after a voltage sweep, energy and energyPerCorrect (default: error and what the study minimises)",
+      "the front's objectives, from error, area, delay, power and, after a voltage sweep, energy and energyPerCorrect (default: error and what the study minimises)",
       parseList,
     )
-    .option("--ambient <°C>", "of a voltage sweep, only the points at this ambient", parseNumber)
-    .option("--theta-ja <°C/W>", "of a voltage sweep, only the points at this thermal resistance", parseNumber)
+    .option("--ambient <°C>", "only a voltage sweep's points at this ambient", parseNumber)
+    .option("--theta-ja <°C/W>", "only a voltage sweep's points at this thermal resistance", parseNumber)
     .addOption(
       new Option("--mode <mode>", "only a voltage sweep's points of this kind").choices([
         "nominal",

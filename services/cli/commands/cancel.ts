@@ -4,7 +4,7 @@ import { type ServiceOptions, storeOption, withService } from "../study-service.
 
 export const cancelCommand = new Command("cancel")
   .description("stop a study and keep its points")
-  .argument("<study>")
+  .argument("<study>", "the study's name")
   .addOption(storeOption())
   .option("--json", "print the study as JSON")
   .addHelpText("after", examples("axfront cancel mul8-1"))

@@ -16,14 +16,14 @@ export const datapathBudgetCommand = graphCommand(
   "budget",
   "share an energy budget among the adders, and give each gate a voltage",
 )
-  .option("--energy <share>", "of what the adders take at the nominal 1 V", parseShare, 0.6)
-  .option("--clock <share>", "of the widest adder's delay at 1 V", parseShare, 0.75)
+  .option("--energy <share>", "energy budget, as a share of the adders' energy at the nominal 1 V", parseShare, 0.6)
+  .option("--clock <share>", "clock period, as a share of the widest adder's delay at 1 V", parseShare, 0.75)
   .addOption(
-    new Option("--rails <volts>", "the supplies that a gate can have")
+    new Option("--rails <volts>", "the supply voltages that a gate can have")
       .argParser((text) => parseList(text).map(parsePositive))
       .default(RAILS, RAILS.join()),
   )
-  .option("--seed <n>", "of the search and the simulation", parseWhole, 1)
+  .option("--seed <n>", "seed for the search and the simulation", parseWhole, 1)
   .addHelpText("after", examples("axfront datapath budget gen:fft --energy 55% --rails 0.6,0.8,1"))
   .action(async (source: string, flags: GraphFlags & BudgetRequest) => {
     const { planBudget } = await import("../../../shared/datapath/budget.ts");

@@ -13,7 +13,7 @@ export const datapathEstimateCommand = addInputOptions(
   graphCommand("estimate", "the error at the outputs, without simulating the datapath"),
 )
   .option("--simulate", "also simulate it bit for bit, to compare")
-  .option("--seed <n>", "of the operands that characterise each operator", parseWhole, 1)
+  .option("--seed <n>", "seed for the operands that characterise each operator", parseWhole, 1)
   .addHelpText("after", examples("axfront datapath estimate gen:fir --use mul=mul-t6-mean --use add=loa-m4 --simulate"))
   .action(async (source: string, flags: GraphFlags & InputFlags & { simulate?: boolean; seed: number }) => {
     const { estimateBothWays, simulatedFigures } = await import("../../../shared/datapath/figures.ts");

@@ -31,7 +31,10 @@ export const datapathExploreCommand = addInputOptions(
   graphCommand("explore", "search the operator at each node for the front of energy against error")
     .addOption(new Option("--metric <metric>", "how error is measured").choices(DATAPATH_METRICS).default("mse"))
     .addOption(
-      new Option("--operators <list>", "to choose from: names such as loa-m4, study:NAME for its front, or generated")
+      new Option(
+        "--operators <list>",
+        "operators to choose from: names such as loa-m4, study:NAME for its front, or generated",
+      )
         .argParser(parseList)
         .default([GENERATED], GENERATED),
     ),

@@ -30,7 +30,7 @@ export function graphCommand(name: string, description: string): Command {
     .argument("<graph>", GRAPH_HELP)
     .option(
       "--use <node=operator>",
-      "at a node, or at every add, sub or mul; may be repeated",
+      "use this operator at a node, or at every add, sub or mul; may be repeated",
       collectPairs("NODE=OPERATOR, such as add=loa-m4 or mul3=mul-t6"),
     )
     .addOption(storeOption());

@@ -53,19 +53,19 @@ export const datapathRunCommand = graphCommand("run", "push a picture or a signa
       .conflicts(["float", "use"]),
   )
   .addOption(
-    new Option("--techniques <list>", "that keep the IDCT's timing errors small, or none")
+    new Option("--techniques <list>", "techniques that keep the IDCT's timing errors small, or none")
       .argParser(parseTechniques)
       .default(TECHNIQUES, TECHNIQUES.join()),
   )
   .option("--boundary <x>", "the lowest frequency that is added at the narrow width", within(parseWhole, 0, 8), 4)
-  .option("--narrow-bits <n>", "that width", within(parseCount, 1, 24), 17)
+  .option("--narrow-bits <n>", "the narrow width, in bits", within(parseCount, 1, 24), 17)
   .addOption(
     new Option("--float <model>", "run in single precision, and inject timing errors")
       .choices(FAULT_MODELS)
       .conflicts("use"),
   )
-  .option("--probability <p>", "of a timing miss, or of each bit's flip", within(parseLimit, 0, 1), 0.01)
-  .option("--seed <n>", "of those errors", parseWhole, 1)
+  .option("--probability <p>", "probability of a timing error, or of each bit's flip", within(parseLimit, 0, 1), 0.01)
+  .option("--seed <n>", "seed for the injected errors", parseWhole, 1)
   .addHelpText(
     "after",
     examples(

@@ -51,31 +51,41 @@ export const exploreCommand = new Command("explore")
   .description("search for smaller circuits within an error limit")
   .argument("[circuit...]", CIRCUIT_HELP)
   .addOption(new Option("--metric <metric>", "how error is measured (required)").choices(METRICS))
-  .option("--max-error <x>", "the limit, such as 0.01 or 1% (required)", parseLimit)
-  .option("--max-bias <x>", "also limit the size of the mean of z - y, the approximate less the exact word", parseLimit)
+  .option("--max-error <x>", "the error limit, such as 0.01 or 1% (required)", parseLimit)
+  .option(
+    "--max-bias <x>",
+    "also limit the magnitude of the mean of z - y, the approximate less the exact word",
+    parseLimit,
+  )
   .option("--max-variance <x>", "also limit the variance of z - y", parseLimit)
-  .option("--max-wce <x>", "also limit the largest size of z - y, by proof", parseLimit)
+  .option("--max-wce <x>", "also limit the worst-case error |z - y|, by proof", parseLimit)
   .option("--target <target>", "lut2 to lut6, or a genlib or Liberty file (default: built-in cells)")
   .addOption(
-    new Option("--time <t>", "such as 90s, 10m or 8h")
+    new Option("--time <t>", "the time budget, such as 90s, 10m or 8h")
       .argParser(parseSeconds)
       .default(DEFAULT_SECONDS, `${DEFAULT_SECONDS}s`)
       .conflicts("jobs"),
   )
   .option("--jobs <n>", "run this many jobs instead; with --threads 1 the front is repeatable", parseCount)
   .addOption(threadsOption())
-  .option("--seed <n>", "of all random choices", parseWhole, 1)
-  .option("--methods <list>", "only these (default: all that suit the study, by merit)", parseList)
+  .option("--seed <n>", "seed for all random choices", parseWhole, 1)
+  .option("--methods <list>", "run only these methods (default: all that suit the study)", parseList)
   .option("--set <method.option=value>", 'an option from "axfront methods"; may be repeated', collectSetting)
   .addOption(
     new Option("--goal <goal>", "spread the effort up to the limit, or spend it all there")
       .choices(["front", "bound"])
       .default("front"),
   )
-  .addOption(new Option("--minimize <cost>", "what to save").choices(["area", "power", "delay"]).default("area"))
-  .option("--max-delay <d>", "in the target's unit (levels for LUTs), or 1.0x of the baseline's", parseDelay);
+  .addOption(
+    new Option("--minimize <cost>", "the cost to minimise").choices(["area", "power", "delay"]).default("area"),
+  )
+  .option(
+    "--max-delay <d>",
+    "the delay limit, in the target's unit (levels for LUTs), or 1.0x of the baseline's",
+    parseDelay,
+  );
 addCircuitOptions(addErrorOptions(exploreCommand))
-  .option("--name <name>", "of the study (default: the circuit's name and a number)")
+  .option("--name <name>", "the study's name (default: the circuit's name and a number)")
   .option("--out <dir>", "write the front, its netlists and a report here")
   .option("--suite <file>", "a CSV file with a study in each row: its circuit, and any of these options")
   .addOption(new Option("--detach", "print the study's name and leave it to the server").conflicts("out"))

@@ -27,7 +27,7 @@ async function pointNamed(service: StudyService, name: string, id: string, query
 
 export const exportCommand = addFrontOptions(new Command("export"))
   .description("write a study's front with its netlists, or one point")
-  .argument("<study>")
+  .argument("<study>", "the study's name")
   .argument("[point]", 'an id from "axfront front", or best, knee or baseline')
   .requiredOption("--out <dir>", "the folder to write to")
   .option("--testbench", "also write a self-checking Verilog testbench of the point, or of the front's best")

@@ -26,15 +26,15 @@ async function chosenFront(service: StudyService, name: string, options: Options
 
 export const frontCommand = addFrontOptions(new Command("front"))
   .description("list the points of a study that no other beats")
-  .argument("<study>")
+  .argument("<study>", "the study's name")
   .addOption(
-    new Option("--least <objective>", "only the point with the least of this").conflicts(["objectives", "knee"]),
+    new Option("--least <objective>", "only the point that minimises this objective").conflicts(["objectives", "knee"]),
   )
   .option("--knee", "only the best compromise, where the front bends most")
   .addOption(storeOption())
   .addOption(new Option("--svg", "print a plot of the first two objectives, as SVG").conflicts(["csv", "json"]))
-  .addOption(new Option("--csv", "print them as CSV").conflicts("json"))
-  .option("--json", "print them as JSON")
+  .addOption(new Option("--csv", "print the points as CSV").conflicts("json"))
+  .option("--json", "print the list as JSON")
   .addHelpText(
     "after",
     examples(

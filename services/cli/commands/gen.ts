@@ -10,7 +10,7 @@ interface GenFlags {
 
 export const genCommand = new Command("gen")
   .description("write a built-in adder or multiplier, exact or approximate; without a name, list them")
-  .argument("[name]", "such as mul8 or gear16-r4-s4; other commands take it as gen:NAME")
+  .argument("[name]", "a circuit such as mul8 or gear16-r4-s4; other commands take it as gen:NAME")
   .option("--out <file>", `the file to write (${EXTENSIONS.join(", ")}); by default, Verilog goes to standard output`)
   .option("--json", "print the list, or the summary of the file written, as JSON")
   .addHelpText(

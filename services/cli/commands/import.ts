@@ -10,7 +10,7 @@ interface Options extends ServiceOptions, CircuitFlags {
 
 export const importCommand = addCircuitOptions(new Command("import"))
   .description("map and certify outside netlists as points of a study, to compare with and to start from")
-  .argument("<study>")
+  .argument("<study>", "the study's name")
   .argument("<file...>", `each ${CIRCUIT_HELP}, with the ports of the study's circuit`)
   .addOption(storeOption())
   .option("--json", "print their figures as JSON")

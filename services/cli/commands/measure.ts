@@ -42,16 +42,20 @@ export const measureCommand = new Command("measure")
 addErrorOptions(measureCommand)
   .option("--target <target>", "lut2 to lut6, or a genlib or Liberty file: names a netlist's cells, and adds its costs")
   .addOption(
-    new Option("--vectors <n>", "how many to draw (default: every input if that is quick, else 4194304)")
+    new Option("--vectors <n>", "the number of random vectors (default: every input if that is quick, else 4194304)")
       .argParser(parseCount)
       .conflicts("exact"),
   )
-  .option("--seed <n>", "of the drawn vectors", parseWhole, 1)
+  .option("--seed <n>", "seed for the random vectors", parseWhole, 1)
   .option("--failing <n>", "list this many inputs on which the circuits differ", parseCount)
   .option("--details", "also print each word's errors and histogram, and each output's error rate")
-  .option("--exact", "find exact values, by simulating every input, by decision diagrams or by SAT")
-  .addOption(forExact("--time <t>", "then stop, with proved bounds").argParser(parseSeconds).default(300, "5m"))
-  .addOption(forExact("--memory <mib>", "for decision diagrams").argParser(parseCount).default(1024))
+  .option("--exact", "find exact values, by exhaustive simulation, BDDs or SAT")
+  .addOption(
+    forExact("--time <t>", "the time limit, after which proved bounds are reported")
+      .argParser(parseSeconds)
+      .default(300, "5m"),
+  )
+  .addOption(forExact("--memory <mib>", "the memory limit for BDDs").argParser(parseCount).default(1024))
   .addOption(forExact("--threads <n>", "for simulation (default: all cores)").argParser(parseCount))
   .addOption(forExact("--engine <name>", "use only this one").choices(Object.keys(ENGINE_NOTES)));
 addCircuitOptions(measureCommand)

@@ -13,7 +13,7 @@ interface Options extends ServiceOptions {
 
 export const mergeCommand = new Command("merge")
   .description("combine a study's stored variants of parts, and unite the fronts of several studies")
-  .argument("<study...>", "of one circuit; the results go to the one with the widest limit, or else the first")
+  .argument("<study...>", "studies of one circuit; the results go to the one with the widest limit, or else the first")
   .option("--jobs <n>", "the most netlists whose variants are combined", parseCount, DEFAULT_MERGE_JOBS)
   .option("--out <dir>", "write the front, its netlists and a report here")
   .addOption(storeOption())

@@ -3,8 +3,8 @@ import { examples, printJson, printLine, printTable } from "../output.ts";
 
 export const methodsCommand = new Command("methods")
   .description("list the search methods and the options that --set can change")
-  .argument("[method]", "only this one")
-  .option("--json", "print them as JSON")
+  .argument("[method]", "show only this method")
+  .option("--json", "print the list as JSON")
   .addHelpText("after", examples("axfront methods anneal"))
   .action(async (only: string | undefined, { json }: { json?: boolean }) => {
     const { methods } = await import("../../../shared/methods/registry.ts");

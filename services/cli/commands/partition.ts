@@ -19,10 +19,18 @@ export const partitionCommand = addCircuitOptions(
   new Command("partition")
     .description("split a circuit into parts, and show their sizes and the cut")
     .argument("<circuit...>", CIRCUIT_HELP)
-    .option("--max-inputs <n>", `of a part (default: ${DEFAULT_WIRES}, or any number with --max-gates)`, parseCount)
-    .option("--max-outputs <n>", `of a part (default: ${DEFAULT_WIRES}, or any number with --max-gates)`, parseCount)
-    .option("--max-gates <n>", "of a part (default: any number)", parseCount)
-    .option("--seed <n>", "of all random choices", parseWhole, 1)
+    .option(
+      "--max-inputs <n>",
+      `the most inputs of a part (default: ${DEFAULT_WIRES}, or any number with --max-gates)`,
+      parseCount,
+    )
+    .option(
+      "--max-outputs <n>",
+      `the most outputs of a part (default: ${DEFAULT_WIRES}, or any number with --max-gates)`,
+      parseCount,
+    )
+    .option("--max-gates <n>", "the most gates of a part (default: any number)", parseCount)
+    .option("--seed <n>", "seed for all random choices", parseWhole, 1)
     .option("--target <target>", "the library that names a mapped netlist's cells"),
 )
   .option("--json", "print the cut and every part's size as JSON")

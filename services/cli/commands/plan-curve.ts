@@ -19,10 +19,10 @@ export interface CurveFlags extends ServiceOptions {
 export function addCurveOptions(command: Command): Command {
   command
     .argument("<curve>", 'a CSV or JSON file, as from "voltage --mode overscale", or a study with a voltage sweep')
-    .argument("[point]", "of the study (default: the swept netlist of least error)")
+    .argument("[point]", "a point of the study (default: the swept netlist of least error)")
     .optionsGroup("The curve:")
-    .option("--ambient <°C>", "of several curves, the one at this ambient", parseNumber)
-    .option("--theta-ja <°C/W>", "of several curves, the one at this thermal resistance", parseNumber)
+    .option("--ambient <°C>", "choose the curve at this ambient", parseNumber)
+    .option("--theta-ja <°C/W>", "choose the curve at this thermal resistance", parseNumber)
     .addOption(storeOption());
   addServerOption(command);
   return command;

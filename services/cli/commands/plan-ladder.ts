@@ -29,12 +29,12 @@ export const ladderCommand = new Command("ladder")
   .description("find the voltages at which to try and retry checked tasks for the least expected energy")
   .option("--tasks <n>", "how many equal tasks there are", parseCount, 1)
   .option("--batch", "the tasks are independent, and change voltage together (default: a chain, in order)")
-  .option("--operations <n>", "in a task; the curve is for one", parseCount, 1)
+  .option("--operations <n>", "operations in a task; the curve describes one operation", parseCount, 1)
   .option("--check <share>", "the energy of checking a task, as a share of the task's", parseLimit, 0)
   .option("--corrects-one", "the check repairs a single wrong operation", false)
   .option("--masking <factor>", "only one error in this many reaches the result", parsePositive, 1)
-  .option("--switch <energy>", "of any change of voltage, in the curve's unit (J)", parseAmount, 0)
-  .option("--switch-per-volt <energy>", "of a change of voltage, for each volt of it", parseAmount, 0);
+  .option("--switch <energy>", "the energy of any change of voltage, in the curve's unit (J)", parseAmount, 0)
+  .option("--switch-per-volt <energy>", "the further energy of a change, per volt", parseAmount, 0);
 
 addPlanOptions(addCurveOptions(ladderCommand))
   .addHelpText(

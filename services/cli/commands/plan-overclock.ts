@@ -48,15 +48,15 @@ export const overclockCommand = new Command("overclock")
   .addOption(pairOption("--size <RxC>", "rows and columns of each output channel", [13, 13], 2 ** 16))
   .addOption(pairOption("--bits <DxW>", "of the data and of the weights, in two's complement", [16, 16], 32))
   .option("--kernel <n>", "the side of the kernel", parseCount, 3)
-  .option("--stride <n>", "of the convolution", parseCount, 1)
-  .option("--tiles <n>", "how many are computed", parseCount, 1000)
+  .option("--stride <n>", "the stride of the convolution", parseCount, 1)
+  .option("--tiles <n>", "the number of tiles to compute", parseCount, 1000)
   .option(
     "--rated <MHz>",
     "the safe clock, at which failed tiles are redone (default: the curve's slowest)",
     parsePositive,
   )
-  .option("--step <MHz>", "by which the controller changes the clock", parsePositive, 1)
-  .option("--interval <n>", "without an alarm, after which the clock goes up", parseCount, 100)
+  .option("--step <MHz>", "the step by which the controller changes the clock", parsePositive, 1)
+  .option("--interval <n>", "tiles without an alarm, after which the clock goes up", parseCount, 100)
   .option("--stages <n>", "the tiles in the pipeline, which an alarm makes it redo", parseCount, 1);
 
 addPlanOptions(addCurveOptions(overclockCommand))

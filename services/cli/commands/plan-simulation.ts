@@ -20,8 +20,12 @@ export function addPlanOptions(command: Command): Command {
   return command
     .optionsGroup("Output:")
     .option("--simulate", "check the expected cost by Monte Carlo simulation")
-    .option("--runs <n>", "to simulate; implies --simulate (default: 30 to 100000, by their size)", parseRuns)
-    .option("--seed <n>", "of the simulation", parseWhole, 1)
+    .option(
+      "--runs <n>",
+      "the number of simulated runs; implies --simulate (default: 30 to 100000, by their size)",
+      parseRuns,
+    )
+    .option("--seed <n>", "seed for the simulation", parseWhole, 1)
     .option("--json", "print the plan as JSON");
 }
 

@@ -12,9 +12,11 @@ interface Options extends ServiceOptions {
 
 export const resumeCommand = new Command("resume")
   .description("go on with a study that was stopped, or give one more budget")
-  .argument("<study>")
-  .addOption(new Option("--time <t>", "time to add, such as 90s, 10m or 8h").argParser(parseSeconds).conflicts("jobs"))
-  .option("--jobs <n>", "jobs to add", parseCount)
+  .argument("<study>", "the study's name")
+  .addOption(
+    new Option("--time <t>", "the time to add, such as 90s, 10m or 8h").argParser(parseSeconds).conflicts("jobs"),
+  )
+  .option("--jobs <n>", "the number of jobs to add", parseCount)
   .addOption(threadsOption())
   .option("--out <dir>", "where to write the results (default: where the study was told to)")
   .addOption(storeOption())

@@ -7,9 +7,9 @@ const percent = (part: number, whole: number) => `${(whole > 0 ? (100 * part) / 
 
 export const statusCommand = new Command("status")
   .description("show how far a study is, and what each method has spent and won")
-  .argument("<study>")
+  .argument("<study>", "the study's name")
   .addOption(storeOption())
-  .option("--json", "print it as JSON")
+  .option("--json", "print the status as JSON")
   .addHelpText("after", examples("axfront status mul8-1"))
   .action(async (name: string, options: ServiceOptions & { json?: boolean }) => {
     const { bestText, jobLengthText, limitsText } = await import("../study-text.ts");

@@ -5,7 +5,7 @@ import { type ServiceOptions, storeOption, withService } from "../study-service.
 export const studiesCommand = new Command("studies")
   .description("list the studies in a store")
   .addOption(storeOption())
-  .option("--json", "print them as JSON")
+  .option("--json", "print the list as JSON")
   .addHelpText("after", examples("axfront studies"))
   .action(async (options: ServiceOptions & { json?: boolean }) => {
     const { printStudies } = await import("../study-text.ts");

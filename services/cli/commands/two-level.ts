@@ -38,8 +38,8 @@ export const twoLevelCommand = addCircuitOptions(
     )
     .option("--out <file>", "the PLA file to write")
     .option("--yield <share>", "the exact circuit's manufacturing yield", parseYield, DEFAULT_EXACT_YIELD)
-    .option("--effort <factor>", "multiplies the search, which takes a few seconds at 1", parsePositive, 1)
-    .option("--seed <n>", "the same seed gives the same PLA", parseWhole, 1),
+    .option("--effort <factor>", "scales the search's work, which takes a few seconds at 1", parsePositive, 1)
+    .option("--seed <n>", "seed for the search; the same seed gives the same PLA", parseWhole, 1),
 )
   .option("--json", "print JSON")
   .addHelpText("after", examples("axfront two-level rd73.pla --max-error 2% --out smaller.pla"))

@@ -31,16 +31,18 @@ addConditionOptions(voltageCommand)
   .option("--target <target>", "lut2 to lut6, built-in, or a .genlib or .lib file (default: lut6)")
   .option("--as-is", "take a netlist of LUTs as it is, without mapping it again")
   .option("--activity <rate>", "toggles of each input per cycle (default: 0.5)", within(parseLimit, 0, 1))
-  .option("--seed <n>", "of placement and simulation", parseWhole, 1)
+  .option("--seed <n>", "seed for placement and simulation", parseWhole, 1)
   .option("--print-device", "print the device model as JSON, to edit and pass to --device")
   .option("--json", "print the result as JSON")
   .addOption(new Option("--csv", "print the result, table or curve as CSV").conflicts("json"));
 addCircuitOptions(voltageCommand)
   .optionsGroup("For --mode table:")
-  .option("--step <°C>", "between rows", within(parsePositive, 0.1, 400), 5)
+  .option("--step <°C>", "the temperature step between rows", within(parsePositive, 0.1, 400), 5)
   .option("--margin <°C>", "how far any tile may be from the sensor's reading", within(parseNumber, 0, 400), 5)
   .optionsGroup("For --mode overscale:")
-  .addOption(new Option("--metric <metric>", "measured beside the error rate").choices(METRICS).default("er"))
+  .addOption(
+    new Option("--metric <metric>", "the metric to measure beside the error rate").choices(METRICS).default("er"),
+  )
   .option("--max-error <x>", "pick the lowest voltage whose error is certified within this", parseLimit, 0)
   .option("--vectors <n>", "simulated cycles for each voltage", within(parseCount, 2, 2 ** 32), 2 ** 20);
 addErrorOptions(voltageCommand)

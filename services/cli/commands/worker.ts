@@ -32,7 +32,7 @@ export const workerCommand = addClusterOptions(new Command("worker"))
       .default(60, "60s"),
   )
   .addOption(
-    new Option("--patience <t>", "a job hangs once it has taken this, plus 20 times its planned length")
+    new Option("--patience <t>", "end a job as hung after this time, plus 20 times its planned length")
       .argParser(parseServiceSeconds)
       .default(300, "5m"),
   )
