@@ -1,8 +1,10 @@
 import { defineConfig } from "vitest/config";
+import { SkipReporter } from "./test/support/skips.js";
 
 export default defineConfig({
   test: {
     include: ["test/**/*.test.js"],
+    reporters: ["default", new SkipReporter()],
     // Generous, so that a busy machine fails no test: speed is measured in load/.
     testTimeout: 300_000,
     hookTimeout: 300_000,

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { sumOf } from "../../shared/base/numbers.ts";
 import { bestOf, explore, runStudy } from "./command.ts";
 import { flagsOf, judged, type Terms } from "./judge.ts";
-import type { Keeper } from "./keeper.ts";
+import type { ResultCache } from "./result-cache.ts";
 import { markdownTable, rounded } from "./tables.ts";
 
 const MULT8 = "circuits/bacs/mult8.blif";
@@ -14,11 +14,11 @@ const C3540: Terms = { circuit: "circuits/iscas85/c3540.bench", target: MCNC, me
 
 const atBound = (terms: Terms) => [...flagsOf(terms), "--goal", "bound"];
 
-export async function objectives(keeper: Keeper, share: number): Promise<string> {
+export async function objectives(cache: ResultCache, share: number): Promise<string> {
   const terms: Terms = { circuit: MULT8, target: "libraries/nangate45_typ.lib", metric: "med", bound: 64 };
   const rows = [];
   for (const cost of ["area", "power", "delay"]) {
-    const best = await keeper.result(cost, async (folder) => {
+    const best = await cache.result(cost, async (folder) => {
       const { front } = await explore(folder, [...atBound(terms), "--minimize", cost, "--time", `${60 * share}s`]);
       const point = bestOf(front);
       const { power = Number.NaN, delay = Number.NaN } = point ?? {};
@@ -37,10 +37,10 @@ const LONG_STUDIES: Readonly<Record<string, Terms>> = {
 const SECONDS = [15, 60, 240, 960];
 
 /** One study of each circuit, which `resume` gives the further time. */
-export async function moreTime(keeper: Keeper): Promise<string> {
+export async function moreTime(cache: ResultCache): Promise<string> {
   const rows = [];
   for (const [name, terms] of Object.entries(LONG_STUDIES)) {
-    const areas = await keeper.result(name.split(",")[0], async (folder) => {
+    const areas = await cache.result(name.split(",")[0], async (folder) => {
       const found: number[] = [];
       for (const [stage, seconds] of SECONDS.entries()) {
         const command = stage === 0 ? ["explore", ...atBound(terms), "--name", "long"] : ["resume", "long"];
@@ -64,11 +64,11 @@ const WAYS = [
 ];
 
 /** Jobs that are all of the same counted work. */
-export async function threads(keeper: Keeper): Promise<string> {
+export async function threads(cache: ResultCache): Promise<string> {
   const rates: number[] = [];
   for (const { name, commands, threads } of WAYS) {
     const secondsFor = (jobs: number) =>
-      keeper.result(`${name} ${jobs} jobs`, async (folder) => {
+      cache.result(`${name} ${jobs} jobs`, async (folder) => {
         const flags = [
           ...atBound(C3540),
           "--methods",

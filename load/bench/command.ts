@@ -4,7 +4,9 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import type { ExportedPoint } from "../../shared/study/export/exported-point.ts";
 import type { FrontDocument } from "../../shared/study/front/front-document.ts";
-import { projectRoot } from "./reference.ts";
+import { projectRoot } from "../reference/paths.ts";
+
+export const builtCommand = join(projectRoot, "dist/services/cli/main.js");
 
 export const run = (command: string, args: readonly string[], env?: NodeJS.ProcessEnv) =>
   promisify(execFile)(command, args, { env: { ...process.env, ...env }, maxBuffer: 2 ** 28 });
@@ -15,17 +17,20 @@ export interface Usage {
   readonly peakMegabytes: number;
 }
 
-export type Front = FrontDocument<ExportedPoint>;
+export type ExportedFront = FrontDocument<ExportedPoint>;
 
-export const bestOf = ({ points, best }: Front) => points.find(({ id }) => id === best);
+export const bestOf = ({ points, best }: ExportedFront) => points.find(({ id }) => id === best);
 
 export const explore = (folder: string, args: readonly string[]) => runStudy(folder, ["explore", ...args]);
 
 /** Runs a command that ends in a front, with its store and its output in `folder`. */
-export async function runStudy(folder: string, args: readonly string[]): Promise<{ front: Front; usage: Usage }> {
+export async function runStudy(
+  folder: string,
+  args: readonly string[],
+): Promise<{ front: ExportedFront; usage: Usage }> {
   const usageFile = join(folder, "usage.json");
   const hook = new URL("usage-hook.js", import.meta.url).href;
-  const command = [join(projectRoot, "dist/services/cli/main.js"), ...args];
+  const command = [builtCommand, ...args];
   const places = ["--store", join(folder, "store.db"), "--out", folder, "--json"];
   const start = performance.now();
   const { stdout } = await run(process.execPath, ["--import", hook, ...command, ...places], {

@@ -1,16 +1,17 @@
 import { join } from "node:path";
-import { Argument, Command } from "commander";
+import { Argument, Command, InvalidArgumentError } from "commander";
+import { messageOf } from "../../shared/base/message.ts";
 import { moreTime, objectives, threads } from "./behaviour.ts";
 import { everyCircuit } from "./every-circuit.ts";
 import { againstEvoApprox } from "./evoapprox.ts";
-import { Keeper } from "./keeper.ts";
 import { partScaling } from "./part-scaling.ts";
-import { type Failure, failureOf, type Result, runCase } from "./run-case.ts";
-import { type Case, casesOf, SUITES, type Suite } from "./suites.ts";
-import { suiteTable, writeIntoDocs } from "./tables.ts";
+import { currentCommit, ResultCache } from "./result-cache.ts";
+import { runSuite } from "./run-suite.ts";
+import { SUITES } from "./suites.ts";
+import { writeIntoDocs } from "./tables.ts";
 
 /** Benchmarks that are no suite of targets.csv. Each returns its table. */
-const OTHERS: Readonly<Record<string, (keeper: Keeper, share: number) => Promise<string>>> = {
+const OTHERS: Readonly<Record<string, (cache: ResultCache, share: number) => Promise<string>>> = {
   evoapprox: againstEvoApprox("med"),
   "evoapprox-wce": againstEvoApprox("wce"),
   "every-circuit": everyCircuit,
@@ -20,40 +21,59 @@ const OTHERS: Readonly<Record<string, (keeper: Keeper, share: number) => Promise
   "part-scaling": partScaling,
 };
 
+function parseAmount(text: string): number {
+  if (!/^\d*\.?\d+$/.test(text)) throw new InvalidArgumentError("Expected a number of 0 or more.");
+  return Number(text);
+}
+
+const appended = (text: string, earlier: readonly string[] = []) => [...earlier, text];
+
 const names = [...Object.keys(SUITES), ...Object.keys(OTHERS)];
 const command = new Command("npm run bench --")
-  .description("runs benchmarks through the built command, and has the independent judge check the results")
-  .addArgument(new Argument("[suite...]", "default: all").choices(names))
-  .option("--case <text>", "only cases whose name contains this")
-  .option("--share <x>", "use this share of each case's time", Number, 1)
-  .option("--seed <n>", "of the suites' studies", Number, 1)
-  .option("--again", "run cases that already have a result, too")
-  .option("--results <dir>", "where results are kept", ".axfront/bench")
+  .description("run benchmarks through the built command, and have the independent judge check the results")
+  .addArgument(new Argument("[suite...]", "the suites to run (default: all)").choices(names))
+  .option("--case <text>", "run only the cases whose name contains this; may be repeated", appended)
+  .option("--share <x>", "use this share of each case's time", parseAmount, 1)
+  .option(
+    "--exact-share <x>",
+    "the share for finding the best exact circuit; 0 skips it (default: --share)",
+    parseAmount,
+  )
+  .option("--seed <n>", "seed for the suites' studies", parseAmount, 1)
+  .option("--again", "also run the cases that already have a result")
+  .option("--results <dir>", "the folder that keeps results", ".axfront/bench")
   .option("--docs", "write the tables into the docs")
   .parse();
 const options = command.opts<{
-  case?: string;
+  case?: string[];
   share: number;
+  exactShare?: number;
   seed: number;
   again?: boolean;
   results: string;
   docs?: boolean;
 }>();
+const commit = currentCommit();
 
-async function runSuite(suite: Suite, keeper: Keeper): Promise<string> {
-  const done: [Case, Result | Failure][] = [];
-  for (const item of casesOf(suite)) {
-    const run = (folder: string) => runCase(item, options.share * item.seconds, options.seed, folder).catch(failureOf);
-    const result = await keeper.result<Result | Failure>(item.name, run);
-    if (result) done.push([item, result]);
-    if (result && "failure" in result) process.exitCode = 1;
-  }
-  return suiteTable(suite, done);
+async function stampedTable(name: string): Promise<string> {
+  const { share, exactShare = share, seed, again } = options;
+  const hasOtherSeed = name in SUITES && seed !== 1;
+  const folder = join(options.results, hasOtherSeed ? `${name}-seed-${seed}` : name);
+  const cache = new ResultCache(folder, { commit, filters: options.case, again });
+  const table = await (name in SUITES
+    ? runSuite(SUITES[name], cache, { share, exactShare, seed })
+    : OTHERS[name](cache, share));
+  if (cache.commits.size === 0) throw new Error("no case's name contains the text of --case");
+  return `${table}\n\nMeasured at commit ${[...cache.commits].join(" and ")}${hasOtherSeed ? `, with seed ${seed}` : ""}.`;
 }
 
 for (const name of command.args.length > 0 ? command.args : names) {
-  const keeper = new Keeper(join(options.results, name), { filter: options.case, again: options.again });
-  const table = name in SUITES ? await runSuite(SUITES[name], keeper) : await OTHERS[name](keeper, options.share);
-  console.log(`\n## ${name}\n\n${table}`);
-  if (options.docs) writeIntoDocs(name, table);
+  try {
+    const table = await stampedTable(name);
+    console.log(`\n## ${name}\n\n${table}`);
+    if (options.docs) writeIntoDocs(name, table);
+  } catch (error) {
+    console.error(`error: ${name}: ${messageOf(error)}`);
+    process.exitCode = 1;
+  }
 }

@@ -8,7 +8,7 @@ import { loadTarget } from "../../shared/mapping/target.ts";
 import { PartSearch } from "../../shared/methods/anneal/search/part-search.ts";
 import { partition } from "../../shared/partition/partition.ts";
 import { run } from "./command.ts";
-import type { Keeper } from "./keeper.ts";
+import type { ResultCache } from "./result-cache.ts";
 import { markdownTable } from "./tables.ts";
 
 const VISITS_PER_GATE = 10;
@@ -31,10 +31,10 @@ async function measure(width: number) {
 }
 
 /** Each width runs in a process of its own, so that peak memory is its own. */
-export async function partScaling(keeper: Keeper): Promise<string> {
+export async function partScaling(cache: ResultCache): Promise<string> {
   const rows = [];
   for (const width of [16, 32, 64]) {
-    const result = await keeper.result<Awaited<ReturnType<typeof measure>>>(`mul${width}`, async () =>
+    const result = await cache.result<Awaited<ReturnType<typeof measure>>>(`mul${width}`, async () =>
       JSON.parse((await run(process.execPath, [script, `${width}`])).stdout),
     );
     if (!result) continue;

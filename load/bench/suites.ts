@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
-import { parse as parsePath } from "node:path";
+import { join, parse as parsePath } from "node:path";
 import { parse } from "csv-parse/sync";
 import { z } from "zod";
+import { projectRoot } from "../reference/paths.ts";
 import { JUDGED_METRICS } from "./judge.ts";
-import { referencePath } from "./reference.ts";
 
 const blankOrNumber = z.string().transform((text) => (text === "" ? undefined : Number(text)));
 const rowSchema = z.object({
@@ -18,9 +18,9 @@ const rowSchema = z.object({
   unit: z.string(),
   reference_cpu_seconds: blankOrNumber,
 });
-type Row = z.infer<typeof rowSchema>;
+type TargetRow = z.infer<typeof rowSchema>;
 
-export interface Case extends Row {
+export interface Case extends TargetRow {
   readonly name: string;
   readonly threads: number;
   readonly holdsDelay?: boolean;
@@ -35,35 +35,40 @@ export interface Suite {
   readonly holdsDelay?: boolean;
   /** One thread, for only as long as the peer took. */
   readonly atPeerTime?: boolean;
-  /** For the geometric mean of our results over the references. */
-  readonly aim?: number;
-  /** Cases that the mean leaves out. */
-  readonly outliers?: readonly string[];
+  /** The goal for the geometric mean of our results over the references. */
+  readonly goal?: number;
 }
 
 export const SUITES: Readonly<Record<string, Suite>> = {
-  resubals: { rows: ["resubals"], aim: 0.9 },
-  "resubals-delay": { rows: ["resubals"], holdsDelay: true, aim: 0.97 },
-  "resubals-peer-time": { rows: ["resubals"], atPeerTime: true, aim: 1 },
-  "scals-arithmetic": { rows: ["scals-arithmetic"], aim: 0.4 },
-  "scals-control": { rows: ["scals-control"], aim: 0.85 },
-  "scals-lut4": { rows: ["scals-lut4"], aim: 0.85 },
+  resubals: { rows: ["resubals"], goal: 0.9 },
+  "resubals-delay": { rows: ["resubals"], holdsDelay: true, goal: 0.97 },
+  "resubals-peer-time": { rows: ["resubals"], atPeerTime: true, goal: 1 },
+  "scals-arithmetic": { rows: ["scals-arithmetic"], goal: 0.4 },
+  "scals-control": { rows: ["scals-control"], goal: 0.85 },
+  "scals-lut4": { rows: ["scals-lut4"], goal: 0.85 },
   "scals-cells": { rows: ["scals-cells"] },
-  blasys: { rows: ["blasys"], aim: 0.7, outliers: ["c1355"] },
-  "blasys-alone": { rows: ["blasys"], flags: ["--methods", "blasys"], outliers: ["c1355"] },
+  blasys: { rows: ["blasys"], goal: 0.7 },
+  mecals: { rows: ["mecals"], goal: 0.9 },
+  "epfl-large-luts": { rows: ["epfl-large-luts"] },
+  "epfl-large-cells": { rows: ["epfl-large-cells"] },
+  "blasys-alone": { rows: ["blasys"], flags: ["--methods", "blasys"] },
   "scals-control-alone": { rows: ["scals-control"], flags: ["--methods", "scals"] },
   "scals-lut4-alone": { rows: ["scals-lut4"], flags: ["--methods", "scals"] },
 };
 
 const LEAST_PEER_SECONDS = 5;
 
+export const circuitNameOf = (circuit: string) => parsePath(circuit.replace(/^gen:/, "")).name;
+
 export function casesOf({ rows, flags = [], holdsDelay, atPeerTime }: Suite): Case[] {
-  const all = z.array(rowSchema).parse(parse(readFileSync(referencePath("targets.csv")), { columns: true }));
+  const all = z
+    .array(rowSchema)
+    .parse(parse(readFileSync(join(projectRoot, "load/bench/targets.csv")), { columns: true }));
   return all
     .filter((row) => rows.includes(row.suite))
     .map((row) => ({
       ...row,
-      name: `${parsePath(row.circuit).name} ${row.metric} ${row.bound}`,
+      name: `${circuitNameOf(row.circuit)} ${row.metric} ${row.bound}`,
       seconds: atPeerTime ? Math.max(LEAST_PEER_SECONDS, row.reference_cpu_seconds ?? 0) : row.seconds,
       threads: atPeerTime ? 1 : 2,
       holdsDelay,

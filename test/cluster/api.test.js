@@ -35,7 +35,6 @@ afterAll(async () => {
 });
 
 testNeeding(
-  "reference",
   "python3",
   "berkeley-abc",
   "yosys",

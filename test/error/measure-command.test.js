@@ -1,7 +1,7 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
+import { evoApproxFamily } from "../../load/reference/evoapprox.ts";
 import { Random } from "../../shared/base/random.ts";
 import { matchPorts } from "../../shared/circuit/match-ports.ts";
 import { measureErrors } from "../../shared/error/measure.ts";
@@ -32,26 +32,20 @@ function inputsOfNonzeroResult({ op, width }) {
 testNeeding("reference")(
   "EvoApproxLib's published figures, for all its circuits of up to 16 inputs",
   async () => {
-    const rows = parse(readFileSync(referencePath("circuits/evoapprox/metrics.csv")), { columns: true });
-    const small = rows.filter((row) => row.width <= 8);
+    const small = ["add8u", "mul7u", "mul8u", "mul8s"].flatMap(evoApproxFamily);
     const misses = [];
-    for (const row of small) {
-      const signed = row.signed === "1";
-      const exact = await loadCircuit(`gen:${row.op}${row.width}${signed ? "s" : ""}`);
-      const { network } = matchPorts(exact, await loadCircuit(referencePath("circuits/evoapprox", row.file)), row.file);
+    for (const { name, file, published } of small) {
+      const [, op, width, sign] = /^(add|mul)(\d)([us])/.exec(name);
+      const signed = sign === "s";
+      const exact = await loadCircuit(`gen:${op}${width}${signed ? "s" : ""}`);
+      const { network } = matchPorts(exact, await loadCircuit(referencePath(file)), file);
       const { reference } = readReference(exact, { signed });
       const { er, med, wce, mse } = measureErrors(reference, network).findings;
-      const { mred } = measureErrors({ ...reference, inputs: inputsOfNonzeroResult(row) }, network).findings;
-      const ours = {
-        mae: med.value,
-        wce: wce.value,
-        ep_pct: 100 * er.value,
-        mse: mse.value,
-        mre_pct: 100 * mred.value,
-      };
+      const { mred } = measureErrors({ ...reference, inputs: inputsOfNonzeroResult({ op, width }) }, network).findings;
+      const ours = { MAE: med.value, WCE: wce.value, "EP%": 100 * er.value, MSE: mse.value, "MRE%": 100 * mred.value };
       for (const [key, value] of Object.entries(ours)) {
-        if (Math.abs(value - row[key]) > rounding(row[key]))
-          misses.push(`${row.circuit} ${key}: ${value}, not ${row[key]}`);
+        if (!(Math.abs(value - published[key]) <= rounding(published[key])))
+          misses.push(`${name} ${key}: ${value}, not ${published[key]}`);
       }
     }
     expect(small).toHaveLength(36);
@@ -95,7 +89,7 @@ test("measure takes recorded inputs", async () => {
   expect(await measure("gen:mul4", "gen:mul4-t1", "--inputs", file)).toMatchObject({ er: 1 / 3, vectors: 3 });
 });
 
-testNeeding("reference", "python3", "berkeley-abc")(
+testNeeding("python3", "berkeley-abc")(
   "the judge agrees on a file of bits, read as signed",
   async () => {
     const folder = scratchFolder();

@@ -1,13 +1,10 @@
 import { accessSync, constants, existsSync } from "node:fs";
-import { delimiter, join, resolve } from "node:path";
+import { delimiter, join } from "node:path";
 import { test } from "vitest";
+import { projectRoot, referencePath } from "../../load/reference/paths.ts";
+import { skippedName } from "./skips.js";
 
-export const projectRoot = resolve(import.meta.dirname, "../..");
-
-/** Public benchmarks, libraries and the judge. They are not part of the project; AXFRONT_REFERENCE says where they are. */
-const referenceRoot = resolve(projectRoot, process.env.AXFRONT_REFERENCE ?? "../shared");
-
-export const referencePath = (...parts) => join(referenceRoot, ...parts);
+export { projectRoot, referencePath };
 
 export function commandPath(command) {
   const isExecutable = (path) => {
@@ -23,18 +20,26 @@ export function commandPath(command) {
     .find(isExecutable);
 }
 
-/** Whether "reference" (the files above) or a command is here. */
-export const isAvailable = (need) =>
-  need === "reference" ? existsSync(referencePath("circuits")) : commandPath(need) !== undefined;
+const isFile = (need) => /^reference\b/.test(need);
 
-/** A `test` for things outside the project. Without them it skips, naming what is missing; in CI it fails. */
+/** A need is a command, "reference" for the files of `npm run fetch`, or "reference/PATH" for another in that folder. */
+export function isAvailable(need) {
+  if (!isFile(need)) return commandPath(need) !== undefined;
+  return existsSync(referencePath(need.slice("reference/".length) || "circuits"));
+}
+
+/**
+ * A `test` for things outside the project. Without them it skips, naming what is missing. In CI it fails instead for a
+ * missing command, which .ci/run installs, and when AXFRONT_REFERENCE names a folder without the public files.
+ */
 export function testNeeding(...needs) {
-  const missing = needs.filter((need) => !isAvailable(need)).join(", ");
-  if (!missing) return test;
+  const missing = needs.filter((need) => !isAvailable(need));
+  if (missing.length === 0) return test;
+  const isPromised = (need) => !isFile(need) || (need === "reference" && Boolean(process.env.AXFRONT_REFERENCE));
   return (name) => {
-    if (!process.env.CI) return test.skip(`${name} (needs ${missing})`);
+    if (!process.env.CI || !missing.some(isPromised)) return test.skip(skippedName(name, missing));
     return test(name, () => {
-      throw new Error(`missing in CI: ${missing}`);
+      throw new Error(`missing in CI: ${missing.join(", ")}`);
     });
   };
 }

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { projectRoot, referencePath } from "./needs.js";
+import { projectRoot } from "./needs.js";
 
 export const builtCommand = join(projectRoot, "dist/services/cli/main.js");
 
@@ -27,10 +27,10 @@ export function run(command, args, options = {}) {
 export const axfront = (args, options = {}) =>
   run(process.execPath, [builtCommand, ...args], { ...options, cwd: options.cwd ?? scratchFolder() });
 
-/** The independent judge's figures. Needs "reference", "python3" and "berkeley-abc". */
+/** The independent judge's figures. Needs "python3" and "berkeley-abc". */
 export async function judge(exact, approximate, ...flags) {
   const { status, stdout, stderr } = await run("python3", [
-    referencePath("tools/judge.py"),
+    join(projectRoot, "load/judge/judge.py"),
     exact,
     approximate,
     ...flags,
