@@ -39,7 +39,9 @@ services:
     volumes: ["nats:/data"]
 
   mongodb:
-    image: mongo:8.0
+    image: mongo:8.0.32
+    # Turns off TCMalloc's per-CPU caches, with which MongoDB 8 does not run on Linux 6.19 to 7.0.13 (SERVER-121912).
+    environment: { GLIBC_TUNABLES: glibc.pthread.rseq=1 }
     restart: unless-stopped
     volumes: ["mongodb:/data/db"]
 

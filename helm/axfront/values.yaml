@@ -42,10 +42,16 @@ worker:
   replicas: 2
   # For probes and metrics.
   port: 7421
-  # A worker runs one thread for each whole CPU of its limit. Allow about 1 GiB a thread, and 4 for the largest circuits.
+  # Allow at least 1 GiB a thread, and 8 for the largest circuits. Threads that the memory limit cannot hold are refused.
   resources:
     requests: { cpu: "2", memory: 2Gi }
-    limits: { cpu: "2", memory: 4Gi }
+    limits: { cpu: "2", memory: 6Gi }
+  # Jobs at once. 0 means one for each whole CPU of the limit.
+  threads: 0
+  # A job may have this much JavaScript heap, and as much WebAssembly memory. 0 divides the memory limit among the threads.
+  jobMemoryMib: 0
+  # A job hangs once it has taken this long, plus 20 times its planned length.
+  patienceSeconds: 300
   # How long a stopping worker may finish its jobs before it hands them back. The pod's grace period is 15 s longer.
   drainSeconds: 120
   # How many workers a node drain may evict at once.
@@ -86,6 +92,8 @@ nats:
     ca: ""
     cert: ""
     key: ""
+  # Copies of the job stream, from 1 to 5. 0 means 3 on a clustered NATS, and 1 on a single server.
+  streamReplicas: 0
   # For KEDA with bundled: false, the server's monitoring host:port and the account of the stream.
   monitoringEndpoint: ""
   account: $G
@@ -93,7 +101,7 @@ nats:
 mongodb:
   # One server with a volume, for a trial. It is the only copy of every result. Its image is under the SSPL.
   bundled: true
-  image: mongo:8.0
+  image: mongo:8.0.32
   storage: 20Gi
   storageClass: ""
   resources:

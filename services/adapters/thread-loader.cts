@@ -1,6 +1,15 @@
 // Piscina loads its entry with `require`, and Node aborts the whole process if a thread is ended while it requires an
 // ES module. So the entry is this CommonJS file, which imports the real one.
+const { setImmediate: nextTurn }: typeof import("node:timers/promises") = require("node:timers/promises");
 const { pathToFileURL }: typeof import("node:url") = require("node:url");
-const { workerData }: { workerData: string } = require("node:worker_threads");
+const { workerData }: { workerData: { entry: string; wasmMb?: number } } = require("node:worker_threads");
 
-module.exports = import(pathToFileURL(workerData).href).then((entry: { default: unknown }) => entry.default);
+async function load() {
+  const { entry, wasmMb } = workerData;
+  if (wasmMb) (await import("./wasm-limit.ts")).limitTotalWasmMemory(wasmMb);
+  const { default: run }: { default(task: unknown): unknown } = await import(pathToFileURL(entry).href);
+  // Piscina waits for tasks outside the event loop, and V8 keeps the last task's WebAssembly alive until the loop turns.
+  return (task: unknown) => nextTurn(task).then(run);
+}
+
+module.exports = load();

@@ -4,6 +4,7 @@ import { Piscina } from "piscina";
 import { builtFile } from "../../shared/base/built-file.ts";
 import { InputError } from "../../shared/base/input-error.ts";
 import type { Runner } from "../../shared/study/jobs/task.ts";
+import { LEAST_WASM_MB, limitEachWasmMemory, mayBeWasmLimit } from "./wasm-limit.ts";
 
 const HEAP_MB = { least: 1024, most: 4096 };
 
@@ -23,30 +24,39 @@ export interface ThreadPoolOptions {
   readonly threads: number;
   /** The heap of each thread. By default an equal part of the memory, from 1 to 4 GB. */
   readonly heapMb?: number;
+  /**
+   * Gives each thread as much WebAssembly memory as heap, and no more. A part of this limit holds for the whole process,
+   * so only a service sets it, and not a program that uses the library.
+   */
+  readonly limitsWasm?: boolean;
   /** The module that runs a task on a thread. */
   readonly entry?: string;
 }
 
-function defaultHeapMb(threads: number): number {
+function defaultHeapMb(threads: number, limitsWasm = false): number {
   const bytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
-  return Math.round(Math.min(Math.max((0.75 * bytes) / 2 ** 20 / threads, HEAP_MB.least), HEAP_MB.most));
+  const threadMb = bytes / 2 ** 20 / threads;
+  return Math.round(Math.min(Math.max((limitsWasm ? 0.45 : 0.75) * threadMb, HEAP_MB.least), HEAP_MB.most));
 }
 
 /** Piscina's options for threads that run a module's default export. */
-export const threadsOf = (entry: string) => ({
+export const threadsOf = (entry: string, wasmMb?: number) => ({
   filename: builtFile("services/adapters/thread-loader.cjs"),
-  workerData: entry,
+  workerData: { entry, wasmMb },
 });
 
 /** Runs jobs on threads. A job that is ended, or runs out of memory, takes only its own thread with it. */
 export class ThreadPool {
   private readonly pool: Piscina;
   private readonly heapMb: number;
+  private readonly wasmMb: number | undefined;
 
-  constructor({ threads, heapMb = defaultHeapMb(threads), entry }: ThreadPoolOptions) {
+  constructor({ threads, limitsWasm, heapMb = defaultHeapMb(threads, limitsWasm), entry }: ThreadPoolOptions) {
     this.heapMb = heapMb;
+    this.wasmMb = limitsWasm ? Math.max(heapMb, LEAST_WASM_MB) : undefined;
+    if (this.wasmMb) limitEachWasmMemory(this.wasmMb);
     this.pool = new Piscina({
-      ...threadsOf(entry ?? builtFile("services/worker/thread.js")),
+      ...threadsOf(entry ?? builtFile("services/worker/thread.js"), this.wasmMb),
       minThreads: threads,
       maxThreads: threads,
       resourceLimits: { maxOldGenerationSizeMb: heapMb },
@@ -61,6 +71,9 @@ export class ThreadPool {
     try {
       return await this.pool.run({ task, port }, { transferList: [port], signal: end });
     } catch (error) {
+      if (this.wasmMb && mayBeWasmLimit(error)) {
+        throw new Error(`${error.message} (a job has ${this.wasmMb} MB of WebAssembly memory, set by --job-memory)`);
+      }
       const isOutOfMemory = (error as NodeJS.ErrnoException)?.code === "ERR_WORKER_OUT_OF_MEMORY";
       throw isOutOfMemory ? new Error(`it needed more than its thread's ${this.heapMb} MB of memory`) : error;
     } finally {

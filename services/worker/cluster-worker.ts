@@ -38,7 +38,7 @@ export async function workForCluster(options: ClusterWorkerOptions, stopSignal: 
   const log = createLog("info");
   const cluster = await connectToCluster(options.cluster, log);
   const stop = stopSignal();
-  const pool = new ThreadPool(options);
+  const pool = new ThreadPool({ ...options, limitsWasm: true });
   const probes = fastify();
   try {
     const queue = await JetStreamReceiver.open(cluster.nats, threads, log);

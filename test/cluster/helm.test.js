@@ -69,7 +69,10 @@ test.each([
   [3.9, 3],
   [16, 16],
 ])("a CPU limit of %s gives %i threads, which KEDA counts on", async (cpu, threads) => {
-  const { find } = await render({ worker: { resources: { limits: { cpu } }, drainSeconds: 300 } }, WITH_KEDA);
+  const { find } = await render(
+    { worker: { resources: { limits: { cpu, memory: "32Gi" } }, drainSeconds: 300 } },
+    WITH_KEDA,
+  );
   const worker = find("Deployment", "worker");
   expect(containerOf(worker).args).toEqual(expect.arrayContaining([`--threads=${threads}`, "--drain=300s"]));
   expect(worker.spec.template.spec.terminationGracePeriodSeconds).toBeGreaterThan(300);
@@ -82,6 +85,18 @@ test.each([
     lagThreshold: `${threads}`,
   });
   expect(containerOf(find("Deployment", "coordinator")).args).toContain("--backlog=50%");
+});
+
+test.each([
+  [{}, ["--threads=2", "--job-memory=1472", "--patience=300s"]],
+  [{ resources: { limits: { cpu: 4, memory: "8.5G" } } }, ["--threads=4", "--job-memory=981"]],
+  [{ resources: { limits: { cpu: 1, memory: 2 ** 36 } } }, ["--job-memory=4096"]],
+  [{ resources: { limits: { cpu: 16 } }, threads: 3 }, ["--threads=3", "--job-memory=981"]],
+  [{ jobMemoryMib: 700, patienceSeconds: 3600 }, ["--job-memory=700", "--patience=3600s"]],
+  [{ jobMemoryMib: 9000, resources: { limits: { memory: null } } }, ["--job-memory=9000"]],
+])("the worker's values %j give %j", async (worker, args) => {
+  const { find } = await render({ worker });
+  expect(containerOf(find("Deployment", "worker")).args).toEqual(expect.arrayContaining(args));
 });
 
 test("without KEDA, or a queue that it can watch, an HPA scales the workers", async () => {
@@ -108,16 +123,21 @@ test.each([
   [{ mongodb: { bundled: false } }, "set mongodb.url or mongodb.existingSecret"],
   [{ nats: { url: "nats://broker:4222" } }, "set nats.bundled to false"],
   [{ ...EXTERNAL, autoscaling: { mode: "keda" } }, "nats.monitoringEndpoint"],
+  [{ worker: { resources: { limits: { cpu: 16 } } } }, "16 threads with a job memory of 384 MiB need 12544 MiB"],
+  [{ worker: { jobMemoryMib: 2048 } }, "limits.memory is 6144 MiB"],
   [{ autoscaling: { minReplicas: 30 } }, "above autoscaling.maxReplicas"],
 ])("the values %j are refused", async (values, message) => {
   await expect(render(values)).rejects.toThrow(message);
 });
 
-test("the chart and the compose file follow the package and each other", () => {
+test("the chart and the compose file follow the package and each other", async () => {
   const read = (path) => parse(readFileSync(join(projectRoot, path), "utf8"), { merge: true });
   expect(read("helm/axfront/Chart.yaml").appVersion).toBe(VERSION);
   const [{ services }, values] = [read("infra/compose.yaml"), read("helm/axfront/values.yaml")];
   expect([services.nats.image, services.mongodb.image]).toEqual([values.nats.image, values.mongodb.image]);
+  expect(values.mongodb.image).toMatch(/^mongo:\d+\.\d+\.\d+$/);
+  const { env } = containerOf((await render()).find("StatefulSet", "mongodb"));
+  expect(env).toContainEqual({ name: "GLIBC_TUNABLES", value: services.mongodb.environment.GLIBC_TUNABLES });
   const published = Object.values(services).flatMap(({ ports = [] }) => ports);
   expect(published).toEqual([`127.0.0.1:${values.coordinator.port}:${values.coordinator.port}`]);
 });

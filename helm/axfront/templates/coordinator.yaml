@@ -2,6 +2,9 @@
 {{- $args := list "serve" (printf "--lease=%ds" (int .Values.leaseSeconds)) -}}
 {{- $args = append $args (printf "--max-upload=%d" (int .Values.api.maxUploadMib)) -}}
 {{- $args = append $args (printf "--rate-limit=%d" (int .Values.api.rateLimit)) -}}
+{{- with .Values.nats.streamReplicas -}}
+{{- $args = append $args (printf "--nats-replicas=%d" (int .)) -}}
+{{- end -}}
 {{- if eq (include "axfront.autoscaler" .) "keda" -}}
 {{- /* KEDA adds workers only while jobs are waiting. */ -}}
 {{- $args = append $args "--backlog=50%" -}}
@@ -28,6 +31,8 @@ metadata:
   {{- include "axfront.metadata" $this | nindent 2 }}
 spec:
   type: {{ .Values.coordinator.serviceType }}
+  # A stalled coordinator is unready, and that is when its dashboard has to be reached for the reason.
+  publishNotReadyAddresses: true
   selector:
     {{- include "axfront.selector" $this | nindent 4 }}
   ports:

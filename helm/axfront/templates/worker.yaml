@@ -1,6 +1,10 @@
 {{- $this := list . "worker" -}}
 {{- $drain := int .Values.worker.drainSeconds -}}
 {{- $args := list "worker" (printf "--threads=%s" (include "axfront.workerThreads" .)) (printf "--drain=%ds" $drain) -}}
+{{- $args = append $args (printf "--patience=%ds" (int .Values.worker.patienceSeconds)) -}}
+{{- with include "axfront.jobMemory" . -}}
+{{- $args = append $args (printf "--job-memory=%s" .) -}}
+{{- end -}}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
