@@ -1,6 +1,7 @@
 // Builds dist/: the TypeScript sources, then each `kernels/index.ts` (AssemblyScript) as WebAssembly, then the dashboard.
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -41,8 +42,18 @@ function removeOrphans() {
   }
 }
 
+/** Snapshots of studies are stamped with this, so that none is read by other code than wrote it. */
+function writeBuildHash() {
+  const hash = createHash("sha256");
+  for (const path of readdirSync("dist/shared", { recursive: true }).sort()) {
+    if (path.endsWith(".js")) hash.update(readFileSync(join("dist/shared", path)));
+  }
+  writeFileSync("dist/build-hash.txt", hash.digest("hex"));
+}
+
 runTool("typescript", "tsc", []);
 removeOrphans();
+writeBuildHash();
 buildKernels();
 await buildDashboard();
 for (const command of Object.values(require("../package.json").bin)) {

@@ -17,10 +17,15 @@ export const tiny: Method<z.infer<typeof options>, z.infer<typeof params>, null>
   report: z.null(),
   share: () => 0,
   plan({ baseline: { netlist } }) {
-    let finished = 0;
+    const state = { finished: 0 };
     return {
-      observe: () => void finished++,
-      propose: ({ pending }) => ({ params: { netlist, index: finished + pending.length }, inputs: [netlist], work: 1 }),
+      state,
+      observe: () => void state.finished++,
+      propose: ({ pending }) => ({
+        params: { netlist, index: state.finished + pending.length },
+        inputs: [netlist],
+        work: 1,
+      }),
     };
   },
   async run({ network, random, offer }, { netlist }, { restMs }) {

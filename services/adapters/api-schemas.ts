@@ -18,6 +18,7 @@ export const problemSchema = z.object({ error: z.string() });
 
 export const summarySchema = studySchema.extend({
   state: z.enum([...studySchema.shape.state.options, "waiting", "interrupted"]),
+  stall: z.string().optional().describe("Why a running study makes no progress."),
 });
 
 const accountSchema = z.looseObject({
@@ -62,6 +63,13 @@ export const pagingParameters = { offset: queryNumber(z.int().nonnegative()).def
 export type Paging = { readonly offset: number; readonly limit: number };
 
 export const pageSchema = <Item extends z.ZodType>(item: Item) => z.object({ total: z.int(), items: z.array(item) });
+
+export const studyPageSchema = pageSchema(summarySchema).extend({
+  unreadable: z
+    .array(z.object({ name: z.string(), reason: z.string() }))
+    .optional()
+    .describe("Studies whose records are damaged. They can only be deleted."),
+});
 
 export function pageOf<Item>(items: readonly Item[], { offset, limit }: Paging) {
   return { total: items.length, items: items.slice(offset, offset + limit) };

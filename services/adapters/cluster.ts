@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { NatsConnection } from "@nats-io/transport-node";
 import type { Logger } from "pino";
+import { MONGODB_IS_DOWN } from "../../shared/base/unavailable-error.ts";
 import { MongoStore } from "./mongodb/store.ts";
 import { connectToNats, type NatsAddress } from "./nats/connection.ts";
 
@@ -14,8 +15,8 @@ export interface ClusterAddresses {
 export interface Cluster {
   readonly nats: NatsConnection;
   readonly store: MongoStore;
-  /** Names a server that does not answer. */
-  obstacle(): Promise<string | undefined>;
+  /** A reason for each server that does not answer now. */
+  outages(): Promise<{ readonly queue?: string; readonly store?: string }>;
   close(): Promise<void>;
 }
 
@@ -37,9 +38,9 @@ export async function connectToCluster(addresses: ClusterAddresses, log: Pick<Lo
   return {
     nats,
     store,
-    async obstacle() {
+    async outages() {
       const [hasNats, hasMongodb] = await Promise.all([nats.flush(), store.ping()].map(succeedsSoon));
-      return hasNats && hasMongodb ? undefined : `${hasNats ? "MongoDB" : "NATS"} does not answer`;
+      return { queue: hasNats ? undefined : "NATS does not answer", store: hasMongodb ? undefined : MONGODB_IS_DOWN };
     },
     async close() {
       // The last acknowledgements may still be in the client's buffer.

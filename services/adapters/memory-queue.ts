@@ -21,11 +21,12 @@ export class MemoryQueue implements Queue {
     this.threads = threads;
   }
 
-  async publish(job: Job): Promise<void> {
-    if (this.unconfirmed.has(keyOf(job))) return;
+  async publish(job: Job): Promise<boolean> {
+    if (this.unconfirmed.has(keyOf(job))) return false;
     const entry = { job, recall: new AbortController() };
     this.unconfirmed.set(keyOf(job), entry);
     this.offer(entry);
+    return true;
   }
 
   async pull(signal: AbortSignal): Promise<Delivery | undefined> {

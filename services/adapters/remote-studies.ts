@@ -6,6 +6,7 @@ import type { FrontQuery } from "../../shared/study/front/objectives.ts";
 import type { ExternalNetlists } from "../../shared/study/jobs/import.ts";
 import type { Imported } from "../../shared/study/jobs/import-job.ts";
 import type { MergeOptions, MergeSummary } from "../../shared/study/jobs/merge.ts";
+import type { UnreadableStudy } from "../../shared/study/records/record-text.ts";
 import { type Budget, type JobResult, pointSchema } from "../../shared/study/records/records.ts";
 import type { Blobs, StudyFilter } from "../../shared/study/records/store.ts";
 import type { StudyService, StudyStatus, StudySummary, Submission } from "../../shared/study/service.ts";
@@ -18,6 +19,7 @@ import {
   problemSchema,
   resultSchema,
   statusSchema,
+  studyPageSchema,
   summarySchema,
 } from "./api-schemas.ts";
 
@@ -80,8 +82,10 @@ export class RemoteStudies implements StudyService {
     return this.status(name);
   }
 
-  studies(filter: Pick<StudyFilter, "circuit"> = {}): Promise<StudySummary[]> {
-    return this.allPages("/studies", summarySchema, filter);
+  async studies(filter: Pick<StudyFilter, "circuit"> = {}, onUnreadable?: (study: UnreadableStudy) => void) {
+    const pages = await this.allPages("/studies", studyPageSchema, filter);
+    for (const study of pages[0].unreadable ?? []) onUnreadable?.(study);
+    return pages.flatMap(({ items }) => items);
   }
 
   status(name: string): Promise<StudyStatus> {
@@ -90,7 +94,8 @@ export class RemoteStudies implements StudyService {
 
   /** A running study's front may change between pages, and then a point could come twice. */
   async front(name: string, query: FrontQuery = {}): Promise<Point[]> {
-    const points = await this.allPages(`${pathOf(name)}/front`, pointSchema, query);
+    const pages = await this.allPages(`${pathOf(name)}/front`, pageSchema(pointSchema), query);
+    const points = pages.flatMap(({ items }) => items);
     return [...new Map(points.map((point) => [point.id, point])).values()];
   }
 
@@ -119,13 +124,17 @@ export class RemoteStudies implements StudyService {
     return this.client.json(`${pathOf(name)}/${action}`, summarySchema, { method: "POST", ...request });
   }
 
-  private async allPages<Item>(path: string, schema: z.ZodType<Item>, query: ApiRequest["query"]): Promise<Item[]> {
-    const all: Item[] = [];
-    for (;;) {
-      const paged = { ...query, offset: all.length, limit: LARGEST_PAGE };
-      const { total, items } = await this.client.json(path, pageSchema(schema), { query: paged });
-      all.push(...items);
-      if (all.length >= total || items.length === 0) return all;
+  private async allPages<Page extends { total: number; items: unknown[] }>(
+    path: string,
+    schema: z.ZodType<Page>,
+    query: ApiRequest["query"],
+  ): Promise<Page[]> {
+    const pages: Page[] = [];
+    for (let offset = 0; ; ) {
+      const page = await this.client.json(path, schema, { query: { ...query, offset, limit: LARGEST_PAGE } });
+      pages.push(page);
+      offset += page.items.length;
+      if (offset >= page.total || page.items.length === 0) return pages;
     }
   }
 }

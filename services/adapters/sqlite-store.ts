@@ -1,202 +1,193 @@
-import { accessSync, constants, statSync } from "node:fs";
-import { dirname, resolve } from "node:path";
-import Database from "libsql";
-import { makeFolder } from "../../shared/base/folder.ts";
-import { InputError } from "../../shared/base/input-error.ts";
-import { messageOf } from "../../shared/base/message.ts";
-import type { Job, JobResult, Outcome, Study } from "../../shared/study/records/records.ts";
-import { jobSchema, outcomeSchema, studySchema } from "../../shared/study/records/records.ts";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import {
-  type Blobs,
-  checkFormat,
-  STORE_FORMAT,
-  type Store,
-  type StudyFilter,
-} from "../../shared/study/records/store.ts";
+  DELETION_MARK,
+  jobText,
+  outcomeText,
+  readJob,
+  readResult,
+  readStudies,
+  readStudy,
+  studyText,
+  UNREADABLE,
+  type UnreadableStudy,
+} from "../../shared/study/records/record-text.ts";
+import type { Job, JobResult, Outcome, Study } from "../../shared/study/records/records.ts";
+import type { Blobs, BlobTotals, RawRecord, Store, StudyFilter } from "../../shared/study/records/store.ts";
+import { type Row, StoreFile } from "./sqlite-file.ts";
 
-/** "AXFR": tells our files from other SQLite databases. */
-const APPLICATION_ID = 0x41584652;
-const BUSY_TIMEOUT_MS = 30_000;
+/** Long scans and deletions go in pages, so that they hold up neither this process nor other writers. */
+const PAGE_ROWS = 1000;
 
-const SCHEMA = `
-  CREATE TABLE IF NOT EXISTS studies (name TEXT PRIMARY KEY, revision INTEGER NOT NULL, study TEXT NOT NULL);
-  CREATE TABLE IF NOT EXISTS blobs (hash TEXT PRIMARY KEY, bytes BLOB NOT NULL);
-  CREATE TABLE IF NOT EXISTS jobs (
-    study TEXT NOT NULL, serial INTEGER NOT NULL, job TEXT NOT NULL, sequence INTEGER, outcome TEXT,
-    PRIMARY KEY (study, serial));
-  CREATE UNIQUE INDEX IF NOT EXISTS jobs_by_sequence ON jobs (study, sequence);
-  PRAGMA application_id = ${APPLICATION_ID};
-  PRAGMA user_version = ${STORE_FORMAT};`;
+/** A job of a deleted study is not the job of that number in a later study of the same name. */
+const IS_UNFINISHED_JOB = `study = ?1 AND serial = ?2 AND sequence IS NULL
+  AND (?4 OR CASE WHEN json_valid(job) THEN job ->> '$.studyCreatedAt' IS ?3 END)`;
+const keyOf = (job: Job) => [job.study, job.serial, job.studyCreatedAt ?? null, Number(job.method === UNREADABLE)];
 
-type Row = readonly unknown[];
-type Binding = string | number | Buffer | null;
-
-const parsed = (text: unknown): unknown => JSON.parse(String(text));
-const studyOf = ([study]: Row) => studySchema.parse(parsed(study));
-const resultOf = ([job, outcome, sequence]: Row): JobResult => ({
-  job: jobSchema.parse(parsed(job)),
-  outcome: outcomeSchema.parse(parsed(outcome)),
-  sequence: Number(sequence),
-});
-
-/** SQLite's own words for these faults are a bare number. Even a reader needs to write beside the file. */
-function checkPlace(path: string): void {
-  makeFolder(dirname(path));
-  accessSync(dirname(path), constants.W_OK);
-  if (statSync(path, { throwIfNoEntry: false })?.isDirectory())
-    throw new Error("it is a folder, and a store is a file");
-}
+const resultIn =
+  (study: string) =>
+  ([serial, job, outcome, sequence]: Row) =>
+    readResult(readJob(study, Number(serial), String(job)), String(outcome), Number(sequence));
 
 export class SqliteStore implements Store {
-  private readonly path: string;
-  private readonly database: Database.Database;
-  private readonly statements = new Map<string, Database.Statement<unknown[]>>();
+  private readonly file: StoreFile;
 
-  /** Makes the file and its folder if they are missing. */
+  /** Makes the file and its folder if they are missing. A file that cannot be written opens for reading. */
   constructor(path: string) {
-    this.path = path;
-    try {
-      if (path !== ":memory:") checkPlace(path);
-      this.database = new Database(path === ":memory:" ? path : resolve(path));
-      this.prepareFile();
-    } catch (error) {
-      throw this.unusable(error);
-    }
+    this.file = new StoreFile(path);
   }
 
   async addStudy(study: Study): Promise<boolean> {
-    const sql = "INSERT OR IGNORE INTO studies VALUES (?, ?, ?)";
-    return this.changes(sql, study.name, study.revision, JSON.stringify(study));
+    return this.change("INSERT OR IGNORE INTO studies VALUES (?, ?, ?)", study.name, study.revision, studyText(study));
   }
 
   async study(name: string): Promise<Study | undefined> {
-    return this.rows("SELECT study FROM studies WHERE name = ?", name).map(studyOf)[0];
+    const [row] = this.file.rows("SELECT study FROM studies WHERE name = ?", name);
+    return row && readStudy(name, String(row[0]));
   }
 
-  async studies({ state, circuit }: StudyFilter = {}): Promise<Study[]> {
-    const sql = `SELECT study FROM studies WHERE (?1 IS NULL OR study ->> '$.state' = ?1)
-      AND (?2 IS NULL OR study ->> '$.spec.circuit.name' = ?2) ORDER BY rowid`;
-    return this.rows(sql, state ?? null, circuit ?? null).map(studyOf);
+  async studies(filter: StudyFilter = {}, onUnreadable?: (study: UnreadableStudy) => void): Promise<Study[]> {
+    const sql = `SELECT name, study FROM studies WHERE CASE WHEN json_valid(study)
+      THEN (?1 IS NULL OR study ->> '$.state' = ?1) AND (?2 IS NULL OR study ->> '$.spec.circuit.name' = ?2)
+      ELSE 1 END ORDER BY rowid`;
+    const rows = this.file.rows(sql, filter.state ?? null, filter.circuit ?? null);
+    return readStudies(
+      rows.map(([name, text]) => [String(name), String(text)]),
+      onUnreadable,
+    );
   }
 
   async replaceStudy(study: Study): Promise<boolean> {
     const sql = "UPDATE studies SET study = ?, revision = ? WHERE name = ? AND revision = ?";
-    return this.changes(sql, JSON.stringify(study), study.revision, study.name, study.revision - 1);
+    return this.change(sql, studyText(study), study.revision, study.name, study.revision - 1);
+  }
+
+  async deleteStudy(name: string): Promise<boolean> {
+    if (!this.change("UPDATE studies SET study = ?, revision = -2 WHERE name = ?", DELETION_MARK, name)) return false;
+    const somePage = `DELETE FROM jobs WHERE rowid IN (SELECT rowid FROM jobs WHERE study = ?1 LIMIT ${PAGE_ROWS})
+      AND (SELECT study FROM studies WHERE name = ?1) = ?2`;
+    while (this.change(somePage, name, DELETION_MARK)) await nextTurn();
+    this.change("DELETE FROM snapshots WHERE study = ?", name);
+    this.change("DELETE FROM studies WHERE name = ? AND study = ?", name, DELETION_MARK);
+    return true;
   }
 
   async addJob(job: Job): Promise<boolean> {
     const sql = "INSERT OR IGNORE INTO jobs (study, serial, job) VALUES (?, ?, ?)";
-    return this.changes(sql, job.study, job.serial, JSON.stringify(job));
+    return this.change(sql, job.study, job.serial, jobText(job));
   }
 
-  async isUnfinished({ study, serial }: Job): Promise<boolean> {
-    return (
-      this.rows("SELECT 1 FROM jobs WHERE study = ? AND serial = ? AND sequence IS NULL", study, serial).length > 0
-    );
+  async isUnfinished(job: Job): Promise<boolean> {
+    return this.file.rows(`SELECT 1 FROM jobs WHERE ${IS_UNFINISHED_JOB}`, ...keyOf(job)).length > 0;
   }
 
-  async unfinishedJobs(study: string): Promise<Job[]> {
-    const sql = "SELECT job FROM jobs INDEXED BY jobs_by_sequence WHERE study = ? AND sequence IS NULL ORDER BY serial";
-    return this.rows(sql, study).map(([job]) => jobSchema.parse(parsed(job)));
+  async unfinishedJobs(study: string, fromSerial = 0, limit = -1): Promise<Job[]> {
+    const sql = `SELECT serial, job FROM jobs INDEXED BY jobs_by_sequence
+      WHERE study = ? AND sequence IS NULL AND serial >= ? ORDER BY serial LIMIT ?`;
+    return this.file
+      .rows(sql, study, fromSerial, limit)
+      .map(([serial, job]) => readJob(study, Number(serial), `${job}`));
   }
 
-  async finishJob({ study, serial }: Job, outcome: Outcome, blobs: Blobs): Promise<boolean> {
-    const sql = `UPDATE jobs SET outcome = ?, sequence = (SELECT 1 + coalesce(max(sequence), 0) FROM jobs WHERE study = ?)
-      WHERE study = ? AND serial = ? AND sequence IS NULL`;
-    return this.atomically(() => {
-      const isFirst = this.changes(sql, JSON.stringify(outcome), study, study, serial);
+  async countUnfinished(study: string): Promise<number> {
+    const sql = "SELECT count(*) FROM jobs INDEXED BY jobs_by_sequence WHERE study = ? AND sequence IS NULL";
+    return Number(this.file.rows(sql, study)[0][0]);
+  }
+
+  async finishJob(job: Job, outcome: Outcome, blobs: Blobs): Promise<boolean> {
+    const text = outcomeText(outcome);
+    const sql = `UPDATE jobs SET outcome = ?5, sequence = (SELECT 1 + coalesce(max(sequence), 0) FROM jobs WHERE study = ?1)
+      WHERE ${IS_UNFINISHED_JOB}`;
+    return this.file.write(() => {
+      const isFirst = this.file.run(sql, ...keyOf(job), text) > 0;
       if (isFirst) this.insertBlobs(blobs);
       return isFirst;
     });
   }
 
   async results(study: string, after: number, limit: number): Promise<JobResult[]> {
-    const sql = "SELECT job, outcome, sequence FROM jobs WHERE study = ? AND sequence > ? ORDER BY sequence LIMIT ?";
-    return this.rows(sql, study, after, limit).map(resultOf);
+    const sql = `SELECT serial, job, outcome, sequence FROM jobs WHERE study = ? AND sequence > ?
+      ORDER BY sequence LIMIT ?`;
+    return this.file.rows(sql, study, after, limit).map(resultIn(study));
   }
 
   async result(study: string, serial: number): Promise<JobResult | undefined> {
-    const sql = "SELECT job, outcome, sequence FROM jobs WHERE study = ? AND serial = ? AND sequence IS NOT NULL";
-    return this.rows(sql, study, serial).map(resultOf)[0];
+    const sql = "SELECT serial, job, outcome, sequence FROM jobs WHERE study = ? AND serial = ? AND sequence NOT NULL";
+    return this.file.rows(sql, study, serial).map(resultIn(study))[0];
   }
 
-  async addBlobs(blobs: Blobs): Promise<void> {
-    this.atomically(() => this.insertBlobs(blobs));
-  }
-
-  async blob(hash: string): Promise<Uint8Array | undefined> {
-    const [row] = this.rows("SELECT bytes FROM blobs WHERE hash = ?", hash);
+  async snapshot(study: string, kind: string): Promise<Uint8Array | undefined> {
+    if (!this.file.hasTable("snapshots")) return undefined;
+    const [row] = this.file.rows("SELECT bytes FROM snapshots WHERE study = ? AND kind = ?", study, kind);
     return row && new Uint8Array(row[0] as ArrayBuffer);
   }
 
-  async close(): Promise<void> {
-    if (this.database.open) this.database.close();
+  async replaceSnapshot(study: string, kind: string, bytes: Uint8Array): Promise<void> {
+    this.change("INSERT OR REPLACE INTO snapshots VALUES (?, ?, ?)", study, kind, Buffer.from(bytes));
   }
 
-  private prepareFile(): void {
-    this.database.exec(`PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA synchronous = FULL`);
-    const [[application, format, tables]] = this.rows(
-      "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version",
-    );
-    if (tables !== 0 && application !== APPLICATION_ID) throw new Error("it is another program's database");
-    checkFormat(Number(format));
-    if (tables !== 0) return;
-    this.useWriteAheadLog();
-    this.atomically(() => this.database.exec(SCHEMA));
+  async addBlobs(blobs: Blobs): Promise<void> {
+    this.file.write(() => this.insertBlobs(blobs));
   }
 
-  /** SQLite does not wait for a lock here, and two processes may be making the same new file. */
-  private useWriteAheadLog(): void {
-    for (const giveUpAt = Date.now() + BUSY_TIMEOUT_MS; ; ) {
-      try {
-        this.database.exec("PRAGMA journal_mode = WAL");
-        return;
-      } catch (error) {
-        if (!messageOf(error).includes("locked") || Date.now() > giveUpAt) throw error;
-      }
+  async blob(hash: string): Promise<Uint8Array | undefined> {
+    const [row] = this.file.rows("SELECT bytes FROM blobs WHERE hash = ?", hash);
+    return row && new Uint8Array(row[0] as ArrayBuffer);
+  }
+
+  async *rawRecords(): AsyncGenerator<RawRecord[]> {
+    const studies = this.file.rows("SELECT name, study FROM studies");
+    yield studies.map(([study, text]) => ({ study: String(study), text: String(text) }));
+    const sql = `SELECT study, serial, sequence, job, outcome FROM jobs WHERE (study, serial) > (?, ?)
+      ORDER BY study, serial LIMIT ${PAGE_ROWS}`;
+    for (let page = this.file.rows(sql, "", 0); page.length > 0; await nextTurn()) {
+      yield page.map(([study, , sequence, job, outcome]) => {
+        return { study: String(study), sequence: Number(sequence) || undefined, text: `${job} ${outcome}` };
+      });
+      const [study, serial] = page[page.length - 1];
+      page = this.file.rows(sql, String(study), Number(serial));
     }
+  }
+
+  async *blobHashes(): AsyncGenerator<string[]> {
+    const sql = `SELECT hash FROM blobs WHERE hash > ? ORDER BY hash LIMIT ${PAGE_ROWS}`;
+    const pageAfter = (hash: string) => this.file.rows(sql, hash).map(String);
+    for (let page = pageAfter(""); page.length > 0; page = pageAfter(page[page.length - 1])) {
+      yield page;
+      await nextTurn();
+    }
+  }
+
+  async markBlobs(hashes: readonly string[], mark: string): Promise<void> {
+    this.change("INSERT OR REPLACE INTO blob_marks SELECT value, ? FROM json_each(?)", mark, JSON.stringify(hashes));
+  }
+
+  async deleteMarkedBlobs(hashes: readonly string[], mark: string): Promise<BlobTotals> {
+    const marked = "hash IN (SELECT hash FROM json_each(?) JOIN blob_marks ON hash = value WHERE mark = ?)";
+    const bindings = [JSON.stringify(hashes), mark];
+    return this.file.write(() => {
+      const [[bytes]] = this.file.rows(`SELECT total(length(bytes)) FROM blobs WHERE ${marked}`, ...bindings);
+      const blobs = this.file.run(`DELETE FROM blobs WHERE ${marked}`, ...bindings);
+      this.file.run(`DELETE FROM blob_marks WHERE ${marked}`, ...bindings);
+      return { blobs, bytes: Number(bytes) };
+    });
+  }
+
+  async shrink(): Promise<void> {
+    this.file.vacuum();
+  }
+
+  async close(): Promise<void> {
+    this.file.close();
   }
 
   private insertBlobs(blobs: Blobs): void {
-    for (const [hash, bytes] of blobs)
-      this.changes("INSERT OR IGNORE INTO blobs VALUES (?, ?)", hash, Buffer.from(bytes));
-  }
-
-  private atomically<Result>(work: () => Result): Result {
-    this.database.exec("BEGIN IMMEDIATE");
-    try {
-      const result = work();
-      this.database.exec("COMMIT");
-      return result;
-    } catch (error) {
-      // A full disk has rolled back already.
-      if (this.database.inTransaction) this.database.exec("ROLLBACK");
-      throw error;
+    for (const [hash, bytes] of blobs) {
+      this.file.run("INSERT OR IGNORE INTO blobs VALUES (?, ?)", hash, Buffer.from(bytes));
+      this.file.run("DELETE FROM blob_marks WHERE hash = ?", hash);
     }
   }
 
-  private statement(sql: string): Database.Statement<unknown[]> {
-    const statement = this.statements.get(sql) ?? this.database.prepare(sql);
-    this.statements.set(sql, statement);
-    return statement;
-  }
-
-  private rows(sql: string, ...bindings: Binding[]): Row[] {
-    return this.statement(sql).raw().all(bindings) as Row[];
-  }
-
-  private changes(sql: string, ...bindings: Binding[]): boolean {
-    try {
-      return this.statement(sql).run(bindings).changes > 0;
-    } catch (error) {
-      if (messageOf(error).includes("readonly")) throw this.unusable(error);
-      throw new Error(`${this.path}: cannot write to this store: ${messageOf(error)}`);
-    }
-  }
-
-  private unusable(error: unknown): InputError {
-    return new InputError(`cannot use this store: ${messageOf(error)}; choose another with --store`, {
-      file: this.path,
-    });
+  private change(...statement: Parameters<StoreFile["run"]>): boolean {
+    return this.file.write(() => this.file.run(...statement)) > 0;
   }
 }

@@ -3,6 +3,7 @@ import { MessageChannel, receiveMessageOnPort } from "node:worker_threads";
 import { Piscina } from "piscina";
 import { builtFile } from "../../shared/base/built-file.ts";
 import { InputError } from "../../shared/base/input-error.ts";
+import { clamp } from "../../shared/base/numbers.ts";
 import type { Runner } from "../../shared/study/jobs/task.ts";
 import { LEAST_WASM_MB, limitEachWasmMemory, mayBeWasmLimit } from "./wasm-limit.ts";
 
@@ -36,7 +37,7 @@ export interface ThreadPoolOptions {
 function defaultHeapMb(threads: number, limitsWasm = false): number {
   const bytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
   const threadMb = bytes / 2 ** 20 / threads;
-  return Math.round(Math.min(Math.max((limitsWasm ? 0.45 : 0.75) * threadMb, HEAP_MB.least), HEAP_MB.most));
+  return Math.round(clamp((limitsWasm ? 0.45 : 0.75) * threadMb, HEAP_MB.least, HEAP_MB.most));
 }
 
 /** Piscina's options for threads that run a module's default export. */

@@ -51,6 +51,7 @@ export const hostOption = () =>
   });
 
 export const jobMemoryOption = () =>
-  new Option("--job-memory <mib>", "the heap limit of a job (default: a part of the memory, 1024 to 4096)").argParser(
-    parseCount,
-  );
+  new Option(
+    "--job-memory <mib>",
+    "the limit on a job's heap, and on its WebAssembly (default: 1024 to 4096, by memory)",
+  ).argParser(parseCount);

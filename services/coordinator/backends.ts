@@ -5,14 +5,25 @@ import type { JobSender } from "../../shared/study/scheduling/queue.ts";
 import { type ClusterAddresses, connectToCluster } from "../adapters/cluster.ts";
 import { MemoryQueue } from "../adapters/memory-queue.ts";
 import { JetStreamSender } from "../adapters/nats/job-sender.ts";
+import type { StreamOptions } from "../adapters/nats/stream-monitor.ts";
 import { SqliteStore } from "../adapters/sqlite-store.ts";
 import { ThreadPool, type ThreadPoolOptions } from "../adapters/thread-pool.ts";
 import { Worker } from "../worker/worker.ts";
 
+const PROBE_MS = 1000;
+
+/** The three reasons are as last seen, and cost nothing to ask for. */
 export interface Backend {
   readonly store: Store;
   readonly queue: JobSender;
-  obstacle(): Promise<string | undefined>;
+  /** Asks the servers now. */
+  probe(): Promise<void>;
+  /** Why the store cannot be read. */
+  storeOutage(): string | undefined;
+  /** Why no study can go on. */
+  obstacle(): string | undefined;
+  /** Why a worker takes no jobs. */
+  workerObstacle(): string | undefined;
   close(): Promise<void>;
 }
 
@@ -21,13 +32,17 @@ export function openEmbedded(path: string, options: ThreadPoolOptions, log: Logg
   const { threads } = options;
   const store = new SqliteStore(path);
   const queue = new MemoryQueue(threads);
-  const pool = new ThreadPool(options);
+  const pool = new ThreadPool({ ...options, limitsWasm: true });
   const stop = new AbortController();
-  const working = new Worker({ store, queue, runner: pool.run, threads, log }).work(stop.signal, stop.signal);
+  const worker = new Worker({ store, queue, runner: pool.run, threads, log });
+  const working = worker.work(stop.signal, stop.signal);
   return {
     store,
     queue,
-    obstacle: async () => undefined,
+    probe: async () => {},
+    storeOutage: () => undefined,
+    obstacle: () => worker.storeOutage,
+    workerObstacle: () => undefined,
     async close() {
       stop.abort();
       await working;
@@ -37,12 +52,27 @@ export function openEmbedded(path: string, options: ThreadPoolOptions, log: Logg
   };
 }
 
-export async function openCluster(addresses: ClusterAddresses, leaseMs: number, log: Logger): Promise<Backend> {
+export async function openCluster(addresses: ClusterAddresses, stream: StreamOptions, log: Logger): Promise<Backend> {
   const cluster = await connectToCluster(addresses, log);
-  try {
-    return { ...cluster, queue: await JetStreamSender.open(cluster.nats, leaseMs) };
-  } catch (error) {
+  const queue = await JetStreamSender.open(cluster.nats, stream.leaseMs, stream.replicas).catch(async (error) => {
     await cluster.close();
     throw error;
-  }
+  });
+  let outages: Awaited<ReturnType<typeof cluster.outages>> = {};
+  const probe = async () => {
+    outages = await cluster.outages();
+  };
+  const timer = setInterval(probe, PROBE_MS);
+  return {
+    store: cluster.store,
+    queue,
+    probe,
+    storeOutage: () => outages.store,
+    obstacle: () => outages.queue ?? outages.store ?? queue.obstacle,
+    workerObstacle: () => queue.workerObstacle,
+    close() {
+      clearInterval(timer);
+      return cluster.close();
+    },
+  };
 }

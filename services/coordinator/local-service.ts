@@ -8,6 +8,7 @@ import { SqliteStore } from "../adapters/sqlite-store.ts";
 import { ThreadPool, threadCount } from "../adapters/thread-pool.ts";
 import { Worker } from "../worker/worker.ts";
 import { coordinate } from "./coordinator.ts";
+import type { LiveStudies } from "./live-study.ts";
 import { StoredStudies } from "./stored-studies.ts";
 
 export interface LocalOptions {
@@ -23,10 +24,11 @@ export interface LocalOptions {
 export function openLocalService(options: LocalOptions): StudyService {
   const threads = threadCount(options.threads);
   const store = new SqliteStore(options.create || existsSync(options.store) ? options.store : ":memory:");
-  return new StoredStudies({ store, methods, run: (name) => runHere(name, store, threads) });
+  const live: LiveStudies = new Map();
+  return new StoredStudies({ store, methods, live, run: (name) => runHere(name, store, threads, live) });
 }
 
-async function runHere(name: string, store: Store, threads: number): Promise<void> {
+async function runHere(name: string, store: Store, threads: number, live: LiveStudies): Promise<void> {
   const queue = new MemoryQueue(threads);
   const pool = new ThreadPool({ threads });
   const log = createLog("error");
@@ -34,7 +36,7 @@ async function runHere(name: string, store: Store, threads: number): Promise<voi
   const drain = new AbortController();
   const working = worker.work(drain.signal, drain.signal);
   try {
-    await coordinate(name, { store, queue, methods });
+    await coordinate(name, { store, queue, methods, live });
   } finally {
     drain.abort();
     await working;

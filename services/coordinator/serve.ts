@@ -1,10 +1,11 @@
 import { methods } from "../../shared/methods/registry.ts";
 import { waitForEnd } from "../../shared/study/follow.ts";
-import type { StudyService } from "../../shared/study/service.ts";
+import type { JobSender } from "../../shared/study/scheduling/queue.ts";
 import type { ClusterAddresses } from "../adapters/cluster.ts";
 import { createLog } from "../adapters/log.ts";
 import { addGauge, createRegistry, listen } from "../adapters/probes.ts";
 import type { ThreadPoolOptions } from "../adapters/thread-pool.ts";
+import { limitEachWasmMemory } from "../adapters/wasm-limit.ts";
 import { runOnWorkers } from "./ad-hoc-job.ts";
 import { openCluster, openEmbedded } from "./backends.ts";
 import { checkExposure } from "./http/access.ts";
@@ -13,6 +14,7 @@ import { StoredStudies } from "./stored-studies.ts";
 import { Supervisor } from "./supervisor.ts";
 
 const LAST_ANSWERS_MS = 10_000;
+const UPLOAD_WASM_MB = 2048;
 
 export interface ServeOptions extends ApiOptions, ThreadPoolOptions {
   readonly host: string;
@@ -21,34 +23,55 @@ export interface ServeOptions extends ApiOptions, ThreadPoolOptions {
   readonly cluster?: ClusterAddresses;
   readonly store: string;
   readonly leaseMs: number;
+  readonly natsReplicas?: number;
   readonly backlog: number;
   onListening(url: string): void;
+}
+
+function metricsOf(supervisor: Supervisor, queue: JobSender) {
+  const registry = createRegistry();
+  const gauge = addGauge.bind(undefined, registry);
+  gauge("axfront_studies_running", "Studies being coordinated.", () => supervisor.activeStudies);
+  gauge("axfront_studies_stalled", "Those of them that cannot go on.", () => supervisor.stalledStudies);
+  gauge("axfront_studies_unreadable", "Running studies whose record is damaged.", () => supervisor.unreadable.size);
+  gauge("axfront_stalled", "1 while the store or the queue fails.", () => Number(supervisor.obstacle !== undefined));
+  gauge("axfront_jobs_pending", "Jobs that are queued or running.", () => supervisor.pendingJobs);
+  gauge("axfront_worker_threads", "Threads of all the workers.", () => queue.capacity());
+  return registry;
 }
 
 /** The coordinator and its API, until it is told to stop. Running studies go on when a server next starts. */
 export async function serve(options: ServeOptions, stopSignal: () => AbortSignal): Promise<void> {
   checkExposure(options.host, options.token);
   const log = createLog("info");
-  const { cluster, leaseMs, backlog } = options;
-  const backend = cluster ? await openCluster(cluster, leaseMs, log) : openEmbedded(options.store, options, log);
+  const { cluster, leaseMs, natsReplicas: replicas, backlog } = options;
+  // A cluster's coordinator runs no jobs, but Yosys reads its uploads.
+  if (cluster) limitEachWasmMemory(UPLOAD_WASM_MB);
+  const backend = cluster
+    ? await openCluster(cluster, { leaseMs, replicas }, log)
+    : openEmbedded(options.store, options, log);
   // Not before: while it waits for its servers, a signal should end it at once.
   const stop = stopSignal();
   try {
-    const { store, queue, obstacle } = backend;
-    const supervisor = new Supervisor({ store, queue, methods, log, backlog });
-    const service: StudyService = new StoredStudies({
+    const { store, queue } = backend;
+    const supervisor = new Supervisor({ ...backend, methods, log, backlog });
+    const service: StoredStudies = new StoredStudies({
       store,
       methods,
       isServer: true,
+      live: supervisor.live,
+      storeOutage: backend.storeOutage,
+      stallOf: (name) => supervisor.stallOf(name),
       delegate: (job) => runOnWorkers(job, store, queue, stop),
       run: (name) => waitForEnd(service, name),
     });
-    const registry = createRegistry();
-    addGauge(registry, "axfront_studies_running", "Studies being coordinated.", () => supervisor.activeStudies);
-    addGauge(registry, "axfront_jobs_pending", "Jobs that are queued or running.", () => supervisor.pendingJobs);
-    addGauge(registry, "axfront_worker_threads", "Threads of all the workers.", () => queue.capacity());
+    const registry = metricsOf(supervisor, queue);
+    const obstacle = () => backend.probe().then(() => supervisor.obstacle);
     const onChange = () => supervisor.wake();
-    const app = await createServer({ service, store, log, registry, obstacle, onChange }, options);
+    const app = await createServer(
+      { service, reader: service.reader, store, log, registry, obstacle, onChange },
+      options,
+    );
     try {
       options.onListening(await listen(app, options));
       await supervisor.run(stop);

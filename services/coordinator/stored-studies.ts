@@ -1,45 +1,43 @@
-import { LRUCache } from "lru-cache";
 import { InputError, NotFoundError } from "../../shared/base/input-error.ts";
 import { processName } from "../../shared/base/process-name.ts";
 import type { Method, Point } from "../../shared/methods/method.ts";
 import type { Sweep } from "../../shared/methods/voltage/settings.ts";
-import { bestOf, type FrontQuery } from "../../shared/study/front/objectives.ts";
+import type { FrontQuery } from "../../shared/study/front/objectives.ts";
 import type { AdHocJobOptions } from "../../shared/study/jobs/ad-hoc-job.ts";
 import { type ExternalNetlists, importNetlists } from "../../shared/study/jobs/import.ts";
 import type { Imported } from "../../shared/study/jobs/import-job.ts";
 import { type MergeOptions, type MergeSummary, mergeStudies } from "../../shared/study/jobs/merge.ts";
-import { type Budget, type JobResult, type Study, serialOf } from "../../shared/study/records/records.ts";
+import type { UnreadableStudy } from "../../shared/study/records/record-text.ts";
+import { type Budget, budgetSchema, type JobResult, type Study, serialOf } from "../../shared/study/records/records.ts";
 import {
   type Blobs,
   changeStudy,
   requiredBlob,
+  requiredBlobs,
   requiredStudy,
   type Store,
   type StudyFilter,
+  writeWithBlobs,
 } from "../../shared/study/records/store.ts";
-import { usualJobSeconds } from "../../shared/study/scheduling/pace.ts";
-import { searchPart } from "../../shared/study/scheduling/sweep-plan.ts";
 import type { StudyService, StudyStatus, StudySummary, Submission } from "../../shared/study/service.ts";
 import { checkMethods } from "../../shared/study/setup/method-choice.ts";
 import { deviceMismatch } from "../../shared/voltage/device.ts";
-import { StudyView } from "./study-view.ts";
+import { StudyReader, type StudyReaderDeps } from "./study-reader.ts";
 
-const SILENCE_MS = 15_000;
-const KEPT = { studies: 2000, points: 250_000 };
-
-export interface StoredStudiesDeps extends Pick<AdHocJobOptions, "delegate"> {
-  readonly store: Store;
+export interface StoredStudiesDeps extends Pick<AdHocJobOptions, "delegate">, StudyReaderDeps {
   readonly methods: readonly Method[];
-  /** A server runs the studies that it starts or resumes, whenever it is up. */
-  readonly isServer?: boolean;
   /** Sees a running study to its end, or waits while something else does. */
   run(name: string): Promise<void>;
 }
 
 /** More of the same kind adds to the budget. The other kind counts from now. */
 function extended({ budget, elapsedSeconds, tally }: Study, more: Budget): Budget {
-  if ("jobs" in more) return { jobs: more.jobs + ("jobs" in budget ? budget.jobs : tally.jobs) };
-  return { seconds: more.seconds + Math.max("seconds" in budget ? budget.seconds : 0, elapsedSeconds) };
+  const sum =
+    "jobs" in more
+      ? { jobs: more.jobs + ("jobs" in budget ? budget.jobs : tally.jobs) }
+      : { seconds: more.seconds + Math.max("seconds" in budget ? budget.seconds : 0, elapsedSeconds) };
+  if (budgetSchema.safeParse(sum).success) return sum;
+  throw new InputError("with what the study has already, that budget is too large to count; add less");
 }
 
 function checkSweep(spec: Study["spec"], sweep?: Sweep): void {
@@ -49,19 +47,25 @@ function checkSweep(spec: Study["spec"], sweep?: Sweep): void {
 
 /** The service over a store of any kind. It only reads and writes records: coordinators act on what they find there. */
 export class StoredStudies implements StudyService {
+  readonly reader: StudyReader;
   private readonly deps: StoredStudiesDeps;
   private readonly store: Store;
-  private readonly views = new LRUCache<string, StudyView>({ max: KEPT.studies, maxSize: KEPT.points });
 
   constructor(deps: StoredStudiesDeps) {
     this.deps = deps;
     this.store = deps.store;
+    this.reader = new StudyReader(deps);
   }
 
-  async submit({ name, elapsedSeconds = 0, ...fields }: Submission, blobs: Blobs): Promise<StudySummary> {
-    checkMethods(fields.spec, this.deps.methods);
-    checkSweep(fields.spec, fields.sweep);
-    await this.store.addBlobs(blobs);
+  async submit(submission: Submission, blobs: Blobs): Promise<StudySummary> {
+    const { spec, sweep } = submission;
+    checkMethods(spec, this.deps.methods);
+    checkSweep(spec, sweep);
+    const parts = await requiredBlobs(this.store, Object.values(spec.parts), blobs);
+    return writeWithBlobs(this.store, new Map([...blobs, ...parts]), () => this.add(submission));
+  }
+
+  private async add({ name, elapsedSeconds = 0, ...fields }: Submission): Promise<Study> {
     const times = { elapsedSeconds, createdAt: Date.now(), updatedAt: Date.now() };
     const stem =
       fields.spec.circuit.name
@@ -82,7 +86,7 @@ export class StoredStudies implements StudyService {
   }
 
   async resume(name: string, more?: Budget): Promise<StudySummary> {
-    const { sequence: failuresResetAt, tally } = (await this.read(name)).view.resultIndex;
+    const { sequence: failuresResetAt, tally } = (await this.reader.read(name)).view.resultIndex;
     return changeStudy(this.store, name, (study) => {
       if (study.state === "finished" && !more) return undefined;
       const budget = more ? extended({ ...study, tally }, more) : study.budget;
@@ -93,7 +97,7 @@ export class StoredStudies implements StudyService {
   }
 
   async sweep(name: string, sweep: Sweep): Promise<StudySummary> {
-    const { study: stored, view } = await this.read(name);
+    const { study: stored, view } = await this.reader.read(name);
     const { resultIndex } = view;
     checkSweep(stored.spec, sweep);
     return changeStudy(this.store, name, (study) => {
@@ -124,44 +128,20 @@ export class StoredStudies implements StudyService {
     return importNetlists(this.store, name, externals, { onNote, worker: processName(), delegate: this.deps.delegate });
   }
 
-  async summary(name: string): Promise<StudySummary> {
-    return this.summaryOf(await requiredStudy(this.store, name));
+  summary(name: string): Promise<StudySummary> {
+    return this.reader.summary(name);
   }
 
-  async studies(filter?: Pick<StudyFilter, "circuit">): Promise<StudySummary[]> {
-    return (await this.store.studies(filter)).map((study) => this.summaryOf(study));
+  studies(filter?: Pick<StudyFilter, "circuit">, onUnreadable?: (study: UnreadableStudy) => void) {
+    return this.reader.studies(filter, onUnreadable);
   }
 
-  async status(name: string): Promise<StudyStatus> {
-    const { study, view } = await this.read(name);
-    const { resultIndex } = view;
-    const pendingJobs = (await this.store.unfinishedJobs(name)).length;
-    const { baseline, maxDelay, score, tally } = resultIndex;
-    const front = view.front({});
-    const methods = [...resultIndex.methodStats.values()].map((account) => {
-      return { ...account, front: front.filter((point) => point.method === account.method).length };
-    });
-    const best = bestOf(front, study.spec.minimize);
-    const failures = [...resultIndex.failures];
-    const { bound } = resultIndex.lossRecord;
-    const jobLength = { seconds: usualJobSeconds(searchPart(study), bound.longestSeconds), ...bound };
-    return {
-      ...this.summaryOf(study),
-      tally,
-      baseline,
-      best,
-      maxDelay,
-      score,
-      pendingJobs,
-      jobLength,
-      methods,
-      failures,
-    };
+  status(name: string): Promise<StudyStatus> {
+    return this.reader.status(name);
   }
 
-  /** A server answers many of these, so there a running study's front may be a moment old. */
-  async front(name: string, query: FrontQuery = {}): Promise<Point[]> {
-    return (await this.read(name, { mayBeRecent: this.deps.isServer })).view.front(query);
+  front(name: string, query: FrontQuery = {}): Promise<Point[]> {
+    return this.reader.front(name, query);
   }
 
   async point(name: string, id: string): Promise<Point> {
@@ -186,11 +166,6 @@ export class StoredStudies implements StudyService {
     return this.store.close();
   }
 
-  private summaryOf(study: Study): StudySummary {
-    if (study.state !== "running" || Date.now() - study.updatedAt <= SILENCE_MS) return study;
-    return { ...study, state: study.isServed && this.deps.isServer ? "waiting" : "interrupted" };
-  }
-
   private restart(failuresResetAt: number): Partial<Study> {
     return {
       state: "running",
@@ -199,19 +174,5 @@ export class StoredStudies implements StudyService {
       isServed: this.deps.isServer,
       updatedAt: Date.now(),
     };
-  }
-
-  private async read(name: string, options?: { mayBeRecent?: boolean }): Promise<{ study: Study; view: StudyView }> {
-    const study = await requiredStudy(this.store, name);
-    const view = this.views.get(name) ?? new StudyView(this.store, study);
-    if (!this.views.has(name)) this.views.set(name, view, { size: 1 });
-    const { sequence } = view.resultIndex;
-    await view.catchUp(study, options);
-    if (view.resultIndex.sequence > sequence) {
-      // The cache takes a new size only with a new entry.
-      this.views.delete(name);
-      this.views.set(name, view, { size: Math.min(1 + view.resultIndex.candidates.length, KEPT.points) });
-    }
-    return { study, view };
   }
 }

@@ -9,8 +9,9 @@ import {
   objectiveNames,
 } from "../../shared/study/front/objectives.ts";
 import type { Study } from "../../shared/study/records/records.ts";
-import { resultsAfter, type Store } from "../../shared/study/records/store.ts";
-import { ResultIndex } from "../../shared/study/scheduling/result-index.ts";
+import { upToDate } from "../../shared/study/records/snapshots.ts";
+import type { Store } from "../../shared/study/records/store.ts";
+import { RESULT_INDEX, type ResultIndex } from "../../shared/study/scheduling/result-index.ts";
 
 /** How long a reading may serve while the study's revision stays the same: with jobs under way, and with none. */
 const RECENT_MS = { busy: 250, settled: 300_000 };
@@ -18,31 +19,32 @@ const INDEXES_KEPT = 8;
 
 /** What a reader knows of one study's results. It reads only those that are new. */
 export class StudyView {
-  readonly resultIndex: ResultIndex;
-  private readonly store: Store;
-  private readonly study: Study;
+  readonly study: Study;
+  resultIndex: ResultIndex;
   /** The candidates, sorted for each list of objectives that was asked for since the last result. */
   private readonly indexes = new Map<string, FrontIndex<Point>>();
+  private indexedSequence = 0;
   private last = { revision: -1, untilMs: 0 };
   private reading: Promise<void> = Promise.resolve();
 
-  constructor(store: Store, study: Study) {
-    this.store = store;
+  constructor(study: Study, resultIndex = RESULT_INDEX.create(study)) {
     this.study = study;
-    this.resultIndex = new ResultIndex(study.spec);
+    this.resultIndex = resultIndex;
   }
 
   /** Readings take turns, so that many callers do not each replay a long study. */
-  catchUp(study: Study, { mayBeRecent = false } = {}): Promise<void> {
+  catchUp(store: Store, study: Study, { mayBeRecent = false } = {}): Promise<void> {
     const isGoodEnough = () =>
       mayBeRecent && study.revision <= this.last.revision && performance.now() < this.last.untilMs;
     if (isGoodEnough()) return Promise.resolve();
-    const turn = () => (isGoodEnough() ? undefined : this.read(study, mayBeRecent));
+    const turn = () => (isGoodEnough() ? undefined : this.read(store, study, mayBeRecent));
     this.reading = this.reading.then(turn, turn);
     return this.reading;
   }
 
   front(query: FrontQuery): Point[] {
+    if (this.indexedSequence !== this.resultIndex.sequence) this.indexes.clear();
+    this.indexedSequence = this.resultIndex.sequence;
     const names = objectiveNames(this.study.spec, query);
     const key = JSON.stringify(names);
     let index = this.indexes.get(key);
@@ -56,18 +58,18 @@ export class StudyView {
     return frontIn(index, query);
   }
 
-  private async read({ name, state, revision }: Study, isRemembered: boolean): Promise<void> {
-    const isSettled = isRemembered && state !== "running" && (await this.store.unfinishedJobs(name)).length === 0;
-    for await (const result of resultsAfter(this.store, name, this.resultIndex.sequence)) {
-      this.resultIndex.record(result);
-      this.indexes.clear();
-    }
+  private async read(store: Store, study: Study, isRemembered: boolean): Promise<void> {
+    const { name, state, revision } = study;
+    const isSettled = isRemembered && state !== "running" && (await store.countUnfinished(name)) === 0;
+    const known = this.resultIndex.sequence > 0 ? this.resultIndex : undefined;
+    this.resultIndex = await upToDate(store, study, RESULT_INDEX, known);
     if (isRemembered)
       this.last = { revision, untilMs: performance.now() + (isSettled ? RECENT_MS.settled : RECENT_MS.busy) };
   }
 }
 
 function checkObjectives(names: readonly string[], points: readonly Point[]): void {
+  if (names.every((name) => OBJECTIVES.includes(name))) return;
   const known = new Set([...OBJECTIVES, ...points.flatMap((point) => Object.keys(point.objectives ?? {}))]);
   const unknown = names.find((name) => !known.has(name));
   if (unknown !== undefined) {

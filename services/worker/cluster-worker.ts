@@ -43,7 +43,15 @@ export async function workForCluster(options: ClusterWorkerOptions, stopSignal: 
   try {
     const queue = await JetStreamReceiver.open(cluster.nats, threads, log);
     const { registry, onStored } = workerMetrics(threads);
-    const obstacle = async () => (stop.aborted ? "it is draining" : (queue.obstacle ?? cluster.obstacle()));
+    const onOutage = (reason?: string) => queue.reportOutage(reason);
+    const { store } = cluster;
+    const worker = new Worker({ store, queue, runner: pool.run, threads, log, patienceMs, onStored, onOutage });
+    const stall = () => queue.obstacle ?? worker.storeOutage;
+    addGauge(registry, "axfront_stalled", "1 while it cannot take or store jobs.", () => Number(stall() !== undefined));
+    const obstacle = async () => {
+      if (stop.aborted) return "it is draining";
+      return stall() ?? cluster.outages().then((outages) => outages.queue ?? outages.store);
+    };
     await probeRoutes(probes, { registry, obstacle });
     const url = port === undefined ? undefined : await listen(probes, { host, port });
     log.info({ threads, url }, "the worker has started");
@@ -54,7 +62,6 @@ export async function workForCluster(options: ClusterWorkerOptions, stopSignal: 
       queue.leave();
       setTimeout(() => cutShort.abort(), drainMs).unref();
     });
-    const worker = new Worker({ store: cluster.store, queue, runner: pool.run, threads, log, patienceMs, onStored });
     await worker.work(stop, cutShort.signal);
   } finally {
     await Promise.all([probes.close(), pool.close(), cluster.close()]);

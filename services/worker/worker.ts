@@ -1,23 +1,26 @@
 import { setMaxListeners } from "node:events";
-import { setTimeout as sleep } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import type { Log } from "../../shared/base/log.ts";
 import { messageOf } from "../../shared/base/message.ts";
 import { processName } from "../../shared/base/process-name.ts";
 import type { JobOutput, Runner } from "../../shared/study/jobs/task.ts";
+import {
+  failedOutcome,
+  UNREADABLE,
+  UnreadableStudyError,
+  unreadableJobReason,
+} from "../../shared/study/records/record-text.ts";
 import type { Job, Outcome, Study } from "../../shared/study/records/records.ts";
 import type { Blobs, Store } from "../../shared/study/records/store.ts";
 import type { Delivery, JobReceiver } from "../../shared/study/scheduling/queue.ts";
+import { type RetryOptions, StoreRetries } from "./store-retries.ts";
 
 const CACHE_BYTES = 128 * 2 ** 20;
 const STUDY_KEPT_MS = 5000;
-const RETRY_DELAY_MS = 1000;
 /** A job that takes this much longer than its work says is taken to hang. */
 const PATIENCE = { baseMs: 300_000, msPerWork: 20 };
-/** A job that has taken this many workers down with it is not tried again. */
+/** A job that has been lost with this many workers is not tried again. */
 const MOST_LOSSES = 4;
-/** How long a job keeps its thread while the store is out of reach. */
-const OUTAGE_MS = 600_000;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 type Ending = Pick<Outcome, "state" | "report" | "reason">;
@@ -27,7 +30,8 @@ interface Inputs {
   readonly blobs: Blobs;
 }
 
-const isWanted = ({ state }: Study, job: Job) => state === "running" || job.isErrand;
+const isStudyOf = (job: Job, { createdAt }: Study) => (job.studyCreatedAt ?? createdAt) === createdAt;
+const isWanted = (study: Study, job: Job) => isStudyOf(job, study) && (study.state === "running" || job.isErrand);
 const hashesFor = ({ spec }: Study, job: Job) => [...Object.values(spec.parts), ...job.inputs];
 
 export interface WorkerDeps {
@@ -38,14 +42,17 @@ export interface WorkerDeps {
   readonly runner: Runner;
   readonly threads: number;
   readonly log: Log;
-  /** How long any job may take, on top of what its work allows. */
+  /** How long any job may take, on top of what its work allows, and how long it is held in an outage of the store. */
   readonly patienceMs?: number;
   onStored?(job: Job, outcome: Outcome): void;
+  /** Told when it begins and ends to wait for the store. */
+  onOutage?(reason: string | undefined): void;
 }
 
 /** Takes a job for each idle thread, runs it, stores its outcome and only then confirms it. */
 export class Worker {
   private readonly deps: WorkerDeps;
+  private readonly retries: StoreRetries;
   private readonly blobs = new LRUCache<string, Uint8Array>({
     maxSize: CACHE_BYTES,
     sizeCalculation: (bytes) => bytes.length || 1,
@@ -59,6 +66,12 @@ export class Worker {
 
   constructor(deps: WorkerDeps) {
     this.deps = deps;
+    this.retries = new StoreRetries(deps.log, deps.onOutage);
+  }
+
+  /** Why it is waiting for the store, if it is. */
+  get storeOutage(): string | undefined {
+    return this.retries.outage;
   }
 
   /**
@@ -67,24 +80,41 @@ export class Worker {
    */
   async work(drain: AbortSignal, cutShort = new AbortController().signal): Promise<void> {
     setMaxListeners(0, drain, cutShort);
-    const lane = async () => {
+    const runThread = async () => {
       while (!drain.aborted) {
         const delivery = await this.deps.queue.pull(drain);
         if (delivery) await this.handle(delivery, cutShort);
       }
     };
-    await Promise.all(Array.from({ length: this.deps.threads }, lane));
+    await Promise.all(Array.from({ length: this.deps.threads }, runThread));
   }
 
+  /**
+   * In a long outage the job goes back to the queue, in case only this worker is cut off. The thread takes no other
+   * until the store is back, and then stores its outcome after all.
+   */
   private async handle(delivery: Delivery, cutShort: AbortSignal): Promise<void> {
     const { job } = delivery;
+    const { store, log, patienceMs = PATIENCE.baseMs } = this.deps;
+    let isHeld = true;
+    const giveBack = async () => {
+      if (isHeld) await delivery.retry();
+      isHeld = false;
+    };
+    const retrying = { cutShort, patienceMs, onOverdue: giveBack };
     try {
-      const inputs = await this.persist(job, cutShort, () => this.inputsOf(job));
-      if (inputs.value) await this.complete(delivery, inputs.value, inputs.ms, cutShort);
-      await delivery.confirm();
+      try {
+        const inputs = await this.retries.run(() => this.inputsOf(job), retrying);
+        if (inputs.value && isHeld) await this.complete(delivery, inputs.value, inputs.ms, retrying);
+      } catch (error) {
+        if (cutShort.aborted) throw error;
+        // No other worker would fare better.
+        await this.retries.run(() => store.finishJob(job, failedOutcome(messageOf(error)), new Map()), retrying);
+      }
+      if (isHeld) await delivery.confirm();
     } catch (error) {
-      this.deps.log.warn({ study: job.study, job: job.serial }, `a job's outcome was not stored: ${messageOf(error)}`);
-      await delivery.retry();
+      log.warn({ study: job.study, job: job.serial }, `a job's outcome was not stored: ${messageOf(error)}`);
+      await giveBack();
     }
   }
 
@@ -112,19 +142,23 @@ export class Worker {
 
   private async studyOf(job: Job): Promise<Study | undefined> {
     const known = this.studies.get(job.study);
-    if (known) return known;
-    const study = await this.deps.store.study(job.study);
+    if (known && isStudyOf(job, known)) return known;
+    const study = await this.deps.store.study(job.study).catch((error) => {
+      // Its jobs stay unfinished, for the day when it is repaired.
+      if (!(error instanceof UnreadableStudyError)) throw error;
+      return undefined;
+    });
     if (study?.state === "running") this.studies.set(job.study, study);
     return study;
   }
 
-  private async complete(delivery: Delivery, inputs: Inputs, loadingMs: number, cutShort: AbortSignal): Promise<void> {
+  private async complete(delivery: Delivery, inputs: Inputs, loadingMs: number, retrying: RetryOptions): Promise<void> {
     const { store, log, onStored, name = processName() } = this.deps;
     const { job, attempt = 1 } = delivery;
     const startedAt = performance.now();
     const outputs: JobOutput[] = [];
     const outcome: Outcome = {
-      ...(await this.attempt(delivery, inputs, cutShort, outputs)),
+      ...(await this.attempt(delivery, inputs, retrying.cutShort, outputs)),
       points: outputs.flatMap(({ point }) => point ?? []),
       seconds: (performance.now() - startedAt) / 1000,
       worker: name,
@@ -134,7 +168,7 @@ export class Worker {
       finishedAt: Date.now(),
     };
     const blobs = new Map(outputs.map(({ hash, bytes }) => [hash, bytes]));
-    const stored = await this.persist(job, cutShort, () => store.finishJob(job, outcome, blobs));
+    const stored = await this.retries.run(() => store.finishJob(job, outcome, blobs), retrying);
     this.storingMs = stored.ms;
     if (stored.value) onStored?.(job, outcome);
     const { state, seconds, reason, points } = outcome;
@@ -152,6 +186,7 @@ export class Worker {
   ): Promise<Ending> {
     const stops = [recalled, cutShort];
     if (!isWanted(study, job) || stops.some(({ aborted }) => aborted)) return { state: "stopped" };
+    if (job.method === UNREADABLE) return { state: "failed", reason: unreadableJobReason(job) };
     if (attempt > MOST_LOSSES) return { state: "failed", reason: `${attempt - 1} workers were lost while running it` };
     const missing = hashesFor(study, job).find((hash) => !blobs.has(hash));
     if (missing) return { state: "failed", reason: `the store lacks its input ${missing}` };
@@ -172,19 +207,6 @@ export class Worker {
     } finally {
       clearTimeout(timer);
       for (const stop of stops) stop.removeEventListener("abort", abort);
-    }
-  }
-
-  /** Sits out an outage of the store with the job in hand, so that no work is lost. `ms` times the successful try. */
-  private async persist<Value>(job: Job, cutShort: AbortSignal, use: () => Promise<Value>) {
-    for (const giveUpMs = performance.now() + OUTAGE_MS; ; await sleep(RETRY_DELAY_MS)) {
-      const startedAt = performance.now();
-      try {
-        return { value: await use(), ms: performance.now() - startedAt };
-      } catch (error) {
-        if (cutShort.aborted || performance.now() > giveUpMs) throw error;
-        this.deps.log.warn({ study: job.study, job: job.serial }, `waiting for the store: ${messageOf(error)}`);
-      }
     }
   }
 }

@@ -90,7 +90,7 @@ export interface PlannerInput<Params> {
   readonly front: readonly Point[];
   /** What the jobs of all methods have stored with `keepVariants`, the oldest first. */
   readonly variants: readonly VariantSet[];
-  /** The parameters of this method's jobs that have not finished. */
+  /** The parameters of this method's jobs that have not finished, in no particular order. */
   readonly pending: readonly Params[];
   /** The share of the budget that is spent, 0 to 1. */
   readonly progress: number;
@@ -105,6 +105,11 @@ export interface PlannerInput<Params> {
 
 /** All that a planner remembers comes through `observe`, so a coordinator rebuilds it by replaying the store. */
 export interface Planner<Params, Report> {
+  /**
+   * All that `observe` changes, for snapshots: plain data, maps and sets, of a size that does not grow with each job.
+   * A planner that is a class needs none, because its fields are saved.
+   */
+  readonly state?: object;
   /** Called once for each job of this method that finished or failed. One that was stopped may be proposed again. */
   observe(job: FinishedJob<Params, Report>): void;
   /** Nothing means: nothing to do until some job finishes. The coordinator may drop a proposal. */

@@ -50,5 +50,7 @@ export function readVariants(context: JobContext, artifact: string): readonly Va
 const reportSchema = z.object({ variants: variantSetSchema });
 
 export function variantsIn(report: unknown): VariantSet | undefined {
+  // Most reports have none, and a parse that fails is slow.
+  if (typeof report !== "object" || report === null || !("variants" in report)) return undefined;
   return reportSchema.safeParse(report).data?.variants;
 }

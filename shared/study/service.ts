@@ -5,6 +5,7 @@ import type { FrontQuery } from "./front/objectives.ts";
 import type { ExternalNetlists } from "./jobs/import.ts";
 import type { Imported } from "./jobs/import-job.ts";
 import type { MergeOptions, MergeSummary } from "./jobs/merge.ts";
+import type { UnreadableStudy } from "./records/record-text.ts";
 import {
   type Budget,
   budgetSchema,
@@ -32,6 +33,8 @@ export type Submission = z.infer<typeof submissionSchema>;
 export interface StudySummary extends Omit<Study, "state"> {
   /** A running study that no coordinator attends to is `waiting` for its turn on a server, and else `interrupted`. */
   readonly state: Study["state"] | "waiting" | "interrupted";
+  /** Why a server's running study makes no progress. Its time stands still meanwhile. */
+  readonly stall?: string;
 }
 
 export interface StudyStatus extends StudySummary {
@@ -67,7 +70,11 @@ export interface StudyService {
   /** Maps and certifies outside netlists as the study's own, and resolves when they are stored. */
   import(name: string, externals: ExternalNetlists, onNote?: (note: string) => void): Promise<Imported[]>;
 
-  studies(filter?: Pick<StudyFilter, "circuit">): Promise<StudySummary[]>;
+  /** The readable ones. */
+  studies(
+    filter?: Pick<StudyFilter, "circuit">,
+    onUnreadable?: (study: UnreadableStudy) => void,
+  ): Promise<StudySummary[]>;
   /** The study's record alone, without reading its results. */
   summary(name: string): Promise<StudySummary>;
   status(name: string): Promise<StudyStatus>;

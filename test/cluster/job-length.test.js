@@ -49,7 +49,7 @@ test("losses shorten the next job of a timed study, and not of a counted one", (
     const study = sampleStudy("s", { budget, elapsedSeconds: 1000 });
     const scheduler = new Scheduler(study, [madeUpMethod("a")]);
     const outcome = sampleOutcome([samplePoint("p0-1")], { seconds: 0, handOverSeconds: 0.03, losses });
-    scheduler.observe({ job: sampleJob("s", 0, { method: "baseline" }), outcome, sequence: 1 });
+    scheduler.record({ job: sampleJob("s", 0, { method: "baseline" }), outcome, sequence: 1 });
     return scheduler.newJobs(study, 1)[0].work;
   };
   // sqrt(2 * 0.03 * 600 / 4) = 3 s in place of 30 s.

@@ -91,7 +91,7 @@ test("the search starts from an imported point that is on the front", () => {
   const scheduler = new Scheduler(study, methods);
   for (const [serial, point] of [{ ...baseline, method: "baseline" }, imported].entries()) {
     const job = sampleJob(study.name, serial, { method: point.method });
-    scheduler.observe({ job, outcome: sampleOutcome([point]), sequence: serial + 1 });
+    scheduler.record({ job, outcome: sampleOutcome([point]), sequence: serial + 1 });
   }
   expect(scheduler.newJobs(study, 1)[0].inputs).toContain(imported.netlist);
 });

@@ -140,7 +140,8 @@ test("coordinators that take over from each other plan what one alone would", as
   let takeovers = 0;
   for (; (await relay.service.status("s")).state === "running"; takeovers++) await relay.run(AbortSignal.timeout(5));
   expect(takeovers).toBeGreaterThan(3);
-  expect(relay.ran).toEqual(alone.ran);
+  const planned = ({ ran }) => ran.map(({ studyCreatedAt: _, ...job }) => job);
+  expect(planned(relay)).toEqual(planned(alone));
 });
 
 test("two coordinators at once keep to the budget", async () => {

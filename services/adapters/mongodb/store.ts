@@ -2,15 +2,18 @@ import { LRUCache } from "lru-cache";
 import { type Collection, type Db, MongoClient, MongoServerError, ObjectId } from "mongodb";
 import { InputError } from "../../../shared/base/input-error.ts";
 import {
-  type Job,
-  type JobResult,
-  type Outcome,
-  type Study,
-  studySchema,
-} from "../../../shared/study/records/records.ts";
+  DELETION_MARK,
+  readStudies,
+  readStudy,
+  studyText,
+  type UnreadableStudy,
+} from "../../../shared/study/records/record-text.ts";
+import type { Job, JobResult, Outcome, Study } from "../../../shared/study/records/records.ts";
 import {
   type Blobs,
+  type BlobTotals,
   checkFormat,
+  type RawRecord,
   STORE_FORMAT,
   type Store,
   type StudyFilter,
@@ -19,6 +22,8 @@ import { safeMessageOf, withoutSecrets } from "../server-url.ts";
 import { batched, oneOf } from "./batcher.ts";
 import { BlobBucket } from "./blobs.ts";
 import { JobCollection } from "./jobs.ts";
+import { pagesOf } from "./pages.ts";
+import { SnapshotCollection } from "./snapshots.ts";
 import { insertNew } from "./writes.ts";
 
 const DEFAULT_DATABASE = "axfront";
@@ -53,10 +58,9 @@ const fieldsOf = (study: Study) => {
     revision: study.revision,
     state: study.state,
     circuit: study.spec.circuit.name,
-    study: JSON.stringify(study),
+    study: studyText(study),
   };
 };
-const studyOf = ({ study }: Pick<StudyDocument, "study">) => studySchema.parse(JSON.parse(study));
 
 function clientFor(url: string): MongoClient {
   // The driver would take a part of such a password for a host, and name it in its errors.
@@ -76,12 +80,15 @@ export class MongoStore implements Store {
   private readonly database: Db;
   private readonly studyDocuments: Collection<StudyDocument>;
   /** By their text. The same few are read again and again. */
-  private readonly parsed = new LRUCache<string, Study>({
-    max: STUDIES_KEPT,
-    memoMethod: (text) => studyOf({ study: text }),
-  });
+  private readonly parsed = new LRUCache<string, Study>({ max: STUDIES_KEPT });
   private readonly blobs: BlobBucket;
   private readonly jobs: JobCollection;
+  private readonly snapshots: SnapshotCollection;
+  private readonly textOfStudy = batched(async (names: string[]) => {
+    const found = await this.studyDocuments.find({ _id: oneOf(names) }).toArray();
+    const byName = new Map(found.map(({ _id, study }) => [_id, String(study)]));
+    return names.map((name) => byName.get(name));
+  });
 
   private constructor(url: string) {
     this.client = clientFor(url);
@@ -90,6 +97,7 @@ export class MongoStore implements Store {
     this.studyDocuments = this.database.collection("studies");
     this.blobs = new BlobBucket(this.database);
     this.jobs = new JobCollection(this.database, this.blobs);
+    this.snapshots = new SnapshotCollection(this.database);
   }
 
   /** Waits a while for a server that is still starting. */
@@ -111,15 +119,24 @@ export class MongoStore implements Store {
     return (await insertNew(this.studyDocuments, [document]))[0];
   }
 
-  readonly study = batched(async (names: string[]): Promise<(Study | undefined)[]> => {
-    const found = await this.studyDocuments.find({ _id: oneOf(names) }).toArray();
-    const byName = new Map(found.map((document) => [document._id, this.parsed.memo(document.study)]));
-    return names.map((name) => byName.get(name));
-  });
+  async study(name: string): Promise<Study | undefined> {
+    const text = await this.textOfStudy(name);
+    if (text === undefined) return undefined;
+    const study = this.parsed.get(text) ?? readStudy(name, text);
+    this.parsed.set(text, study);
+    return study;
+  }
 
-  async studies({ state, circuit }: StudyFilter = {}): Promise<Study[]> {
+  async studies(
+    { state, circuit }: StudyFilter = {},
+    onUnreadable?: (study: UnreadableStudy) => void,
+  ): Promise<Study[]> {
     const filter = { ...(state && { state }), ...(circuit !== undefined && { circuit }) };
-    const studies = (await this.studyDocuments.find(filter).sort({ added: 1 }).toArray()).map(studyOf);
+    const found = await this.studyDocuments.find(filter).sort({ added: 1 }).toArray();
+    const studies = readStudies(
+      found.map(({ _id, study }) => [_id, study]),
+      onUnreadable,
+    );
     return studies.sort((first, second) => first.createdAt - second.createdAt);
   }
 
@@ -131,6 +148,16 @@ export class MongoStore implements Store {
     return matchedCount === 1;
   }
 
+  async deleteStudy(name: string): Promise<boolean> {
+    const marked = { _id: name, study: DELETION_MARK };
+    const update = { $set: { study: DELETION_MARK, revision: -2, state: "cancelled" } } as const;
+    if ((await this.studyDocuments.updateOne({ _id: name }, update)).matchedCount === 0) return false;
+    while ((await this.studyDocuments.findOne(marked)) && (await this.jobs.deleteSome(name)));
+    await this.snapshots.delete(name);
+    await this.studyDocuments.deleteOne(marked);
+    return true;
+  }
+
   addJob(job: Job): Promise<boolean> {
     return this.jobs.add(job);
   }
@@ -139,13 +166,16 @@ export class MongoStore implements Store {
     return this.jobs.isUnfinished(job);
   }
 
-  unfinishedJobs(study: string): Promise<Job[]> {
-    return this.jobs.unfinished(study);
+  unfinishedJobs(study: string, fromSerial = 0, limit = 0): Promise<Job[]> {
+    return this.jobs.unfinished(study, fromSerial, limit);
   }
 
-  async finishJob(job: Job, outcome: Outcome, blobs: Blobs): Promise<boolean> {
-    await this.blobs.add(blobs);
-    return this.jobs.finish(job, outcome);
+  countUnfinished(study: string): Promise<number> {
+    return this.jobs.countUnfinished(study);
+  }
+
+  finishJob(job: Job, outcome: Outcome, blobs: Blobs): Promise<boolean> {
+    return this.jobs.finish(job, outcome, blobs);
   }
 
   results(study: string, after: number, limit: number): Promise<JobResult[]> {
@@ -156,12 +186,39 @@ export class MongoStore implements Store {
     return this.jobs.result(study, serial);
   }
 
+  snapshot(study: string, kind: string): Promise<Uint8Array | undefined> {
+    return this.snapshots.read(study, kind);
+  }
+
+  replaceSnapshot(study: string, kind: string, bytes: Uint8Array): Promise<void> {
+    return this.snapshots.replace(study, kind, bytes);
+  }
+
   addBlobs(blobs: Blobs): Promise<void> {
-    return this.blobs.add(blobs);
+    return this.blobs.addBlobs(blobs);
   }
 
   blob(hash: string): Promise<Uint8Array | undefined> {
     return this.blobs.read(hash);
+  }
+
+  async *rawRecords(): AsyncGenerator<RawRecord[]> {
+    for await (const page of pagesOf(this.studyDocuments, "_id")) {
+      yield page.map(({ _id, study }) => ({ study: _id, text: String(study) }));
+    }
+    yield* this.jobs.rawRecords();
+  }
+
+  blobHashes(): AsyncGenerator<string[]> {
+    return this.blobs.hashes();
+  }
+
+  markBlobs(hashes: readonly string[], mark: string): Promise<void> {
+    return this.blobs.mark(hashes, mark);
+  }
+
+  deleteMarkedBlobs(hashes: readonly string[], mark: string): Promise<BlobTotals> {
+    return this.blobs.deleteMarked(hashes, mark);
   }
 
   async ping(): Promise<void> {

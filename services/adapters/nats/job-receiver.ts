@@ -1,14 +1,14 @@
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Consumer, type ConsumerMessages, type JsMsg, jetstream } from "@nats-io/jetstream";
-import { millis, type NatsConnection } from "@nats-io/transport-node";
+import { headers, millis, type NatsConnection } from "@nats-io/transport-node";
 import { LRUCache } from "lru-cache";
 import { z } from "zod";
 import type { Log } from "../../../shared/base/log.ts";
 import { messageOf } from "../../../shared/base/message.ts";
 import { type Job, jobSchema } from "../../../shared/study/records/records.ts";
 import type { Delivery, JobReceiver } from "../../../shared/study/scheduling/queue.ts";
-import { CONSUMER, isMissing, SIGNATURE, SIGNATURE_HEADER, STREAM, subjects } from "./job-stream.ts";
+import { CONSUMER, isMissing, LOSSES_HEADER, SIGNATURE, SIGNATURE_HEADER, STREAM, subjects } from "./job-stream.ts";
 import { decoded, listen, type Presence, type Recall, recallSchema } from "./messages.ts";
 
 const RETRY_MS = 250;
@@ -21,6 +21,8 @@ interface Lease {
   readonly recall: AbortController;
 }
 
+const attemptOf = ({ info, headers }: JsMsg) => info.deliveryCount + (Number(headers?.get(LOSSES_HEADER)) || 0);
+
 /** A worker's end of the JetStream queue. It renews the leases of its jobs, and tells coordinators of its threads. */
 export class JetStreamReceiver implements JobReceiver {
   /** Why it takes no jobs, if it takes none. */
@@ -32,6 +34,7 @@ export class JetStreamReceiver implements JobReceiver {
   private readonly pulls = new Set<ConsumerMessages>();
   private readonly recalls = new LRUCache<string, Recall>({ max: RECALLS_KEPT });
   private threads: number;
+  private storeOutage: string | undefined;
   /** Present while there is a queue that this version may take from. */
   private consumer: Consumer | undefined;
   private leaseMs = RENEWALS_PER_LEASE * 1000;
@@ -60,6 +63,12 @@ export class JetStreamReceiver implements JobReceiver {
   /** Tells coordinators to count on this worker no longer. Its leases are still renewed. */
   leave(): void {
     this.threads = 0;
+    this.announce();
+  }
+
+  /** While the worker cannot use the store, its threads do not count, and coordinators are told why. */
+  reportOutage(reason: string | undefined): void {
+    this.storeOutage = reason;
     this.announce();
   }
 
@@ -98,7 +107,7 @@ export class JetStreamReceiver implements JobReceiver {
   private async accept(message: JsMsg, signal: AbortSignal): Promise<Delivery | undefined> {
     if (message.headers?.get(SIGNATURE_HEADER) !== SIGNATURE) await this.check();
     if (!this.consumer || signal.aborted) {
-      message.nak();
+      await this.giveBack(message);
       return undefined;
     }
     const job = decoded(message.data, jobSchema);
@@ -112,7 +121,7 @@ export class JetStreamReceiver implements JobReceiver {
     this.applyRecall(message, lease);
     return {
       job,
-      attempt: message.info.deliveryCount,
+      attempt: attemptOf(message),
       recalled: lease.recall.signal,
       confirm: async () => {
         this.leases.delete(message);
@@ -121,9 +130,25 @@ export class JetStreamReceiver implements JobReceiver {
       },
       retry: async () => {
         this.leases.delete(message);
-        message.nak();
+        await this.giveBack(message);
       },
     };
+  }
+
+  /**
+   * JetStream counts a refused delivery like one whose worker vanished, so the job is removed and published anew. If
+   * that fails half-way, its coordinator publishes it again.
+   */
+  private async giveBack(message: JsMsg): Promise<void> {
+    const fields = headers();
+    fields.set(SIGNATURE_HEADER, message.headers?.get(SIGNATURE_HEADER) ?? "");
+    fields.set(LOSSES_HEADER, String(attemptOf(message) - 1));
+    try {
+      await message.ackAck();
+      await jetstream(this.connection).publish(message.subject, message.data, { headers: fields });
+    } catch (error) {
+      this.log.debug({}, `a job was not given back: ${messageOf(error)}`);
+    }
   }
 
   private applyRecall(message: JsMsg, { job, recall }: Lease): void {
@@ -182,7 +207,10 @@ export class JetStreamReceiver implements JobReceiver {
   }
 
   private announce(): void {
-    const presence: Presence = { worker: this.id, threads: this.consumer ? this.threads : 0, validMs: this.leaseMs };
+    if (this.connection.isClosed()) return;
+    const obstacle = (this.storeOutage ?? this.obstacle)?.slice(0, 500);
+    const threads = this.consumer && obstacle === undefined ? this.threads : 0;
+    const presence: Presence = { worker: this.id, threads, validMs: this.leaseMs, obstacle };
     this.connection.publish(subjects.presence, JSON.stringify(presence));
   }
 }

@@ -6,6 +6,8 @@ export const presenceSchema = z.object({
   worker: z.string(),
   threads: z.int().nonnegative(),
   validMs: z.number().nonnegative(),
+  /** Why it can take no jobs. */
+  obstacle: z.string().max(500).optional(),
 });
 export type Presence = z.infer<typeof presenceSchema>;
 

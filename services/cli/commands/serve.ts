@@ -1,4 +1,4 @@
-import { Command, Option } from "commander";
+import { Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import {
   addClusterOptions,
@@ -21,12 +21,19 @@ interface Options extends ClusterFlags {
   readonly threads?: number;
   readonly jobMemory?: number;
   readonly lease: number;
+  readonly natsReplicas?: number;
   readonly backlog: number;
   readonly maxUpload: number;
   readonly rateLimit: number;
 }
 
 const EMBEDDED_ONLY = { store: "--store", threads: "--threads", jobMemory: "--job-memory" };
+
+function parseReplicas(text: string): number {
+  const replicas = parseCount(text);
+  if (replicas > 5) throw new InvalidArgumentError("Expected 1 to 5, which is all that NATS allows.");
+  return replicas;
+}
 
 export const serveCommand = addClusterOptions(new Command("serve"))
   .description(
@@ -42,6 +49,7 @@ export const serveCommand = addClusterOptions(new Command("serve"))
       .argParser(parseServiceSeconds)
       .default(30, "30s"),
   )
+  .option("--nats-replicas <n>", "copies of the job stream (default: 3 on a clustered NATS, else 1)", parseReplicas)
   .option("--backlog <x>", "jobs to keep waiting for an autoscaler to see, such as 50% of the threads", parseLimit, 0)
   .option("--max-upload <mib>", "the largest request", parseCount, 64)
   .option("--rate-limit <n>", "requests a minute from one address; 0 for any number", parseWhole, 6000)
@@ -53,6 +61,7 @@ export const serveCommand = addClusterOptions(new Command("serve"))
   .action(async (options: Options, command: Command) => {
     const cluster = clusterOf(options);
     if (!cluster && (options.nats || options.mongodb)) throw new InputError("--nats and --mongodb go together");
+    if (!cluster && options.natsReplicas) throw new InputError("--nats-replicas has no use without --nats");
     const misfit = Object.entries(EMBEDDED_ONLY).find(([name]) => command.getOptionValueSource(name) === "cli");
     if (cluster && misfit) throw new InputError(`${misfit[1]} has no use with --nats and --mongodb`);
     const { serve } = await import("../../coordinator/serve.ts");

@@ -8,16 +8,15 @@ import { frontDocument } from "../../../shared/study/front/front-document.ts";
 import { requiredStudy, type Store } from "../../../shared/study/records/store.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
 import { frontSvg } from "../../../shared/study/view/front-plots.ts";
-import { StudyHistory } from "../../../shared/study/view/history.ts";
 import { pointView } from "../../../shared/study/view/inspect.ts";
 import { pageHtml } from "../../../shared/study/view/page.ts";
 import type { Inspection } from "../../../shared/study/view/view-data.ts";
 import { frontParameters, pointParams, queryNumber, studyParams } from "../../adapters/api-schemas.ts";
+import type { StudyReader } from "../study-reader.ts";
 import type { Api } from "./api.ts";
 import { storedInputs } from "./file-routes.ts";
 import { FileThread } from "./file-thread.ts";
 
-const CHRONICLES_KEPT = { max: 50, points: 1_000_000 };
 const INSPECTIONS_KEPT = 200;
 
 /** It holds no data, so it needs no token. */
@@ -32,8 +31,8 @@ export function pageRoute(app: FastifyInstance): void {
   });
 }
 
-export function dashboardRoutes(api: Api, service: StudyService, store: Store): void {
-  overviewRoute(api, service, store);
+export function dashboardRoutes(api: Api, service: StudyService, reader: StudyReader, store: Store): void {
+  overviewRoute(api, reader);
   pointRoutes(api, service, store);
 
   const front = {
@@ -48,20 +47,10 @@ export function dashboardRoutes(api: Api, service: StudyService, store: Store): 
   });
 }
 
-function overviewRoute(api: Api, service: StudyService, store: Store): void {
-  const histories = new LRUCache<string, StudyHistory>({ max: CHRONICLES_KEPT.max, maxSize: CHRONICLES_KEPT.points });
+function overviewRoute(api: Api, reader: StudyReader): void {
   const querystring = z.strictObject({ firstRow: queryNumber(z.int().nonnegative()).default(0) });
   const schema = { hide: true, params: studyParams, querystring };
-  api.get("/dashboard/studies/:name", { schema }, async ({ params: { name }, query }) => {
-    // Read first, so that a study which shows as ended has all its points.
-    const study = await service.summary(name);
-    const history = histories.get(name) ?? new StudyHistory(study.spec);
-    await history.catchUp(store, name);
-    // The cache notes a size only with a new entry.
-    histories.delete(name);
-    histories.set(name, history, { size: Math.min(history.size + 1, CHRONICLES_KEPT.points) });
-    return history.overview(study, query.firstRow);
-  });
+  api.get("/dashboard/studies/:name", { schema }, ({ params, query }) => reader.overview(params.name, query.firstRow));
 }
 
 function pointRoutes(api: Api, service: StudyService, store: Store): void {
@@ -75,8 +64,8 @@ function pointRoutes(api: Api, service: StudyService, store: Store): void {
   const inspections = new LRUCache<string, Inspection>({ max: INSPECTIONS_KEPT });
   api.get("/dashboard/studies/:name/points/:id/inspection", { schema }, async ({ params: { name, id } }) => {
     const point = await service.point(name, id);
-    const { spec } = await requiredStudy(store, name);
-    const key = `${point.netlist} ${name}`;
+    const { spec, createdAt } = await requiredStudy(store, name);
+    const key = `${point.netlist} ${createdAt} ${name}`;
     const inspection =
       inspections.get(key) ??
       (await inspector.run({

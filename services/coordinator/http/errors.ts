@@ -1,9 +1,14 @@
 import type { FastifyError, FastifyReply, FastifyRequest } from "fastify";
 import { InputError, NotFoundError } from "../../../shared/base/input-error.ts";
 import { messageOf } from "../../../shared/base/message.ts";
+import { outageOf } from "../../../shared/base/unavailable-error.ts";
+import { UnreadableStudyError } from "../../../shared/study/records/record-text.ts";
 
 function refusalOf(error: FastifyError, request: FastifyRequest): [status: number, message: string] | undefined {
   if (error instanceof NotFoundError) return [404, error.message];
+  if (error instanceof UnreadableStudyError) return [409, error.message];
+  const outage = outageOf(error);
+  if (outage !== undefined) return [503, outage];
   if (error instanceof InputError) return [400, error.message];
   if (error.code === "FST_ERR_CTP_BODY_TOO_LARGE") {
     const mib = request.routeOptions.bodyLimit / 2 ** 20;

@@ -6,6 +6,7 @@ import type { Store } from "../../../shared/study/records/store.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
 import { API_ROOT } from "../../adapters/api-schemas.ts";
 import { type Probes, probeRoutes } from "../../adapters/probes.ts";
+import type { StudyReader } from "../study-reader.ts";
 import { guard } from "./access.ts";
 import { type Api, HttpError } from "./api.ts";
 import { dashboardRoutes, pageRoute } from "./dashboard-routes.ts";
@@ -31,6 +32,7 @@ export interface ApiOptions {
 
 export interface ServerDeps extends Probes {
   readonly service: StudyService;
+  readonly reader: StudyReader;
   readonly store: Store;
   readonly log: FastifyBaseLogger;
   /** Called after each request that may have started a study. */
@@ -64,7 +66,11 @@ export async function createServer(deps: ServerDeps, options: ApiOptions): Promi
   return app;
 }
 
-async function apiRoutes(api: Api, { service, store, onChange }: ServerDeps, options: ApiOptions): Promise<void> {
+async function apiRoutes(
+  api: Api,
+  { service, reader, store, onChange }: ServerDeps,
+  options: ApiOptions,
+): Promise<void> {
   if (options.rateLimit > 0) {
     // Before the guard, so that wrong tokens count too.
     await api.register(rateLimit, { global: false, max: options.rateLimit, timeWindow: 60_000 });
@@ -81,7 +87,7 @@ async function apiRoutes(api: Api, { service, store, onChange }: ServerDeps, opt
   uploadRoutes(api, service, options.maxUploadBytes);
   importRoutes(api, service, options.maxUploadBytes);
   netlistRoutes(api, service, store);
-  dashboardRoutes(api, service, store);
+  dashboardRoutes(api, service, reader, store);
   blobRoutes(api, service, store, options.maxUploadBytes);
 }
 

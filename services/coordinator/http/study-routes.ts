@@ -1,15 +1,16 @@
 import { z } from "zod";
 import { sweepSchema } from "../../../shared/methods/voltage/settings.ts";
+import type { UnreadableStudy } from "../../../shared/study/records/record-text.ts";
 import { budgetSchema } from "../../../shared/study/records/records.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
 import {
   limitParameter,
   pageOf,
-  pageSchema,
   pagingParameters,
   queryNumber,
   resultSchema,
   statusSchema,
+  studyPageSchema,
   studyParams,
   summarySchema,
 } from "../../adapters/api-schemas.ts";
@@ -29,12 +30,13 @@ export function studyRoutes(api: Api, service: StudyService): void {
       state: summarySchema.shape.state.optional(),
       ...pagingParameters,
     }),
-    response: { 200: pageSchema(summarySchema) },
+    response: { 200: studyPageSchema },
   };
   api.get("/studies", { schema: list }, async ({ query }) => {
-    const studies = await service.studies({ circuit: query.circuit });
+    const unreadable: UnreadableStudy[] = [];
+    const studies = await service.studies({ circuit: query.circuit }, (study) => unreadable.push(study));
     const matching = studies.filter(({ state }) => (query.state ?? state) === state);
-    return pageOf(matching, query);
+    return { ...pageOf(matching, query), ...(unreadable.length > 0 && { unreadable }) };
   });
 
   const status = { summary: "A study's progress", params: studyParams, response: { 200: statusSchema } };

@@ -25,6 +25,8 @@ export const TUNING = {
     wholeWorkPerPair: 5e-4,
     /** New chains start until this share of the budget is spent. */
     lastRestart: 0.4,
+    /** It remembers at least this many of the netlists that chains have held. */
+    heldNetlists: 20_000,
   },
 
   population: {

@@ -49,8 +49,14 @@ export class BlasysPlanner implements Planner<Params, Report> {
 
   propose(situation: PlannerInput<Params>): Proposal<Params> | undefined {
     const { pending, work, slots } = situation;
-    const underWay = new Set(pending.flatMap((job) => (job.stage === "factorise" ? job.blocks : [])));
+    const underWay = new Set<string>();
+    const searched = new Set<string>();
+    for (const job of pending) {
+      if (job.stage === "search") searched.add(job.split);
+      else if (job.stage === "factorise") for (const block of job.blocks) underWay.add(block);
+    }
     for (const [split, { base, tactics, missing, ladders, open }] of this.passes) {
+      if (missing.size === 0 && searched.has(split)) continue;
       const inputs = [base.netlist, split];
       const fairShare = Math.max(Math.ceil(missing.size / slots), 100);
       const batch = Math.min(Math.ceil(work / TUNING.work.block), fairShare);
@@ -62,7 +68,7 @@ export class BlasysPlanner implements Planner<Params, Report> {
           work: TUNING.work.job + TUNING.work.block * blocks.length,
         };
       }
-      if (missing.size > 0 || pending.some((job) => job.stage === "search" && job.split === split)) continue;
+      if (missing.size > 0) continue;
       const exactArea = this.study.baseline.area;
       const params = { stage: "search" as const, base, split, tactics, exactArea, ladders: [...ladders], open };
       return { params, inputs: [...inputs, ...ladders, ...(open ? [open] : [])] };

@@ -51,27 +51,26 @@ type Params = z.infer<typeof params>;
 type Report = z.infer<typeof report>;
 
 function plan(): Planner<Params, Report> {
-  const tried: string[] = [];
-  const measured: MeasuredDesign[] = [];
-  let units: string | undefined;
-  let idle = 0;
+  const state: Pick<Params, "units" | "tried" | "measured"> & { idle: number } = { tried: [], measured: [], idle: 0 };
   return {
+    state,
     observe({ report }) {
       if (!report) return;
-      units ??= report.units;
-      tried.push(...report.tried);
-      measured.push(...report.measured);
-      idle = report.tried.length > 0 ? 0 : idle + 1;
+      const measured = [...state.measured, ...report.measured];
+      state.units ??= report.units;
+      state.tried = [...state.tried, ...report.tried].slice(-TUNING.jobs.most.tried);
+      state.measured = measured.slice(-Math.ceil(TUNING.jobs.most.measuredGenes / (measured.at(0)?.genes.length ?? 1)));
+      state.idle = report.tried.length > 0 ? 0 : state.idle + 1;
     },
     propose({ front, pending, random }) {
+      const { units, tried, measured, idle } = state;
       if (idle >= TUNING.jobs.patience || (units === undefined && pending.length > 0)) return undefined;
       const found = front
         .flatMap(({ note }) => noteSchema.safeParse(note).data ?? [])
         .map(({ operators }) => operators);
       const starts = [...found.splice(-1), ...random.shuffle(found)].slice(0, TUNING.jobs.most.starts);
-      const recent = measured.slice(-Math.ceil(TUNING.jobs.most.measuredGenes / (measured.at(0)?.genes.length ?? 1)));
       return {
-        params: { units, starts, tried: tried.slice(-TUNING.jobs.most.tried), measured: recent },
+        params: { units, starts, tried, measured },
         inputs: units === undefined ? [] : [units],
       };
     },

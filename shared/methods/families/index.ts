@@ -36,21 +36,24 @@ function plan({ limit, goal }: StudyFacts, { rounds }: Options): Planner<Params,
   const shares = goal === "bound" ? [1] : TUNING.planner.frontShares;
   const targets = shares.map((share) => limit.maxError * (limit.metric === "mse" ? share ** 2 : share));
   const keyOf = (job: Params) => `${job.round}:${job.targets}`;
-  const finished = new Set<string>();
-  let form: string | undefined;
+  const state: { finished: Set<string>; form?: string; latest: (readonly Point[])[] } = {
+    finished: new Set(),
+    latest: [],
+  };
   // One target gets as many tries in a round as a front has targets.
   const tuningCount = rounds * TUNING.planner.frontShares.length;
   const patience = TUNING.planner.patience + 2 * targets.length;
-  let latest: (readonly Point[])[] = [];
   const isImproving = (front: readonly Point[]) =>
-    latest.length < patience || latest.flat().some((point) => front.some(({ id }) => id === point.id));
+    state.latest.length < patience || state.latest.flat().some((point) => front.some(({ id }) => id === point.id));
   return {
+    state,
     observe(job) {
-      finished.add(keyOf(job.params));
-      form ??= job.report?.form;
-      latest = [...latest, job.points].slice(-patience);
+      state.finished.add(keyOf(job.params));
+      state.form ??= job.report?.form;
+      state.latest = [...state.latest, job.points].slice(-patience);
     },
     propose({ front, pending, remainingWork }) {
+      const { finished, form } = state;
       const isNew = (job: Params) => !finished.has(keyOf(job)) && !pending.some((other) => keyOf(other) === keyOf(job));
       const firstJob = { targets: goal === "bound" ? targets : [...targets, 0], round: 0 };
       if (isNew(firstJob)) {

@@ -47,16 +47,17 @@ const keyOf = ({ base, artifacts }: ChooseParams) => contentHash(`${base} ${arti
 
 /** Merges a netlist's variants again whenever there are new ones. */
 function plan(baseline: Point): Planner<MergeParams, null> {
-  const done = new Set<string>();
+  const state = { done: new Set<string>() };
   return {
+    state,
     observe({ params }) {
-      if (params.task === "choose") done.add(keyOf(params));
+      if (params.task === "choose") state.done.add(keyOf(params));
     },
     propose({ variants, front, pending }) {
       const busy = new Set(pending.map((params) => params.task === "choose" && params.base));
-      const unclaimed = variants.filter((set) => !set.isClaimed);
+      const unclaimed = variants.slice(-TUNING.newestSets).filter((set) => !set.isClaimed);
       return choiceJobs(unclaimed, [baseline, ...front]).find(
-        ({ params, key = "" }) => !done.has(key) && !busy.has(params.base),
+        ({ params, key = "" }) => !state.done.has(key) && !busy.has(params.base),
       );
     },
   };

@@ -2,6 +2,8 @@
 export const TUNING = {
   /** The most variant sets merged for one netlist. The newest are taken. */
   maxSets: 32,
+  /** A running study looks only at this many sets, so that planning does not slow down overnight. */
+  newestSets: 256,
   /** The share of a job's work for choosing variants. */
   searchShare: 0.35,
   /** The share for remapping. Checks and certificates take the rest. */

@@ -47,17 +47,17 @@ export const prune: Method<Options, Params, z.infer<typeof reportSchema>> = {
   unsupportedReason: ({ limit }) => (limit.maxError === 0 ? "it cannot keep a limit of 0" : undefined),
 
   plan(study, options) {
-    const done = new Set<string>();
+    const state: { done: Set<string>; firstResult?: { netlist: string; id: string } } = { done: new Set() };
     const keyOf = ({ ranking, netlist, stops }: Params) => `${ranking} ${netlist} ${stops}`;
-    let firstResult: { netlist: string; id: string } | undefined;
     return {
+      state,
       observe({ params, points }) {
-        done.add(keyOf(params));
-        if (params.ranking === "sensitivity") firstResult ??= points.at(-1) ?? study.baseline;
+        state.done.add(keyOf(params));
+        if (params.ranking === "sensitivity") state.firstResult ??= points.at(-1) ?? study.baseline;
       },
       propose({ pending }): Proposal<Params> | undefined {
-        const params = plannedJobs(study, options, firstResult).find(
-          (job) => !done.has(keyOf(job)) && !pending.some((other) => keyOf(other) === keyOf(job)),
+        const params = plannedJobs(study, options, state.firstResult).find(
+          (job) => !state.done.has(keyOf(job)) && !pending.some((other) => keyOf(other) === keyOf(job)),
         );
         return params && { params, inputs: [params.netlist], key: keyOf(params) };
       },

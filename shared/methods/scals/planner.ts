@@ -40,8 +40,9 @@ export class ScalsPlanner implements Planner<Params, Report> {
         Math.min(1, point.error / limit.maxError + TUNING.planner.frontJobs.reach * random.float()),
       );
     }
-    let chain = 0;
-    while (pending.some((job) => job.chain === chain)) chain++;
+    const isRunning = new Uint8Array(pending.length + 1);
+    for (const job of pending) if (job.chain !== undefined) isRunning[job.chain] = 1;
+    const chain = isRunning.indexOf(0);
     const own = this.chains.get(chain);
     if (!own) return proposal(this.stateAt(front[front.length - 1]), 1, chain);
     const leader = inTime.findLast(

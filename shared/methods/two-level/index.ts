@@ -28,14 +28,18 @@ type Report = z.infer<typeof report>;
 
 function plan({ limit, goal }: StudyFacts): Planner<Params, Report> {
   const shares = goal === "bound" ? [1] : TUNING.frontShares;
-  const covers: Report[] = [];
-  let finished = 0;
+  /** `covers` has the exact one first, and then those that no earlier one beats. */
+  const state = { covers: [] as Report[], finished: 0 };
   return {
-    observe(job) {
-      finished++;
-      if (job.report) covers.push(job.report);
+    state,
+    observe({ report }) {
+      state.finished++;
+      if (!report) return;
+      const beats = ({ errorRate, literals }: Report) => errorRate <= report.errorRate && literals <= report.literals;
+      if (!state.covers.some(beats)) state.covers.push(report);
     },
     propose({ pending, random }) {
+      const { covers, finished } = state;
       if (finished === 0 && pending.length === 0) return { params: { maxErrorRate: 0 }, inputs: [], key: "exact" };
       const [exact] = covers;
       if (!exact) return undefined;

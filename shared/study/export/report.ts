@@ -5,6 +5,7 @@ import { decodeNetwork } from "../../formats/network-codec.ts";
 import { spreadOrder } from "../../pareto/select.ts";
 import type { FrontDocument } from "../front/front-document.ts";
 import { objectivesNamed } from "../front/objectives.ts";
+import { catchUp } from "../records/snapshots.ts";
 import type { StudyInputs } from "../records/study-inputs.ts";
 import { NOMINAL_SPEED, reportSeconds } from "../scheduling/pace.ts";
 import type { StudyService } from "../service.ts";
@@ -28,7 +29,7 @@ export async function reportHtml(
 ): Promise<string> {
   const study = await service.status(front.study);
   const history = new StudyHistory(study.spec);
-  await history.catchUp(service, study.name);
+  await catchUp(service, study.name, history);
 
   const favoured = front.points.filter((point) => point.id === front.best);
   const spread = spreadOrder(front.points, objectivesNamed(front.objectives), front.points.length, favoured);

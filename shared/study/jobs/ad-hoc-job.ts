@@ -2,11 +2,10 @@
 import { InputError } from "../../base/input-error.ts";
 import { merge } from "../../methods/merge/index.ts";
 import type { Point, Proposal } from "../../methods/method.ts";
-import type { VariantSet } from "../../methods/variant-set.ts";
-import { variantsIn } from "../../methods/variants.ts";
 import { asJson, type Job, type Outcome, type Study, type StudySpec } from "../records/records.ts";
-import { changeStudy, requiredBlob, resultsAfter, type Store } from "../records/store.ts";
-import { ResultIndex } from "../scheduling/result-index.ts";
+import { catchUp, upToDate } from "../records/snapshots.ts";
+import { type Blobs, changeStudy, requiredBlobs, type Store, writeWithBlobs } from "../records/store.ts";
+import { RESULT_INDEX, type ResultIndex } from "../scheduling/result-index.ts";
 import { runTask } from "./run-task.ts";
 import type { JobOutput } from "./task.ts";
 
@@ -22,23 +21,12 @@ export interface AdHocJobOptions {
 export interface StudyState {
   readonly study: Study;
   readonly resultIndex: ResultIndex;
-  readonly sets: VariantSet[];
   nextSerial: number;
 }
 
 export async function loadStudyState(store: Store, study: Study): Promise<StudyState> {
-  const loaded = { study, resultIndex: new ResultIndex(study.spec), sets: [], nextSerial: 0 };
-  await catchUp(store, loaded);
-  return loaded;
-}
-
-async function catchUp(store: Store, loaded: StudyState): Promise<void> {
-  for await (const result of resultsAfter(store, loaded.study.name, loaded.resultIndex.sequence)) {
-    loaded.resultIndex.record(result);
-    loaded.nextSerial = Math.max(loaded.nextSerial, result.job.serial + 1);
-    const set = variantsIn(result.outcome.report);
-    if (set) loaded.sets.push(set);
-  }
+  const resultIndex = await upToDate(store, study, RESULT_INDEX);
+  return { study, resultIndex, nextSerial: resultIndex.nextSerial };
 }
 
 export function requiredBaseline({ study, resultIndex }: StudyState): Point {
@@ -46,18 +34,20 @@ export function requiredBaseline({ study, resultIndex }: StudyState): Point {
   throw new InputError(`"${study.name}" has not mapped the exact circuit yet; "axfront resume" goes on with it`);
 }
 
-/** Runs a job, and stores it as any other. */
+/** Runs a job, and stores it as any other. `known` holds those of its inputs that the store may lack. */
 export async function runAdHocJob(
   store: Store,
   into: StudyState,
   method: string,
   proposal: Proposal<unknown>,
   options: AdHocJobOptions,
+  known?: Blobs,
 ): Promise<Outcome> {
-  const { name, spec } = into.study;
+  const { name, spec, createdAt } = into.study;
   const { inputs, params, work = 0 } = proposal;
   const fields = {
     study: name,
+    studyCreatedAt: createdAt,
     method,
     params: asJson(params),
     inputs,
@@ -66,19 +56,22 @@ export async function runAdHocJob(
     isErrand: true,
   };
   // Taken before it runs: the serial number is what gives its certificates their own trials.
-  let job: Job;
-  do job = { ...fields, serial: into.nextSerial++ };
-  while (!(await store.addJob(job)));
+  const job = await writeWithBlobs(store, await requiredBlobs(store, inputs, known), async () => {
+    for (;;) {
+      const numbered: Job = { ...fields, serial: into.nextSerial++ };
+      if (await store.addJob(numbered)) return numbered;
+    }
+  });
 
   const outcome = await (options.delegate?.(job) ?? runHere(store, spec, job, options.worker));
-  await catchUp(store, into);
+  await catchUp(store, name, into.resultIndex);
+  into.nextSerial = Math.max(into.nextSerial, into.resultIndex.nextSerial);
   await changeStudy(store, name, () => ({ tally: into.resultIndex.tally }));
   return outcome;
 }
 
 async function runHere(store: Store, spec: StudySpec, job: Job, worker: string): Promise<Outcome> {
-  const blobs = new Map<string, Uint8Array>();
-  for (const hash of [...Object.values(spec.parts), ...job.inputs]) blobs.set(hash, await requiredBlob(store, hash));
+  const blobs = await requiredBlobs(store, [...Object.values(spec.parts), ...job.inputs]);
   const outputs: JobOutput[] = [];
   const startedAt = performance.now();
   const report = await runTask({ spec, job, blobs }, [merge], (output) => outputs.push(output));

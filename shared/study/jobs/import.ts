@@ -40,15 +40,18 @@ export async function importNetlists(
 ): Promise<Imported[]> {
   const into = await loadStudyState(store, await requiredStudy(store, name));
   requiredBaseline(into);
-  await store.addBlobs(blobs);
+  // Held here, because a collection of garbage may remove a blob that no job names yet.
+  const held = new Map(blobs);
   for (const { file, netlist } of netlists) {
-    if (!(await store.blob(netlist))) throw new InputError(`the store has no data named ${netlist}`, { file });
+    const bytes = held.get(netlist) ?? (await store.blob(netlist));
+    if (!bytes) throw new InputError(`the store has no data named ${netlist}`, { file });
+    held.set(netlist, bytes);
   }
   const imported: Imported[] = [];
   for (const [index, params] of netlists.entries()) {
     options.onNote?.(`Mapping and certifying ${params.file} (${index + 1} of ${netlists.length})`);
     const proposal = { params, inputs: [params.netlist], work: into.study.spec.baseline.work };
-    const { state, report, reason } = await runAdHocJob(store, into, IMPORT, proposal, options);
+    const { state, report, reason } = await runAdHocJob(store, into, IMPORT, proposal, options, held);
     if (state !== "done") {
       const cause = `its job did not finish (${reason ?? "the study was stopped"}); the netlists before it are imported`;
       throw new InputError(cause, { file: params.file });

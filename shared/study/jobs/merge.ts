@@ -65,8 +65,8 @@ export async function mergeStudies(
     adopted += await run({ params: { task: "adopt", points: some }, inputs: some.map((point) => point.netlist) });
   }
 
-  const sets = all.toReversed().flatMap((loaded) => loaded.sets);
-  const ownBases = new Map(into.sets.map(({ base }) => [base.netlist, base.id]));
+  const sets = all.toReversed().flatMap((loaded) => loaded.resultIndex.variantSets);
+  const ownBases = new Map(into.resultIndex.variantSets.map(({ base }) => [base.netlist, base.id]));
   const jobs = choiceJobs(sets, [baseline, ...into.resultIndex.front]).slice(0, options.jobs ?? DEFAULT_MERGE_JOBS);
   const work = clamp(WORK.perGate * spec.circuit.gateCount, WORK.least, WORK.most);
   let merged = 0;

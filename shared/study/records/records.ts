@@ -112,6 +112,8 @@ export const studySchema = z.object({
   isServed: z.boolean().optional(),
   /** The latest voltage sweep. Its jobs run when the search is over, and do not count in a budget of jobs. */
   sweep: sweepSchema.optional(),
+  /** Of the blobs that its results up to `sequence` name, only those listed in the blob `kept` are still needed. */
+  compaction: z.object({ sequence: whole, kept: hashSchema }).optional(),
   /** The folder that `resume` exports to. */
   out: z.string().optional(),
 });
@@ -120,6 +122,8 @@ export type Study = z.infer<typeof studySchema>;
 /** A study's name and a serial number identify a job. */
 export const jobSchema = z.object({
   study: studyNameSchema,
+  /** Tells its study from a deleted one of the same name. */
+  studyCreatedAt: z.number().optional(),
   serial: whole,
   method: z.string(),
   params: json,

@@ -1,4 +1,5 @@
 import { InputError, NotFoundError } from "../../base/input-error.ts";
+import type { UnreadableStudy } from "./record-text.ts";
 import type { Job, JobResult, Outcome, Study } from "./records.ts";
 
 /** Rises when a store's content changes in a way that an older version would misread. */
@@ -21,38 +22,84 @@ export interface StudyFilter {
   readonly circuit?: string;
 }
 
+export interface BlobTotals {
+  readonly blobs: number;
+  readonly bytes: number;
+}
+
+/** A study or a job as it is stored, readable or not. A finished job has its outcome in its text. */
+export interface RawRecord {
+  readonly study: string;
+  readonly sequence?: number;
+  readonly text: string;
+}
+
 /**
  * The truth about all studies. Many processes may use one store at once. Every write is durable when it resolves,
- * harmless when repeated, and changes a single record, so a backend needs no transactions.
+ * harmless when repeated, and changes a single record, so a backend needs no transactions. A record that could not
+ * be read back is refused with a `RecordError`.
  * test/study/store-contract.js holds a backend to this.
  */
 export interface Store {
   /** False if the name is taken. */
   addStudy(study: Study): Promise<boolean>;
+  /** Throws an `UnreadableStudyError` if it cannot be read. */
   study(name: string): Promise<Study | undefined>;
-  /** The oldest first. */
-  studies(filter?: StudyFilter): Promise<Study[]>;
+  /** The readable ones, the oldest first. */
+  studies(filter?: StudyFilter, onUnreadable?: (study: UnreadableStudy) => void): Promise<Study[]>;
   /** Takes effect only if the stored revision is the one before this, and says whether it did. */
   replaceStudy(study: Study): Promise<boolean>;
+  /** With its jobs and snapshots, but not its blobs. Until that is done it is unreadable. False if there is none. */
+  deleteStudy(name: string): Promise<boolean>;
 
   /** False if the study has a job of this serial number. */
   addJob(job: Job): Promise<boolean>;
   isUnfinished(job: Job): Promise<boolean>;
   /** By serial number. */
-  unfinishedJobs(study: string): Promise<Job[]>;
+  unfinishedJobs(study: string, fromSerial?: number, limit?: number): Promise<Job[]>;
+  countUnfinished(study: string): Promise<number>;
   /** The first outcome of a job stands; later ones return false. It shows whole, and never before its blobs. */
   finishJob(job: Job, outcome: Outcome, blobs: Blobs): Promise<boolean>;
   /** Finished jobs with a sequence number above `after`. A reader that has seen one has missed none before it. */
   results(study: string, after: number, limit: number): Promise<JobResult[]>;
   result(study: string, serial: number): Promise<JobResult | undefined>;
 
+  snapshot(study: string, kind: string): Promise<Uint8Array | undefined>;
+  replaceSnapshot(study: string, kind: string, bytes: Uint8Array): Promise<void>;
+
+  /** A blob that is there already loses its mark. */
   addBlobs(blobs: Blobs): Promise<void>;
   blob(hash: string): Promise<Uint8Array | undefined>;
+
+  /** For `collectGarbage`. These two give, in pages, at least all that was there when they began. */
+  rawRecords(): AsyncIterable<RawRecord[]>;
+  blobHashes(): AsyncIterable<string[]>;
+  markBlobs(hashes: readonly string[], mark: string): Promise<void>;
+  /** Those of them that still have this mark. */
+  deleteMarkedBlobs(hashes: readonly string[], mark: string): Promise<BlobTotals>;
+  /** Gives free space back to the file system. Other writers have to wait for it. */
+  shrink?(): Promise<void>;
 
   close(): Promise<void>;
 }
 
-const PAGE_SIZE = 500;
+/** Few enough to be read and checked without a long pause of the event loop. */
+export const RESULTS_PER_PAGE = 200;
+/** How long a collection of garbage waits for the writers that added a blob just before it was marked. */
+export const MARK_TO_DELETE_MS = 2000;
+
+/** Adds blobs and then the record that names them. If that took long enough for a collection, it adds them again. */
+export async function writeWithBlobs<Result>(
+  store: Pick<Store, "addBlobs">,
+  blobs: Blobs,
+  write: () => Promise<Result>,
+): Promise<Result> {
+  const startedAt = performance.now();
+  await store.addBlobs(blobs);
+  const result = await write();
+  if (performance.now() - startedAt > MARK_TO_DELETE_MS / 2) await store.addBlobs(blobs);
+  return result;
+}
 
 export async function* resultsAfter(
   store: Pick<Store, "results">,
@@ -60,14 +107,15 @@ export async function* resultsAfter(
   after: number,
 ): AsyncGenerator<JobResult> {
   for (let cursor = after; ; ) {
-    const page = await store.results(study, cursor, PAGE_SIZE);
+    const page = await store.results(study, cursor, RESULTS_PER_PAGE);
     yield* page;
-    if (page.length < PAGE_SIZE) return;
+    if (page.length < RESULTS_PER_PAGE) return;
+    await new Promise(setImmediate);
     cursor = page[page.length - 1].sequence;
   }
 }
 
-export async function requiredStudy(store: Store, name: string): Promise<Study> {
+export async function requiredStudy(store: Pick<Store, "study">, name: string): Promise<Study> {
   const study = await store.study(name);
   if (!study) throw new NotFoundError(`there is no study named "${name}"; "axfront studies" lists them`);
   return study;
@@ -75,8 +123,19 @@ export async function requiredStudy(store: Store, name: string): Promise<Study> 
 
 export async function requiredBlob(store: Store, hash: string): Promise<Uint8Array> {
   const bytes = await store.blob(hash);
-  if (!bytes) throw new Error(`the store lacks the data named ${hash}`);
+  if (!bytes) throw missingBlob(hash);
   return bytes;
+}
+
+export function missingBlob(hash: string): NotFoundError {
+  return new NotFoundError(`the store has no data named ${hash}; "axfront compact" removes dominated points' netlists`);
+}
+
+/** `known` saves reading those that the caller has. */
+export async function requiredBlobs(store: Store, hashes: readonly string[], known?: Blobs): Promise<Blobs> {
+  const blobs = new Map<string, Uint8Array>();
+  for (const hash of hashes) blobs.set(hash, known?.get(hash) ?? (await requiredBlob(store, hash)));
+  return blobs;
 }
 
 /** Applies `change` to the newest revision, again if another process came first. Nothing means no change. */

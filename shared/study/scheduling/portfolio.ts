@@ -1,159 +1,90 @@
-import { messageOf } from "../../base/message.ts";
-import { deriveSeed, Random } from "../../base/random.ts";
-import type { Method, Planner, Point, StudyFacts } from "../../methods/method.ts";
-import type { VariantSet } from "../../methods/variant-set.ts";
-import { variantsIn } from "../../methods/variants.ts";
-import { asJson, BASELINE, type Job, type JobResult, jobSchema, type Study } from "../records/records.ts";
-import { optionsOf, priorsOf } from "../setup/method-choice.ts";
+import type { Method, Proposal, StudyFacts } from "../../methods/method.ts";
+import {
+  asJson,
+  BASELINE,
+  type Job,
+  type JobResult,
+  jobSchema,
+  type Study,
+  type StudySpec,
+} from "../records/records.ts";
+import { priorsOf } from "../setup/method-choice.ts";
 import { MethodShares } from "./method-shares.ts";
-import { NOMINAL_SPEED, type Pace, SpeedEstimate } from "./pace.ts";
-
-/** Failures in a row after which a method is given up. One that has succeeded before is allowed more. */
-const MAX_FAILURES = { unproven: 3, proven: 10 };
-
-interface Member {
-  readonly method: Method;
-  readonly speedEstimate: SpeedEstimate;
-  /** Those of its jobs that finished or failed. */
-  readonly keys: Set<string>;
-  planner?: Planner<unknown, unknown>;
-  hasRun: boolean;
-  failuresLeft: number;
-  /** Why it gets no more jobs. */
-  fault?: string;
-}
-
-/** What the next job has to fit. */
-export interface JobSlot {
-  readonly serial: number;
-  readonly pace: Pace;
-  readonly slots: number;
-  readonly front: readonly Point[];
-  readonly pending: readonly Job[];
-}
+import { NOMINAL_SPEED } from "./pace.ts";
+import type { PendingJobs } from "./pending-jobs.ts";
+import { type JobSlot, PortfolioMember } from "./portfolio-member.ts";
 
 /** A study's methods, and whose turn it is. All that it knows comes through `observe`. */
 export class Portfolio {
-  private readonly study: Study;
   private readonly facts: StudyFacts;
-  private readonly members: readonly Member[];
-  private readonly shares: MethodShares;
-  private readonly variants: VariantSet[] = [];
-  /** Under a budget of jobs nothing may depend on the clock, so a job costs its nominal time. */
-  private readonly isTimed: boolean;
+  private readonly members: readonly PortfolioMember[];
+  /** One for each kind of budget, since `resume` can change the kind. Under one of jobs, a job costs its nominal time. */
+  private readonly sharesOfTime: MethodShares;
+  private readonly sharesOfJobs: MethodShares;
 
-  constructor(study: Study, facts: StudyFacts, methods: readonly Method[]) {
-    const priors = [...priorsOf(study.spec, facts, methods)];
-    this.study = study;
+  constructor(spec: StudySpec, facts: StudyFacts, methods: readonly Method[]) {
+    const priors = [...priorsOf(spec, facts, methods)];
+    const byName = new Map(priors.map(([method, prior]) => [method.name, prior]));
     this.facts = facts;
-    this.isTimed = "seconds" in study.budget;
-    this.shares = new MethodShares(new Map(priors.map(([method, prior]) => [method.name, prior])));
-    this.members = priors.map(([method]) => {
-      return {
-        method,
-        speedEstimate: new SpeedEstimate(),
-        keys: new Set(),
-        hasRun: false,
-        failuresLeft: MAX_FAILURES.unproven,
-      };
-    });
-    for (const member of this.members) {
-      member.planner = guarded(member, () => member.method.plan(facts, optionsOf(member.method, study.spec)));
-    }
+    this.sharesOfTime = new MethodShares(byName);
+    this.sharesOfJobs = new MethodShares(byName);
+    this.members = priors.map(([method]) => new PortfolioMember(method, facts, spec));
   }
 
-  observe({ job, outcome, sequence }: JobResult, gain: number): void {
-    const variants = variantsIn(outcome.report);
-    if (variants) this.variants.push(variants);
-    if (job.method === BASELINE && this.isTimed) {
+  observe(result: JobResult, gain: number): void {
+    const { job, outcome } = result;
+    if (job.method === BASELINE) {
       for (const { speedEstimate } of this.members) speedEstimate.calibrate(job.work, outcome.seconds);
     }
     const member = this.members.find(({ method }) => method.name === job.method);
     if (!member) return;
-    this.shares.charge(job.method, this.isTimed ? outcome.seconds : job.work / NOMINAL_SPEED, gain);
-    if (outcome.state === "stopped") return;
-    const isDone = outcome.state === "done";
-    member.hasRun = true;
-    if (isDone) member.failuresLeft = MAX_FAILURES.proven;
-    else if (sequence > (this.study.forgiven ?? 0) && --member.failuresLeft === 0) member.fault ??= outcome.reason;
-    if (job.key !== undefined) member.keys.add(job.key);
-    if (isDone && this.isTimed) member.speedEstimate.record(job.work, outcome.seconds);
-    guarded(member, () => {
-      const { params, report } = member.method;
-      const parsedReport = isDone ? report.parse(outcome.report) : undefined;
-      member.planner?.observe({ params: params.parse(job.params), report: parsedReport, points: outcome.points });
-    });
+    this.sharesOfTime.charge(job.method, outcome.seconds, gain);
+    this.sharesOfJobs.charge(job.method, job.work / NOMINAL_SPEED, gain);
+    member.observe(result);
   }
 
-  /** A job from the method with the least virtual time that has one to offer. */
-  nextJob(slot: JobSlot): Job | undefined {
+  /**
+   * A job from the method with the least virtual time that has one to offer. Those that have none are added to `idle`,
+   * and not asked again: they will have none until a job finishes.
+   */
+  nextJob(slot: JobSlot, pending: PendingJobs, idle: Set<string>): Job | undefined {
     const byPriority = this.members
-      .filter((member) => member.fault === undefined)
-      .map((member) => {
-        const pending = slot.pending.filter((job) => job.method === member.method.name);
-        return { member, pending, virtualTime: this.virtualTimeOf(member, pending, slot.pace) };
-      })
+      .filter((member) => !idle.has(member.method.name) && member.faultIn(slot.study) === undefined)
+      .map((member) => ({ member, virtualTime: this.virtualTimeOf(member, pending, slot) }))
       .sort((first, second) => first.virtualTime - second.virtualTime);
-    for (const { member, pending } of byPriority) {
-      const job = guarded(member, () => this.jobOf(member, pending, slot));
+    const front = slot.front.length > 0 ? slot.front : [this.facts.baseline];
+    for (const { member } of byPriority) {
+      const { name } = member.method;
+      const job = member.propose({ ...slot, front }, pending.of(name), (proposal) => this.jobOf(name, proposal, slot));
       if (job) return job;
+      idle.add(name);
     }
     return undefined;
   }
 
   /** Whether every method was given up. */
-  get hasFailed(): boolean {
-    return this.members.length > 0 && this.faults.length === this.members.length;
+  hasFailed(study: Study): boolean {
+    return this.members.length > 0 && this.faults(study).length === this.members.length;
   }
 
   /** A line for each method that was given up. */
-  get faults(): string[] {
-    return this.members.flatMap(({ method, fault }) =>
-      fault === undefined ? [] : [`${method.name} failed: ${fault}`],
-    );
-  }
-
-  private virtualTimeOf({ method, hasRun, speedEstimate }: Member, pending: readonly Job[], pace: Pace): number {
-    if (method.runsFirst && !hasRun && pending.length === 0) return -1;
-    const pendingSeconds = pending.reduce((sum, job) => sum + job.work / speedEstimate.speed, 0);
-    return this.shares.virtualTimeOf(method.name, pendingSeconds + pace.jobSeconds / 2);
-  }
-
-  private jobOf(member: Member, pending: readonly Job[], { serial, pace, slots, front }: JobSlot): Job | undefined {
-    const { method, speedEstimate, keys } = member;
-    const work = Math.ceil(pace.jobSeconds * speedEstimate.speed);
-    const proposal = member.planner?.propose({
-      front: front.length > 0 ? front : [this.facts.baseline],
-      variants: this.variants,
-      pending: pending.map((job) => method.params.parse(job.params)),
-      progress: pace.progress,
-      work,
-      remainingWork: Math.ceil(pace.remainingSeconds * speedEstimate.speed),
-      slots,
-      random: new Random(deriveSeed(this.study.spec.seed, "plan", serial, method.name)),
-    });
-    if (!proposal) return undefined;
-    const { key, inputs, params } = proposal;
-    if (key !== undefined && (keys.has(key) || pending.some((job) => job.key === key))) return undefined;
-    return jobSchema.parse({
-      study: this.study.name,
-      serial,
-      method: method.name,
-      params: asJson(params),
-      inputs,
-      key,
-      work: proposal.work ?? work,
-      maxDelay: this.facts.maxDelay,
+  faults(study: Study): string[] {
+    return this.members.flatMap((member) => {
+      const fault = member.faultIn(study);
+      return fault === undefined ? [] : [`${member.method.name} failed: ${fault}`];
     });
   }
-}
 
-/** A fault in one method's planner costs the study that method, and no more. */
-function guarded<Result>(member: Member, work: () => Result): Result | undefined {
-  try {
-    return work();
-  } catch (error) {
-    member.fault ??= messageOf(error);
-    return undefined;
+  private virtualTimeOf(member: PortfolioMember, pending: PendingJobs, { study, pace }: JobSlot): number {
+    const { name, runsFirst } = member.method;
+    const { size, work } = pending.of(name);
+    if (runsFirst && !member.hasRun && size === 0) return -1;
+    const shares = "seconds" in study.budget ? this.sharesOfTime : this.sharesOfJobs;
+    return shares.virtualTimeOf(name, work / member.speedIn(study) + pace.jobSeconds / 2);
+  }
+
+  private jobOf(method: string, { params, inputs, key, work }: Proposal<unknown>, { study, serial }: JobSlot): Job {
+    const { maxDelay } = this.facts;
+    return jobSchema.parse({ study: study.name, serial, method, params: asJson(params), inputs, key, work, maxDelay });
   }
 }

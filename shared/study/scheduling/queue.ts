@@ -8,7 +8,7 @@ export interface Delivery {
   readonly recalled: AbortSignal;
   /** Its outcome is in the store. */
   confirm(): Promise<void>;
-  /** Its outcome could not be stored: deliver it again. */
+  /** This worker cannot go on with it: deliver it again. That counts as no attempt. */
   retry(): Promise<void>;
 }
 
@@ -18,8 +18,8 @@ export interface Delivery {
  * renews them itself. test/study/queue-contract.js holds a backend to this.
  */
 export interface Queue {
-  /** Publishing a job that is still waiting or running adds nothing. */
-  publish(job: Job): Promise<void>;
+  /** Publishing a job that is still waiting or running adds nothing. Says whether it was added. */
+  publish(job: Job): Promise<boolean>;
   /** Waits for one job. Resolves to nothing once `signal` fires. */
   pull(signal: AbortSignal): Promise<Delivery | undefined>;
   /** Asks the workers to cut short the study's jobs. */

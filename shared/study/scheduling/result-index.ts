@@ -1,9 +1,13 @@
+import type { LazyParts, ObjectState } from "../../base/object-state.ts";
 import type { Point } from "../../methods/method.ts";
+import type { VariantSet } from "../../methods/variant-set.ts";
+import { variantsIn } from "../../methods/variants.ts";
 import { Front } from "../../pareto/front.ts";
 import { hypervolume } from "../../pareto/hypervolume.ts";
 import { bestOf, isAtMost, OBJECTIVES, objectiveOf, objectivesNamed } from "../front/objectives.ts";
 import { conditionsOf } from "../front/sweep-front.ts";
 import { BASELINE, IMPORT, type JobResult, type StudySpec, SWEEP, type Tally } from "../records/records.ts";
+import type { FoldKind } from "../records/snapshots.ts";
 import { LossRecord } from "./job-length.ts";
 
 const FAILURES_KEPT = 20;
@@ -28,14 +32,27 @@ export interface Failure {
 }
 
 /** The limit on delay in the target's unit. */
-function delayLimitOf({ maxDelay }: StudySpec, baselineDelay: number): number | undefined {
+export function delayLimitOf({ maxDelay }: StudySpec, baselineDelay: number): number | undefined {
   return maxDelay && maxDelay.value * (maxDelay.isRelative ? baselineDelay : 1);
 }
 
+const extraObjectives = ({ objectives }: Point) => Object.keys(objectives ?? {}).sort();
+
+/** The points of one archive have the same extra objectives. */
+const newArchive = () =>
+  new Front<Point>((point) => [
+    ...objectivesNamed([...OBJECTIVES, ...extraObjectives(point)])(point),
+    point.certificate.upperBound,
+  ]);
+
+export const RESULT_INDEX: FoldKind<ResultIndex> = { name: "index", create: ({ spec }) => new ResultIndex(spec) };
+
 /** All that follows from a study's results, folded in one at a time. Its size follows the front, not the results. */
-export class ResultIndex {
+export class ResultIndex implements LazyParts {
   /** The sequence number of the last result. */
   sequence = 0;
+  /** Above the serial number of every result. */
+  nextSerial = 0;
   baseline: Point | undefined;
   /** The methods' jobs that finished or failed: what `--jobs` counts. */
   jobs = 0;
@@ -45,6 +62,8 @@ export class ResultIndex {
   /** The latest ones. */
   readonly failures: Failure[] = [];
   readonly lossRecord = new LossRecord();
+  /** The oldest first. */
+  readonly variantSets: VariantSet[] = [];
   private readonly spec: StudySpec;
   private readonly mainFront: Front<Point>;
   /** Every point that some query could return, apart for each set of extra objectives and operating conditions. */
@@ -58,7 +77,10 @@ export class ResultIndex {
   /** Returns the rise in the score. */
   record({ job, outcome, sequence }: JobResult): number {
     this.sequence = sequence;
+    this.nextSerial = Math.max(this.nextSerial, job.serial + 1);
     this.lossRecord.record(outcome);
+    const variants = variantsIn(outcome.report);
+    if (variants) this.variantSets.push(variants);
     if (job.method === BASELINE) this.baseline ??= outcome.points[0];
     else if (job.method !== SWEEP && job.method !== IMPORT && outcome.state !== "stopped") this.jobs++;
     const joined = outcome.points.filter((point) => this.admit(point));
@@ -77,6 +99,10 @@ export class ResultIndex {
       if (this.failures.length > FAILURES_KEPT) this.failures.shift();
     }
     return gain;
+  }
+
+  beforeRestore({ parts }: ObjectState): void {
+    for (const key of parts.get("archives")?.parts.keys() ?? []) this.archives.set(String(key), newArchive());
   }
 
   get maxDelay(): number | undefined {
@@ -102,12 +128,10 @@ export class ResultIndex {
   /** Says whether the point joined the main front. Only a baseline can be too slow. */
   private admit(point: Point): boolean {
     if (!isAtMost(point.delay, this.maxDelay)) return false;
-    const extras = Object.keys(point.objectives ?? {}).sort();
-    const objectives = objectivesNamed([...OBJECTIVES, ...extras]);
+    const extras = extraObjectives(point);
     const { operating } = point;
     const key = String(operating ? [extras, operating.mode, conditionsOf(operating)] : extras);
-    const archive =
-      this.archives.get(key) ?? new Front<Point>((member) => [...objectives(member), member.certificate.upperBound]);
+    const archive = this.archives.get(key) ?? newArchive();
     this.archives.set(key, archive);
     return archive.add(point) && !operating && this.mainFront.add(point);
   }

@@ -1,63 +1,82 @@
-import type { Method } from "../../methods/method.ts";
-import { BASELINE, type Job, type JobResult, type Study, SWEEP } from "../records/records.ts";
+import type { LazyParts, ObjectState } from "../../base/object-state.ts";
+import type { Method, Point } from "../../methods/method.ts";
+import { BASELINE, type Job, type JobResult, type Study, type StudySpec, SWEEP } from "../records/records.ts";
+import type { FoldKind } from "../records/snapshots.ts";
 import { factsOf } from "../setup/method-choice.ts";
 import { paceOf, searchSeconds } from "./pace.ts";
+import { PendingJobs } from "./pending-jobs.ts";
 import { Portfolio } from "./portfolio.ts";
-import { ResultIndex } from "./result-index.ts";
+import { delayLimitOf, ResultIndex } from "./result-index.ts";
 import { SweepPlan, searchPart } from "./sweep-plan.ts";
 
 export type FinalState = Pick<Study, "state" | "reason">;
 
-/** A coordinator's decisions: which jobs come next, and when the study is over. It touches no store, queue or clock. */
-export class Scheduler {
+export const SCHEDULER_SNAPSHOT = "scheduler";
+
+export const schedulerKind = (methods: readonly Method[]): FoldKind<Scheduler> => ({
+  name: SCHEDULER_SNAPSHOT,
+  create: (study) => new Scheduler(study, methods),
+});
+
+/**
+ * A coordinator's decisions: which jobs come next, and when the study is over. It touches no store, queue or clock.
+ * Snapshots hold its fields, which follow from the results alone; what `resume` can change is read when it plans.
+ */
+export class Scheduler implements LazyParts {
+  readonly #spec: StudySpec;
+  readonly #methods: readonly Method[];
+  readonly #pending = new PendingJobs();
+  #nextSerial = 0;
   readonly resultIndex: ResultIndex;
-  private readonly study: Study;
-  private readonly methods: readonly Method[];
-  private readonly unfinished = new Map<number, Job>();
   private readonly sweep: SweepPlan;
   private portfolio: Portfolio | undefined;
-  private nextSerial = 0;
-  private baselineFailures = 0;
+  /** Their sequence numbers. */
+  private readonly baselineFailures: number[] = [];
 
-  constructor(study: Study, methods: readonly Method[]) {
-    this.study = study;
-    this.methods = methods;
-    this.resultIndex = new ResultIndex(study.spec);
+  constructor({ spec }: Pick<Study, "spec">, methods: readonly Method[]) {
+    this.#spec = spec;
+    this.#methods = methods;
+    this.resultIndex = new ResultIndex(spec);
     this.sweep = new SweepPlan(this.resultIndex);
   }
 
-  get pending(): Job[] {
-    return [...this.unfinished.values()];
+  get sequence(): number {
+    return this.resultIndex.sequence;
+  }
+
+  get pending(): Pick<PendingJobs, "size" | "get"> {
+    return this.#pending;
   }
 
   /** Notes a job that has not finished. */
   expect(job: Job): void {
-    this.unfinished.set(job.serial, job);
-    this.nextSerial = Math.max(this.nextSerial, job.serial + 1);
+    this.#pending.add(job);
+    this.#nextSerial = Math.max(this.#nextSerial, job.serial + 1);
   }
 
-  observe(result: JobResult): void {
+  record(result: JobResult): void {
     const { job, outcome, sequence } = result;
-    this.unfinished.delete(job.serial);
-    this.nextSerial = Math.max(this.nextSerial, job.serial + 1);
+    this.#pending.delete(job.serial);
     const gain = this.resultIndex.record(result);
-    const { baseline, maxDelay } = this.resultIndex;
-    const countsAsFailure = outcome.state === "failed" && sequence > (this.study.forgiven ?? 0);
-    if (job.method === BASELINE && countsAsFailure) this.baselineFailures++;
-    this.sweep.observe(result, !countsAsFailure);
-    if (!baseline) return;
-    this.portfolio ??= new Portfolio(this.study, { ...factsOf(this.study.spec, maxDelay), baseline }, this.methods);
-    this.portfolio.observe(result, gain);
+    if (job.method === BASELINE && outcome.state === "failed") this.baselineFailures.push(sequence);
+    this.sweep.observe(result);
+    this.portfolio ??= this.portfolioFor(this.resultIndex.baseline);
+    this.portfolio?.observe(result, gain);
   }
 
-  /** Jobs for the slots that are free. They count as pending from now on. */
-  newJobs(study: Study, slots: number): Job[] {
+  beforeRestore({ parts }: ObjectState): void {
+    const facts = parts.get("portfolio")?.data.get("facts") as { baseline: Point } | undefined;
+    this.portfolio = this.portfolioFor(facts?.baseline);
+  }
+
+  /** Up to `most` jobs for the slots that are free. They count as pending from now on. */
+  newJobs(study: Study, slots: number, most = slots): Job[] {
     const jobs: Job[] = [];
-    while (this.unfinished.size < slots) {
-      const job = this.portfolio
-        ? (this.searchJob(this.portfolio, searchPart(study), slots) ?? this.sweepJob(study))
-        : this.baselineJob(study);
-      if (!job) break;
+    const nextJob = this.portfolio ? this.searchJobs(this.portfolio, study, slots) : () => this.baselineJob(study);
+    while (this.#pending.size < slots && jobs.length < most) {
+      const planned = nextJob();
+      if (!planned) break;
+      const job = { ...planned, studyCreatedAt: study.createdAt };
       this.expect(job);
       jobs.push(job);
     }
@@ -66,7 +85,7 @@ export class Scheduler {
 
   /** Ask after `newJobs`. Without a baseline there would be nothing to show, so time never ends its job. */
   ending(study: Study): FinalState | undefined {
-    const isIdle = this.unfinished.size === 0;
+    const isIdle = this.#pending.size === 0;
     if (!this.portfolio) {
       const reason = `the exact circuit could not be mapped: ${this.resultIndex.failures.at(-1)?.reason}`;
       return isIdle ? { state: "failed", reason } : undefined;
@@ -75,35 +94,44 @@ export class Scheduler {
     // A sweep needs the search's last results, and itself stops taking new jobs in time.
     const isOverdue = !study.sweep && "seconds" in budget && elapsedSeconds >= searchSeconds(budget.seconds, spec);
     if (!isIdle && !isOverdue) return undefined;
-    const faults = this.portfolio.faults.join("; ") || undefined;
-    if (this.portfolio.hasFailed) return { state: "failed", reason: faults };
+    const faults = this.portfolio.faults(study).join("; ") || undefined;
+    if (this.portfolio.hasFailed(study)) return { state: "failed", reason: faults };
     const hasBudgetLeft = paceOf(searchPart(study), this.resultIndex.jobs, 1) !== undefined;
     const ofSearch = faults ?? (hasBudgetLeft ? "its methods have nothing more to try" : []);
     return { state: "finished", reason: [ofSearch, this.sweep.remarks(study)].flat().join("; ") || undefined };
   }
 
+  private get serial(): number {
+    return Math.max(this.#nextSerial, this.resultIndex.nextSerial);
+  }
+
+  private portfolioFor(baseline: Point | undefined): Portfolio | undefined {
+    if (!baseline) return undefined;
+    const facts = factsOf(this.#spec, delayLimitOf(this.#spec, baseline.delay));
+    return new Portfolio(this.#spec, { ...facts, baseline }, this.#methods);
+  }
+
   /** If the planned mapping fails, for want of memory say, the plainest is tried. */
-  private baselineJob({ name, spec: { baseline } }: Study): Job | undefined {
-    if (this.unfinished.size > 0 || this.baselineFailures > 1) return undefined;
-    const params = this.baselineFailures === 0 ? baseline.effort : "plain";
-    return { study: name, serial: this.nextSerial, method: BASELINE, params, inputs: [], work: baseline.work };
+  private baselineJob({ name, spec: { baseline }, forgiven = 0 }: Study): Job | undefined {
+    const failures = this.baselineFailures.filter((sequence) => sequence > forgiven).length;
+    if (this.#pending.size > 0 || failures > 1) return undefined;
+    const params = failures === 0 ? baseline.effort : "plain";
+    return { study: name, serial: this.serial, method: BASELINE, params, inputs: [], work: baseline.work };
   }
 
-  private sweepJob(study: Study): Job | undefined {
-    const { pending } = this;
-    return pending.every((job) => job.method === SWEEP)
-      ? this.sweep.nextJob(study, this.nextSerial, pending)
-      : undefined;
-  }
-
-  private searchJob(portfolio: Portfolio, study: Study, slots: number): Job | undefined {
-    const pace = paceOf(
-      study,
-      this.resultIndex.jobs + this.unfinished.size,
-      slots,
-      this.resultIndex.lossRecord.bound.longestSeconds,
-    );
-    const { nextSerial: serial, pending } = this;
-    return pace && portfolio.nextJob({ serial, pace, slots, front: this.resultIndex.front, pending });
+  /** Gives the search's jobs one by one, and once none of them is left or running, the sweep's. */
+  private searchJobs(portfolio: Portfolio, whole: Study, slots: number): () => Job | undefined {
+    const study = searchPart(whole);
+    const { front, variantSets: variants, lossRecord } = this.resultIndex;
+    const { longestSeconds } = lossRecord.bound;
+    const pending = this.#pending;
+    const idle = new Set<string>();
+    return () => {
+      const { serial } = this;
+      const pace = paceOf(study, this.resultIndex.jobs + pending.size, slots, longestSeconds);
+      const job = pace && portfolio.nextJob({ study, serial, pace, slots, front, variants }, pending, idle);
+      if (job || pending.of(SWEEP).size < pending.size) return job;
+      return this.sweep.nextJob(whole, serial, pending.of(SWEEP));
+    };
   }
 }

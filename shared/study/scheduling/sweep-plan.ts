@@ -7,6 +7,7 @@ import { thinned } from "../../pareto/select.ts";
 import { environmentSchema } from "../../voltage/operating-point.ts";
 import { bestOf, objectivesNamed } from "../front/objectives.ts";
 import { asJson, type Job, type JobResult, pointSchema, type Study, SWEEP } from "../records/records.ts";
+import type { MethodJobs } from "./pending-jobs.ts";
 import type { ResultIndex } from "./result-index.ts";
 
 /** Of a study's time, when its sweep shares it. */
@@ -32,29 +33,29 @@ export function searchPart(study: Study): Study {
 type PlannedJob = Omit<Job, "serial"> & { readonly key: string; readonly rank: number };
 
 export class SweepPlan {
-  private readonly resultIndex: ResultIndex;
+  readonly #resultIndex: ResultIndex;
   /** For each job that finished, why it found no safe voltage. */
   private readonly reasons = new Map<string, string | undefined>();
-  private readonly failed = new Set<string>();
-  private planned?: { readonly sweep: string; readonly jobs: readonly PlannedJob[] };
+  /** The sequence number of each job's last failure. */
+  private readonly failedAt = new Map<string, number>();
+  #planned?: { readonly sweep: string; readonly jobs: readonly PlannedJob[] };
 
   constructor(resultIndex: ResultIndex) {
-    this.resultIndex = resultIndex;
+    this.#resultIndex = resultIndex;
   }
 
-  /** `isBeforeResume` says that the study was resumed since, so that a job which failed is tried again. */
-  observe({ job, outcome }: JobResult, isBeforeResume: boolean): void {
-    if (job.method !== SWEEP) this.planned = undefined;
+  observe({ job, outcome, sequence }: JobResult): void {
+    if (job.method !== SWEEP) this.#planned = undefined;
     if (job.method !== SWEEP || job.key === undefined) return;
     if (outcome.state === "done")
       this.reasons.set(job.key, typeof outcome.report === "string" ? outcome.report : undefined);
-    else if (outcome.state === "failed" && !isBeforeResume) this.failed.add(job.key);
+    else if (outcome.state === "failed") this.failedAt.set(job.key, sequence);
   }
 
-  nextJob(study: Study, serial: number, pending: readonly Job[]): Job | undefined {
+  nextJob(study: Study, serial: number, pending: MethodJobs): Job | undefined {
     const { sweep, budget, elapsedSeconds } = study;
     const isLate = sweep?.isWithinBudget && "seconds" in budget && elapsedSeconds >= budget.seconds;
-    const next = this.remaining(study).find(({ key }) => !pending.some((job) => job.key === key));
+    const next = this.remaining(study).find(({ key }) => !pending.hasKey(key));
     if (!next || (isLate && next.rank >= POINTS_AT_ANY_TIME)) return undefined;
     const { rank: _, ...job } = next;
     return { ...job, serial };
@@ -64,11 +65,11 @@ export class SweepPlan {
   remarks(study: Study): string[] {
     const jobs = this.jobsOf(study);
     const left = this.remaining(study).length;
-    const failed = jobs.filter(({ key }) => this.failed.has(key)).length;
+    const failed = jobs.filter(({ key }) => this.hasFailed(key, study)).length;
     return [
       ...jobs.flatMap(({ key, rank }) => (rank === 0 ? (this.reasons.get(key) ?? []) : [])),
       ...(failed > 0
-        ? [`${failed} of the ${jobs.length} voltage jobs failed: ${this.resultIndex.failures.at(-1)?.reason}`]
+        ? [`${failed} of the ${jobs.length} voltage jobs failed: ${this.#resultIndex.failures.at(-1)?.reason}`]
         : []),
       ...(left > 0
         ? [`time ran out for ${left} of the ${jobs.length} voltage jobs, which "axfront voltage STUDY" runs`]
@@ -77,15 +78,20 @@ export class SweepPlan {
   }
 
   private remaining(study: Study): PlannedJob[] {
-    return this.jobsOf(study).filter(({ key }) => !this.reasons.has(key) && !this.failed.has(key));
+    return this.jobsOf(study).filter(({ key }) => !this.reasons.has(key) && !this.hasFailed(key, study));
+  }
+
+  /** A job that failed before the last `resume` is tried again. */
+  private hasFailed(key: string, { forgiven = 0 }: Study): boolean {
+    return (this.failedAt.get(key) ?? 0) > forgiven;
   }
 
   private jobsOf(study: Study): readonly PlannedJob[] {
-    const { baseline } = this.resultIndex;
+    const { baseline } = this.#resultIndex;
     if (!study.sweep || !baseline) return [];
     const sweep = JSON.stringify(study.sweep);
-    if (this.planned?.sweep !== sweep) this.planned = { sweep, jobs: this.plan(study, study.sweep, baseline) };
-    return this.planned.jobs;
+    if (this.#planned?.sweep !== sweep) this.#planned = { sweep, jobs: this.plan(study, study.sweep, baseline) };
+    return this.#planned.jobs;
   }
 
   private plan({ name, spec }: Study, sweep: Sweep, baseline: Point): PlannedJob[] {
@@ -98,7 +104,7 @@ export class SweepPlan {
         inputs: [...new Set([point.netlist, baseline.netlist])],
         key: `${point.id} ${environment.ambientC} ${environment.thetaJa} ${setupOf(settings)} ${settings.modes}`,
         work: WORK_PER_JOB,
-        maxDelay: this.resultIndex.maxDelay,
+        maxDelay: this.#resultIndex.maxDelay,
         rank,
       })),
     );
@@ -107,8 +113,8 @@ export class SweepPlan {
   /** From the fronts in power and in the study's own cost, in an order whose every beginning is well spread. */
   private chosenPoints(count: number, minimize: string, baseline: Point): Point[] {
     const objectives = objectivesNamed(["error", "power"]);
-    const unswept = this.resultIndex.candidates.filter((point) => !point.operating);
-    const pool = [...new Set([baseline, ...frontOf(unswept, objectives), ...this.resultIndex.front])];
+    const unswept = this.#resultIndex.candidates.filter((point) => !point.operating);
+    const pool = [...new Set([baseline, ...frontOf(unswept, objectives), ...this.#resultIndex.front])];
     const favoured = [baseline, ...["power", minimize].flatMap((cost) => bestOf(pool, cost) ?? [])];
     const chosen = new Set<Point>();
     for (let size = 1; chosen.size < Math.min(count, pool.length); size = Math.max(size + 1, Math.floor(1.25 * size))) {

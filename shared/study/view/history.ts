@@ -5,26 +5,22 @@ import { hypervolume } from "../../pareto/hypervolume.ts";
 import { bestOf, objectivesNamed } from "../front/objectives.ts";
 import { type Imported, importedBy } from "../jobs/import-job.ts";
 import { BASELINE, type JobResult, type Outcome, type StudySpec } from "../records/records.ts";
+import type { FoldKind } from "../records/snapshots.ts";
 import { ResultIndex } from "../scheduling/result-index.ts";
-import type { StudyService, StudySummary } from "../service.ts";
-import type { Overview, PointRow, ProgressSample, WorkerStats } from "./view-data.ts";
+import type { StudySummary } from "../service.ts";
+import { PointRows } from "./point-rows.ts";
+import type { Overview, ProgressSample, WorkerStats } from "./view-data.ts";
 
-const PAGE_SIZE = 200;
 const MOST_STEPS = 400;
 
-function rowOf({ id, method, error, certificate, area, delay, power, objectives, operating }: Point): PointRow {
-  const figures = [id, method, Math.abs(error), certificate.upperBound, area, delay, power] as const;
-  if (!operating) return objectives ? [...figures, { objectives }] : figures;
-  const { mode, setup, ambientC, thetaJa, vcore } = operating;
-  return [...figures, { objectives, operating: { mode, setup, ambientC, thetaJa, vcore } }];
-}
+export const HISTORY: FoldKind<StudyHistory> = { name: "history", create: ({ spec }) => new StudyHistory(spec) };
 
-/** A study's results folded into what is drawn: every point, and who found what when. */
+/** A study's results folded into what is drawn: its points, and who found what when. */
 export class StudyHistory {
   private readonly spec: StudySpec;
   private readonly resultIndex: ResultIndex;
   private readonly contenders: Front<Point>;
-  private readonly rows: PointRow[] = [];
+  private readonly rows = new PointRows();
   private readonly pointCounts = new Map<string, number>();
   private readonly history: ProgressSample[] = [];
   private readonly workers = new Map<string, WorkerStats>();
@@ -39,18 +35,11 @@ export class StudyHistory {
   }
 
   get size(): number {
-    return this.rows.length;
+    return this.rows.size;
   }
 
-  /** Reads only the results that are new since the last call. */
-  async catchUp(source: Pick<StudyService, "results">, name: string): Promise<void> {
-    for (let isFull = true; isFull; ) {
-      const page = await source.results(name, this.resultIndex.sequence, PAGE_SIZE);
-      // Another call may be reading the same results.
-      for (const result of page) if (result.sequence > this.resultIndex.sequence) this.record(result);
-      isFull = page.length === PAGE_SIZE;
-      await new Promise(setImmediate);
-    }
+  get sequence(): number {
+    return this.resultIndex.sequence;
   }
 
   overview(study: StudySummary, firstRow = 0): Overview {
@@ -68,7 +57,7 @@ export class StudyHistory {
       best: bestOf(front, this.spec.minimize)?.id,
       maxDelay,
       caveat: typeof baseline?.note === "string" ? baseline.note : undefined,
-      rows: this.rows.slice(firstRow),
+      rows: this.rows.from(firstRow),
       history: [...this.history.filter((_, index) => index % stride === 0), ...latest],
       methods,
       workers: [...this.workers.values()],
@@ -77,16 +66,16 @@ export class StudyHistory {
     };
   }
 
-  private record(result: JobResult): void {
+  record(result: JobResult): void {
     const { job, outcome } = result;
-    for (const point of outcome.points) this.rows.push(rowOf(point));
+    for (const point of outcome.points) this.rows.add(point);
     this.pointCounts.set(job.method, (this.pointCounts.get(job.method) ?? 0) + outcome.points.length);
     this.imports.push(...importedBy(result));
     this.recordWork(outcome);
     // The result index is slow to archive points by all objectives at once, and only its main front is read here.
     const isContender = (point: Point) => job.method === BASELINE || (!point.operating && this.contenders.add(point));
     const points = outcome.points.filter(isContender);
-    this.resultIndex.record({ ...result, outcome: { ...outcome, points } });
+    this.resultIndex.record({ ...result, outcome: { ...outcome, points, report: undefined } });
     if (points.length > 0) this.history.push({ seconds: this.seconds, hypervolume: this.hypervolume });
   }
 

@@ -8,13 +8,16 @@ import { drawShare, leastShareOf } from "./front-targets.ts";
 import { PartRounds } from "./part-rounds.ts";
 import { type Chain, Population } from "./population.ts";
 
+/** A whole hash in a planner's state would keep its netlist from being compacted. */
+const shortHash = (hash: string) => hash.slice(0, 12);
+
 export class AnnealPlanner implements Planner<Params, Report> {
   private readonly study: StudyFacts;
   private readonly options: Options;
   private readonly rounds = new PartRounds();
   private readonly population = new Population();
-  /** The netlists that chains have held. A better one from elsewhere starts a chain of its own. */
-  private readonly held = new Set<string>();
+  /** The latest netlists that chains have held, by `shortHash`. A better one from elsewhere starts a chain of its own. */
+  private held = new Set<string>();
   private visitsPerGate = Number.POSITIVE_INFINITY;
 
   constructor(study: StudyFacts, options: Options) {
@@ -27,8 +30,10 @@ export class AnnealPlanner implements Planner<Params, Report> {
     this.rounds.observe(job);
     this.visitsPerGate = visitsPerGate ?? this.visitsPerGate;
     if (params.kind !== "whole" || params.chain === undefined) return;
-    this.held.add(params.netlist);
-    if (result) this.held.add(result.netlist);
+    this.held.add(shortHash(params.netlist));
+    if (result) this.held.add(shortHash(result.netlist));
+    if (this.held.size > 2 * TUNING.planner.heldNetlists)
+      this.held = new Set([...this.held].slice(-TUNING.planner.heldNetlists));
     const parent = points.at(-1)?.id ?? params.parent;
     this.population.advance(params.chain, result && { ...result, parent, temperature: params.temperature });
   }
@@ -63,13 +68,13 @@ export class AnnealPlanner implements Planner<Params, Report> {
   private jobAtLimit({ front, pending, progress, random }: PlannerInput<Params>): WholeParams {
     const best = front[front.length - 1];
     const toBeat = this.costToBeat(best);
-    const isTaken = this.held.has(best.netlist) || pending.some((job) => job.netlist === best.netlist);
+    const isTaken = this.held.has(shortHash(best.netlist)) || pending.some((job) => job.netlist === best.netlist);
     const isNewBest = !isTaken && this.costOf(best) < this.population.bestCost;
     const restartChance =
       this.visitsPerGate < TUNING.planner.settlingVisits ? 0 : 1 - progress / TUNING.planner.lastRestart;
     const chain = isNewBest ? undefined : this.population.choose(progress, random);
     if (chain && !random.chance(restartChance)) return { ...this.nextOf(chain, random), toBeat };
-    const others = front.filter((point) => !this.held.has(point.netlist));
+    const others = front.filter((point) => !this.held.has(shortHash(point.netlist)));
     const start = isNewBest || !chain ? best : random.pick([this.study.baseline, ...others]);
     return { ...this.firstFrom(start, 1, random), chain: random.uint32(), toBeat };
   }
