@@ -1,18 +1,19 @@
 // The options that say how error is measured, for every command that measures it.
 
 import { existsSync } from "node:fs";
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../shared/base/input-error.ts";
 import type { Circuit } from "../../shared/circuit/circuit.ts";
 import { DEFAULT_CONFIDENCE, isNumeric, type Metric } from "../../shared/error/metrics.ts";
 import type { ReferenceReading } from "../../shared/error/reference.ts";
 import { readSourceFile } from "../../shared/formats/text/source-file.ts";
 import { DISTRIBUTIONS } from "../../shared/simulation/operand-distributions.ts";
+import { RADIXES, type TraceOptions } from "../../shared/simulation/traces/trace.ts";
 import { printNote } from "./output.ts";
 import { parseLimit } from "./values.ts";
 
 /** What `addErrorOptions` puts among a command's options. */
-export interface ErrorFlags {
+export interface ErrorFlags extends TraceOptions {
   readonly inputs: string;
   readonly words: string;
   readonly signed?: boolean;
@@ -23,9 +24,16 @@ export function addErrorOptions(command: Command): Command {
   return command
     .option(
       "--inputs <kind|file>",
-      `${DISTRIBUTIONS.join(", ")}, or a file of vectors (CSV, or lines of bits)`,
+      `${DISTRIBUTIONS.join(", ")}, or a file of vectors (CSV, hex, $readmem, VCD, .npy)`,
       "uniform",
     )
+    .addOption(
+      new Option("--radix <radix>", "the radix of the file's bare numbers (default: by extension and content)").choices(
+        RADIXES,
+      ),
+    )
+    .option("--vcd-clock <signal>", "sample a VCD file at this clock, or at every change with none")
+    .option("--vcd-scope <path>", "the circuit's instance in a VCD file, such as tb.dut")
     .option("--words <ports>", "the outputs as numbers: auto (by name), single, or a list such as sum,cout", "auto")
     .option("--signed", "read words as two's complement")
     .option("--confidence <level>", "the confidence level of sampled bounds", parseConfidence, DEFAULT_CONFIDENCE);

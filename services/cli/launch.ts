@@ -3,10 +3,10 @@ import type { Blobs } from "../../shared/study/records/store.ts";
 import type { Submission } from "../../shared/study/service.ts";
 import { printJson, printLine, printNote } from "./output.ts";
 import { type ServiceOptions, withService } from "./study-service.ts";
+import type { TargetFlags } from "./target-options.ts";
 
 /** What every command takes that starts a study. */
-export interface StudyFlags extends ServiceOptions {
-  readonly target?: string;
+export interface StudyFlags extends TargetFlags, ServiceOptions {
   readonly time: number;
   readonly jobs?: number;
   readonly name?: string;

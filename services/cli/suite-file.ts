@@ -10,7 +10,7 @@ import { decodeText } from "../../shared/formats/text/text.ts";
 const CIRCUIT = "circuit";
 /** These concern the whole command. */
 const NO_COLUMNS = ["suite", "store", "server", "threads", "detach", "out", "json"];
-const FILE_COLUMNS = [CIRCUIT, "target", "inputs"];
+const FILE_COLUMNS = [CIRCUIT, "target", "inputs", "filelist", "includedir"];
 const REMARKS = /^(note|remark|comment)s?$/;
 const YES = /^(true|yes|y|x|1)$/i;
 const NO = /^(false|no|n|0)$/i;
@@ -87,5 +87,7 @@ function setOption(values: OptionValues, option: Option, text: string, defaults:
     return;
   }
   const choice = option.argChoices?.find((known) => known === text.toLowerCase());
-  values[name] = option.parseArg ? option.parseArg(choice ?? text, values[name] ?? defaults[name]) : text;
+  // A row's target stands for the command line's, and is not added to it.
+  const earlier = values[name] ?? (name === "target" ? undefined : defaults[name]);
+  values[name] = option.parseArg ? option.parseArg(choice ?? text, earlier) : text;
 }

@@ -17,8 +17,8 @@ import type { StudyService, StudyStatus } from "../../shared/study/service.ts";
 import { furtherLimitFields, furtherLimitsOf } from "../../shared/study/setup/further-limits.ts";
 import { prepareStudy, type StudyRequest } from "../../shared/study/setup/prepare.ts";
 import { openLocalService } from "../coordinator/local-service.ts";
-import { circuitOf } from "./circuits.ts";
-import { callback, errorOptions, referenceOf } from "./options.ts";
+import { type CircuitSource, circuitOf } from "./circuits.ts";
+import { callback, errorOptions, referenceOf, targetOption } from "./options.ts";
 
 export interface Progress {
   readonly elapsedSeconds: number;
@@ -33,7 +33,8 @@ const optionsSchema = z
     metric: z.enum(METRICS),
     maxError: z.number().nonnegative(),
     ...furtherLimitFields,
-    target: z.string().optional(),
+    target: targetOption,
+    dontUse: z.array(z.string()).readonly().optional(),
     seconds: z.number().positive().optional(),
     jobs: z.int().positive().optional(),
     threads: z.int().positive().optional(),
@@ -77,7 +78,7 @@ export interface Exploration {
 }
 
 /** Runs a study on this machine. With no `store` and no `out` it writes nothing to disk. */
-export async function explore(source: Circuit | string, given: ExploreOptions): Promise<Exploration> {
+export async function explore(source: CircuitSource, given: ExploreOptions): Promise<Exploration> {
   const startedAt = performance.now();
   const options = checked(optionsSchema, given);
   const { out, signal, store = ":memory:", threads } = options;
@@ -105,11 +106,11 @@ export async function explore(source: Circuit | string, given: ExploreOptions): 
   }
 }
 
-async function requestOf(source: Circuit | string, options: z.output<typeof optionsSchema>): Promise<StudyRequest> {
+async function requestOf(source: CircuitSource, options: z.output<typeof optionsSchema>): Promise<StudyRequest> {
   const { metric, maxError, confidence, maxDelay, jobs, seconds = DEFAULT_SECONDS } = options;
   const { goal, minimize, seed, methods, name, onNote } = options;
-  const target = await loadTarget(options.target);
-  const circuit = await circuitOf(source, options);
+  const target = await loadTarget(options.target, options);
+  const circuit = await circuitOf(source, target, { onNote });
   const { reference, words, inputs } = await referenceOf(circuit, options);
   const furtherLimits = furtherLimitsOf(options);
   const readsWords = isNumeric(metric) || furtherLimits.length > 0;

@@ -5,12 +5,20 @@ import { type ReferenceReading, readReference } from "../../shared/error/referen
 import { readSourceFile } from "../../shared/formats/text/source-file.ts";
 import { DISTRIBUTIONS } from "../../shared/simulation/operand-distributions.ts";
 
+import { RADIXES, type TraceOptions } from "../../shared/simulation/traces/trace.ts";
+
 export const callback = <Argument>() =>
   z.custom<(argument: Argument) => void>((value) => typeof value === "function", "expected a function").optional();
+
+/** A LUT size, a library's file, or its several files. */
+export const targetOption = z.union([z.string(), z.array(z.string()).readonly()]).optional();
 
 /** As the command's flags of the same names. */
 export const errorOptions = {
   inputs: z.string().default("uniform"),
+  radix: z.enum(RADIXES).optional(),
+  vcdClock: z.string().optional(),
+  vcdScope: z.string().optional(),
   words: z.string().default("auto"),
   signed: z.boolean().default(false),
   confidence: z.number().min(0.5).lt(1).default(DEFAULT_CONFIDENCE),
@@ -18,8 +26,22 @@ export const errorOptions = {
 
 export async function referenceOf(
   circuit: Circuit,
-  { inputs, words, signed }: { inputs: string; words: string; signed: boolean },
+  {
+    inputs,
+    words,
+    signed,
+    radix,
+    vcdClock,
+    vcdScope,
+  }: TraceOptions & { inputs: string; words: string; signed: boolean },
 ): Promise<ReferenceReading> {
   const named = DISTRIBUTIONS.find((name) => name === inputs);
-  return readReference(circuit, { words, signed, inputs: named ?? (await readSourceFile(inputs)) });
+  return readReference(circuit, {
+    words,
+    signed,
+    radix,
+    vcdClock,
+    vcdScope,
+    inputs: named ?? (await readSourceFile(inputs)),
+  });
 }

@@ -57,6 +57,8 @@ export interface OtherCell {
   readonly logic?: Network;
   /** Present on a flip-flop whose clock, clear and preset are plain pins. */
   readonly flipFlop?: CellFlipFlop;
+  /** Marks a flip-flop that exports must not use. */
+  readonly dontUse?: boolean;
 }
 
 export interface CellFlipFlop {

@@ -12,6 +12,11 @@ export interface Port {
 export interface Register {
   /** The net that it drives. */
   readonly name: string;
+  /** The variable or instance that it is in its source, where `name` is that of another net. */
+  readonly declaredAs?: string;
+  /** Of the vector that it is a bit of. In an ascending one, such as `[0:7]`, the lowest index is the most significant. */
+  readonly signed?: boolean;
+  readonly ascending?: boolean;
   readonly initial?: boolean;
   /** `input` counts the primary input bits. Absent where the file leaves the clock implicit. */
   readonly clock?: { readonly input: number; readonly edge: "rising" | "falling" };

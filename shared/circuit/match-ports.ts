@@ -1,7 +1,10 @@
 import { InputError } from "../base/input-error.ts";
-import type { Circuit, Shell } from "./circuit.ts";
-import type { Network } from "./network.ts";
-import { listNames, signalNames } from "./words.ts";
+import type { Circuit } from "./circuit.ts";
+import { pairPorts } from "./matching/ports.ts";
+import { type Literal, literalAt, RegisterPairs } from "./matching/registers.ts";
+import { type Gate, type Network, type Signal, sweep } from "./network.ts";
+import { TABLES } from "./truth-table.ts";
+import { listNames } from "./words.ts";
 
 export interface MatchedNetwork {
   /** The other circuit's logic, with its inputs and outputs in the exact circuit's order. */
@@ -9,55 +12,150 @@ export interface MatchedNetwork {
   readonly warnings: readonly string[];
 }
 
-/** Matches inputs, then outputs: by name where both circuits have the same names, else by position. */
-export function matchPorts(exact: Shell, other: Circuit, file: string): MatchedNetwork {
-  const warnings: string[] = [];
-  const [inputs, outputs] = (["input", "output"] as const).map((direction) => {
-    const [wanted, found] = [signalNames(exact, direction), signalNames(other, direction)];
-    const missing = namesMissing(wanted, found);
-    if (wanted.length !== found.length) {
-      const extra = namesMissing(found, wanted);
-      const detail = wanted.length > found.length ? `it lacks ${listNames(missing)}` : `it adds ${listNames(extra)}`;
-      const counts = `${found.length} ${direction} bits and the exact one has ${wanted.length}`;
-      throw new InputError(`the ports do not match: this circuit has ${counts}; ${detail}`, { file });
-    }
-    const order = orderByName(wanted, found) ?? orderByName(wanted.map(plainName), found.map(plainName));
-    if (order) return order;
-    const example = `${found[wanted.indexOf(missing[0])]} is taken for ${missing[0]}`;
-    warnings.push(`the ${direction}s have different names and are matched by position: ${example}`);
-    return wanted.map((_, position) => position);
-  });
-  const inputFor = new Map(inputs.map((theirs, ours) => [theirs, ours]));
-  const renamed = (signal: number) => inputFor.get(signal) ?? signal;
-  const { inputCount, gates } = other.network;
-  const network = {
-    inputCount,
-    gates: gates.map((gate) => ({ ...gate, fanins: gate.fanins.map(renamed) })),
-    outputs: outputs.map((position) => renamed(other.network.outputs[position])),
+/** The registers of two circuits cannot be paired. */
+export class RegisterMismatch extends InputError {}
+
+/** Puts another circuit's logic between the exact circuit's ports and registers. */
+export function matchPorts(exact: Circuit, other: Circuit, file: string): MatchedNetwork {
+  const [inputs, outputs] = (["input", "output"] as const).map((direction) => pairPorts(exact, other, direction, file));
+  const outputOrder = outputs.order as readonly number[];
+  const pairs = new RegisterPairs(exact, other, inputs.order, outputOrder);
+  const { missing, surplus } = pairs;
+  const namesIn = ({ registers }: Circuit, some: number[]) =>
+    listNames(some.map((at) => registers[at].declaredAs ?? registers[at].name));
+  const mismatch = () => {
+    const details = [
+      missing.length > 0 && `lacks ${namesIn(exact, missing)}`,
+      surplus.length > 0 && `adds ${namesIn(other, surplus)}`,
+    ];
+    const cause = `the registers do not match: this circuit ${details.filter(Boolean).join(" and ")}`;
+    return new RegisterMismatch(`${cause}; error is per cycle, so both must have the same, under the same names`, {
+      file,
+    });
   };
-  return { network, warnings };
+  if (surplus.length > 0 || (missing.length > 0 && other.registers.length === 0)) throw mismatch();
+
+  const copy = new Rewiring(exact, other, inputs.order, pairs.held as Literal[]);
+  const ports = outputOrder.map((output) => copy.outputs[output]);
+  const theirNext = copy.outputs.slice(copy.outputs.length - other.registers.length);
+  const next = pairs.partners.map((theirs) =>
+    theirs === undefined ? undefined : copy.invertedIf(pairs.held[theirs]?.isInverted, theirNext[theirs]),
+  );
+  // A register at a port that synthesis found to be a constant, or a copy of another, is put back.
+  outputOrder.forEach((theirOutput, output) => {
+    const ours = literalAt(exact, exact.network.outputs[output]);
+    if (ours?.register === undefined || pairs.partners[ours.register] !== undefined) return;
+    const theirs = literalAt(other, other.network.outputs[theirOutput]);
+    if (!theirs) throw mismatch();
+    const source = theirs.register === undefined ? copy.constant(false) : theirNext[theirs.register];
+    next[ours.register] = copy.invertedIf(ours.isInverted !== theirs.isInverted, source);
+    ports[output] = copy.signalOf(ours);
+  });
+  const dropped = missing.filter((register) => next[register] === undefined);
+  const exactNext = dropped.length > 0 ? copy.exactNextStates() : [];
+  const warnings = [
+    inputs.warning ?? [],
+    outputs.warning ?? [],
+    pairs.warnings,
+    controlWarnings(exact, other, pairs, inputs.order),
+  ].flat();
+  if (dropped.length > 0) {
+    warnings.push(
+      `this circuit has no register for ${namesIn(exact, dropped)}: their next states count as exact, and the error shows where they are read`,
+    );
+  }
+  return {
+    network: copy.finish([...ports, ...next.map((signal, register) => signal ?? exactNext[register])]),
+    warnings,
+  };
 }
 
-/** Tools write `a[3]` also as `a_3`, `a_3_` or `A(3)`. */
-function plainName(name: string): string {
-  return name.toLowerCase().replace(/[[(<_](\d+)[\])>_]?$/, "$1");
+/** Error per cycle cannot show that two registers are clocked or reset differently. */
+function controlWarnings(
+  exact: Circuit,
+  other: Circuit,
+  pairs: RegisterPairs,
+  inputs: readonly (number | undefined)[],
+): string[] {
+  const differing = exact.registers.filter(({ clock, reset }, register) => {
+    const partner = pairs.partners[register];
+    if (partner === undefined) return false;
+    const theirs = other.registers[partner];
+    if (clock && theirs.clock && (inputs[clock.input] !== theirs.clock.input || clock.edge !== theirs.clock.edge))
+      return true;
+    if (!reset || !theirs.reset) return reset !== theirs.reset;
+    const value = reset.value !== pairs.held[partner]?.isInverted;
+    return (
+      inputs[reset.input] !== theirs.reset.input || reset.level !== theirs.reset.level || value !== theirs.reset.value
+    );
+  });
+  if (differing.length === 0) return [];
+  return [
+    `the clock or asynchronous reset of ${listNames(differing.map(({ name }) => name))} differs, which the error does not show`,
+  ];
 }
 
-/** For each wanted name its position among those found, if all are there. A repeated name is matched in turn. */
-function orderByName(wanted: readonly string[], found: readonly string[]): number[] | undefined {
-  const positions = positionsByName(found);
-  const order = wanted.map((name) => positions.get(name)?.shift() ?? -1);
-  return order.includes(-1) ? undefined : order;
-}
+/** A copy of the other's gates on the exact circuit's inputs. Cells stay cells, and two inverters in a row cancel. */
+class Rewiring {
+  readonly outputs: readonly Signal[];
+  private readonly exact: Circuit;
+  private readonly gates: Gate[] = [];
+  /** The inverters that were added for registers. */
+  private readonly added = new Set<Signal>();
+  private isChanged = false;
 
-function namesMissing(wanted: readonly string[], found: readonly string[]): string[] {
-  const positions = positionsByName(found);
-  return wanted.filter((name) => positions.get(name)?.shift() === undefined);
-}
+  constructor(exact: Circuit, other: Circuit, inputs: readonly (number | undefined)[], held: readonly Literal[]) {
+    this.exact = exact;
+    const ourInput = new Map(inputs.map((theirs, ours) => [theirs, ours]));
+    const firstState = other.network.inputCount - held.length;
+    const copies = Array.from({ length: other.network.inputCount }, (_, input) =>
+      input < firstState ? (ourInput.get(input) ?? this.constant(false)) : this.signalOf(held[input - firstState]),
+    );
+    for (const gate of other.network.gates) {
+      const fanins = gate.fanins.map((fanin) => copies[fanin]);
+      const cancels = fanins.length === 1 && gate.table === TABLES.not && this.added.has(fanins[0]);
+      copies.push(cancels ? this.invertedIf(true, fanins[0]) : this.add({ ...gate, fanins }));
+    }
+    this.outputs = other.network.outputs.map((output) => copies[output]);
+  }
 
-function positionsByName(names: readonly string[]): Map<string, number[]> {
-  const positions = new Map<string, number[]>();
-  for (const [position, name] of names.entries())
-    if (!positions.get(name)?.push(position)) positions.set(name, [position]);
-  return positions;
+  constant(value: boolean): Signal {
+    this.isChanged = true;
+    return this.add({ fanins: [], table: value ? TABLES.one : TABLES.zero });
+  }
+
+  signalOf({ register, isInverted }: Literal): Signal {
+    const { network, registers } = this.exact;
+    if (register === undefined) return this.constant(isInverted);
+    return this.invertedIf(isInverted, network.inputCount - registers.length + register);
+  }
+
+  invertedIf(isInverted: boolean | undefined, signal: Signal): Signal {
+    if (!isInverted) return signal;
+    this.isChanged = true;
+    const gate: Gate | undefined = this.gates[signal - this.exact.network.inputCount];
+    if (gate?.fanins.length === 0) return this.constant(gate.table === TABLES.zero);
+    if (gate?.fanins.length === 1 && gate.table === TABLES.not) return gate.fanins[0];
+    const inverse = this.add({ fanins: [signal], table: TABLES.not });
+    this.added.add(inverse);
+    return inverse;
+  }
+
+  exactNextStates(): Signal[] {
+    const { network, registers } = this.exact;
+    const copies = Array.from({ length: network.inputCount }, (_, input) => input);
+    for (const { fanins, table } of network.gates)
+      copies.push(this.add({ fanins: fanins.map((fanin) => copies[fanin]), table }));
+    this.isChanged = true;
+    return network.outputs.slice(network.outputs.length - registers.length).map((output) => copies[output]);
+  }
+
+  finish(outputs: readonly Signal[]): Network {
+    const network = { inputCount: this.exact.network.inputCount, gates: this.gates, outputs };
+    return this.isChanged ? sweep(network) : network;
+  }
+
+  private add(gate: Gate): Signal {
+    return this.exact.network.inputCount + this.gates.push(gate) - 1;
+  }
 }

@@ -51,7 +51,10 @@ function bitsOf(shell: Shell, direction: Direction): Bit[] {
   // A register that drives a port may have the port's name, yet its next state is another number.
   const suffix = direction === "output" ? "'" : "";
   const stateBits = shell.registers
-    .map(({ name }) => scalar(name))
+    .map(({ name, signed = false, ascending }) => {
+      const bit = scalar(name);
+      return { ...bit, signed, rank: ascending && bit.rank ? -bit.rank : bit.rank };
+    })
     .map((bit) => ({ ...bit, name: bit.name + suffix, group: bit.group + suffix }));
   return [...portBits, ...stateBits].map((bit, position) => ({ ...bit, position }));
 }

@@ -2,10 +2,11 @@ import type { Circuit } from "../circuit/circuit.ts";
 import { inputWords, outputWords, type WordOptions, type WordReading } from "../circuit/words.ts";
 import type { SourceFile } from "../formats/text/source-file.ts";
 import type { OperandDistribution } from "../simulation/operand-distributions.ts";
+import type { TraceOptions } from "../simulation/traces/trace.ts";
 import { type InputReading, parseVectorFile } from "../simulation/vector-file.ts";
 import type { Reference } from "./metrics.ts";
 
-export interface ReferenceOptions extends WordOptions {
+export interface ReferenceOptions extends WordOptions, TraceOptions {
   /** A distribution's name, or a file of vectors. Uniform by default. */
   readonly inputs?: "uniform" | OperandDistribution | SourceFile;
 }
@@ -25,8 +26,9 @@ export function readReference(circuit: Circuit, options: ReferenceOptions = {}):
   return { reference, words, inputs };
 }
 
-function readInputs(circuit: Circuit, { inputs = "uniform", signed }: ReferenceOptions): InputReading {
-  if (typeof inputs !== "string") return parseVectorFile(inputs, circuit, signed);
+function readInputs(circuit: Circuit, options: ReferenceOptions): InputReading {
+  const { inputs = "uniform", signed } = options;
+  if (typeof inputs !== "string") return parseVectorFile(inputs, circuit, signed, options);
   if (inputs === "uniform") return { distribution: { kind: inputs }, description: inputs, warnings: [] };
   const { words, description, warnings } = inputWords(circuit, { signed });
   return { distribution: { kind: inputs, words }, description: `${inputs}: ${description}`, warnings };

@@ -10,9 +10,17 @@ export interface ReadOptions {
   readonly top?: string;
   /** Values for the parameters of the top Verilog module. */
   readonly parameters?: Readonly<Record<string, string | number>>;
+  /** Verilog macros, as if each were defined before the first file. */
+  readonly defines?: Readonly<Record<string, string | number>>;
+  /** Keeps the bits of Verilog registers that are constant, unread or copies of others. */
+  readonly keepRegisters?: boolean;
+  /** What a message suggests for doing the same on a newer Node. By default, converting the files there. */
+  readonly commandForNewerNode?: string;
   /** Receives what the user should know about how the circuit was read. */
   readonly onNote?: (note: string) => void;
 }
+
+export const VERILOG_EXTENSIONS = [".v", ".sv", ".vg", ".vm", ".vh", ".svh"];
 
 export interface Line {
   readonly text: string;
@@ -32,6 +40,10 @@ export function* contentLines(source: string): Generator<Line> {
   }
 }
 
+/** A word of a command that a message suggests. */
+export const shellWord = (word: string) =>
+  /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+
 /** A user's text for a message, cut short if it is long. */
 export function quote(text: string): string {
   return `"${text.length > 60 ? `${text.slice(0, 57)}...` : text}"`;
@@ -42,10 +54,10 @@ export const listed = (names: readonly string[]) => listNames(names.map(quote));
 
 /** A file's name without its folder and extension. */
 export function stemOf(file: string): string {
-  return file.replace(/^.*[\\/]/s, "").replace(/\.[^.]*$/, "") || "top";
+  return file.replace(/^.*[\\/]/s, "").replace(/\.[^.]*(\.gz)?$/i, "") || "top";
 }
 
-/** In lower case, with its dot. */
+/** In lower case, with its dot, and before any `.gz`. */
 export function extensionOf(file: string): string {
-  return /\.[^.\\/]*$/.exec(file)?.[0].toLowerCase() ?? "";
+  return /\.[^.\\/]*$/.exec(file.replace(/\.gz$/i, ""))?.[0].toLowerCase() ?? "";
 }

@@ -1,4 +1,5 @@
-import { Exit, runYosys, type Tree } from "@yowasp/yosys";
+import { stripVTControlCharacters } from "node:util";
+import type { Tree } from "@yowasp/yosys";
 
 export interface YosysResult {
   readonly succeeded: boolean;
@@ -7,25 +8,44 @@ export interface YosysResult {
   readonly log: string;
 }
 
-let loading: Promise<unknown> | undefined;
+/** `slang` is a later release, with a front end for all of SystemVerilog. Only newer releases of Node can run it. */
+export type YosysBuild = "standard" | "slang";
+
+type Program = Pick<typeof import("@yowasp/yosys"), "Exit" | "runYosys">;
+
+/** A module whose one type takes an `exnref`, which the later release needs for its exceptions. */
+const EXNREF_PROBE = Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0, 1, 5, 1, 0x60, 1, 0x69, 0);
+
+export const canRunSlang = () => WebAssembly.validate(EXNREF_PROBE);
+
+const programs: { [Build in YosysBuild]?: Promise<Program> } = {};
 
 /** Once, since runs that overlap would each compile the program. */
-export function loadYosys(): Promise<unknown> {
-  loading ??= Promise.resolve(runYosys());
-  return loading;
+export function loadYosys(build: YosysBuild = "standard"): Promise<Program> {
+  programs[build] ??= (async () => {
+    if (build === "standard") {
+      const program = await import("@yowasp/yosys");
+      await program.runYosys();
+      return program;
+    }
+    const program = await import("yosys-slang");
+    await program.runYosys(undefined, {}, { fetchProgress() {} });
+    return program;
+  })();
+  return programs[build];
 }
 
 /**
  * Runs the bundled Yosys, which holds ABC too, in a virtual folder: it sees `files` and nothing of the machine.
  * No text of a user's may be put into `script`. A run blocks its thread, and only ending the thread stops it.
  */
-export async function yosys(script: string, files: Tree): Promise<YosysResult> {
-  await loadYosys();
+export async function yosys(script: string, files: Tree, build: YosysBuild = "standard"): Promise<YosysResult> {
+  const { Exit, runYosys } = await loadYosys(build);
   const chunks: Buffer[] = [];
   const collect = (bytes: Uint8Array | null) => {
     if (bytes) chunks.push(Buffer.from(bytes));
   };
-  const log = () => Buffer.concat(chunks).toString();
+  const log = () => stripVTControlCharacters(Buffer.concat(chunks).toString());
   try {
     const written = await runYosys(["-Q", "-T", "-p", script], files, {
       stdout: collect,

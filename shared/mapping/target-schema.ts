@@ -63,6 +63,7 @@ const otherCell = z.object({
       resets: z.array(z.object({ pin: z.string(), level: z.boolean(), value: z.boolean() })),
     })
     .optional(),
+  dontUse: z.boolean().optional(),
 });
 
 export const targetSchema: z.ZodType<Target> = z.discriminatedUnion("kind", [

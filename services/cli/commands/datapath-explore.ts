@@ -6,6 +6,7 @@ import type { StudySpec } from "../../../shared/study/records/records.ts";
 import { launch, type StudyFlags } from "../launch.ts";
 import { examples, printNote } from "../output.ts";
 import { withService } from "../study-service.ts";
+import { loadTargetOption } from "../target-options.ts";
 import { parseList } from "../values.ts";
 import {
   addInputOptions,
@@ -25,7 +26,7 @@ interface Flags extends GraphFlags, InputFlags, StudyFlags, Pick<StudySpec, "goa
 }
 
 /** These mean what they do in `axfront explore`. */
-const SHARED = /^--(max-error|max-delay|confidence|target|time|jobs|threads|seed|goal|name|out|detach)$/;
+const SHARED = /^--(max-error|max-delay|confidence|target|dont-use|time|jobs|threads|seed|goal|name|out|detach)$/;
 
 export const datapathExploreCommand = addInputOptions(
   graphCommand("explore", "search the operator at each node for the front of energy against error")
@@ -53,7 +54,6 @@ datapathExploreCommand
 
 async function prepare(source: string, flags: Flags) {
   const { STUDY_PREFIX } = await import("../../../shared/datapath/operators.ts");
-  const { loadTarget } = await import("../../../shared/mapping/target.ts");
   const { datapath: method, datapathOptions } = await import("../../../shared/methods/datapath/index.ts");
   const { checkOperators } = await import("../../../shared/methods/datapath/operator-choices.ts");
   const { studyOperators } = await import("../../../shared/study/setup/load-datapath.ts");
@@ -61,7 +61,7 @@ async function prepare(source: string, flags: Flags) {
   const { asJson } = await import("../../../shared/study/records/records.ts");
   const { metric, maxError, confidence, goal, maxDelay, seed, name, out, jobs, store, server } = flags;
   if (maxError === undefined) throw new InputError(`--max-error is required: the limit on ${metric} at the outputs`);
-  const target = await loadTarget(flags.target);
+  const target = await loadTargetOption(flags);
   const { datapath, stored: fixed } = await loadGraph(source, flags);
   const stored = { ...fixed };
   const operators: string[] = [];

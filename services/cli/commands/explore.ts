@@ -12,6 +12,7 @@ import { checkDetach, launch, type StudyFlags } from "../launch.ts";
 import { examples, printNote } from "../output.ts";
 import { storeOption, threadsOption } from "../study-service.ts";
 import type { SuiteRow } from "../suite-file.ts";
+import { addTargetOptions, loadTargetOption } from "../target-options.ts";
 import { parseCount, parseLimit, parseList, parseSeconds, parseWhole } from "../values.ts";
 import { addConditionOptions, CONDITIONS, type ConditionFlags, refuseOptions, sweepOf } from "./voltage-options.ts";
 
@@ -58,8 +59,8 @@ export const exploreCommand = new Command("explore")
     parseLimit,
   )
   .option("--max-variance <x>", "also limit the variance of z - y", parseLimit)
-  .option("--max-wce <x>", "also limit the worst-case error |z - y|, by proof", parseLimit)
-  .option("--target <target>", "lut2 to lut6, or a genlib or Liberty file (default: built-in cells)")
+  .option("--max-wce <x>", "also limit the worst-case error |z - y|, by proof", parseLimit);
+addTargetOptions(exploreCommand, "lut2 to lut6, or a genlib or Liberty file (default: built-in cells)")
   .addOption(
     new Option("--time <t>", "the time budget, such as 90s, 10m or 8h")
       .argParser(parseSeconds)
@@ -118,14 +119,14 @@ async function run(files: string[], options: Options): Promise<void> {
 }
 
 async function prepare(files: string[], options: Options) {
-  const { loadTarget } = await import("../../../shared/mapping/target.ts");
   const { prepareStudy } = await import("../../../shared/study/setup/prepare.ts");
   const { metric, maxError, confidence, goal, minimize, maxDelay, seed, methods, name, out, jobs } = options;
-  if (files.length === 0) throw new InputError('a circuit is required; see "axfront explore --help"');
+  if (files.length === 0 && !options.fileList)
+    throw new InputError('a circuit is required; see "axfront explore --help"');
   if (metric === undefined) throw new InputError(`--metric is required; choose from ${METRICS.join(", ")}`);
   if (maxError === undefined) throw new InputError("--max-error is required, such as 0.01 or 1%");
   if (!options.voltage) refuseOptions(exploreCommand, CONDITIONS, "needs --voltage");
-  const target = await loadTarget(options.target);
+  const target = await loadTargetOption(options);
   const circuit = await loadCircuitArgument(files, options, target);
   const furtherLimits = furtherLimitsOf(options);
   // All further limits read the outputs as numbers, whatever the main one does.

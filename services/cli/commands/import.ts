@@ -22,13 +22,17 @@ async function run(name: string, paths: string[], options: Options): Promise<voi
   const { loadStudyInputs } = await import("../../../shared/study/records/study-inputs.ts");
   await withService(options, async (service) => {
     const { spec } = await service.status(name);
-    const { shell, target } = await loadStudyInputs(spec.parts, (hash) => service.blob(hash));
+    const { shell, exact, target } = await loadStudyInputs(spec.parts, (hash) => service.blob(hash));
     // All are read first, so that a bad file changes nothing.
     const circuits = [];
     for (const path of paths) {
-      circuits.push({ path, file: basename(path), circuit: await loadCircuitArgument(path, options, target) });
+      circuits.push({
+        path,
+        file: basename(path),
+        circuit: await loadCircuitArgument(path, options, target, { keepRegisters: shell.registers.length > 0 }),
+      });
     }
-    const externals = prepareImport(shell, circuits, (note) => printNote(`warning: ${note}`));
+    const externals = prepareImport({ ...shell, network: exact }, circuits, (note) => printNote(`warning: ${note}`));
     const imported = await service.import(name, externals, printNote);
     const front = new Set((await service.front(name)).map((point) => point.id));
     const rows = imported.map((item) => ({ ...item, isOnFront: item.point !== undefined && front.has(item.point) }));

@@ -4,13 +4,23 @@ import type { Target } from "../../../shared/circuit/cell-library.ts";
 import type { Network } from "../../../shared/circuit/network.ts";
 import type { Engine } from "../../../shared/error/exact/measure-exactly.ts";
 import type { Reference } from "../../../shared/error/metrics.ts";
-import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags, loadCircuitArgument } from "../circuit-argument.ts";
+import {
+  addCircuitOptions,
+  CIRCUIT_HELP,
+  type CircuitFlags,
+  collectDefine,
+  loadCircuitArgument,
+} from "../circuit-argument.ts";
 import { addErrorOptions, type ErrorFlags, loadReference } from "../error-options.ts";
 import { examples, printJson, printNote } from "../output.ts";
-import { parseCount, parseSeconds, parseWhole } from "../values.ts";
+import { addTargetOptions, loadTargetOption, type TargetFlags } from "../target-options.ts";
+import { collect, collectPairs, parseCount, parseSeconds, parseWhole } from "../values.ts";
 
-interface MeasureFlags extends CircuitFlags, ErrorFlags {
-  readonly target?: string;
+interface MeasureFlags extends CircuitFlags, ErrorFlags, TargetFlags {
+  readonly approx?: readonly string[];
+  readonly approxTop?: string;
+  readonly approxParam?: CircuitFlags["param"];
+  readonly approxDefine?: CircuitFlags["define"];
   readonly vectors?: number;
   readonly seed: number;
   readonly failing?: number;
@@ -37,10 +47,13 @@ const forExact = (flags: string, help: string) => new Option(flags, `with --exac
 
 export const measureCommand = new Command("measure")
   .description("measure the error of one circuit against another")
-  .argument("<exact>", CIRCUIT_HELP)
-  .argument("<approximate>", "a circuit with the same ports");
-addErrorOptions(measureCommand)
-  .option("--target <target>", "lut2 to lut6, or a genlib or Liberty file: names a netlist's cells, and adds its costs")
+  .usage("[options] <exact...> <approximate>")
+  .argument("[circuits...]", `the exact circuit, ${CIRCUIT_HELP}; then one with the same ports`);
+addTargetOptions(
+  addErrorOptions(measureCommand),
+  "lut2 to lut6, or a genlib or Liberty file: names a netlist's cells, and adds its costs",
+  { maps: false },
+)
   .addOption(
     new Option("--vectors <n>", "the number of random vectors (default: every input if that is quick, else 4194304)")
       .argParser(parseCount)
@@ -59,25 +72,73 @@ addErrorOptions(measureCommand)
   .addOption(forExact("--threads <n>", "for simulation (default: all cores)").argParser(parseCount))
   .addOption(forExact("--engine <name>", "use only this one").choices(Object.keys(ENGINE_NOTES)));
 addCircuitOptions(measureCommand)
+  .option(
+    "--approx <file>",
+    "a file of the approximate circuit; may be repeated, and all arguments are then the exact one's",
+    collect,
+  )
+  .option("--approx-top <module>", "the approximate circuit's top module; --top is the exact one's")
+  .option(
+    "--approx-param <name=value>",
+    "as --param, for the approximate circuit",
+    collectPairs("a name and a value, such as DROP=4"),
+  )
+  .option("--approx-define <name[=value]>", "a macro for the approximate circuit alone", collectDefine)
   .option("--json", "print JSON")
   .addHelpText(
     "after",
-    examples("axfront measure gen:mul8 gen:mul8-t4", "axfront measure adder.v best.v --exact --words sum,cout"),
+    examples(
+      "axfront measure gen:mul8 gen:mul8-t4",
+      "axfront measure adder.v best.v --exact --words sum,cout",
+      "axfront measure mul.v adders.v --top mul --approx mul_t4.v --approx adders.v --approx-top mul_t4",
+    ),
   )
   .action(runMeasure);
 
-async function runMeasure(exactSpec: string, approximateSpec: string, flags: MeasureFlags): Promise<void> {
+/** The files of each side. Where only the top module, parameters or macros differ, one set serves both. */
+function sidesOf(specs: readonly string[], flags: MeasureFlags) {
+  const lists = flags.fileList ?? [];
+  const count = specs.length + lists.length;
+  if (flags.approx && count > 0) return { exact: specs, approximate: flags.approx };
+  const isVariant = flags.approxTop ?? flags.approxParam ?? flags.approxDefine;
+  if (isVariant && count === 1) return { exact: specs, approximate: specs, fileList: lists, param: flags.param };
+  if (count < 2 || specs.length === 0)
+    throw new InputError("name the exact circuit and then the approximate one: axfront measure EXACT APPROX");
+  if (specs.length > 2)
+    printNote(`note: ${specs.at(-1)} is the approximate circuit, and the files before it are the exact one`);
+  return { exact: specs.slice(0, -1), approximate: specs.slice(-1) };
+}
+
+async function loadSides(specs: readonly string[], flags: MeasureFlags, target: Target) {
+  const { loadPair } = await import("../../../shared/study/setup/load-pair.ts");
+  const { exact, approximate, fileList, param } = sidesOf(specs, flags);
+  // Parameters shape the exact design; a netlist that was made from it has none left.
+  const approximateFlags = {
+    top: flags.approxTop ?? (fileList && flags.top),
+    param: { ...param, ...flags.approxParam },
+    define: { ...flags.define, ...flags.approxDefine },
+    includeDir: flags.includeDir,
+    fileList,
+  };
+  const renameFlag = (error: unknown) => {
+    throw error instanceof InputError
+      ? new InputError(error.message.replace(/with --top$/, "with --approx-top"))
+      : error;
+  };
+  return loadPair(
+    (options) => loadCircuitArgument(exact, flags, target, options),
+    (options) => loadCircuitArgument(approximate, approximateFlags, target, options).catch(renameFlag),
+    approximate[0] ?? fileList?.[0],
+  );
+}
+
+async function runMeasure(specs: string[], flags: MeasureFlags): Promise<void> {
   if ((flags.failing ?? 0) > MAX_FAILING) throw new InputError(`--failing lists at most ${MAX_FAILING} inputs`);
   if ((flags.threads ?? 0) > MAX_THREADS) throw new InputError(`--threads is at most ${MAX_THREADS}`);
   if ((flags.vectors ?? MIN_VECTORS) < MIN_VECTORS) throw new InputError(`--vectors is at least ${MIN_VECTORS}`);
-  const { loadTarget } = await import("../../../shared/mapping/target.ts");
-  const { matchPorts } = await import("../../../shared/circuit/match-ports.ts");
   const { measurementReport, printMeasurement } = await import("../measurement-report.ts");
-  const target = await loadTarget(flags.target);
-  const exact = await loadCircuitArgument(exactSpec, flags, target);
-  // Parameters shape the exact design; a netlist that was made from it has none left.
-  const approximate = await loadCircuitArgument(approximateSpec, {}, target);
-  const { network, warnings } = matchPorts(exact, approximate, approximateSpec);
+  const target = await loadTargetOption(flags);
+  const { exact, network, warnings } = await loadSides(specs, flags, target);
   for (const warning of warnings) printNote(`warning: ${warning}`);
   const reading = await loadReference(exact, flags);
   const measurement = await measure(reading.reference, network, flags);

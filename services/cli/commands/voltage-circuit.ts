@@ -10,7 +10,6 @@ import { circuitOfBlif } from "../../../shared/formats/blif/reader.ts";
 import { readSourceFile } from "../../../shared/formats/text/source-file.ts";
 import { decodeText } from "../../../shared/formats/text/text.ts";
 import { mapBaseline } from "../../../shared/mapping/map.ts";
-import { loadTarget } from "../../../shared/mapping/target.ts";
 import { type Analysis, analyse } from "../../../shared/voltage/analysis.ts";
 import { type BlockCircuit, blockCircuitOfBlif } from "../../../shared/voltage/block-circuit.ts";
 import { type ImplementParams, implement } from "../../../shared/voltage/implement.ts";
@@ -18,6 +17,7 @@ import { environmentsOf } from "../../../shared/voltage/operating-point.ts";
 import { loadCircuitArgument, readOptionsOf } from "../circuit-argument.ts";
 import { loadReference } from "../error-options.ts";
 import { printJson } from "../output.ts";
+import { loadTargetOption } from "../target-options.ts";
 import type { VoltageFlags } from "./voltage-flags.ts";
 import { loadDevice } from "./voltage-options.ts";
 import { printAnalyses } from "./voltage-output.ts";
@@ -25,7 +25,7 @@ import { printAnalyses } from "./voltage-output.ts";
 const RANDOM_TOGGLE_RATE = 0.5;
 
 export async function analyseCircuit(specs: readonly string[], flags: VoltageFlags): Promise<void> {
-  const target = await loadTarget(flags.target ?? "lut6");
+  const target = await loadTargetOption(flags, "lut6");
   const device = await loadDevice(flags, target);
   if (flags.printDevice) return printJson(device);
   if (specs.length === 0) throw new InputError("name a circuit or a study");
@@ -73,7 +73,8 @@ async function loadDesign(
   flags: VoltageFlags,
   target: Target,
 ): Promise<Circuit & BlockCircuit> {
-  if (flags.param || !specs.every((spec) => /\.e?blif$/i.test(spec))) return loadCircuitArgument(specs, flags, target);
+  if (flags.param || flags.fileList || !specs.every((spec) => /\.e?blif(\.gz)?$/i.test(spec)))
+    return loadCircuitArgument(specs, flags, target);
   const options = readOptionsOf(flags, target);
   const files = await Promise.all(specs.map(readSourceFile));
   const models = files.flatMap(({ name, bytes }) => parseBlifModels(decodeText(bytes, name), name, options.onNote));

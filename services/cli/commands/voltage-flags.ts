@@ -3,11 +3,11 @@ import type { Mode } from "../../../shared/voltage/operating-point.ts";
 import type { CircuitFlags } from "../circuit-argument.ts";
 import type { ErrorFlags } from "../error-options.ts";
 import type { ServiceOptions } from "../study-service.ts";
+import type { TargetFlags } from "../target-options.ts";
 import type { ConditionFlags } from "./voltage-options.ts";
 
-export interface VoltageFlags extends CircuitFlags, ErrorFlags, ConditionFlags, ServiceOptions {
+export interface VoltageFlags extends CircuitFlags, TargetFlags, ErrorFlags, ConditionFlags, ServiceOptions {
   readonly mode: Mode;
-  readonly target?: string;
   readonly asIs?: boolean;
   readonly activity?: number;
   readonly seed: number;

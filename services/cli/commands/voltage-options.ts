@@ -70,7 +70,10 @@ export async function loadDevice(flags: Pick<ConditionFlags, "device" | "corner"
   const { parseLibrary } = await import("../../../shared/mapping/target.ts");
   const { cellDeviceOf } = await import("../../../shared/voltage/corners.ts");
   const corners = await Promise.all(flags.corner.map(readSourceFile));
-  return cellDeviceOf(target.library, corners.map(parseLibrary));
+  return cellDeviceOf(
+    target.library,
+    corners.map((corner) => parseLibrary(corner)),
+  );
 }
 
 export async function sweepOf(

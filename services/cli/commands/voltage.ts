@@ -6,13 +6,17 @@ import { addCircuitOptions, CIRCUIT_HELP } from "../circuit-argument.ts";
 import { addErrorOptions } from "../error-options.ts";
 import { examples } from "../output.ts";
 import { storeOption, threadsOption, withService } from "../study-service.ts";
+import { addTargetOptions } from "../target-options.ts";
 import { parseCount, parseLimit, parseNumber, parsePositive, parseWhole, within } from "../values.ts";
 import type { VoltageFlags } from "./voltage-flags.ts";
 import { addConditionOptions, refuseOptions } from "./voltage-options.ts";
 
 const MODES: readonly Mode[] = ["power", "energy", "table", "overscale"];
 
-const CIRCUIT_ONLY = "target asIs activity top param metric maxError vectors inputs words signed confidence".split(" ");
+const CIRCUIT_ONLY =
+  "target dontUse asIs activity top param fileList includeDir define radix vcdClock vcdScope metric maxError vectors inputs words signed confidence".split(
+    " ",
+  );
 
 /** A folder may well have a study's name: it holds its results. */
 const looksLikeCircuit = (subject: string) =>
@@ -27,8 +31,10 @@ export const voltageCommand = new Command("voltage")
       .default("power"),
   );
 
-addConditionOptions(voltageCommand)
-  .option("--target <target>", "lut2 to lut6, built-in, or a .genlib or .lib file (default: lut6)")
+addTargetOptions(
+  addConditionOptions(voltageCommand),
+  "lut2 to lut6, built-in, or a .genlib or .lib file (default: lut6)",
+)
   .option("--as-is", "take a netlist of LUTs as it is, without mapping it again")
   .option("--activity <rate>", "toggles of each input per cycle (default: 0.5)", within(parseLimit, 0, 1))
   .option("--seed <n>", "seed for placement and simulation", parseWhole, 1)

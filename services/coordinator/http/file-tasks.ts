@@ -7,7 +7,7 @@ import { isNumeric } from "../../../shared/error/metrics.ts";
 import { readReference } from "../../../shared/error/reference.ts";
 import { decodeNetwork } from "../../../shared/formats/network-codec.ts";
 import { parseCircuit } from "../../../shared/formats/read.ts";
-import type { SourceFile } from "../../../shared/formats/text/source-file.ts";
+import { MAX_FILE_BYTES, type SourceFile, unpacked } from "../../../shared/formats/text/source-file.ts";
 import { loadTarget, parseLibrary } from "../../../shared/mapping/target.ts";
 import type { Point } from "../../../shared/methods/method.ts";
 import type { FileKind } from "../../../shared/models/kinds.ts";
@@ -28,28 +28,40 @@ export interface StoredInputs {
   readonly blobs: Readonly<Record<string, Uint8Array>>;
 }
 
-function sourceOf(file: UploadedFile): SourceFile {
-  return { name: file.name, bytes: "text" in file ? Buffer.from(file.text) : Buffer.from(file.base64, "base64") };
+/** Decodes the files of one request. Unpacked, they may together be as large as one file. */
+function sourceReader(): (file: UploadedFile) => SourceFile {
+  let room = MAX_FILE_BYTES;
+  return (file) => {
+    const source = unpacked(
+      { name: file.name, bytes: "text" in file ? Buffer.from(file.text) : Buffer.from(file.base64, "base64") },
+      room,
+    );
+    room -= source.bytes.length;
+    return source;
+  };
 }
 
 async function prepare(upload: Upload) {
-  const { top, parameters, words, signed, metric, maxError, confidence } = upload;
+  const sourceOf = sourceReader();
+  const { top, parameters, defines, dontUse, radix, vcdClock, vcdScope, words, signed, metric, maxError, confidence } =
+    upload;
   const notes: string[] = [];
   const onNote = (note: string) => void notes.push(note);
   const target =
     typeof upload.target === "string"
-      ? await loadTarget(upload.target)
-      : { kind: "cells" as const, library: parseLibrary(sourceOf(upload.target)) };
+      ? await loadTarget(upload.target, { dontUse, onNote })
+      : { kind: "cells" as const, library: parseLibrary([upload.target].flat().map(sourceOf), { dontUse, onNote }) };
   const library = libraryOf(target);
   const circuit =
     typeof upload.circuit === "string"
       ? await generateCircuit(upload.circuit.slice("gen:".length))
-      : await parseCircuit(upload.circuit.map(sourceOf), { top, parameters, library, onNote });
+      : await parseCircuit(upload.circuit.map(sourceOf), { top, parameters, defines, library, onNote });
   const inputs = typeof upload.inputs === "string" ? upload.inputs : sourceOf(upload.inputs);
-  const reading = readReference(circuit, { inputs, words, signed });
+  const reading = readReference(circuit, { inputs, radix, vcdClock, vcdScope, words, signed });
   const furtherLimits = furtherLimitsOf(upload);
   if (isNumeric(metric) || furtherLimits.length > 0)
     notes.push(`words: ${reading.words.description}`, ...reading.words.warnings);
+  if (typeof inputs !== "string") notes.push(`inputs: ${reading.inputs.description}`);
   notes.push(...reading.inputs.warnings);
   const limit = { metric, maxError, confidence };
   return {
@@ -70,7 +82,8 @@ async function inspectPoint({ point, confidence, ...stored }: StoredInputs & { p
 }
 
 async function readImports({ files, ...stored }: StoredInputs & { files: readonly UploadedFile[] }) {
-  const { shell, target } = await studyInputsOf(stored);
+  const sourceOf = sourceReader();
+  const { shell, exact, target } = await studyInputsOf(stored);
   const notes: string[] = [];
   const onNote = (note: string) => void notes.push(note);
   const library = libraryOf(target);
@@ -79,10 +92,10 @@ async function readImports({ files, ...stored }: StoredInputs & { files: readonl
     circuits.push({
       path: file.name,
       file: file.name,
-      circuit: await parseCircuit([sourceOf(file)], { library, onNote }),
+      circuit: await parseCircuit([sourceOf(file)], { library, onNote, keepRegisters: shell.registers.length > 0 }),
     });
   }
-  return { ...prepareImport(shell, circuits, onNote), notes };
+  return { ...prepareImport({ ...shell, network: exact }, circuits, onNote), notes };
 }
 
 export interface FileTasks {

@@ -3,6 +3,7 @@
 import { z } from "zod";
 import { DEFAULT_CONFIDENCE } from "../../../shared/error/metrics.ts";
 import { DISTRIBUTIONS } from "../../../shared/simulation/operand-distributions.ts";
+import { RADIXES } from "../../../shared/simulation/traces/trace.ts";
 import { budgetSchema, specSchema, studyNameSchema } from "../../../shared/study/records/records.ts";
 import { furtherLimitFields } from "../../../shared/study/setup/further-limits.ts";
 
@@ -22,12 +23,20 @@ export const uploadSchema = z.strictObject({
   }),
   top: z.string().optional(),
   parameters: z.record(z.string(), z.union([z.string(), z.number()])).optional(),
+  defines: z.record(z.string(), z.union([z.string(), z.number()])).optional(),
   target: z
-    .union([z.enum(["built-in", "lut2", "lut3", "lut4", "lut5", "lut6"]), fileSchema], {
-      error: 'expected "built-in", "lut2" to "lut6", or a library as { name, text }',
-    })
+    .union(
+      [z.enum(["built-in", "lut2", "lut3", "lut4", "lut5", "lut6"]), fileSchema, z.array(fileSchema).min(1).max(100)],
+      {
+        error: 'expected "built-in", "lut2" to "lut6", or a library as { name, text } or a list of such files',
+      },
+    )
     .default("built-in"),
+  dontUse: z.array(z.string().max(1000)).max(1000).optional(),
   inputs: z.union([z.enum(DISTRIBUTIONS), fileSchema]).default("uniform"),
+  radix: z.enum(RADIXES).optional(),
+  vcdClock: z.string().optional(),
+  vcdScope: z.string().optional(),
   words: z.string().optional(),
   signed: z.boolean().optional(),
   metric: limit.shape.metric,

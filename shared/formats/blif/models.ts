@@ -1,5 +1,6 @@
 // The first layer of the BLIF reader: text to models, with every name as the file has it.
 import { InputError, type SourcePosition } from "../../base/input-error.ts";
+import { parameterOf } from "../netlist/instance.ts";
 import { checkLimit } from "../netlist/limits.ts";
 import { contentLines, quote, stemOf } from "../reader.ts";
 
@@ -32,6 +33,9 @@ export interface BlifSubcircuit {
   readonly model: string;
   /** From the model's pin to the net on it. */
   readonly pins: ReadonlyMap<string, string>;
+  /** From a following `.cname` and `.param`. */
+  name?: string;
+  parameters?: Map<string, bigint | string>;
   /** From a following `.attr init`. */
   initial?: boolean;
   readonly line: number;
@@ -60,7 +64,7 @@ export function emptyModel(name: string, file: string, line: number): BlifModel 
 
 /** Timing constraints and annotations, which do not change the logic. */
 const IGNORED =
-  /^\.(area|delay|wire|wire_load_slope|cycle|clock_event|cname|param|attrib|(default_)?(input_(arrival|drive)|output_(required|load)|max_input_load)|and_gate_delay)$/;
+  /^\.(area|delay|wire|wire_load_slope|cycle|clock_event|attrib|(default_)?(input_(arrival|drive)|output_(required|load)|max_input_load)|and_gate_delay)$/;
 const LATCH_TYPES = ["re", "fe", "ah", "al", "as"];
 
 export function parseBlifModels(text: string, file: string, onNote?: (note: string) => void): BlifModel[] {
@@ -93,6 +97,8 @@ class BlifParser {
   private readonly file: string;
   private model?: BlifModel;
   private cover?: BlifNames;
+  /** The one that attributes and parameters would follow. */
+  private instance?: BlifSubcircuit;
   private gateCount = 0;
 
   constructor(file: string) {
@@ -128,6 +134,7 @@ class BlifParser {
     const { line } = where;
     if (!this.model && this.models.length > 0) throw new InputError(`${quote(keyword)} stands after .end`, where);
     const model = this.model ?? this.open(stemOf(this.file), line);
+    if (!/^\.(attr|cname|param)$/.test(keyword)) this.instance = undefined;
     switch (keyword) {
       case ".inputs":
       case ".outputs":
@@ -154,11 +161,20 @@ class BlifParser {
         return;
       case ".gate":
       case ".subckt":
-        model.subcircuits.push(parseSubcircuit(keyword, operands, where));
+        this.instance = parseSubcircuit(keyword, operands, where);
+        model.subcircuits.push(this.instance);
         break;
       case ".attr": {
-        const last = model.subcircuits.at(-1);
+        const last = this.instance;
         if (last && operands[0] === "init" && /^[01]$/.test(operands[1])) last.initial = operands[1] === "1";
+        return;
+      }
+      case ".cname":
+      case ".param": {
+        const [name, value = ""] = operands;
+        if (!this.instance) return;
+        if (keyword === ".cname") this.instance.name = name;
+        else this.instance.parameters = (this.instance.parameters ?? new Map()).set(name, parameterOf(value));
         return;
       }
       case ".blackbox":

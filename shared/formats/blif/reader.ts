@@ -2,8 +2,9 @@
 import { InputError, type SourcePosition } from "../../base/input-error.ts";
 import type { Circuit } from "../../circuit/circuit.ts";
 import { complement, MAX_FANINS } from "../../circuit/truth-table.ts";
-import { CellInstances, checkPins } from "../netlist/cell-instances.ts";
+import { CellInstances } from "../netlist/cell-instances.ts";
 import { addProduct, addTree, literalCount, tableOfCubes } from "../netlist/cover.ts";
+import { checkPins } from "../netlist/instance.ts";
 import { checkLimit } from "../netlist/limits.ts";
 import { type Logic, type Net, Netlist, netScope } from "../netlist/netlist.ts";
 import { listed, quote, type ReadOptions } from "../reader.ts";
@@ -67,13 +68,13 @@ class Flattener {
     return size;
   }
 
-  add(model: BlifModel, net: Scope): void {
+  add(model: BlifModel, net: Scope, path = ""): void {
     const { file } = model;
     for (const names of model.names) this.addNames(names, net, { file, line: names.line });
     for (const latch of model.latches) this.addLatch(latch, net, { file, line: latch.line });
-    for (const { model: type, pins: connections, initial, line } of model.subcircuits) {
+    for (const { model: type, name, pins: connections, parameters, initial, line } of model.subcircuits) {
       const pins = new Map([...connections].map(([pin, name]) => [pin, net(name)]));
-      const instance = { type, pins, initial, where: { file, line } };
+      const instance = { type, name: name && path + name, pins, parameters, initial, where: { file, line } };
       const child = this.models.get(type);
       if (!child) {
         this.cells.add(instance);
@@ -84,7 +85,7 @@ class Flattener {
       }
       const ports = [...child.inputs, ...child.outputs, ...child.clocks].map((port) => port.name);
       checkPins(instance, ports);
-      this.add(child, netScope(pins));
+      this.add(child, netScope(pins), name ? `${path}${name}.` : path);
     }
   }
 

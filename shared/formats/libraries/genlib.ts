@@ -1,9 +1,9 @@
-import { basename, extname } from "node:path";
 import { decimal } from "../../base/decimal.ts";
 import { InputError } from "../../base/input-error.ts";
 import type { Cell, CellLibrary, CellPin, OtherCell } from "../../circuit/cell-library.ts";
 import { constantTable } from "../../circuit/lookup-table.ts";
 import { MAX_FANINS } from "../../circuit/truth-table.ts";
+import { stemOf } from "../reader.ts";
 import { lineAt } from "../text/text.ts";
 import { parseFormulas, pinsIn, tableOfLogic } from "./cell-function.ts";
 
@@ -42,7 +42,7 @@ export function parseGenlib(text: string, file: string): CellLibrary {
       cells.push({ name, area, inputs: pins, output, table: tableOfLogic(logic), leakage: 0 });
     } else otherCells.push({ name, area, inputs, outputs: entries.map((entry) => entry.output), sequential, logic });
   }
-  return { name: basename(file, extname(file)), format: "genlib", cells, otherCells };
+  return { name: stemOf(file), format: "genlib", cells, otherCells };
 }
 
 class GenlibScanner {

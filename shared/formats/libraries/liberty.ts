@@ -15,31 +15,62 @@ const TYPICAL_FANOUT = 2;
 /** In ns, for the cells of a library that gives no timing at all. */
 const UNIT_DELAY = 1;
 
+interface LibertyFile extends Pick<CellLibrary, "name" | "wireLoad" | "nominal"> {
+  readonly file: string;
+  readonly cells: readonly ReturnType<typeof readCell>[];
+}
+
 /** Reads a Liberty file's cells with their table-lookup (NLDM) timing, internal energy and leakage. */
-export function parseLiberty(text: string, file: string): CellLibrary {
+export const parseLiberty = (text: string, file: string) => libraryOfFiles([readLibertyFile(text, file)]);
+
+/** Each file has its own units and templates. */
+export function readLibertyFile(text: string, file: string): LibertyFile {
   const root = parseLibertySyntax(text, file);
   const [library, second] = root.all("library");
   if (!library) root.fail('this is neither Liberty nor genlib: it has no "library (NAME) {" and no GATE line');
   second?.fail("this is a second library; give a file with one");
   const tables = new TableReader(library);
   const names = new Set<string>();
-  const read = library.all("cell").map((group) => {
+  const cells = library.all("cell").map((group) => {
     if (group.name === "") group.fail("this cell has no name");
     if (names.size === names.add(group.name).size) group.fail(`cell ${group.name} is defined twice`);
     return readCell(group, library, tables);
   });
+  return {
+    file,
+    name: library.name,
+    cells,
+    wireLoad: wireLoadOf(library, tables.units),
+    nominal: cornerOf(library, tables.units.voltage),
+  };
+}
+
+/** One library of the cells of several files. The first that has a wire load, or a corner, gives it. */
+export function libraryOfFiles(files: readonly LibertyFile[], onNote?: (note: string) => void): CellLibrary {
+  const read = files.flatMap(({ cells }) => cells);
   const hasTiming = (cell?: Cell) => cell?.inputs.every((pin) => pin.arcs?.length);
   const isTimed = read.some(({ cell }) => hasTiming(cell));
   const isUsable = (cell?: Cell): cell is Cell => cell !== undefined && (!isTimed || hasTiming(cell) === true);
-  const wireLoad = wireLoadOf(library, tables.units);
+  const wireLoad = files.find((one) => one.wireLoad)?.wireLoad;
+  const nominal = files.find((one) => one.nominal)?.nominal;
   const cells = read.map(({ cell }) => cell).filter(isUsable);
+  for (const { file, cells: own, nominal: corner = nominal } of files) {
+    if (own.some(({ cell }) => cell) && !own.some(({ cell }) => isUsable(cell))) {
+      onNote?.(`${file}: its cells have no timing, as the other files' have, so mapping does not use them`);
+    }
+    if (corner?.volts !== nominal?.volts || corner?.celsius !== nominal?.celsius) {
+      onNote?.(
+        `${file}: its corner is ${corner?.volts} V and ${corner?.celsius} °C, but power is found at ${nominal?.volts} V`,
+      );
+    }
+  }
   return {
-    name: library.name,
+    name: files.map(({ name }) => name).join("+"),
     format: "liberty",
     cells: withPinDelays(cells, isTimed ? typicalDelay(cells, wireLoad) : () => UNIT_DELAY),
     otherCells: read.filter(({ cell }) => !isUsable(cell)).map(({ other }) => other),
     wireLoad,
-    nominal: cornerOf(library, tables.units.voltage),
+    nominal,
   };
 }
 
@@ -69,6 +100,7 @@ function readCell(group: Group, library: Group, tables: TableReader): { other: O
     sequential,
     logic,
     flipFlop,
+    ...(flipFlop && group.text("dont_use") === "true" && { dontUse: true }),
   };
   const fits = logic && outputs.length === 1 && inputs.length > 0 && inputs.length <= MAX_FANINS;
   if (!fits || NOT_FOR_LOGIC.some((flag) => group.text(flag) === "true")) return { other };

@@ -1,16 +1,12 @@
-// Instances of library cells and of Yosys's own gates and flip-flops, as BLIF and Verilog netlists hold them.
+// Instances of library cells, FPGA primitives and Yosys's own gates, as BLIF and Verilog netlists hold them.
 import { InputError, type SourcePosition } from "../../base/input-error.ts";
 import type { Cell, CellLibrary, OtherCell } from "../../circuit/cell-library.ts";
 import { TABLES, type TruthTable } from "../../circuit/truth-table.ts";
-import { listed, quote } from "../reader.ts";
+import { quote } from "../reader.ts";
+import { checkPins, type Instance, netsOn, registerNameOf } from "./instance.ts";
 import type { Net, Netlist } from "./netlist.ts";
-
-export interface Instance {
-  readonly type: string;
-  readonly pins: ReadonlyMap<string, Net>;
-  readonly where: SourcePosition;
-  readonly initial?: boolean;
-}
+import { isPhysicalOnly, isSupply } from "./supplies.ts";
+import { addPrimitive, XILINX_PRIMITIVES, xilinxRefusal } from "./xilinx.ts";
 
 /** The constants that ABC adds to a library. No cell of these names exists in silicon. */
 export const ABC_CONSTANTS = ["_const0_", "_const1_"];
@@ -47,16 +43,36 @@ export class CellInstances {
   }
 
   knows(type: string): boolean {
-    return this.cells.has(type) || this.otherCells.has(type) || YOSYS_GATES.has(type) || YOSYS_FLIP_FLOP.test(type);
+    return (
+      this.pinsOf(type) !== undefined ||
+      XILINX_PRIMITIVES.has(type) ||
+      YOSYS_GATES.has(type) ||
+      YOSYS_FLIP_FLOP.test(type)
+    );
   }
 
-  add(instance: Instance): void {
-    const { type, pins, where } = instance;
+  private pinsOf(type: string): string[] | undefined {
+    const [cell, other] = [this.cells.get(type), this.otherCells.get(type)];
+    return cell ? [...cell.inputs.map((pin) => pin.name), cell.output] : other && [...other.inputs, ...other.outputs];
+  }
+
+  add(connected: Instance): void {
+    const { type, where } = connected;
+    const known = this.pinsOf(type);
+    const hasSupplies = [...connected.pins.keys()].some(isSupply);
+    const pins = hasSupplies
+      ? new Map([...connected.pins].filter(([pin]) => !isSupply(pin) || known?.includes(pin)))
+      : connected.pins;
+    const instance = { ...connected, pins };
+    const primitive = XILINX_PRIMITIVES.get(type);
     const cell = this.cells.get(type);
     const otherCell = this.otherCells.get(type);
     const gate = YOSYS_GATES.get(type);
     if (ABC_CONSTANTS.includes(type)) {
       for (const net of pins.values()) this.netlist.drive(net, [], cell ?? BigInt(ABC_CONSTANTS.indexOf(type)), where);
+    } else if (primitive && !(known && [...pins.keys()].every((pin) => known.includes(pin) || pin[0] === "$"))) {
+      // Libraries have an INV and a BUF too. The pins tell which is meant.
+      addPrimitive(this.netlist, primitive, instance);
     } else if (cell) {
       const inputs = cell.inputs.map((pin) => pin.name);
       checkPins(instance, [...inputs, cell.output]);
@@ -69,7 +85,7 @@ export class CellInstances {
       this.netlist.drive(output, fanins, gate[1], where);
     } else if (YOSYS_FLIP_FLOP.test(type)) {
       this.addFlipFlop(instance);
-    } else {
+    } else if (!isPhysicalOnly(type, pins.size)) {
       throw unknownCell(type, this.library, where);
     }
   }
@@ -87,14 +103,25 @@ export class CellInstances {
     }
     checkPins(instance, [...inputs, ...outputs]);
     const nets = netsOn(instance, inputs);
-    const state: Net = { name: outputs.map((pin) => pins.get(pin)?.name).find(Boolean) ?? "state" };
-    if (flipFlop) nets.push(state);
+    // A register is what the net that names it holds: the cell's inverted state, if only that output is connected.
+    const isInverse = (pin: string) => logic.outputs[outputs.indexOf(pin)] !== inputs.length;
+    const named = outputs.filter((pin) => pins.get(pin)?.name);
+    const naming = named.find((pin) => !isInverse(pin)) ?? named.at(0);
+    const holdsInverse = naming !== undefined && isInverse(naming);
+    const state: Net = { name: pins.get(naming ?? "")?.name ?? "state" };
+    const flipped = (source: Net) => {
+      if (!holdsInverse) return source;
+      const net = { name: "" };
+      this.netlist.drive(net, [source], { table: TABLES.not }, where);
+      return net;
+    };
+    if (flipFlop) nets.push(flipped(state));
     for (const { fanins, table } of logic.gates) {
       const net = { name: "" };
       this.netlist.drive(
         net,
         fanins.map((fanin) => nets[fanin]),
-        table,
+        flipFlop ? { table } : table,
         where,
       );
       nets.push(net);
@@ -106,8 +133,17 @@ export class CellInstances {
     if (!flipFlop) return;
     const netOn = (pin: string) => nets[inputs.indexOf(pin)];
     const clock = { net: netOn(flipFlop.clock.pin), edge: flipFlop.clock.edge };
-    const resets = flipFlop.resets.map((reset) => ({ ...reset, net: netOn(reset.pin) }));
-    this.netlist.addFlipFlop({ output: state, next: nets[logic.outputs[outputs.length]], clock, resets }, where);
+    const resets = flipFlop.resets.map(({ pin, level, value }) => ({
+      net: netOn(pin),
+      level,
+      value: value !== holdsInverse,
+    }));
+    const name = registerNameOf(instance);
+    const declaredAs = name && /.(N|B|BAR)$/i.test(naming ?? "") ? `${name}_inv` : name;
+    this.netlist.addFlipFlop(
+      { output: state, next: flipped(nets[logic.outputs[outputs.length]]), clock, resets, declaredAs },
+      where,
+    );
   }
 
   private addFlipFlop(instance: Instance): void {
@@ -117,6 +153,7 @@ export class CellInstances {
       {
         output,
         next,
+        ...instance.register,
         initial: instance.initial,
         clock: { net: clock, edge: edge === "P" ? "rising" : "falling" },
         resets: reset && [{ net: reset, level: level === "P", value: value === "1" }],
@@ -127,25 +164,9 @@ export class CellInstances {
 }
 
 function unknownCell(type: string, library: CellLibrary | undefined, where: SourcePosition): InputError {
+  const refusal = xilinxRefusal(type);
+  if (refusal) return new InputError(`cell ${quote(type)} is ${refusal}`, where);
   const place = library ? `the files or the library ${quote(library.name)}` : "the files";
   const remedy = "add the file that defines it, or name its library with --target";
   return new InputError(`unknown cell ${quote(type)}: it is not in ${place}; ${remedy}`, where);
-}
-
-export function checkPins({ type, pins, where }: Instance, known: readonly string[]): void {
-  const names = new Set(known);
-  for (const pin of pins.keys()) {
-    if (names.has(pin)) continue;
-    // Yosys numbers the connections that have no name. A library gives its pins no order.
-    if (/^\$\d+$/.test(pin)) throw new InputError(`connect the pins of cell ${quote(type)} by name`, where);
-    throw new InputError(`${quote(type)} has no pin ${quote(pin)}; its pins are ${listed(known)}`, where);
-  }
-}
-
-function netsOn({ type, pins, where }: Instance, names: readonly string[]): Net[] {
-  return names.map((name) => {
-    const net = pins.get(name);
-    if (!net) throw new InputError(`pin ${quote(name)} of ${quote(type)} is not connected`, where);
-    return net;
-  });
 }

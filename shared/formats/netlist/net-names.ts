@@ -12,6 +12,10 @@ export class UniqueNames {
     this.reserved = new Set(reserved);
   }
 
+  isReserved(name: string): boolean {
+    return this.reserved.has(name);
+  }
+
   /** The name itself, unless it has been given out. */
   claim(name: string): string {
     if (this.taken.has(name)) return this.fresh(name);

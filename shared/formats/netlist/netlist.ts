@@ -16,8 +16,9 @@ export interface Net {
   signal?: Signal;
 }
 
-/** A truth table, a library cell, or a function that adds any number of gates. */
-export type Logic = TruthTable | Cell | ((builder: NetworkBuilder, fanins: Signal[]) => Signal);
+/** A gate as it is, a gate that constants may fold, a library cell, or a function that adds any number of gates. */
+export type Logic =
+  TruthTable | { readonly table: TruthTable } | Cell | ((builder: NetworkBuilder, fanins: Signal[]) => Signal);
 
 interface Driver {
   readonly where: SourcePosition;
@@ -26,7 +27,7 @@ interface Driver {
   readonly logic?: Logic;
 }
 
-export interface FlipFlop {
+export interface FlipFlop extends Pick<Register, "declaredAs" | "signed" | "ascending"> {
   readonly output: Net;
   readonly next: Net;
   readonly initial?: boolean;
@@ -52,6 +53,7 @@ export class Netlist {
   private readonly inputs: Net[] = [];
   private readonly outputs: { net: Net; where: SourcePosition }[] = [];
   private readonly flipFlops: (FlipFlop & { where: SourcePosition })[] = [];
+  private readonly pulled = new Map<Net, boolean>();
   private gateCount = 0;
 
   addInput(net: Net, where: SourcePosition): void {
@@ -75,9 +77,15 @@ export class Netlist {
     checkLimit("gates", this.gateCount, where);
   }
 
+  /** Gives a net a level in case nothing drives it. */
+  pull(net: Net, level: boolean): void {
+    this.pulled.set(net, level);
+  }
+
   /** Without `ports`, they are made from the names of the input and output nets. */
   build(name: string, where: SourcePosition, ports?: readonly Port[]): Circuit {
     if (this.outputs.length === 0) throw new InputError("the circuit has no outputs", where);
+    for (const [net, level] of this.pulled) net.driver ??= { where, fanins: [], logic: BigInt(level) };
     const sources = [...this.inputs, ...this.flipFlops.map((flipFlop) => flipFlop.output)];
     sources.forEach((net, signal) => {
       net.signal = signal;
@@ -103,7 +111,7 @@ export class Netlist {
   }
 
   private registerOf(flipFlop: FlipFlop & { where: SourcePosition }, builder: NetworkBuilder): Register {
-    const { output, initial, clock, resets = [], where } = flipFlop;
+    const { output, declaredAs, signed, ascending, initial, clock, resets = [], where } = flipFlop;
     const refuse = (cause: string) => new InputError(`register ${quote(output.name)} ${cause}`, where);
     /** The net behind any buffers and inverters, and its level when `net` is at `level`. */
     const trace = (net: Net, level: boolean) => {
@@ -120,7 +128,13 @@ export class Netlist {
       if (signal !== undefined && signal < this.inputs.length) return signal;
       throw refuse(`has ${role} that is made by logic; it must come from an input port`);
     };
-    let register: Register = initial === undefined ? { name: output.name } : { name: output.name, initial };
+    let register: Register = {
+      name: output.name,
+      ...(declaredAs && declaredAs !== output.name && { declaredAs }),
+      ...(signed && { signed }),
+      ...(ascending && { ascending }),
+      ...(initial !== undefined && { initial }),
+    };
     if (clock) {
       const { source, level } = trace(clock.net, clock.edge === "rising");
       register = { ...register, clock: { input: inputOf(source, "a clock"), edge: level ? "rising" : "falling" } };
@@ -181,6 +195,7 @@ function resolve(builder: NetworkBuilder, root: Net, usedAt: SourcePosition): Si
 function addLogic(builder: NetworkBuilder, fanins: Signal[], logic: Logic): Signal {
   if (typeof logic === "bigint") return addGate(builder, fanins, logic);
   if (typeof logic === "function") return logic(builder, fanins);
+  if (!("name" in logic)) return builder.gate(fanins, logic.table);
   return builder.verbatim({ fanins, table: logic.table, cell: logic.name });
 }
 

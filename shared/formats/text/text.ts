@@ -3,10 +3,21 @@ import { InputError } from "../../base/input-error.ts";
 
 const startsWith = (bytes: Uint8Array, mark: readonly number[]) => mark.every((byte, index) => bytes[index] === byte);
 
+/** Gzip (within gzip, which is unpacked once), zip, xz, Zstandard and bzip2. */
+const ARCHIVES = [
+  [0x1f, 0x8b],
+  [0x50, 0x4b, 3, 4],
+  [0xfd, 0x37, 0x7a, 0x58],
+  [0x28, 0xb5, 0x2f, 0xfd],
+  [0x42, 0x5a, 0x68, 0x39, 0x31],
+];
+
 /** The text of a file however it was saved (UTF-8, UTF-16, UTF-32 or Latin-1), with LF line ends and no byte-order mark. */
 export function decodeText(bytes: Uint8Array, file: string): string {
-  if (startsWith(bytes, [0x1f, 0x8b]) || startsWith(bytes, [0x50, 0x4b, 3, 4])) {
-    throw new InputError("this is a compressed file or a workbook; unpack it or save it as plain text", { file });
+  if (ARCHIVES.some((mark) => startsWith(bytes, mark))) {
+    throw new InputError("this is a compressed file or a workbook; unpack it, or save it as plain text or gzip", {
+      file,
+    });
   }
   const decoded = decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength), file);
   const text = decoded.replaceAll("\ufeff", "").replace(/\r\r?\n|\r/g, "\n");

@@ -121,9 +121,18 @@ export class ExpressionParser {
   }
 }
 
-function constantBits(token: string): Bit[] {
-  const [, width, digits] = /^([1-9]\d{0,3})'(b[01]+|d\d+|h[\da-f]+)$/.exec(token.toLowerCase()) ?? [];
+/** A number with a size, such as 4'h6. */
+export function sizedNumber(token: string): { width: number; value: bigint } {
+  const [, width, digits] =
+    /^([1-9]\d{0,3})'(b[01]+|d\d+|h[\da-f]+)$/.exec(token.toLowerCase().replaceAll("_", "")) ?? [];
   if (width === undefined) throw new NotGateLevel();
-  const value = BigInt(RADIX_PREFIXES[digits[0]] + digits.slice(1));
-  return Array.from({ length: Number(width) }, (_, bit) => operation((value >> BigInt(bit)) & 1n));
+  return {
+    width: Number(width),
+    value: BigInt.asUintN(Number(width), BigInt(RADIX_PREFIXES[digits[0]] + digits.slice(1))),
+  };
+}
+
+function constantBits(token: string): Bit[] {
+  const { width, value } = sizedNumber(token);
+  return Array.from({ length: width }, (_, bit) => operation((value >> BigInt(bit)) & 1n));
 }

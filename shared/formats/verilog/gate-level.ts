@@ -6,9 +6,22 @@ import { type BlifModel, emptyModel } from "../blif/models.ts";
 import { circuitOfBlif } from "../blif/reader.ts";
 import { cubesOfTable } from "../netlist/cover.ts";
 import { checkLimit, LIMITS } from "../netlist/limits.ts";
-import type { ReadOptions } from "../reader.ts";
-import { type Bit, ExpressionParser, netsIn, ofWidth, operation, type Ranges, tableOver } from "./expressions.ts";
-import { chooseTop, type VerilogSource } from "./sources.ts";
+import { isSupply, supplyLevelOf } from "../netlist/supplies.ts";
+import { XILINX_PRIMITIVES } from "../netlist/xilinx.ts";
+import { listed, type ReadOptions } from "../reader.ts";
+import { withConditionsResolved } from "./conditions.ts";
+import {
+  type Bit,
+  ExpressionParser,
+  netsIn,
+  ofWidth,
+  operation,
+  type Ranges,
+  sizedNumber,
+  tableOver,
+} from "./expressions.ts";
+import { chooseTop } from "./modules.ts";
+import type { VerilogSource } from "./sources.ts";
 import { NotGateLevel, Tokens } from "./tokens.ts";
 
 const PRIMITIVES = new Map<string, readonly [table: TruthTable, inverted: boolean]>([
@@ -22,8 +35,12 @@ const PRIMITIVES = new Map<string, readonly [table: TruthTable, inverted: boolea
   ["not", [TABLES.buffer, true]],
 ]);
 
+const DIRECTION = /^(input|output|inout)$/;
+
 interface Instance {
   readonly type: string;
+  readonly name: string;
+  readonly parameters?: Map<string, bigint | string>;
   /** A pin has no name where it is connected by position, and no nets where it is left open. */
   readonly connections: readonly { readonly pin?: string; readonly nets: readonly string[] }[];
   readonly line: number;
@@ -33,9 +50,11 @@ interface Instance {
 export function readGateLevel(sources: readonly VerilogSource[], options: ReadOptions): Circuit | undefined {
   const modules = new Map<string, Module>();
   try {
-    for (const { name, text } of sources) {
+    for (const { name, text, isLibrary } of withConditionsResolved(sources, options.defines)) {
+      if (isLibrary) throw new NotGateLevel();
       for (const tokens = new Tokens(text); tokens.current !== ""; ) {
-        const module = new Module(tokens, name);
+        const module = readModule(tokens, name);
+        if (!module) continue;
         if (modules.has(module.model.name)) throw new NotGateLevel();
         modules.set(module.model.name, module);
       }
@@ -52,33 +71,53 @@ export function readGateLevel(sources: readonly VerilogSource[], options: ReadOp
     sources[0].name,
     options.top,
   );
-  return { ...circuitOfBlif(models, { ...options, top }), ports: (modules.get(top) as Module).ports };
+  const { ports, supplyPorts } = modules.get(top) as Module;
+  if (supplyPorts.length > 0)
+    options.onNote?.(`${sources[0].name}: the supply ports ${listed(supplyPorts)} are left out`);
+  return { ...circuitOfBlif(models, { ...options, top }), ports };
+}
+
+/** Nothing for a module without ports: a test bench, or the `glbl` that ends Vivado's netlists. */
+function readModule(tokens: Tokens, file: string): Module | undefined {
+  const { line } = tokens;
+  tokens.expect("module");
+  const name = tokens.name();
+  if (tokens.accept("(") ? !tokens.accept(")") : tokens.current !== ";")
+    return new Module(tokens, emptyModel(name, file, line));
+  while (!tokens.accept("endmodule")) if (tokens.take() === "") throw new NotGateLevel();
+  return undefined;
 }
 
 class Module {
   readonly model: BlifModel;
   readonly ports: readonly Port[];
+  readonly supplyPorts: readonly string[];
+  /** With the supplies, for connections by position. */
+  private readonly portNames: readonly string[];
+  private readonly inouts = new Set<string>();
   private readonly tokens: Tokens;
   private readonly expressions: ExpressionParser;
   private readonly ranges: Ranges = new Map();
   private readonly declaredPorts = new Map<string, Port>();
   private readonly instances: Instance[] = [];
 
-  constructor(tokens: Tokens, file: string) {
+  /** The tokens stand at the first port. */
+  constructor(tokens: Tokens, model: BlifModel) {
     this.tokens = tokens;
     this.expressions = new ExpressionParser(tokens, this.ranges);
-    const { line } = tokens;
-    tokens.expect("module");
-    this.model = emptyModel(tokens.name(), file, line);
-    tokens.expect("(");
-    const portNames = /^(in|out)put$/.test(tokens.current)
+    this.model = model;
+    const { line } = model;
+    const portNames = DIRECTION.test(tokens.current)
       ? this.readDeclaration(")")
       : tokens.list(")", () => tokens.name());
     tokens.expect(";");
     while (!tokens.accept("endmodule")) this.readStatement();
 
-    this.ports = ofWidth(this.declaredPorts.size, portNames).map((name) => this.declaredPorts.get(name) as Port);
-    if (this.ports.some((port) => !port) || new Set(portNames).size < portNames.length) throw new NotGateLevel();
+    this.portNames = ofWidth(this.declaredPorts.size, portNames);
+    if (portNames.some((name) => !this.declaredPorts.has(name)) || new Set(portNames).size < portNames.length)
+      throw new NotGateLevel();
+    this.supplyPorts = this.tieSupplies();
+    this.ports = portNames.flatMap((name) => this.declaredPorts.get(name) ?? []);
     // An escaped `\a[0] ` and bit 0 of a vector `a` are two nets, but would get one name.
     for (const name of this.ranges.keys()) {
       if (name.endsWith("]") && this.ranges.get(name.slice(0, name.lastIndexOf("[")))) throw new NotGateLevel();
@@ -86,32 +125,52 @@ class Module {
     const shell = { name: this.model.name, ports: this.ports, registers: [] };
     for (const name of portBitNames(shell, "input")) this.model.inputs.push({ name, line });
     for (const name of portBitNames(shell, "output")) this.model.outputs.push({ name, line });
-    this.model.isBlackBox = this.model.names.length === 0 && this.instances.length === 0;
+    this.model.isBlackBox = this.model.names.length === this.supplyPorts.length && this.instances.length === 0;
   }
 
-  /** Needs all modules, for their ports' order and widths. What is not among them is a cell with one-bit pins. */
+  /** Turns the ports that are supplies into constants, and returns their names. */
+  private tieSupplies(): string[] {
+    const candidates = this.portNames.filter((name) => isSupply(name) && !this.ranges.get(name));
+    const isOnSupplyPin = (net: string) =>
+      this.instances.some(({ connections }) =>
+        connections.some(({ pin, nets }) => nets[0] === net && isSupply(pin ?? "")),
+      );
+    const supplies = candidates.filter(
+      (name) => this.inouts.has(name) || (this.declaredPorts.get(name)?.direction === "input" && isOnSupplyPin(name)),
+    );
+    if ([...this.inouts].some((name) => !supplies.includes(name))) throw new NotGateLevel();
+    for (const name of supplies) {
+      this.declaredPorts.delete(name);
+      this.drive(name, operation(BigInt(supplyLevelOf(name) === true)), this.model.line);
+    }
+    return supplies;
+  }
+
+  /** Needs all modules, for their ports' order and widths. What is not among them is a cell or an FPGA primitive. */
   connectInstances(modules: ReadonlyMap<string, Module>): void {
-    for (const { type, connections, line } of this.instances) {
+    for (const { type, name, parameters, connections, line } of this.instances) {
       const module = modules.get(type);
+      if (parameters && (module || !XILINX_PRIMITIVES.has(type))) throw new NotGateLevel();
       const pins = new Map<string, string>();
-      connections.forEach(({ pin, nets }, position) => {
-        if (nets.length === 0) return;
-        const port =
-          pin === undefined ? module?.ports[position] : module ? module.declaredPorts.get(pin) : { name: pin };
+      connections.forEach(({ pin: named, nets }, position) => {
+        const pin = named ?? module?.portNames[position];
+        if (nets.length === 0 || module?.supplyPorts.includes(pin ?? "")) return;
+        const range = nets.length > 1 && XILINX_PRIMITIVES.has(type) ? { left: nets.length - 1, right: 0 } : undefined;
+        const port = pin === undefined ? undefined : module ? module.declaredPorts.get(pin) : { name: pin, range };
         if (!port) throw new NotGateLevel();
-        ofWidth(nets.length, bitNamesOf(port)).forEach((name, bit) => {
-          if (pins.has(name)) throw new NotGateLevel();
-          pins.set(name, nets[bit]);
+        ofWidth(nets.length, bitNamesOf(port)).forEach((bitName, bit) => {
+          if (pins.has(bitName)) throw new NotGateLevel();
+          pins.set(bitName, nets[bit]);
         });
       });
-      this.model.subcircuits.push({ model: type, pins, line });
+      this.model.subcircuits.push({ model: type, name, parameters, pins, line });
     }
   }
 
   private readStatement(): void {
     const { tokens } = this;
     const primitive = PRIMITIVES.get(tokens.current);
-    if (/^(input|output|wire)$/.test(tokens.current)) {
+    if (DIRECTION.test(tokens.current) || /^(wire|supply[01])$/.test(tokens.current)) {
       this.readDeclaration(";");
     } else if (tokens.accept("assign")) {
       tokens.list(";", () => this.readAssignment(this.expressions.expression()));
@@ -120,7 +179,8 @@ class Module {
       tokens.list(";", () => this.readPrimitive(...primitive));
     } else {
       const type = tokens.name();
-      tokens.list(";", () => this.readInstance(type));
+      const parameters = tokens.accept("#") ? this.readParameters() : undefined;
+      tokens.list(";", () => this.readInstance(type, parameters));
     }
     checkLimit("gates", this.model.names.length + this.instances.length, { file: this.model.file, line: tokens.line });
   }
@@ -132,7 +192,7 @@ class Module {
     let signed = false;
     let range: Port["range"];
     return tokens.list(end, () => {
-      if (kind === "" || (end === ")" && /^(input|output)$/.test(tokens.current))) {
+      if (kind === "" || (end === ")" && DIRECTION.test(tokens.current))) {
         kind = tokens.take();
         tokens.accept("wire");
         signed = tokens.accept("signed");
@@ -143,11 +203,17 @@ class Module {
       if (earlier?.left !== range?.left || earlier?.right !== range?.right) throw new NotGateLevel();
       ranges.set(name, range);
       const port = this.declaredPorts.get(name);
-      if (kind === "input" || kind === "output") {
+      if (DIRECTION.test(kind)) {
         if (port) throw new NotGateLevel();
-        this.declaredPorts.set(name, { name, direction: kind, ...(range && { range }), ...(signed && { signed }) });
+        if (kind === "inout") this.inouts.add(name);
+        const direction = kind === "output" ? kind : "input";
+        this.declaredPorts.set(name, { name, direction, ...(range && { range }), ...(signed && { signed }) });
+      } else if (kind !== "wire") {
+        if (port || range) throw new NotGateLevel();
+        this.drive(name, operation(BigInt(kind === "supply1")), tokens.line);
       } else if (signed && !port?.signed) {
-        throw new NotGateLevel();
+        if (!port || tokens.current === "=") throw new NotGateLevel();
+        this.declaredPorts.set(name, { ...port, signed });
       } else if (tokens.current === "=") {
         this.readAssignment(bitNamesOf({ name, range }));
       }
@@ -184,12 +250,26 @@ class Module {
     this.drive(output, inverted ? operation(TABLES.not, value) : value, line);
   }
 
-  private readInstance(type: string): void {
+  private readParameters(): Instance["parameters"] {
+    const { tokens } = this;
+    tokens.expect("(");
+    const entries = tokens.list(")", () => {
+      tokens.expect(".");
+      const name = tokens.name();
+      tokens.expect("(");
+      const token = tokens.take();
+      tokens.expect(")");
+      return [name, /^".*"$/.test(token) ? token.slice(1, -1) : sizedNumber(token).value] as const;
+    });
+    return new Map(entries);
+  }
+
+  private readInstance(type: string, parameters: Instance["parameters"]): void {
     const { tokens } = this;
     const { line } = tokens;
     const readNets = () =>
       /^[,)]$/.test(tokens.current) ? [] : this.expressions.expression().map((bit) => this.netOf(bit, line));
-    tokens.name();
+    const name = tokens.name();
     tokens.expect("(");
     const connections = tokens.list(")", () => {
       if (!tokens.accept(".")) return { nets: readNets() };
@@ -199,7 +279,7 @@ class Module {
       tokens.expect(")");
       return { pin, nets };
     });
-    this.instances.push({ type, connections, line });
+    this.instances.push({ type, name, parameters, connections, line });
   }
 
   private drive(output: Bit, bit: Bit, line: number): void {

@@ -1,5 +1,5 @@
 import type { CellLibrary } from "../../circuit/cell-library.ts";
-import type { Circuit } from "../../circuit/circuit.ts";
+import { bitNamesOf, type Circuit } from "../../circuit/circuit.ts";
 import type { ReadOptions } from "../reader.ts";
 import { readGateLevel } from "./gate-level.ts";
 import type { VerilogSource } from "./sources.ts";
@@ -7,9 +7,20 @@ import { synthesiseVerilog } from "./synthesis.ts";
 import { cellModel, MODELS_GUARD } from "./writer.ts";
 
 export async function parseVerilog(sources: readonly VerilogSource[], options: ReadOptions): Promise<Circuit> {
-  const designs = sources.map(({ name, text }) => ({ name, text: withoutKnownModels(text, options.library) }));
+  const designs = sources.map((source) => ({ ...source, text: withoutKnownModels(source.text, options.library) }));
   const hasParameters = Object.keys(options.parameters ?? {}).length > 0;
-  return (hasParameters ? undefined : readGateLevel(designs, options)) ?? synthesiseVerilog(designs, options);
+  const circuit =
+    (hasParameters ? undefined : readGateLevel(designs, options)) ?? (await synthesiseVerilog(designs, options));
+  return withSignsOfPorts(circuit);
+}
+
+/** A netlist does not declare its registers, but one that is named after a port holds the port's number. */
+function withSignsOfPorts(circuit: Circuit): Circuit {
+  const signedBits = new Set(circuit.ports.filter((port) => port.signed).flatMap(bitNamesOf));
+  const registers = circuit.registers.map((register) =>
+    signedBits.has(register.name.replace(/_reg(?=\[)/, "")) ? { ...register, signed: true } : register,
+  );
+  return { ...circuit, registers };
 }
 
 /**

@@ -1,7 +1,8 @@
 // How the Verilog writer puts a register back.
 import type { Cell, OtherCell } from "../../circuit/cell-library.ts";
 import type { Register } from "../../circuit/circuit.ts";
-import { TABLES } from "../../circuit/truth-table.ts";
+import { complement, TABLES, variableTable } from "../../circuit/truth-table.ts";
+import { tableOfLogic } from "../libraries/cell-function.ts";
 import type { MappedCells } from "../netlist/mapped.ts";
 
 export interface RegisterNets {
@@ -30,8 +31,26 @@ export function alwaysBlock({ clock, reset }: Register, nets: RegisterNets): str
 }
 
 interface PlainFlipFlop extends Required<Pick<OtherCell, "name" | "area" | "flipFlop">> {
-  readonly data: string;
-  readonly output: { readonly pin: string; readonly inverted: boolean };
+  readonly data: Literal;
+  readonly outputs: readonly Literal[];
+}
+
+interface Literal {
+  readonly pin: string;
+  readonly inverted: boolean;
+}
+
+/** One way to make a register of a cell. */
+interface Fit {
+  readonly cell: PlainFlipFlop;
+  readonly resetPin?: PlainFlipFlop["flipFlop"]["resets"][number];
+  readonly output: Literal;
+  readonly inverts: {
+    readonly clock: boolean;
+    readonly reset: boolean;
+    readonly data: boolean;
+    readonly output: boolean;
+  };
 }
 
 /** Makes registers from a library's D flip-flops, with inverters where a cell's polarity is not the register's. */
@@ -44,26 +63,54 @@ export class FlipFlopCells {
   constructor(cells: MappedCells | undefined, body: ModuleBody) {
     this.inverter = cells?.smallest(1, TABLES.not);
     const candidates = (this.inverter && cells?.library.otherCells) ?? [];
-    this.flipFlops = candidates.flatMap(plainFlipFlop).sort((left, right) => left.area - right.area);
+    this.flipFlops = candidates.flatMap(plainFlipFlop);
     this.body = body;
   }
 
   /** False if no cell fits. */
-  add({ clock, reset }: Register, nets: RegisterNets): boolean {
-    const cell = this.flipFlops.find(({ flipFlop }) => !reset || flipFlop.resets.length > 0);
-    if (!cell) return false;
-    const { resets, clock: clockPin } = cell.flipFlop;
-    const resetPin = reset && (resets.find(({ value }) => value === reset.value) ?? resets[0]);
-    // A cell that can only clear serves for a preset too, by holding the inverse.
-    const holdsInverse = resetPin !== undefined && resetPin.value !== reset?.value;
+  add(register: Register, nets: RegisterNets): boolean {
+    const fit = this.bestFit(register);
+    if (!fit) return false;
+    const { cell, resetPin, inverts } = fit;
+    const { resets, clock } = cell.flipFlop;
     const pins = new Map(resets.map(({ pin, level }) => [pin, constant(!level)]));
-    if (resetPin && nets.reset) pins.set(resetPin.pin, this.invertedIf(resetPin.level !== reset.level, nets.reset));
-    pins.set(clockPin.pin, this.invertedIf(clockPin.edge !== (clock?.edge ?? "rising"), nets.clock));
-    pins.set(cell.data, this.invertedIf(holdsInverse, nets.next));
-    const output = holdsInverse === cell.output.inverted ? nets.state : this.body.wire("inverse");
-    this.body.instance(cell.name, pins.set(cell.output.pin, output));
-    if (output !== nets.state) this.invert(output, nets.state);
+    if (resetPin && nets.reset) pins.set(resetPin.pin, this.invertedIf(inverts.reset, nets.reset));
+    pins.set(clock.pin, this.invertedIf(inverts.clock, nets.clock));
+    pins.set(cell.data.pin, this.invertedIf(inverts.data, nets.next));
+    // The suffix tells a reader, ours too, that this is the register's inverse.
+    const output = inverts.output ? this.body.wire(`${register.name}_inv`) : nets.state;
+    this.body.instance(cell.name, pins.set(fit.output.pin, output));
+    if (inverts.output) this.invert(output, nets.state);
     return true;
+  }
+
+  /** No inverter in the clock if that can be; then none in the reset; then the least area, inverters included. */
+  private bestFit({ clock, reset }: Register): Fit | undefined {
+    const fits = this.flipFlops.flatMap((cell) => {
+      // A cell that can only clear serves for a preset too, by holding the inverse.
+      const ways = reset
+        ? cell.flipFlop.resets.map((resetPin) => ({ resetPin, holdsInverse: resetPin.value !== reset.value }))
+        : [{ resetPin: undefined, holdsInverse: cell.data.inverted }];
+      return ways.flatMap(({ resetPin, holdsInverse }) =>
+        cell.outputs.map((output): Fit => {
+          const inverts = {
+            clock: cell.flipFlop.clock.edge !== (clock?.edge ?? "rising"),
+            reset: resetPin?.level !== reset?.level,
+            data: holdsInverse !== cell.data.inverted,
+            output: holdsInverse !== output.inverted,
+          };
+          return { cell, resetPin, output, inverts };
+        }),
+      );
+    });
+    const areaOf = ({ cell, inverts }: Fit) =>
+      cell.area + (Number(inverts.data) + Number(inverts.output)) * (this.inverter?.area ?? 0);
+    const by = (key: (fit: Fit) => number | boolean) => (left: Fit, right: Fit) =>
+      Number(key(left)) - Number(key(right));
+    return fits
+      .sort(by(areaOf))
+      .sort(by(({ inverts }) => inverts.reset))
+      .sort(by(({ inverts }) => inverts.clock))[0];
   }
 
   private invertedIf(isInverted: boolean, net: string): string {
@@ -83,14 +130,19 @@ export class FlipFlopCells {
   }
 }
 
-/** Nothing for a cell with an enable, a scan input or the like. */
-function plainFlipFlop({ name, area, inputs, outputs, flipFlop }: OtherCell): PlainFlipFlop[] {
-  if (!flipFlop || inputs.length !== flipFlop.resets.length + 2) return [];
+/** Nothing for a cell with an enable, a scan input or the like, or one that is not to be used. */
+function plainFlipFlop({ name, area, inputs, outputs, flipFlop, dontUse }: OtherCell): PlainFlipFlop[] {
+  if (!flipFlop || dontUse || inputs.length !== flipFlop.resets.length + 2) return [];
   const { logic } = flipFlop;
-  const state = inputs.length;
-  const inverse = logic.gates.findIndex(({ fanins, table }) => `${fanins}` === `${state}` && table === TABLES.not);
-  const data = inputs[logic.outputs[outputs.length]];
-  const direct = outputs[logic.outputs.indexOf(state)];
-  const pin = direct ?? (inverse < 0 ? undefined : outputs[logic.outputs.indexOf(logic.inputCount + inverse)]);
-  return data && pin ? [{ name, area, flipFlop, data, output: { pin, inverted: !direct } }] : [];
+  /** Whether an output of the logic is one of its inputs, and which way up. */
+  const literalOf = (pin: string, output: number, input: number): Literal[] => {
+    const table = tableOfLogic({ ...logic, outputs: [logic.outputs[output]] });
+    const variable = variableTable(input, logic.inputCount);
+    return table === variable || table === complement(variable, logic.inputCount)
+      ? [{ pin, inverted: table !== variable }]
+      : [];
+  };
+  const [data] = inputs.flatMap((pin, input) => literalOf(pin, outputs.length, input));
+  const states = outputs.flatMap((pin, output) => literalOf(pin, output, inputs.length));
+  return data ? [{ name, area, flipFlop, data, outputs: states }] : [];
 }

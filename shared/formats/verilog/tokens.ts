@@ -4,8 +4,8 @@ import { isKeyword } from "./names.ts";
 export class NotGateLevel extends Error {}
 
 const SKIPPED =
-  /(?:\s+|\/\/.*|\/\*[\s\S]*?\*\/|\(\*\s*\w[^"]*?(?:"[^"]*"[^"]*?)*?\*\)|`(?:timescale.*|(?:end)?celldefine\b))/y;
-const TOKEN = /\\\S+|[A-Za-z_][\w$]*|\d+'[bdhBDH]\w+|\d+|~\^|\^~|&&|\|\||./y;
+  /(?:\s+|\/\/.*|\/\*[\s\S]*?\*\/|\(\*\s*\w[^"]*?(?:"[^"]*"[^"]*?)*?\*\)|`(?:timescale.*|(?:end)?celldefine\b|default_nettype\s+wire\b))/y;
+const TOKEN = /\\\S+|"(?:[^"\\\n]|\\.)*"|[A-Za-z_][\w$]*|\d+'[bdhBDH]\w+|\d+|~\^|\^~|&&|\|\||./y;
 
 /** Comments such as "synopsys translate_off" change what a synthesis tool reads. */
 const PRAGMA = /^\/[/*]\s*(synopsys|synthesis|pragma)\s+translate_off/;

@@ -23,7 +23,7 @@ export function writeVerilog(circuit: Circuit, library?: CellLibrary): string {
   const outputs = portBitNames({ ...circuit, ports }, "output");
   const addedClock = registers.every((register) => register.clock) ? "" : body.fresh("clock");
   if (addedClock) ports.push({ name: addedClock, direction: "input" });
-  const states = registers.map((register) => body.fresh(register.name));
+  const states = registers.map((register) => body.fresh(body.nameOfRegister(register.name)));
   const nets = nameSignals(circuit, [...inputs, ...states], outputs, (signal) => body.wire(`n${signal}`));
 
   const cells = MappedCells.of(network, library);
@@ -63,7 +63,8 @@ export function writeVerilog(circuit: Circuit, library?: CellLibrary): string {
   });
 
   const header = `module ${identifier(body.moduleName)} (${ports.map((port) => `\n  ${port.name}`).join(",")}\n);`;
-  const netlist = `${[header, ...ports.map(declaration), ...body.declarations, ...body.statements].join("\n  ")}\nendmodule\n`;
+  const declarations = ports.flatMap((port) => declarationsOf(port, cells?.library.format === "liberty"));
+  const netlist = `${[header, ...declarations, ...body.declarations, ...body.statements].join("\n  ")}\nendmodule\n`;
   if (library?.format !== "genlib" || used.size === 0) return netlist;
   const models = [...used].map((cell) => cellModel(cell, body.typeOf(cell.name))).join("");
   return `${netlist}\n${MODELS_GUARD}\n${models}\`endif\n`;
@@ -82,6 +83,11 @@ class Body implements ModuleBody {
 
   fresh(wish: string): string {
     return identifier(this.names.fresh(legalName(wish)));
+  }
+
+  /** A register that is named as a port is called as synthesis tools call it: `q_reg[3]`. */
+  nameOfRegister(name: string): string {
+    return this.names.isReserved(legalName(name)) ? name.replace(/(\[\d+\])?$/, "_reg$1") : name;
   }
 
   wire(wish: string): string {
@@ -116,8 +122,14 @@ function namePorts(ports: readonly Port[], names: UniqueNames): Port[] {
   return named;
 }
 
-function declaration({ name, direction, range, signed }: Port): string {
-  return `${direction}${signed ? " signed" : ""}${range ? ` [${range.left}:${range.right}]` : ""} ${name};`;
+/**
+ * OpenSTA does not know the word `signed`, but skips every line that starts with a directive. To any other reader a
+ * port is signed if its net is.
+ */
+function declarationsOf({ name, direction, range, signed }: Port, isForTiming: boolean): string[] {
+  const rest = `${range ? ` [${range.left}:${range.right}]` : ""} ${name};`;
+  if (!signed || !isForTiming) return [`${direction}${signed ? " signed" : ""}${rest}`];
+  return [`${direction}${rest}`, `\`ifndef AXFRONT_UNSIGNED_PORTS wire signed${rest} \`endif`];
 }
 
 export function cellModel(cell: Cell, name = written(cell.name)): string {

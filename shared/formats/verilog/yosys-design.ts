@@ -1,75 +1,53 @@
-// A flat module as Yosys's write_json gives it: its checks, and the circuit that it is.
-import { z } from "zod";
+// A flat module from Yosys: its checks, and the circuit that it is.
 import { InputError, type SourcePosition } from "../../base/input-error.ts";
-import { bitNamesOf, type Circuit, type Port } from "../../circuit/circuit.ts";
+import type { Circuit, Port } from "../../circuit/circuit.ts";
+import { type Network, sweep } from "../../circuit/network.ts";
+import { TABLES } from "../../circuit/truth-table.ts";
 import { CellInstances } from "../netlist/cell-instances.ts";
+import { type Instance, parameterOf } from "../netlist/instance.ts";
 import { checkLimit } from "../netlist/limits.ts";
 import { type Net, Netlist } from "../netlist/netlist.ts";
-import { quote, type ReadOptions } from "../reader.ts";
+import { isSupply, supplyLevelOf } from "../netlist/supplies.ts";
+import { XILINX_PRIMITIVES } from "../netlist/xilinx.ts";
+import { listed, quote, type ReadOptions } from "../reader.ts";
+import type { Declarations } from "./elaboration.ts";
+import { latchError } from "./latches.ts";
+import { type Bit, topModuleOf, unescaped, type YosysCell, type YosysModule } from "./yosys-json.ts";
+import { NetNames } from "./yosys-names.ts";
 
-/** A net's number, or one of "0", "1", "x" and "z". */
-const bitsSchema = z.array(z.union([z.number(), z.string()]));
-const attributesSchema = z.object({ src: z.string().optional(), init: z.string().optional() });
-const vectorSchema = z.object({ bits: bitsSchema, offset: z.number().default(0), upto: z.number().default(0) });
-const moduleSchema = z.object({
-  attributes: attributesSchema.extend({ top: z.string().optional() }),
-  ports: z.record(z.string(), vectorSchema.extend({ direction: z.string(), signed: z.number().default(0) })),
-  memories: z
-    .record(z.string(), z.object({ attributes: attributesSchema, width: z.number(), size: z.number() }))
-    .default({}),
-  cells: z.record(
-    z.string(),
-    z.object({
-      type: z.string(),
-      attributes: attributesSchema,
-      port_directions: z.record(z.string(), z.string()).default({}),
-      connections: z.record(z.string(), bitsSchema),
-    }),
-  ),
-  netnames: z.record(
-    z.string(),
-    vectorSchema.extend({
-      hide_name: z.number(),
-      attributes: attributesSchema.extend({ single_bit_vector: z.string().optional() }),
-    }),
-  ),
-});
-
-type Module = z.infer<typeof moduleSchema>;
-type YosysCell = Module["cells"][string];
-type Bit = number | string;
+const LATCH = /^\$_DLATCH_([NP])_$/;
 
 const UNSUPPORTED: readonly (readonly [RegExp, string])[] = [
-  [/^\$_(DLATCH|SR)/, "this makes a latch; assign the variable on every path, or use a flip-flop"],
   [/^\$_(DFFSR|ALDFF)/, "a register may have one asynchronous reset to a constant, and no other asynchronous input"],
   [/^\$_TBUF/, "tri-state drivers cannot be read"],
   [/^\$pow/, "Yosys cannot make gates of this power; write it with * or <<"],
   [/^\$[a-z]/, "Yosys cannot make gates of this construct"],
 ];
 
-/** Yosys keeps the backslash of a name that starts with a digit or a dollar. */
-const unescaped = (name: string) => name.replace(/^\\(?=[\d$\\])/, "");
-
 export class YosysDesign {
-  private readonly module: Module;
+  private readonly module: YosysModule;
   private readonly locate: (src?: string) => SourcePosition;
-  private readonly names = new Map<Bit, { name: string; src?: string }>();
+  private readonly names: NetNames;
+  private readonly portOrder: readonly string[];
 
-  /** `locate` turns a `src` attribute into a place in the user's files. */
-  constructor(json: string, locate: (src?: string) => SourcePosition) {
-    const modules = Object.values(
-      z.object({ modules: z.record(z.string(), moduleSchema) }).parse(JSON.parse(json)).modules,
-    );
-    const top = modules.find((module) => module.attributes.top);
+  /** `locate` turns a `src` attribute into a place in the user's files. `elaborated` is this design before synthesis. */
+  constructor(
+    json: string,
+    locate: (src?: string) => SourcePosition,
+    declarations: Declarations,
+    elaborated?: YosysDesign,
+  ) {
+    const top = topModuleOf(json);
     if (!top) throw new InputError("the top module is empty", locate());
     this.module = top;
     this.locate = locate;
-    for (const [name, wire] of Object.entries(top.netnames)) {
-      if (wire.hide_name) continue;
-      bitNamesOf(this.portOf(name, "input")).forEach((bitName, index) => {
-        this.names.set(wire.bits[index], { name: bitName, src: wire.attributes.src });
-      });
-    }
+    this.names = new NetNames(top, declarations, elaborated?.names);
+    const declared = declarations.portOrder?.filter((name) => Object.hasOwn(top.ports, name)) ?? [];
+    this.portOrder = [...new Set([...declared, ...Object.keys(top.ports)])];
+  }
+
+  hasRescaledOutput(): boolean {
+    return this.names.hasRescaledOutput();
   }
 
   /** Before optimisation, which would settle a conflict silently, and before gates are made, which may take long. */
@@ -78,15 +56,16 @@ export class YosysDesign {
     const drive = (bits: readonly Bit[], src?: string) => {
       for (const bit of bits) {
         if (typeof bit === "string") continue;
-        const net = this.names.get(bit);
+        const net = this.names.of(bit);
         if (driven.has(bit))
-          throw new InputError(`net ${quote(net?.name ?? "")} is driven twice`, this.locate(src ?? net?.src));
+          throw new InputError(`net ${quote(net?.name ?? "")} is driven twice`, this.locate(src ?? net?.vector.src));
         driven.add(bit);
       }
     };
     for (const [name, { direction, bits }] of Object.entries(this.module.ports)) {
       const where = this.locate(this.module.netnames[name].attributes.src);
-      if (direction === "inout") throw new InputError(`port ${quote(name)} is inout; split it in two`, where);
+      if (direction === "inout" && !this.isSupplyPort(name))
+        throw new InputError(`port ${quote(name)} is inout; split it in two`, where);
       checkLimit(direction === "input" ? "inputs" : "outputs", bits.length, where);
       if (direction === "input") drive(bits);
     }
@@ -103,45 +82,110 @@ export class YosysDesign {
     }
   }
 
-  /** Once the module is all gates, flip-flops and library cells. */
+  /** For each latch's enable an output that is 1 while it is open, if there are latches. */
+  latchEnables({ library }: ReadOptions): { enables: Network; places: SourcePosition[] } | undefined {
+    if (!Object.values(this.module.cells).some(({ type }) => LATCH.test(type))) return undefined;
+    const places = new Map<Net, SourcePosition>();
+    const netlist = new Netlist();
+    this.addTo(netlist, { library }, false, (enable, level, _, output, where) => {
+      netlist.addInput(output, where);
+      if (places.has(enable)) return;
+      places.set(enable, where);
+      const isOpen = { name: "" };
+      netlist.drive(isOpen, [enable], level ? TABLES.buffer : TABLES.not, where);
+      netlist.addOutput(isOpen, where);
+    });
+    const { network } = netlist.build("", this.locate(), []);
+    return {
+      enables: sweep({ ...network, outputs: network.outputs.slice(0, places.size) }),
+      places: [...places.values()],
+    };
+  }
+
+  /** Once the module is all gates, flip-flops and library cells, and its latches are known to be always open. */
   toCircuit(name: string, options: ReadOptions): Circuit {
     const netlist = new Netlist();
+    const ports = this.addTo(netlist, options, true, (_enable, _level, data, output, where) => {
+      netlist.drive(output, [data], TABLES.buffer, where, 0);
+    });
+    return netlist.build(name, this.locate(this.module.attributes.src), ports);
+  }
+
+  private addTo(
+    netlist: Netlist,
+    { library, onNote }: ReadOptions,
+    withOutputs: boolean,
+    addLatch: LatchHandler,
+  ): Port[] {
     const nets = new Map<Bit, Net>();
     const netOf = (bit: Bit, where: SourcePosition): Net => {
       if (bit === "z") throw new InputError("high impedance (z) cannot be read; drive every net with 0 or 1", where);
       let net = nets.get(bit);
       if (net) return net;
-      net = { name: typeof bit === "string" ? `1'b${bit}` : (this.names.get(bit)?.name ?? "") };
+      net = { name: typeof bit === "string" ? `1'b${bit}` : (this.names.of(bit)?.name ?? "") };
       nets.set(bit, net);
       if (typeof bit === "string") netlist.drive(net, [], bit === "1" ? 1n : 0n, where);
-      if (bit === "x") options.onNote?.(`${where.file}: undefined values (x) are given a fixed value`);
+      if (bit === "x") onNote?.(`${where.file}: undefined values (x) are given a fixed value`);
       return net;
     };
-    const ports = Object.entries(this.module.ports).map(([portName, { direction, bits, signed }]) => {
-      const where = this.locate(this.module.netnames[portName].attributes.src);
-      for (const bit of bits) netlist[direction === "input" ? "addInput" : "addOutput"](netOf(bit, where), where);
-      const port = this.portOf(portName, direction === "input" ? "input" : "output");
-      return signed ? { ...port, signed: true } : port;
+    const supplies = this.portOrder.filter((name) => this.isSupplyPort(name));
+    for (const name of supplies)
+      netlist.pull(netOf(this.module.ports[name].bits[0], this.locate()), supplyLevelOf(name) === true);
+    const { file } = this.locate(this.module.attributes.src);
+    if (supplies.length > 0) onNote?.(`${file}: the supply ports ${listed(supplies)} are left out`);
+    const ports = this.portOrder.flatMap((wire) => {
+      const direction = this.module.ports[wire].direction === "input" ? "input" : "output";
+      const vectors = supplies.includes(wire) ? [] : this.names.vectorsOf(wire);
+      if (vectors.length > 1)
+        onNote?.(
+          `${file}: the array port ${wire} becomes the ports ${vectors[0].name} to ${vectors[vectors.length - 1].name}`,
+        );
+      return vectors.map(({ name, range, signed, bits, src }): Port => {
+        const where = this.locate(src);
+        for (const bit of bits) {
+          if (direction === "input") netlist.addInput(netOf(bit, where), where);
+          else if (withOutputs) netlist.addOutput(netOf(bit, where), where);
+        }
+        return { name, direction, ...(range && { range }), ...(signed && { signed }) };
+      });
     });
-    const cells = new CellInstances(netlist, options.library);
+    const cells = new CellInstances(netlist, library);
     const initials = this.initialValues();
-    for (const { type, connections, attributes } of Object.values(this.module.cells)) {
+    for (const [name, cell] of Object.entries(this.module.cells)) {
+      const { type, connections, attributes } = withConstantLoadAsReset(cell);
       const where = this.locate(attributes.src);
+      const latch = LATCH.exec(type);
       const refusal = UNSUPPORTED.find(([pattern]) => pattern.test(type));
       if (refusal) throw new InputError(refusal[1], where);
-      const connected = Object.entries(connections).filter(([, bits]) => bits.length > 0);
-      const pins = new Map(connected.map(([pin, bits]) => [unescaped(pin), netOf(bits[0], where)]));
-      cells.add({ type: unescaped(type), pins, where, initial: initials.get(connections.Q?.[0]) });
+      if (latch) {
+        const [enable, data, output] = ["E", "D", "Q"].map((pin) => netOf(connections[pin][0], where));
+        addLatch(enable, latch[1] === "P", data, output, where);
+      } else if (/^\$_(DLATCH|SR)/.test(type)) {
+        throw latchError(where);
+      } else {
+        const state = connections.Q?.[0];
+        const pins = new Map(pinsOf(type, connections).map(([pin, bit]) => [pin, netOf(bit, where)]));
+        cells.add({
+          type: unescaped(type),
+          name,
+          pins,
+          parameters: parametersOf(cell),
+          where,
+          initial: initials.get(state),
+          register: this.names.registerAt(state),
+        });
+      }
     }
-    return netlist.build(name, this.locate(this.module.attributes.src), ports);
+    return ports;
   }
 
-  private portOf(wireName: string, direction: Port["direction"]): Port {
-    const { bits, offset, upto, attributes } = this.module.netnames[wireName];
-    const name = unescaped(wireName);
-    if (bits.length === 1 && offset === 0 && !attributes.single_bit_vector) return { name, direction };
-    const last = offset + bits.length - 1;
-    return { name, direction, range: upto ? { left: offset, right: last } : { left: last, right: offset } };
+  /** Named as a supply, and either inout or on a cell's supply pin. */
+  private isSupplyPort(name: string): boolean {
+    const { direction, bits } = this.module.ports[name];
+    if (!isSupply(name) || bits.length !== 1 || direction === "output") return false;
+    const isOnSupplyPin = ({ connections }: YosysCell) =>
+      Object.entries(connections).some(([pin, [bit]]) => bit === bits[0] && isSupply(pin));
+    return direction === "inout" || Object.values(this.module.cells).some(isOnSupplyPin);
   }
 
   private initialValues(): Map<Bit, boolean> {
@@ -153,6 +197,36 @@ export class YosysDesign {
     }
     return values;
   }
+}
+
+type LatchHandler = (enable: Net, level: boolean, data: Net, output: Net, where: SourcePosition) => void;
+
+/** Only FPGA primitives have buses. A wider connection to any other cell is a constant without a size. */
+function pinsOf(type: string, connections: YosysCell["connections"]): [pin: string, bit: Bit][] {
+  return Object.entries(connections).flatMap(([pin, bits]) =>
+    bits.length > 1 && XILINX_PRIMITIVES.has(type)
+      ? bits.map((bit, index): [string, Bit] => [`${pin}[${index}]`, bit])
+      : bits.slice(0, 1).map((bit): [string, Bit] => [unescaped(pin), bit]),
+  );
+}
+
+function parametersOf({ type, parameters }: YosysCell): Instance["parameters"] {
+  if (!XILINX_PRIMITIVES.has(type)) return undefined;
+  return new Map(Object.entries(parameters).map(([name, value]) => [name, parameterOf(value.toString(2))]));
+}
+
+/** slang makes an asynchronous load of every reset, and only the optimisation of registers turns it back. */
+function withConstantLoadAsReset(cell: YosysCell): YosysCell {
+  const [, polarities] = /^\$_ALDFF_([NP]{2})_$/.exec(cell.type) ?? [];
+  if (!polarities) return cell;
+  const {
+    AD: [value],
+    L: R,
+    ...others
+  } = cell.connections;
+  return value === "0" || value === "1"
+    ? { ...cell, type: `$_DFF_${polarities}${value}_`, connections: { ...others, R } }
+    : cell;
 }
 
 /** A low estimate of the gates that a word-level cell becomes. */

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import type { Tree } from "@yowasp/yosys";
 import { builtFile } from "../../base/built-file.ts";
-import type { YosysResult } from "../yosys.ts";
+import type { YosysBuild, YosysResult } from "../yosys.ts";
 
 /** Long enough to serve a run of files, since Yosys takes most of a second to start. */
 const IDLE_MS = 5000;
@@ -20,20 +20,25 @@ function stopWorker(): void {
  * Runs Yosys on a thread, one run at a time, so that a user's design can neither block the caller nor run for ever.
  * A run that is out of time, memory or stack fails with the cause as its log.
  */
-export function yosysOnThread(script: string, files: Tree, limitSeconds: number): Promise<YosysResult> {
-  const run = lastRun.then(() => runAlone(script, files, limitSeconds));
+export function yosysOnThread(
+  script: string,
+  files: Tree,
+  limitSeconds: number,
+  build?: YosysBuild,
+): Promise<YosysResult> {
+  const run = lastRun.then(() => runAlone(script, files, limitSeconds, build));
   lastRun = run.catch(() => undefined);
   return run;
 }
 
-async function runAlone(script: string, files: Tree, limitSeconds: number): Promise<YosysResult> {
+async function runAlone(script: string, files: Tree, limitSeconds: number, build?: YosysBuild): Promise<YosysResult> {
   clearTimeout(idleTimer);
   worker ??= new Worker(builtFile("shared/formats/verilog/yosys-thread.js"), {
     execArgv: [],
     resourceLimits: { stackSizeMb: 256 },
   });
   worker.ref();
-  worker.postMessage({ script, files });
+  worker.postMessage({ script: script.replaceAll("\n", " "), files, build });
   const signal = AbortSignal.timeout(limitSeconds * 1000);
   try {
     const [result] = await once(worker, "message", { signal });

@@ -1,6 +1,6 @@
 import { contentHash } from "../../base/hash.ts";
 import { InputError } from "../../base/input-error.ts";
-import type { Circuit, Shell } from "../../circuit/circuit.ts";
+import type { Circuit } from "../../circuit/circuit.ts";
 import { matchPorts } from "../../circuit/match-ports.ts";
 import { encodeNetwork } from "../../formats/network-codec.ts";
 import { IMPORT } from "../records/records.ts";
@@ -16,13 +16,13 @@ export interface ExternalNetlists {
 
 /** Turns circuits that were read into what `StudyService.import` takes. `path` is for messages, `file` is kept. */
 export function prepareImport(
-  shell: Shell,
+  exact: Circuit,
   circuits: readonly { readonly path: string; readonly file: string; readonly circuit: Circuit }[],
   onNote: (note: string) => void,
 ): ExternalNetlists {
   const blobs = new Map<string, Uint8Array>();
   const netlists = circuits.map(({ path, file, circuit }) => {
-    const { network, warnings } = matchPorts(shell, circuit, path);
+    const { network, warnings } = matchPorts(exact, circuit, path);
     for (const warning of warnings) onNote(`${path}: ${warning}`);
     const bytes = encodeNetwork(network);
     blobs.set(contentHash(bytes), bytes);

@@ -1,0 +1,32 @@
+// How every command takes a target.
+
+import type { Command } from "commander";
+import type { Target } from "../../shared/circuit/cell-library.ts";
+import { printNote } from "./output.ts";
+import { collect } from "./values.ts";
+
+/** What `addTargetOptions` puts among a command's options. */
+export interface TargetFlags {
+  readonly target?: readonly string[];
+  readonly dontUse?: readonly string[];
+}
+
+const LIBRARY_FILE = /\.(lib|genlib|liberty)(\.gz)?$/i;
+
+export function addTargetOptions(command: Command, help: string, { maps = true } = {}): Command {
+  command.option("--target <target>", `${help}; repeat it for a library of several files`, collect);
+  if (maps) command.option("--dont-use <pattern>", "cells to leave out, such as '*xp*'; may be repeated", collect);
+  // The shell turns `--target libs/*.lib` into one target and further arguments.
+  return command.hook("preAction", () => {
+    const { target } = command.opts<TargetFlags>();
+    const files = command.processedArgs.find(Array.isArray);
+    if (!target || !files) return;
+    command.setOptionValue("target", [...target, ...files.filter((file) => LIBRARY_FILE.test(file))]);
+    files.splice(0, files.length, ...files.filter((file) => !LIBRARY_FILE.test(file)));
+  });
+}
+
+export async function loadTargetOption({ target, dontUse }: TargetFlags, fallback?: string): Promise<Target> {
+  const { loadTarget } = await import("../../shared/mapping/target.ts");
+  return loadTarget(target ?? fallback, { dontUse, onNote: (note) => printNote(`warning: ${note}`) });
+}
