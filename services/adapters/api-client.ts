@@ -17,7 +17,7 @@ export interface ClientOptions {
 }
 
 export interface ApiRequest {
-  readonly method?: "POST" | "PUT";
+  readonly method?: "POST" | "PUT" | "DELETE";
   readonly query?: Readonly<Record<string, string | number | readonly string[] | undefined>>;
   /** Bytes, or anything else as JSON. */
   readonly body?: unknown;

@@ -102,6 +102,11 @@ export const mergeSummarySchema = z.object({
   merged: z.int().describe("Points made from the variants."),
 });
 
+export const removalSchema = z.object({
+  blobs: z.int().describe("Netlists and other stored data that were removed."),
+  bytes: z.number(),
+});
+
 export const importAnswerSchema = z.object({
   imported: z.array(importedSchema),
   notes: z.array(z.string()).describe("How the files were read."),

@@ -8,7 +8,7 @@ import type { Imported } from "../../shared/study/jobs/import-job.ts";
 import type { MergeOptions, MergeSummary } from "../../shared/study/jobs/merge.ts";
 import type { UnreadableStudy } from "../../shared/study/records/record-text.ts";
 import { type Budget, type JobResult, pointSchema } from "../../shared/study/records/records.ts";
-import type { Blobs, StudyFilter } from "../../shared/study/records/store.ts";
+import type { Blobs, BlobTotals, StudyFilter } from "../../shared/study/records/store.ts";
 import type { StudyService, StudyStatus, StudySummary, Submission } from "../../shared/study/service.ts";
 import { ApiClient, type ApiRequest, type ClientOptions } from "./api-client.ts";
 import {
@@ -17,6 +17,7 @@ import {
   mergeSummarySchema,
   pageSchema,
   problemSchema,
+  removalSchema,
   resultSchema,
   statusSchema,
   studyPageSchema,
@@ -59,23 +60,27 @@ export class RemoteStudies implements StudyService {
     return this.act(name, "cancel");
   }
 
-  async merge(studies: readonly string[], { jobs }: MergeOptions = {}): Promise<MergeSummary> {
-    const request = { method: "POST", body: { studies, jobs }, onlyOnce: true } as const;
-    const answer = await this.client.json("/merges", z.union([mergeSummarySchema, problemSchema]), request);
-    if ("error" in answer) throw new Error(answer.error);
-    return answer;
+  merge(studies: readonly string[], { jobs }: MergeOptions = {}): Promise<MergeSummary> {
+    return this.slowly("/merges", mergeSummarySchema, { method: "POST", body: { studies, jobs } });
   }
 
   async import(name: string, { netlists, blobs }: ExternalNetlists): Promise<Imported[]> {
     await this.send(blobs);
-    const request = { method: "POST", body: { netlists }, onlyOnce: true } as const;
-    const answer = await this.client.json(
-      `${pathOf(name)}/imports`,
-      z.union([importAnswerSchema, problemSchema]),
-      request,
-    );
-    if ("error" in answer) throw new Error(answer.error);
-    return answer.imported;
+    const request = { method: "POST", body: { netlists } } as const;
+    return (await this.slowly(`${pathOf(name)}/imports`, importAnswerSchema, request)).imported;
+  }
+
+  async delete(names: readonly string[], { collect = true } = {}): Promise<BlobTotals> {
+    let removed = { blobs: 0, bytes: 0 };
+    for (const [index, name] of names.entries()) {
+      const query = { collect: String(collect && index === names.length - 1) };
+      removed = await this.slowly(pathOf(name), removalSchema, { method: "DELETE", query });
+    }
+    return removed;
+  }
+
+  compact(studies: readonly string[]): Promise<BlobTotals> {
+    return this.slowly("/compactions", removalSchema, { method: "POST", body: { studies } });
   }
 
   summary(name: string): Promise<StudySummary> {
@@ -118,6 +123,13 @@ export class RemoteStudies implements StudyService {
 
   private async send(blobs: Blobs): Promise<void> {
     for (const [hash, bytes] of blobs) await this.client.bytes(`/blobs/${hash}`, { method: "PUT", body: bytes });
+  }
+
+  /** For a route that may send its status before it knows whether it will fail. */
+  private async slowly<Answer extends object>(path: string, schema: z.ZodType<Answer>, request: ApiRequest) {
+    const answer = await this.client.json(path, z.union([schema, problemSchema]), { ...request, onlyOnce: true });
+    if ("error" in answer) throw new Error(String(answer.error));
+    return answer;
   }
 
   private act(name: string, action: string, request?: ApiRequest): Promise<StudySummary> {

@@ -105,6 +105,7 @@ export class StoreFile {
 
   /** Rewrites the file without its free pages, if they are a tenth of it. Other writers wait meanwhile. */
   vacuum(): void {
+    if (this.isReadOnly) return;
     const [[free, all]] = this.rows("SELECT freelist_count, page_count FROM pragma_freelist_count, pragma_page_count");
     if (10 * Number(free) >= Number(all)) this.database.exec("VACUUM");
     this.database.exec("PRAGMA wal_checkpoint(TRUNCATE)");

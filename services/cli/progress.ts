@@ -21,12 +21,16 @@ function progressText(status: StudyStatus): string {
 export class ProgressLine {
   private readonly failedMethods = new Set<string>();
   private loggedSeconds = 0;
+  private stall: string | undefined;
 
   show(status: StudyStatus): void {
     for (const { method, reason } of status.failures) {
       if (!this.failedMethods.has(method)) this.note(`warning: a job of ${method} failed: ${reason}`);
       this.failedMethods.add(method);
     }
+    if (status.stall !== this.stall)
+      this.note(status.stall ? `warning: stalled: ${status.stall}` : "The stall is over.");
+    this.stall = status.stall;
     const { stderr } = process;
     const { elapsedSeconds } = status;
     if (stderr.isTTY) {

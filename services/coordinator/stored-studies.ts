@@ -7,10 +7,12 @@ import type { AdHocJobOptions } from "../../shared/study/jobs/ad-hoc-job.ts";
 import { type ExternalNetlists, importNetlists } from "../../shared/study/jobs/import.ts";
 import type { Imported } from "../../shared/study/jobs/import-job.ts";
 import { type MergeOptions, type MergeSummary, mergeStudies } from "../../shared/study/jobs/merge.ts";
-import type { UnreadableStudy } from "../../shared/study/records/record-text.ts";
+import { type UnreadableStudy, UnreadableStudyError } from "../../shared/study/records/record-text.ts";
 import { type Budget, budgetSchema, type JobResult, type Study, serialOf } from "../../shared/study/records/records.ts";
+import { isUnderWay } from "../../shared/study/records/state.ts";
 import {
   type Blobs,
+  type BlobTotals,
   changeStudy,
   requiredBlob,
   requiredBlobs,
@@ -21,6 +23,8 @@ import {
 } from "../../shared/study/records/store.ts";
 import type { StudyService, StudyStatus, StudySummary, Submission } from "../../shared/study/service.ts";
 import { checkMethods } from "../../shared/study/setup/method-choice.ts";
+import { collectGarbage } from "../../shared/study/storage/collect-garbage.ts";
+import { compactStudy } from "../../shared/study/storage/compact.ts";
 import { deviceMismatch } from "../../shared/voltage/device.ts";
 import { StudyReader, type StudyReaderDeps } from "./study-reader.ts";
 
@@ -128,6 +132,22 @@ export class StoredStudies implements StudyService {
     return importNetlists(this.store, name, externals, { onNote, worker: processName(), delegate: this.deps.delegate });
   }
 
+  async delete(names: readonly string[], { collect = true } = {}): Promise<BlobTotals> {
+    for (const name of names) {
+      await this.stoppedStudy(name).catch((error) => {
+        if (!(error instanceof UnreadableStudyError)) throw error;
+      });
+    }
+    for (const name of names) await this.store.deleteStudy(name);
+    return collect ? this.collect() : { blobs: 0, bytes: 0 };
+  }
+
+  async compact(names: readonly string[]): Promise<BlobTotals> {
+    const studies = await Promise.all(names.map((name) => this.stoppedStudy(name)));
+    for (const study of studies) await compactStudy(this.store, study, this.deps.methods);
+    return this.collect();
+  }
+
   summary(name: string): Promise<StudySummary> {
     return this.reader.summary(name);
   }
@@ -164,6 +184,19 @@ export class StoredStudies implements StudyService {
 
   close(): Promise<void> {
     return this.store.close();
+  }
+
+  private async stoppedStudy(name: string): Promise<Study> {
+    const study = await requiredStudy(this.store, name);
+    if (!isUnderWay(this.reader.summaryOf(study))) return study;
+    throw new InputError(`the study "${name}" is running; "axfront cancel" stops it`);
+  }
+
+  private async collect(): Promise<BlobTotals> {
+    const removed = await collectGarbage(this.store);
+    // Shrinking would stop a server, and hold up the commands that are running studies.
+    if (!this.deps.isServer && !(await this.studies()).some(isUnderWay)) await this.store.shrink?.();
+    return removed;
   }
 
   private restart(failuresResetAt: number): Partial<Study> {

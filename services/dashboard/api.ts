@@ -13,13 +13,13 @@ export function keepToken(token: string): void {
 
 export const studyPath = (name: string) => `/studies/${encodeURIComponent(name)}`;
 
-/** With a body it posts. */
-export async function request(path: string, body?: object): Promise<Response> {
+/** By default it posts if there is a body. */
+export async function request(path: string, body?: object, method = body ? "POST" : "GET"): Promise<Response> {
   const headers = new Headers();
   const token = sessionStorage.getItem(TOKEN_KEY);
   if (token) headers.set("authorization", `Bearer ${token}`);
   if (body) headers.set("content-type", "application/json");
-  const options = { headers, method: body ? "POST" : "GET", body: body && JSON.stringify(body) };
+  const options = { headers, method, body: body && JSON.stringify(body) };
   const response = await fetch(`api/v1${path}`, options).catch(() => {
     throw new Error("the server cannot be reached");
   });
@@ -33,9 +33,9 @@ export async function request(path: string, body?: object): Promise<Response> {
 }
 
 /** The page comes from the server's own build, so answers are typed by the server's types. */
-export async function call<Answer extends object>(path: string, body?: object): Promise<Answer> {
-  const answer = await (await request(path, body)).json();
-  // A slow merge or import has sent its status before it can fail.
+export async function call<Answer extends object>(path: string, body?: object, method?: string): Promise<Answer> {
+  const answer = await (await request(path, body, method)).json();
+  // A slow route has sent its status before it can fail.
   if (typeof answer.error === "string") throw new Error(answer.error);
   return answer;
 }

@@ -14,7 +14,7 @@ import {
   specSchema,
   studyNameSchema,
 } from "./records/records.ts";
-import type { Blobs, StudyFilter } from "./records/store.ts";
+import type { Blobs, BlobTotals, StudyFilter } from "./records/store.ts";
 import type { JobBound } from "./scheduling/job-length.ts";
 import type { Failure, MethodStats } from "./scheduling/result-index.ts";
 
@@ -69,6 +69,10 @@ export interface StudyService {
   merge(names: readonly string[], options?: MergeOptions): Promise<MergeSummary>;
   /** Maps and certifies outside netlists as the study's own, and resolves when they are stored. */
   import(name: string, externals: ExternalNetlists, onNote?: (note: string) => void): Promise<Imported[]>;
+  /** Of studies that are not running. Unless `collect` is false, it then removes the blobs that nothing names. */
+  delete(names: readonly string[], options?: { readonly collect?: boolean }): Promise<BlobTotals>;
+  /** Removes the netlists that these studies no longer need, and all blobs that nothing names. */
+  compact(names: readonly string[]): Promise<BlobTotals>;
 
   /** The readable ones. */
   studies(

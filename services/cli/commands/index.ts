@@ -17,6 +17,7 @@ import { planCommand } from "./plan.ts";
 import { resumeCommand } from "./resume.ts";
 import { serveCommand } from "./serve.ts";
 import { statusCommand } from "./status.ts";
+import { compactCommand, deleteCommand } from "./storage.ts";
 import { studiesCommand } from "./studies.ts";
 import { twoLevelCommand } from "./two-level.ts";
 import { voltageCommand } from "./voltage.ts";
@@ -31,6 +32,8 @@ export const commands: readonly Command[] = [
   exportCommand,
   resumeCommand,
   cancelCommand,
+  deleteCommand,
+  compactCommand,
   mergeCommand,
   importCommand,
   methodsCommand,

@@ -19,6 +19,7 @@ export const statusCommand = new Command("status")
     printFields({
       study: study.name,
       state: study.reason ? `${study.state}: ${study.reason}` : study.state,
+      stalled: study.stall,
       circuit: `${spec.circuit.name}, ${spec.circuit.inputCount} inputs (${spec.inputs}), ${spec.circuit.outputCount} outputs`,
       target: spec.target.name,
       limit: limitsText(study),

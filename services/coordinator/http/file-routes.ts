@@ -2,11 +2,11 @@
 
 import { z } from "zod";
 import { contentHash } from "../../../shared/base/hash.ts";
-import { InputError, NotFoundError } from "../../../shared/base/input-error.ts";
+import { InputError } from "../../../shared/base/input-error.ts";
 import type { Point } from "../../../shared/methods/method.ts";
 import { FILE_KINDS, SUFFIXES } from "../../../shared/models/kinds.ts";
 import { hashSchema, type StudySpec } from "../../../shared/study/records/records.ts";
-import { requiredStudy, type Store } from "../../../shared/study/records/store.ts";
+import { missingBlob, requiredStudy, type Store } from "../../../shared/study/records/store.ts";
 import { type StudyService, submissionSchema } from "../../../shared/study/service.ts";
 import { pointParams, summarySchema } from "../../adapters/api-schemas.ts";
 import type { Api } from "./api.ts";
@@ -71,7 +71,7 @@ export function blobRoutes(api: Api, service: StudyService, store: Store, bodyLi
   const get = { summary: "Stored bytes, by their SHA-256", produces: [BYTES], params };
   api.get("/blobs/:hash", { schema: get }, async ({ params: { hash } }, reply) => {
     const bytes = await store.blob(hash);
-    if (!bytes) throw new NotFoundError(`the store has no data named ${hash}`);
+    if (!bytes) throw missingBlob(hash);
     return reply.type(BYTES).send(Buffer.from(bytes));
   });
 

@@ -17,6 +17,7 @@ import { frontRoutes } from "./front-routes.ts";
 import { importRoutes } from "./import-routes.ts";
 import { mergeRoutes } from "./merge-routes.ts";
 import { describeApi } from "./openapi.ts";
+import { storageRoutes } from "./storage-routes.ts";
 import { studyRoutes } from "./study-routes.ts";
 
 /** A study's name of 120 characters, each up to nine when percent-encoded. */
@@ -84,6 +85,7 @@ async function apiRoutes(
   frontRoutes(api, service);
   eventRoutes(api, service);
   mergeRoutes(api, service);
+  storageRoutes(api, service);
   uploadRoutes(api, service, options.maxUploadBytes);
   importRoutes(api, service, options.maxUploadBytes);
   netlistRoutes(api, service, store);

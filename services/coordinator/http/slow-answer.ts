@@ -6,7 +6,7 @@ import { problemOf } from "./errors.ts";
 const KEEP_ALIVE_MS = 20_000;
 
 export const SLOW_ANSWER =
-  "The workers do the work, and the answer comes when they have. If that takes over 20 s, the status is sent " +
+  "The answer comes when the work is done. If that takes over 20 s, the status is sent " +
   "early and spaces keep the connection open; a failure then shows only in the body.";
 
 export async function answerSlowly<Answer extends object>(

@@ -1,16 +1,23 @@
 import { useState } from "preact/hooks";
 import { savingOf } from "../../../shared/study/export/point-columns.ts";
+import type { UnreadableStudy } from "../../../shared/study/records/record-text.ts";
 import type { StudySummary } from "../../../shared/study/service.ts";
 import { useAction, usePolled, useTitle } from "../hooks.ts";
 import { ActionNotice, Empty, Notice, Spent, State, spentShare } from "../parts/basics.tsx";
 import { type Column, Table } from "../parts/table.tsx";
 import { adjust, studyLink } from "../route.ts";
-import { allStudies, mergeStudies } from "../study/requests.ts";
+import { allStudies, deleteStudy, mergeStudies } from "../study/requests.ts";
 import { count, limitsOf, sentence, timeText } from "../text.ts";
 
 const POLL_MS = 2000;
 
-const loadStudies = async () => ({ value: await allStudies(), pauseMs: POLL_MS });
+async function loadStudies() {
+  let unreadable: readonly UnreadableStudy[] = [];
+  const studies = await allStudies((found) => {
+    unreadable = found;
+  });
+  return { value: { studies, unreadable }, pauseMs: POLL_MS };
+}
 
 const savedBy = ({ tally, spec }: StudySummary) => savingOf(tally.best, tally.baseline, spec.minimize);
 
@@ -70,7 +77,8 @@ const COLUMNS: readonly Column<StudySummary>[] = [
 export function StudyList({ query }: { query: string }) {
   useTitle("Studies");
   const parameters = new URLSearchParams(query);
-  const { value: studies, error, refresh } = usePolled(loadStudies);
+  const { value: { studies, unreadable = [] } = {}, error, refresh } = usePolled(loadStudies);
+  const stalls = new Set(studies?.flatMap(({ stall }) => stall ?? []));
   const [chosen, setChosen] = useState<readonly string[]>([]);
   const action = useAction();
   const filter = (parameters.get("filter") ?? "").toLowerCase();
@@ -117,6 +125,19 @@ export function StudyList({ query }: { query: string }) {
         )}
       </header>
       {error && <Notice kind="error">{sentence(error)} Trying again.</Notice>}
+      {[...stalls].map((stall) => (
+        <Notice key={stall} kind="warning">
+          Studies are stalled: {stall}.
+        </Notice>
+      ))}
+      {unreadable.map(({ name, reason }) => (
+        <Notice key={name} kind="warning">
+          {sentence(reason)}{" "}
+          <button type="button" onClick={() => action.run("Deleting", () => deleteStudy(name).finally(refresh))}>
+            Delete…
+          </button>
+        </Notice>
+      ))}
       <ActionNotice action={action} />
       {matching && (
         <section class="card">

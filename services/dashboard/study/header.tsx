@@ -11,7 +11,7 @@ import { ActionNotice, Notice, Spent, State } from "../parts/basics.tsx";
 import { BudgetFields, budgetIn } from "../parts/budget-fields.tsx";
 import { count, limitsOf, percent, sentence, timeText } from "../text.ts";
 import type { Studies } from "./point-sets.ts";
-import { importFiles, mergeStudies, readingNotes } from "./requests.ts";
+import { deleteStudy, importFiles, mergeStudies, readingNotes } from "./requests.ts";
 
 const SHARED: Readonly<Record<string, (spec: StudySpec) => string>> = {
   circuit: ({ parts }) => parts.exact,
@@ -30,9 +30,9 @@ function mismatchesIn([{ study: own }, ...others]: readonly Overview[]): string[
 }
 
 export function Header({ studies, isLive, onChange }: { studies: Studies; isLive: boolean; onChange(): void }) {
-  const { views, sets, problems } = studies;
+  const { views, problems } = studies;
   const [{ study, maxDelay, caveat }] = views;
-  const { name, state, reason, spec } = study;
+  const { name, state, reason, stall, spec } = study;
   const action = useAction();
   const run: Action["run"] = (doing, work) => action.run(doing, () => work().finally(onChange));
   const notes = readingNotes.get(name) ?? [];
@@ -59,6 +59,7 @@ export function Header({ studies, isLive, onChange }: { studies: Studies; isLive
           {state === "failed" ? `The study failed: ${reason}` : `The study ended: ${reason}`}
         </Notice>
       )}
+      {stall && <Notice kind="warning">The study is stalled, and its time stands still: {stall}.</Notice>}
       {notes.length > 0 && <Notice>{notes.map(sentence).join("\n")}</Notice>}
       {[...problems.map(sentence), ...mismatchesIn(views)].map((warning) => (
         <Notice key={warning} kind="warning">
@@ -66,7 +67,7 @@ export function Header({ studies, isLive, onChange }: { studies: Studies; isLive
         </Notice>
       ))}
       <ActionNotice action={action} />
-      <Figures view={views[0]} found={sets[0].marks.length} />
+      <Figures view={views[0]} />
       {caveat && <p class="note caveat">{sentence(caveat)}</p>}
     </>
   );
@@ -108,6 +109,10 @@ function Actions({ views, action }: { views: readonly Overview[]; action: Action
     action.run(`Mapping and certifying ${counted(files.length, "netlist")}`, () => importFiles(study.name, files));
   };
   const merge = () => action.run("Merging", () => mergeStudies(views.map((view) => view.study.name)));
+  const remove = () =>
+    action.run("Deleting", async () => {
+      if (await deleteStudy(study.name)) location.assign("#/");
+    });
   return (
     <div class="row">
       {isUnderWay(study)
@@ -116,6 +121,7 @@ function Actions({ views, action }: { views: readonly Overview[]; action: Action
       {baseline && button("Extend…", () => setExtending(true))}
       {baseline && button("Import netlists…", () => picker.current?.click())}
       {views.length > 1 && button("Merge", merge)}
+      {!isUnderWay(study) && button("Delete…", remove)}
       <input ref={picker} type="file" multiple hidden onChange={(event) => importChosen(event.currentTarget)} />
     </div>
   );
@@ -132,11 +138,12 @@ function Figure({ label, note, children }: { label: string; note?: string; child
   );
 }
 
-function Figures({ view: { study, history, methods }, found }: { view: Overview; found: number }) {
+function Figures({ view: { study, history, methods } }: { view: Overview }) {
   const { tally, spec } = study;
   const { best, baseline } = tally;
   const cost = spec.minimize;
   const hypervolume = history.at(-1)?.hypervolume;
+  const found = methods.reduce((sum, method) => sum + method.points, 0);
   const failures = methods.reduce((sum, method) => sum + method.failures, 0);
   return (
     <dl class="figures">

@@ -1,6 +1,7 @@
 // What the pages ask of the server's public routes.
 import type { Imported } from "../../../shared/study/jobs/import-job.ts";
 import type { MergeSummary } from "../../../shared/study/jobs/merge.ts";
+import type { UnreadableStudy } from "../../../shared/study/records/record-text.ts";
 import type { StudySummary } from "../../../shared/study/service.ts";
 import { counted } from "../../../shared/study/view/labels.ts";
 import { call, studyPath, uploadOf } from "../api.ts";
@@ -8,13 +9,29 @@ import { call, studyPath, uploadOf } from "../api.ts";
 /** How the server read the files of the studies that this tab started. */
 export const readingNotes = new Map<string, readonly string[]>();
 
-export async function allStudies(): Promise<StudySummary[]> {
+interface StudyPage {
+  readonly total: number;
+  readonly items: readonly StudySummary[];
+  readonly unreadable?: readonly UnreadableStudy[];
+}
+
+export async function allStudies(
+  onUnreadable?: (studies: readonly UnreadableStudy[]) => void,
+): Promise<StudySummary[]> {
   const studies: StudySummary[] = [];
   for (;;) {
-    const page = await call<{ total: number; items: StudySummary[] }>(`/studies?limit=1000&offset=${studies.length}`);
+    const page = await call<StudyPage>(`/studies?limit=1000&offset=${studies.length}`);
+    onUnreadable?.(page.unreadable ?? []);
     studies.push(...page.items);
     if (studies.length >= page.total || page.items.length === 0) return studies;
   }
+}
+
+/** Asks first, and says whether it did. */
+export async function deleteStudy(name: string): Promise<boolean> {
+  if (!confirm(`Delete ${name} with every point? This cannot be undone.`)) return false;
+  await call(studyPath(name), undefined, "DELETE");
+  return true;
 }
 
 /** Both resolve to what came of it, in words. */

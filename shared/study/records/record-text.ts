@@ -81,10 +81,15 @@ export function failedOutcome(reason: string, finishedAt = Date.now()): Outcome 
 
 export const unreadableJobReason = ({ params }: Job) => `its record cannot be read (${params})`;
 
+const UNREADABLE_OUTCOME = "its outcome cannot be read";
+
+export const isUnreadable = ({ job, outcome }: JobResult) =>
+  job.method === UNREADABLE || outcome.reason?.startsWith(UNREADABLE_OUTCOME);
+
 /** An unreadable outcome reads as a failure. */
 export function readResult(job: Job, text: string, sequence: number): JobResult {
   const { value, fault } = parse(outcomeSchema, text);
-  const outcome = value ?? failedOutcome(`its outcome cannot be read (${fault})`, 0);
+  const outcome = value ?? failedOutcome(`${UNREADABLE_OUTCOME} (${fault})`, 0);
   if (job.method !== UNREADABLE) return { job, outcome, sequence };
   return { job, outcome: { ...outcome, state: "failed", reason: unreadableJobReason(job) }, sequence };
 }
