@@ -8,13 +8,13 @@ export interface LocalService {
   readonly process: LocalProcess;
 }
 
-export interface ServiceOptions extends ProcessOptions {
+export interface LocalServiceOptions extends ProcessOptions {
   /** Options for Node itself. */
   readonly nodeArguments?: readonly string[];
 }
 
 /** Starts the built `axfront serve` or `axfront worker` on a loopback port. */
-export async function startService(args: readonly string[], options: ServiceOptions = {}): Promise<LocalService> {
+export async function startService(args: readonly string[], options: LocalServiceOptions = {}): Promise<LocalService> {
   const port = options.port ?? (await freePort());
   const script = [...(options.nodeArguments ?? []), builtFile("services/cli/main.js")];
   const service = new LocalProcess([process.execPath, ...script, ...args, `--port=${port}`], { ...options, port });
@@ -38,7 +38,7 @@ export class LocalCluster {
     return new LocalCluster(nats, mongodb);
   }
 
-  async add(args: readonly string[], options?: ServiceOptions): Promise<LocalService> {
+  async add(args: readonly string[], options?: LocalServiceOptions): Promise<LocalService> {
     const service = await startService([...args, `--nats=${this.nats.url}`, `--mongodb=${this.mongodb.url}`], options);
     this.services.push(service);
     return service;

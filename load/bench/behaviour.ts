@@ -4,18 +4,18 @@ import { mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
 import { sumOf } from "../../shared/base/numbers.ts";
 import { bestOf, explore, runStudy } from "./command.ts";
-import { flagsOf, judged, type Terms } from "./judge.ts";
+import { type CaseLimits, flagsOf, judged } from "./judge.ts";
 import type { ResultCache } from "./result-cache.ts";
 import { markdownTable, rounded } from "./tables.ts";
 
 const MULT8 = "circuits/bacs/mult8.blif";
 const MCNC = "libraries/mcnc.genlib";
-const C3540: Terms = { circuit: "circuits/iscas85/c3540.bench", target: MCNC, metric: "er", bound: 0.01 };
+const C3540: CaseLimits = { circuit: "circuits/iscas85/c3540.bench", target: MCNC, metric: "er", bound: 0.01 };
 
-const atBound = (terms: Terms) => [...flagsOf(terms), "--goal", "bound"];
+const atBound = (terms: CaseLimits) => [...flagsOf(terms), "--goal", "bound"];
 
 export async function objectives(cache: ResultCache, share: number): Promise<string> {
-  const terms: Terms = { circuit: MULT8, target: "libraries/nangate45_typ.lib", metric: "med", bound: 64 };
+  const terms: CaseLimits = { circuit: MULT8, target: "libraries/nangate45_typ.lib", metric: "med", bound: 64 };
   const rows = [];
   for (const cost of ["area", "power", "delay"]) {
     const best = await cache.result(cost, async (folder) => {
@@ -29,7 +29,7 @@ export async function objectives(cache: ResultCache, share: number): Promise<str
   return markdownTable(["`--minimize`", "Seconds", "Area, µm²", "Power, µW", "Delay, ns"], rows);
 }
 
-const LONG_STUDIES: Readonly<Record<string, Terms>> = {
+const LONG_STUDIES: Readonly<Record<string, CaseLimits>> = {
   "c3540, mcnc, er 1%": C3540,
   "mult8, mcnc, med 16": { circuit: MULT8, target: MCNC, metric: "med", bound: 16 },
   "sin, lut6, nhd 1%": { circuit: "circuits/epfl/sin.aig", target: "lut6", metric: "nhd", bound: 0.01 },

@@ -8,7 +8,7 @@ import { builtCommand, run } from "./command.ts";
 export const JUDGED_METRICS = ["er", "nhd", "med", "nmed", "mred", "wce"] as const;
 
 /** What a point must keep. Files are named from the reference folder. */
-export interface Terms {
+export interface CaseLimits {
   /** A file, or `gen:NAME`. */
   readonly circuit: string;
   readonly target: string;
@@ -18,7 +18,7 @@ export interface Terms {
   readonly maxDelay?: number;
 }
 
-export interface Verdict {
+export interface Judgement {
   readonly area: number;
   readonly error: number;
   /** Of a stratified sample. */
@@ -45,14 +45,14 @@ const isGenerated = (circuit: string) => circuit.startsWith("gen:");
 const isLut = (target: string) => /^lut\d$/.test(target);
 
 /** The terms as arguments of `axfront explore`. Throws if a file is missing. */
-export const flagsOf = ({ circuit, target, metric, bound }: Terms) => [
+export const flagsOf = ({ circuit, target, metric, bound }: CaseLimits) => [
   isGenerated(circuit) ? circuit : requiredReference(circuit),
   ...["--target", isLut(target) ? target : requiredReference(target)],
   ...["--metric", metric, "--max-error", `${bound}`, "--words", "single"],
 ];
 
 /** The sample follows from the terms alone, so every result under them is measured once, on the same vectors. */
-export function sampleFlagsOf({ metric, bound }: Terms): string[] {
+export function sampleFlagsOf({ metric, bound }: CaseLimits): string[] {
   if (bound === 0) return ["--metric", "wce", "--prove", "0", "--batches", `${BATCHES.ofExactCircuit}`];
   if (metric === "wce") return ["--metric", "wce", "--prove", `${BigInt(Math.floor(bound))}`];
   if (metric === "mred") return ["--metric", "mred", "--batches", `${BATCHES.usual}`];
@@ -67,7 +67,12 @@ async function exactFile(circuit: string, folder: string): Promise<string> {
   return file;
 }
 
-async function runJudge({ circuit, target }: Terms, folder: string, point: ExportedPoint, flags: readonly string[]) {
+async function runJudge(
+  { circuit, target }: CaseLimits,
+  folder: string,
+  point: ExportedPoint,
+  flags: readonly string[],
+) {
   const files = [await exactFile(circuit, folder), join(folder, point.blif)];
   const library = isLut(target) ? [] : ["--library", requiredReference(target)];
   const { stdout } = await run("python3", [join(projectRoot, "load/judge/judge.py"), ...files, ...library, ...flags]);
@@ -75,12 +80,12 @@ async function runJudge({ circuit, target }: Terms, folder: string, point: Expor
   return { ...output, area: output.area ?? output.luts ?? NaN, delay: output.delay ?? output.depth ?? NaN };
 }
 
-export async function judgedDelay(terms: Terms, folder: string, point: ExportedPoint): Promise<number> {
+export async function judgedDelay(terms: CaseLimits, folder: string, point: ExportedPoint): Promise<number> {
   return (await runJudge(terms, folder, point, ["--batches", "1"])).delay;
 }
 
 /** Throws if the point breaks the terms, or is not as large as it was reported. */
-export async function judged(terms: Terms, folder: string, point: ExportedPoint | undefined): Promise<Verdict> {
+export async function judged(terms: CaseLimits, folder: string, point: ExportedPoint | undefined): Promise<Judgement> {
   if (!point) throw new Error("there is no point");
   const { target, metric, bound, maxDelay = Number.POSITIVE_INFINITY } = terms;
   const output = await runJudge(terms, folder, point, sampleFlagsOf(terms));

@@ -1,8 +1,8 @@
 import { bestOf, explore, type Usage } from "./command.ts";
-import { flagsOf, judged, judgedDelay, type Verdict } from "./judge.ts";
+import { flagsOf, type Judgement, judged, judgedDelay } from "./judge.ts";
 import type { Case } from "./suites.ts";
 
-export interface CaseResult extends Usage, Verdict {
+export interface CaseResult extends Usage, Judgement {
   readonly seconds: number;
   readonly baselineArea: number;
 }

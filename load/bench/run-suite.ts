@@ -2,10 +2,10 @@ import { bestExactOf, exactCaseOf } from "./best-exact.ts";
 import { flagsOf } from "./judge.ts";
 import type { ResultCache } from "./result-cache.ts";
 import { failureOf, runCase } from "./run-case.ts";
-import { type SuiteRow, suiteTable } from "./suite-table.ts";
+import { type ResultRow, suiteTable } from "./suite-table.ts";
 import { type Case, casesOf, type Suite } from "./suites.ts";
 
-export interface SuiteOptions {
+export interface BenchOptions {
   /** Shares of each case's time: for the case, and for the search for its best exact circuit. */
   readonly share: number;
   readonly exactShare: number;
@@ -13,7 +13,7 @@ export interface SuiteOptions {
 }
 
 /** Returns the table, and sets the exit code if a case failed. */
-export async function runSuite(suite: Suite, cache: ResultCache, options: SuiteOptions): Promise<string> {
+export async function runSuite(suite: Suite, cache: ResultCache, options: BenchOptions): Promise<string> {
   const cases = casesOf(suite);
   // A missing file stops the run here, and is not kept as a case's failure.
   for (const item of cases) if (cache.isChosen(item.name)) flagsOf(item);
@@ -24,7 +24,7 @@ export async function runSuite(suite: Suite, cache: ResultCache, options: SuiteO
       isChosen,
     );
 
-  const rows: SuiteRow[] = [];
+  const rows: ResultRow[] = [];
   const remarks = new Set<string>();
   const exactShares = new Set<string>();
   for (const item of cases) {

@@ -9,7 +9,7 @@ export interface PassedRow {
   readonly result: Pick<CaseResult, "seconds" | "baselineArea" | "area" | "error" | "standardError" | "isProved">;
   readonly exact: BestExact;
 }
-export type SuiteRow = PassedRow | ({ readonly item: Case } & CaseFailure);
+export type ResultRow = PassedRow | ({ readonly item: Case } & CaseFailure);
 
 const HEADER = [
   "Case",
@@ -71,7 +71,7 @@ function averages(counted: readonly PassedRow[], goal?: number): string[] {
 }
 
 /** `caseCount` is the size of the whole suite, of which `rows` were run. */
-export function suiteTable(rows: readonly SuiteRow[], caseCount: number, goal?: number): string {
+export function suiteTable(rows: readonly ResultRow[], caseCount: number, goal?: number): string {
   const passed = rows.filter((row) => "result" in row);
   // One area of 0 would make a geometric mean 0.
   const zeros = passed.filter(({ result }) => result.area === 0);

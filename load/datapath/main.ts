@@ -7,6 +7,7 @@ import { printLine, printTable } from "../../services/cli/output.ts";
 import { builtFile } from "../../shared/base/built-file.ts";
 import { builtInGraph } from "../../shared/datapath/built-in.ts";
 import { TECHNIQUES } from "../../shared/datapath/choices.ts";
+import { compareRuns } from "../../shared/datapath/compare-runs.ts";
 import { elaborate, wireUnits } from "../../shared/datapath/elaborate.ts";
 import { Estimator, overallFigures } from "../../shared/datapath/estimate.ts";
 import { feedOf } from "../../shared/datapath/feed.ts";
@@ -14,7 +15,6 @@ import { CHARACTERISING_VECTORS, SIMULATED_VECTORS, simulatedFigures } from "../
 import { datapathOf } from "../../shared/datapath/graph.ts";
 import { EXACT_UNITS, unitsOf } from "../../shared/datapath/operators.ts";
 import { pngOf } from "../../shared/datapath/picture.ts";
-import { runTrials } from "../../shared/datapath/trials.ts";
 import { readReference } from "../../shared/error/reference.ts";
 import { estimateError } from "../../shared/error/sampling/estimate.ts";
 import { noteSchema } from "../../shared/methods/datapath/index.ts";
@@ -108,7 +108,7 @@ function idct(): void {
   const feed = feedOf(datapath, scene(256));
   const rows = [1, 0.9, 0.85, 0.8, 0.75, 0.7, 0.65].map((volts) => {
     const design = { volts, techniques: TECHNIQUES, boundary: 4, narrowBits: 17 };
-    return { volts, trials: runTrials(datapath, {}, feed, { idct: design }).trials };
+    return { volts, trials: compareRuns(datapath, {}, feed, { idct: design }).trials };
   });
   const columns = rows[0].trials.map(({ name }, at) => [
     name,

@@ -16,7 +16,7 @@ export const sourceSchema = z.strictObject({
   /** For the files that the repository holds compressed: their paths there. */
   gzipped: z.record(z.string(), z.string()).default({}),
 });
-export type Source = z.infer<typeof sourceSchema>;
+export type PinnedSource = z.infer<typeof sourceSchema>;
 
 const blobIdOf = (bytes: Uint8Array) => createHash("sha1").update(`blob ${bytes.length}\0`).update(bytes).digest("hex");
 
@@ -28,7 +28,7 @@ function git(repository: string, ...args: string[]): Buffer {
 }
 
 /** The path of each of the commit's files, by its blob id. Only the trees are downloaded. */
-function listCommit(repository: string, { url, commit }: Source): Map<string, string> {
+function listCommit(repository: string, { url, commit }: PinnedSource): Map<string, string> {
   git(repository, "init", "--quiet");
   git(repository, "remote", "add", "--", "origin", url);
   git(repository, "fetch", "--quiet", "--depth=1", "--filter=blob:none", "origin", commit);
@@ -43,7 +43,7 @@ function writeWhole(path: string, bytes: Uint8Array): void {
 }
 
 /** Fetches those of a source's files that the cache lacks or holds altered, and returns their number. */
-export function fetchSource(source: Source, cache: string): number {
+export function fetchSource(source: PinnedSource, cache: string): number {
   const isCached = (path: string, id: string) => existsSync(path) && blobIdOf(readFileSync(path)) === id;
   const wanted = Object.entries(source.files).filter(([name, id]) => !isCached(join(cache, name), id));
   if (wanted.length === 0) return 0;

@@ -59,7 +59,7 @@ export function usePolled<Value>(
   return { ...state, refresh: () => setPoller(({ load }) => ({ load })) };
 }
 
-export interface Action {
+export interface UserAction {
   /** What is under way, in words. */
   readonly doing?: string;
   readonly error?: string;
@@ -69,9 +69,9 @@ export interface Action {
 }
 
 /** Something that the user starts. A text that `work` resolves to becomes the outcome. */
-export function useAction(): Action {
-  const [state, setState] = useState<Omit<Action, "run">>({});
-  const run: Action["run"] = async (doing, work) => {
+export function useAction(): UserAction {
+  const [state, setState] = useState<Omit<UserAction, "run">>({});
+  const run: UserAction["run"] = async (doing, work) => {
     setState({ doing });
     try {
       const outcome = await work();

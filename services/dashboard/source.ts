@@ -3,7 +3,7 @@ import type { FileKind } from "../../shared/models/kinds.ts";
 import type { Inspection, Overview, PointView, ReportData } from "../../shared/study/view/view-data.ts";
 import { call, request, studyPath } from "./api.ts";
 
-export interface Source {
+export interface StudySource {
   readonly isLive: boolean;
   /** The axes to open with, if not the study's own. */
   readonly objectives?: readonly string[];
@@ -16,7 +16,7 @@ export interface Source {
 
 const pointPath = (study: string, id: string) => `${studyPath(study)}/points/${encodeURIComponent(id)}`;
 
-export const serverSource: Source = {
+export const serverSource: StudySource = {
   isLive: true,
   view: (study, firstRow) => call<Overview>(`/dashboard${studyPath(study)}?firstRow=${firstRow}`),
   point: (study, id) => call<PointView>(`/dashboard${pointPath(study, id)}`),
@@ -29,7 +29,7 @@ function unpacked(base64: string): Promise<Blob> {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).blob();
 }
 
-export function reportSource({ view, objectives, points }: ReportData): Source {
+export function reportSource({ view, objectives, points }: ReportData): StudySource {
   return {
     isLive: false,
     objectives,

@@ -1,18 +1,18 @@
-// An approximate adder as a machine that reads its operands from the lowest position up, with little memory.
+// An approximate adder as a finite-state machine that reads its operands from the lowest position up.
 import { valueAt } from "../circuit/truth-table.ts";
 import { type AdderCell, type AdderDesign, type Block, EXACT_CELL } from "./adder-designs.ts";
 
-export interface Move {
+export interface BitTransition {
   readonly sum: number;
   readonly carry: number;
   /** Whatever else the next position must know: a small whole number. */
   readonly memory: number;
 }
 
-/** A machine may guess at higher bits, but for any operands exactly one series of moves gets through. */
+/** A machine may guess higher bits, but for any operands exactly one sequence of transitions is accepted. */
 export interface AdderMachine {
   readonly firstMemories: readonly number[];
-  moves(position: number, a: number, b: number, carry: number, memory: number): readonly Move[];
+  transitions(position: number, a: number, b: number, carry: number, memory: number): readonly BitTransition[];
 }
 
 export function machineOf(design: AdderDesign): AdderMachine {
@@ -31,7 +31,7 @@ function blockMachine(blocks: readonly Block[]): AdderMachine {
   const horizon = Math.max(...lookBackAt.values());
   return {
     firstMemories: [0],
-    moves(position, a, b, carryIn, distance) {
+    transitions(position, a, b, carryIn, distance) {
       const isPassedOn = a !== b && distance > 0 && distance < horizon;
       const memory = isPassedOn ? distance + 1 : a & b;
       const lookBack = lookBackAt.get(position + 1);
@@ -44,7 +44,7 @@ function blockMachine(blocks: readonly Block[]): AdderMachine {
 function cellMachine(cells: readonly AdderCell[]): AdderMachine {
   return {
     firstMemories: [0],
-    moves(position, a, b, carryIn) {
+    transitions(position, a, b, carryIn) {
       const { sum, carry } = cells[position] ?? EXACT_CELL;
       const row = a + 2 * b + 4 * carryIn;
       return [{ sum: Number(valueAt(sum, row)), carry: Number(valueAt(carry, row)), memory: 0 }];
@@ -57,8 +57,8 @@ function saturatingMachine(lowBits: number): AdderMachine {
   const exact = cellMachine([]);
   return {
     firstMemories: lowBits > 0 ? [0, 1] : [0],
-    moves(position, a, b, carryIn, saturated) {
-      if (position >= lowBits) return exact.moves(position, a, b, carryIn, 0);
+    transitions(position, a, b, carryIn, saturated) {
+      if (position >= lowBits) return exact.transitions(position, a, b, carryIn, 0);
       const guesses = position === lowBits - 1 ? [0] : [0, 1];
       return guesses
         .filter((above) => (above | (a & b)) === saturated)

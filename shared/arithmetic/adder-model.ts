@@ -3,7 +3,7 @@
 import type { AdderDesign } from "./adder-designs.ts";
 import { type AdderMachine, machineOf } from "./adder-machine.ts";
 import { addShifted, type ErrorDistribution, MAX_ERROR_VALUES } from "./error-distribution.ts";
-import { operandSlices, type Slice } from "./operand-slices.ts";
+import { type OperandSlice, operandSlices } from "./operand-slices.ts";
 
 /** An error is the approximate sum less the exact one. Means beyond the range of a double are not finite. */
 export interface AdderError {
@@ -19,7 +19,7 @@ export interface AdderError {
 
 export interface ModelOptions {
   /** The distribution of both operands, which are independent. Uniform by default. */
-  readonly slices?: readonly Slice[];
+  readonly slices?: readonly OperandSlice[];
   readonly withDistribution?: boolean;
 }
 
@@ -32,7 +32,7 @@ interface State {
 }
 
 /** The operands that reach one state. Their errors so far count the pending carries too. */
-interface Pool {
+interface StateTotals {
   readonly state: State;
   probability: number;
   /** Weighted by probability. */
@@ -43,8 +43,8 @@ interface Pool {
   readonly distribution: ErrorDistribution;
 }
 
-/** A way through a slice, and what it adds to the error. */
-interface Passage {
+/** A transition across a slice, and what it adds to the error. */
+interface Transition {
   readonly state: State;
   readonly error: bigint;
   probability: number;
@@ -62,34 +62,35 @@ export function modelAdder(design: AdderDesign, options: ModelOptions = {}): Add
   const { slices = operandSlices({ kind: "uniform" }, design.width).slices } = options;
   const machine = machineOf(design);
   let keepsDistribution = options.withDistribution ?? false;
-  let pools = machine.firstMemories.map((memory): Pool => {
+  let states = machine.firstMemories.map((memory): StateTotals => {
     const state = { carry: 0, memory, trueCarry: 0, sign: 0 };
-    return { ...emptyPool(state, 0n), probability: 1, distribution: new Map([[0n, 1]]) };
+    return { ...emptyTotals(state, 0n), probability: 1, distribution: new Map([[0n, 1]]) };
   });
   let position = 0;
   for (const slice of slices) {
-    const next = new Map<number, Pool>();
-    for (const pool of pools) {
-      for (const passage of passagesThrough(machine, slice, position, pool.state)) {
-        const key = keyOf(passage.state);
-        const into = next.get(key) ?? emptyPool(passage.state, pool.least + passage.error);
+    const next = new Map<number, StateTotals>();
+    for (const totals of states) {
+      for (const transition of transitionsThrough(machine, slice, position, totals.state)) {
+        const key = keyOf(transition.state);
+        const into = next.get(key) ?? emptyTotals(transition.state, totals.least + transition.error);
         next.set(key, into);
-        pour(pool, passage, into);
-        if (keepsDistribution) addShifted(into.distribution, pool.distribution, passage.error, passage.probability);
+        accumulate(totals, transition, into);
+        if (keepsDistribution)
+          addShifted(into.distribution, totals.distribution, transition.error, transition.probability);
         keepsDistribution &&= into.distribution.size <= MAX_ERROR_VALUES;
       }
     }
-    pools = [...next.values()];
+    states = [...next.values()];
     position += slice.width;
   }
-  return summarise(pools, keepsDistribution);
+  return summarise(states, keepsDistribution);
 }
 
-function emptyPool(state: State, anError: bigint): Pool {
+function emptyTotals(state: State, anError: bigint): StateTotals {
   return { state, probability: 0, errorSum: 0, squareSum: 0, least: anError, most: anError, distribution: new Map() };
 }
 
-function pour(from: Pool, { error, probability }: Passage, into: Pool): void {
+function accumulate(from: StateTotals, { error, probability }: Transition, into: StateTotals): void {
   const shift = Number(error);
   into.probability += probability * from.probability;
   into.errorSum += probability * (from.errorSum + shift * from.probability);
@@ -98,49 +99,54 @@ function pour(from: Pool, { error, probability }: Passage, into: Pool): void {
   into.most = larger(into.most, from.most + error);
 }
 
-function passagesThrough(machine: AdderMachine, slice: Slice, start: number, from: State): Iterable<Passage> {
+function transitionsThrough(
+  machine: AdderMachine,
+  slice: OperandSlice,
+  start: number,
+  from: State,
+): Iterable<Transition> {
   const operands = slice.values.map(({ value, probability }) => ({
     bits: Array.from({ length: slice.width }, (_, bit) => Number((value >> BigInt(bit)) & 1n)),
     probability,
   }));
-  const passages = new Map<string, Passage>();
+  const transitions = new Map<string, Transition>();
   for (const left of operands) {
     for (const right of operands) {
       const follow = (bit: number, state: State, error: bigint): void => {
         if (bit === slice.width) {
           const key = `${keyOf(state)}:${error}`;
-          const passage = passages.get(key) ?? { state, error: error << BigInt(start), probability: 0 };
-          passage.probability += left.probability * right.probability;
-          passages.set(key, passage);
+          const transition = transitions.get(key) ?? { state, error: error << BigInt(start), probability: 0 };
+          transition.probability += left.probability * right.probability;
+          transitions.set(key, transition);
           return;
         }
         const [a, b] = [left.bits[bit], right.bits[bit]];
         const trueTotal = a + b + state.trueCarry;
-        for (const { sum, carry, memory } of machine.moves(start + bit, a, b, state.carry, state.memory)) {
-          const slip = sum + 2 * carry - (a + b + state.carry);
+        for (const { sum, carry, memory } of machine.transitions(start + bit, a, b, state.carry, state.memory)) {
+          const bitError = sum + 2 * carry - (a + b + state.carry);
           const next = { carry, memory, trueCarry: trueTotal >> 1, sign: sum - (trueTotal & 1) || state.sign };
-          follow(bit + 1, next, slip === 0 ? error : error + (BigInt(slip) << BigInt(bit)));
+          follow(bit + 1, next, bitError === 0 ? error : error + (BigInt(bitError) << BigInt(bit)));
         }
       };
       follow(0, from, 0n);
     }
   }
-  return passages.values();
+  return transitions.values();
 }
 
-function summarise(pools: readonly Pool[], withDistribution: boolean): AdderError {
-  const signOf = ({ state }: Pool) => state.carry - state.trueCarry || state.sign;
-  const wrong = pools.filter((pool) => signOf(pool) !== 0);
-  const total = (share: (pool: Pool) => number) => wrong.reduce((sum, pool) => sum + share(pool), 0);
+function summarise(states: readonly StateTotals[], withDistribution: boolean): AdderError {
+  const signOf = ({ state }: StateTotals) => state.carry - state.trueCarry || state.sign;
+  const wrong = states.filter((totals) => signOf(totals) !== 0);
+  const total = (share: (totals: StateTotals) => number) => wrong.reduce((sum, totals) => sum + share(totals), 0);
   const distribution: ErrorDistribution = new Map();
-  if (withDistribution) for (const pool of pools) addShifted(distribution, pool.distribution, 0n, 1);
+  if (withDistribution) for (const totals of states) addShifted(distribution, totals.distribution, 0n, 1);
   return {
-    er: total((pool) => pool.probability),
-    med: total((pool) => signOf(pool) * pool.errorSum),
-    mse: total((pool) => pool.squareSum),
-    bias: total((pool) => pool.errorSum),
-    least: pools.map((pool) => pool.least).reduce(smaller),
-    most: pools.map((pool) => pool.most).reduce(larger),
+    er: total((totals) => totals.probability),
+    med: total((totals) => signOf(totals) * totals.errorSum),
+    mse: total((totals) => totals.squareSum),
+    bias: total((totals) => totals.errorSum),
+    least: states.map((totals) => totals.least).reduce(smaller),
+    most: states.map((totals) => totals.most).reduce(larger),
     distribution: withDistribution && distribution.size <= MAX_ERROR_VALUES ? distribution : undefined,
   };
 }

@@ -2,11 +2,11 @@
 import { canCancel, chainError } from "./adder-chain.ts";
 import { modelAdder, worstError } from "./adder-model.ts";
 import { type NamedAdder, namedAdder } from "./catalogue.ts";
-import { type OperandDistribution, operandSlices } from "./operand-slices.ts";
+import { type ModelDistribution, operandSlices } from "./operand-slices.ts";
 import { stallProbability } from "./speculative-adder.ts";
 
 export interface AdderQuestion {
-  readonly inputs?: OperandDistribution;
+  readonly inputs?: ModelDistribution;
   /** The number of adders whose errors add up. */
   readonly chain?: number;
   readonly distribution?: boolean;

@@ -2,13 +2,13 @@ import type { NetworkBuilder } from "../circuit/builder.ts";
 import type { Signal } from "../circuit/network.ts";
 import type { Bits } from "./sums.ts";
 
-/** What a run of positions does to a carry: makes one of its own, or passes one through. */
-export interface Span {
+/** The group generate and propagate signals of a run of positions. */
+export interface GeneratePropagate {
   readonly generates: Signal;
   readonly propagates: Signal;
 }
 
-export function joinSpans(builder: NetworkBuilder, low: Span, high: Span): Span {
+export function joinSpans(builder: NetworkBuilder, low: GeneratePropagate, high: GeneratePropagate): GeneratePropagate {
   return {
     generates: builder.or(high.generates, builder.and(high.propagates, low.generates)),
     propagates: builder.and(high.propagates, low.propagates),
@@ -18,7 +18,7 @@ export function joinSpans(builder: NetworkBuilder, low: Span, high: Span): Span 
 /** Carry look-ahead over any run of two operands, at logarithmic depth. Overlapping runs share their logic. */
 export class CarrySpans {
   private readonly builder: NetworkBuilder;
-  private readonly known = new Map<string, Span>();
+  private readonly known = new Map<string, GeneratePropagate>();
 
   constructor(builder: NetworkBuilder, a: Bits, b: Bits) {
     this.builder = builder;
@@ -29,7 +29,7 @@ export class CarrySpans {
   }
 
   /** Positions `start` to `end` - 1. */
-  over(start: number, end: number): Span {
+  over(start: number, end: number): GeneratePropagate {
     const { builder } = this;
     if (start === end) return { generates: builder.constant(false), propagates: builder.constant(true) };
     let span = this.known.get(`${start}:${end}`);

@@ -25,7 +25,7 @@ export interface NamedAdder {
 }
 
 /** What a name stands for, before any gate is made. */
-interface Blueprint {
+interface CircuitSpec {
   /** The width of each input port. */
   readonly inputs: Readonly<Record<string, number>>;
   /** One-bit registers, on the rising edge of the input `clk`. */
@@ -39,7 +39,7 @@ interface Blueprint {
 interface Family {
   readonly form: string;
   readonly description: string;
-  read(name: CircuitName): Blueprint;
+  read(name: CircuitName): CircuitSpec;
 }
 
 function widthsOf(name: CircuitName, most: number): { a: number; b: number } {
@@ -57,7 +57,7 @@ function unsignedWidth(name: CircuitName): number {
   return name.signed ? name.refuse("this adder has no signed form") : commonWidth(name);
 }
 
-function adderBlueprint(name: CircuitName, adder: Adder): Blueprint {
+function adderSpec(name: CircuitName, adder: Adder): CircuitSpec {
   return {
     inputs: widthsOf(name, MAX_ADDER_WIDTH),
     build: (builder, { a, b }) => ({ y: name.signed ? addSigned(builder, a, b, adder) : adder(builder, a, b) }),
@@ -75,7 +75,7 @@ function multiplierDesign(name: CircuitName): MultiplierDesign {
   return { signed: name.signed, truncated, compensation, merged };
 }
 
-function readMultiplier(name: CircuitName, accumulates: boolean): Blueprint {
+function readMultiplier(name: CircuitName, accumulates: boolean): CircuitSpec {
   const { a, b } = widthsOf(name, MAX_MULTIPLIER_WIDTH);
   const design = multiplierDesign(name);
   if (!accumulates) {
@@ -91,7 +91,7 @@ function readMultiplier(name: CircuitName, accumulates: boolean): Blueprint {
   };
 }
 
-function readConfigurable(name: CircuitName): Blueprint {
+function readConfigurable(name: CircuitName): CircuitSpec {
   const width = unsignedWidth(name);
   const segment = name.number("k", 1, width);
   if (width % segment !== 0 || width < 3 * segment) name.refuse("-k must divide the width into three or more segments");
@@ -109,7 +109,7 @@ function readConfigurable(name: CircuitName): Blueprint {
   };
 }
 
-function readSpeculative(name: CircuitName): Blueprint {
+function readSpeculative(name: CircuitName): CircuitSpec {
   const width = unsignedWidth(name);
   const lookBack = name.number("k", 1, width, lookBackFor(width, DEFAULT_STALL_PROBABILITY));
   const isClocked = name.flag("clocked");
@@ -134,7 +134,7 @@ function approximateAdderFamily(key: string, family: AdderFamily): Family {
     description: family.description,
     read(name) {
       const design = family.design(name, commonWidth(name));
-      return { ...adderBlueprint(name, (builder, a, b) => approximateAdd(builder, a, b, design)), adder: { design } };
+      return { ...adderSpec(name, (builder, a, b) => approximateAdd(builder, a, b, design)), adder: { design } };
     },
   };
 }
@@ -144,7 +144,7 @@ const FAMILIES = new Map<string, Family>(
     add: {
       form: "addN[xM][s]",
       description: "exact adder; s makes it signed",
-      read: (name) => adderBlueprint(name, add),
+      read: (name) => adderSpec(name, add),
     },
     mul: {
       form: "mulN[xM][s][-tT[-mean|-middle|-variable]][-orC]",
@@ -176,7 +176,7 @@ export function listFamilies(): { form: string; description: string }[] {
   return [...FAMILIES.values()].map(({ form, description }) => ({ form, description }));
 }
 
-function readName(text: string): { name: CircuitName; blueprint: Blueprint } {
+function readName(text: string): { name: CircuitName; spec: CircuitSpec } {
   const name = CircuitName.parse(text);
   const family = FAMILIES.get(name?.family ?? /^[a-z]*/.exec(text.toLowerCase())?.[0] ?? "");
   if (!family) {
@@ -184,34 +184,34 @@ function readName(text: string): { name: CircuitName; blueprint: Blueprint } {
     throw new InputError(`gen:${text}: no such built-in circuit; ${advice}`);
   }
   if (!name) throw new InputError(`gen:${text}: the name has the form ${family.form}, with a number for each capital`);
-  const blueprint = family.read(name);
+  const spec = family.read(name);
   name.refuseUnread(family.form);
-  return { name, blueprint };
+  return { name, spec };
 }
 
 /** The approximate adder that `gen:NAME` stands for. */
 export function namedAdder(text: string): NamedAdder {
-  const { name, blueprint } = readName(text);
-  if (!blueprint.adder) return name.refuse("not an approximate adder, such as gear16-r4-s4 or loa16-m8");
-  return { ...blueprint.adder, signed: name.signed };
+  const { name, spec } = readName(text);
+  if (!spec.adder) return name.refuse("not an approximate adder, such as gear16-r4-s4 or loa16-m8");
+  return { ...spec.adder, signed: name.signed };
 }
 
 /** The multiplier that `gen:NAME` stands for. */
 export function namedMultiplier(text: string): MultiplierDesign {
-  const { name, blueprint } = readName(text);
-  return blueprint.multiplier ?? name.refuse("not a multiplier, such as mul8-t4");
+  const { name, spec } = readName(text);
+  return spec.multiplier ?? name.refuse("not a multiplier, such as mul8-t4");
 }
 
 /** The circuit that `gen:NAME` stands for. */
 export function generateCircuit(text: string): Circuit {
-  const { name, blueprint } = readName(text);
-  const { inputs, registers = [] } = blueprint;
+  const { name, spec } = readName(text);
+  const { inputs, registers = [] } = spec;
   const wires: Record<string, Bits> = {};
   let inputCount = 0;
   for (const [wire, width] of Object.entries(inputs)) wires[wire] = Array.from({ length: width }, () => inputCount++);
   for (const register of registers) wires[register] = [inputCount++];
   const builder = new NetworkBuilder(inputCount);
-  const results = blueprint.build(builder, wires);
+  const results = spec.build(builder, wires);
   const outputs = Object.keys(results).filter((wire) => !registers.includes(wire));
   const port = (wire: string, direction: Port["direction"], bits: Bits): Port => ({
     name: wire,

@@ -3,19 +3,19 @@
 import { InputError } from "../base/input-error.ts";
 import { clamp } from "../base/numbers.ts";
 
-export interface Slice {
+export interface OperandSlice {
   readonly width: number;
   readonly values: readonly { readonly value: bigint; readonly probability: number }[];
 }
 
 export interface OperandSlices {
   /** From the least significant. */
-  readonly slices: readonly Slice[];
+  readonly slices: readonly OperandSlice[];
   /** False when the slices only come close to the distribution. */
   readonly isExact: boolean;
 }
 
-export type OperandDistribution =
+export type ModelDistribution =
   | { readonly kind: "uniform" }
   /** In proportion to (1 - p)^x. */
   | { readonly kind: "geometric"; readonly p: number }
@@ -27,7 +27,7 @@ const STEPS_PER_DEVIATION = 8;
 const DEVIATIONS = 6;
 const MAX_GAUSSIAN_WIDTH = 64;
 
-function bitSlice(probabilityOfOne: number): Slice {
+function bitSlice(probabilityOfOne: number): OperandSlice {
   const values = [
     { value: 0n, probability: 1 - probabilityOfOne },
     { value: 1n, probability: probabilityOfOne },
@@ -38,7 +38,7 @@ function bitSlice(probabilityOfOne: number): Slice {
 const uniformBits = (count: number) => Array.from({ length: count }, () => bitSlice(0.5));
 
 /** A signed operand is given offset by half its range, which is how a signed adder reads it. */
-export function operandSlices(distribution: OperandDistribution, width: number, signed = false): OperandSlices {
+export function operandSlices(distribution: ModelDistribution, width: number, signed = false): OperandSlices {
   if (distribution.kind === "uniform") return { slices: uniformBits(width), isExact: true };
   if (distribution.kind === "gaussian") return gaussianSlices(distribution.mean, distribution.deviation, width, signed);
   // (1 - p)^x is a product with a factor for each set bit of x, so the bits are independent.

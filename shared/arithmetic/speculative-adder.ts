@@ -3,7 +3,7 @@ import type { NetworkBuilder } from "../circuit/builder.ts";
 import type { Signal } from "../circuit/network.ts";
 import { almostCorrectAdder } from "./adder-designs.ts";
 import { approximateAdd } from "./adders.ts";
-import { CarrySpans, joinSpans, type Span } from "./carry-spans.ts";
+import { CarrySpans, type GeneratePropagate, joinSpans } from "./carry-spans.ts";
 import type { Bits } from "./sums.ts";
 
 export interface Speculation {
@@ -42,7 +42,7 @@ function anyOf(builder: NetworkBuilder, signals: Bits): Signal {
 }
 
 /** Each span joined with all below it, at logarithmic depth. */
-function prefixesOf(builder: NetworkBuilder, spans: readonly Span[]): Span[] {
+function prefixesOf(builder: NetworkBuilder, spans: readonly GeneratePropagate[]): GeneratePropagate[] {
   if (spans.length === 1) return [...spans];
   const half = spans.length >> 1;
   const low = prefixesOf(builder, spans.slice(0, half));

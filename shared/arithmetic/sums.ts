@@ -51,13 +51,13 @@ export function addSigned(builder: NetworkBuilder, a: Bits, b: Bits, adder: Adde
 }
 
 /** Bits to be added up: column i holds those of weight 2^i. The sum wraps around at the number of columns. */
-export interface Heap {
+export interface BitHeap {
   readonly columns: readonly Bits[];
   readonly constant: bigint;
 }
 
 /** Adds up a heap with the fewest adder cells, always joining the bits that arrive first. */
-export function sumHeap(builder: NetworkBuilder, { columns, constant }: Heap): Signal[] {
+export function sumHeap(builder: NetworkBuilder, { columns, constant }: BitHeap): Signal[] {
   const zero = builder.constant(false);
   let carries: { signal: Signal; arrival: number }[] = [];
   return columns.map((column, weight) => {

@@ -21,7 +21,7 @@ export function weightOf(term: Term): bigint {
   return (term.negative ? -1n : 1n) << BigInt(term.column);
 }
 
-/** A negative term enters the heap inverted, and this constant pays for that. */
+/** A negative term enters the bit heap inverted, and this constant corrects for that. */
 export function heapConstant({ terms, constant }: TermSum): bigint {
   return terms.reduce((sum, term) => (term.negative ? sum + weightOf(term) : sum), constant);
 }

@@ -65,7 +65,7 @@ export class NetworkBuilder {
   }
 
   private fold(fanins: readonly Signal[], table: TruthTable): Gate {
-    const sources = fanins.map((fanin) => this.seeThrough(fanin));
+    const sources = fanins.map((fanin) => this.resolveWire(fanin));
     const leaves = [...new Set(sources.flatMap((source) => source.fanins))].sort((left, right) => left - right);
     const size = leaves.length;
     const inner = sources.map((source) => {
@@ -81,7 +81,7 @@ export class NetworkBuilder {
   }
 
   /** The signal as a constant, an inverter or a buffer of another. */
-  private seeThrough(signal: Signal): Gate {
+  private resolveWire(signal: Signal): Gate {
     const gate = signal < this.inputCount ? undefined : this.gates[signal - this.inputCount];
     const isTrivial = gate && (gate.fanins.length === 0 || (gate.fanins.length === 1 && gate.table === TABLES.not));
     return isTrivial ? gate : { fanins: [signal], table: TABLES.buffer };

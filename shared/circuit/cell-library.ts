@@ -20,7 +20,7 @@ export interface TimingArc {
 
 export interface CellPin {
   readonly name: string;
-  /** One figure for the delay from this pin to the output, at a typical load: what mapping and search steer by. */
+  /** The fixed delay from this pin to the output at a typical load, which mapping and search optimise. */
   readonly delay: number;
   readonly capacitance: number;
   /** Where it differs from `capacitance`. */

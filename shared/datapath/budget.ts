@@ -15,7 +15,7 @@ import {
   settlingPs,
   uniformVolts,
 } from "./ripple.ts";
-import { TimedBench } from "./timed-bench.ts";
+import { TimedPipeline } from "./timed-pipeline.ts";
 
 const isAdder = (node: Node) => node.op === "add" || node.op === "sub";
 const widthOf = (adder: Node) => commonFormat(adder.operands).width;
@@ -35,7 +35,7 @@ export function significances({ nodes, outputs }: Datapath): Map<Node, number> {
   return found;
 }
 
-export interface Claim {
+export interface WeightedShare {
   readonly weight: number;
   readonly least: number;
   readonly most: number;
@@ -49,9 +49,9 @@ function largestWithin(rising: (x: number) => number, limit: number, most: numbe
 }
 
 /** Shares in proportion to the weights, as far as their bounds allow. */
-export function splitBudget(claims: readonly Claim[], budget: number): number[] {
-  const sharesAt = (rate: number) => claims.map(({ weight, least, most }) => clamp(rate * weight, least, most));
-  const ample = Math.max(0, ...claims.map(({ weight, most }) => (weight > 0 ? most / weight : 0)));
+export function splitBudget(shares: readonly WeightedShare[], budget: number): number[] {
+  const sharesAt = (rate: number) => shares.map(({ weight, least, most }) => clamp(rate * weight, least, most));
+  const ample = Math.max(0, ...shares.map(({ weight, most }) => (weight > 0 ? most / weight : 0)));
   return sharesAt(largestWithin((rate) => sumOf(sharesAt(rate)), budget, ample));
 }
 
@@ -121,12 +121,12 @@ export function planBudget(datapath: Datapath, request: BudgetRequest): Budgetin
   const assigned = new Map<string, number[]>();
   const biasedBy = (exponent: number) => {
     // A bit more doubles an adder's errors, just as twice the significance does.
-    const claims = adders.map((adder) => ({
+    const shares = adders.map((adder) => ({
       weight: widthOf(adder) * (significanceOf(adder) * 2 ** widthOf(adder)) ** exponent,
       least: energyAt(rails[0], [adder]),
       most: energyAt(rails[rails.length - 1], [adder]),
     }));
-    return splitBudget(claims, budgetFj).map((share, index) => {
+    return splitBudget(shares, budgetFj).map((share, index) => {
       const choice = { width: widthOf(adders[index]), rails, clockPs, budgetFj: share };
       const volts = assigned.get(`${choice.width} ${share}`) ?? assignRails(choice, random);
       assigned.set(`${choice.width} ${share}`, volts);
@@ -143,7 +143,7 @@ export function planBudget(datapath: Datapath, request: BudgetRequest): Budgetin
   const best = splits.reduce((least, split) => (split.error < least.error ? split : least));
 
   const vectors = Math.min(2 ** 18, Math.floor(SIMULATED_VALUES / datapath.nodes.length));
-  const bench = new TimedBench(datapath, vectors, random);
+  const bench = new TimedPipeline(datapath, vectors, random);
   const plan = (name: Plan["name"], volts: readonly number[][]): Plan => ({
     name,
     energyFj: sumOf(volts.map(energyFj)),

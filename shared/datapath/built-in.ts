@@ -4,7 +4,7 @@ import { DCT_BITS, DCT_MATRIX } from "./dct.ts";
 import type { Graph, NodeSpec } from "./graph.ts";
 
 /** Collects nodes. Each function returns the id of the one that it adds. */
-class Sketch {
+class GraphBuilder {
   readonly nodes: NodeSpec[] = [];
 
   inputs(count: number, width: number, signed = false): string[] {
@@ -57,20 +57,20 @@ class Sketch {
   }
 }
 
-function sobel(sketch: Sketch): string[] {
-  const x = sketch.inputs(9, 8);
+function sobel(builder: GraphBuilder): string[] {
+  const x = builder.inputs(9, 8);
   const side = (first: number, step: number) =>
-    sketch.sum([sketch.shift(x[first + step], 1), x[first], x[first + 2 * step]]);
-  const gradients = [sketch.join("sub", side(2, 3), side(0, 3)), sketch.join("sub", side(6, 1), side(0, 1))];
-  return [sketch.pixel(sketch.sum(gradients.map((gradient) => sketch.abs(gradient))), "y")];
+    builder.sum([builder.shift(x[first + step], 1), x[first], x[first + 2 * step]]);
+  const gradients = [builder.join("sub", side(2, 3), side(0, 3)), builder.join("sub", side(6, 1), side(0, 1))];
+  return [builder.pixel(builder.sum(gradients.map((gradient) => builder.abs(gradient))), "y")];
 }
 
 /** Bins 5 to 7 of a real signal mirror bins 3 to 1, and bins 0 and 4 are real. */
-function fft(sketch: Sketch): string[] {
-  const x = sketch.inputs(8, 12, true);
+function fft(builder: GraphBuilder): string[] {
+  const x = builder.inputs(8, 12, true);
   const butterfly = (a: string, b: string, ids: readonly string[] = []) => [
-    sketch.join("add", a, b, ids[0]),
-    sketch.join("sub", a, b, ids[1]),
+    builder.join("add", a, b, ids[0]),
+    builder.join("sub", a, b, ids[1]),
   ];
   const [[s0, d0], [s1, d1], [s2, d2], [s3, d3]] = [0, 1, 2, 3].map((index) => butterfly(x[index], x[index + 4]));
   const [even] = butterfly(s0, s2, ["even", "re2"]);
@@ -78,50 +78,52 @@ function fft(sketch: Sketch): string[] {
   butterfly(even, odd, ["re0", "re4"]);
   const [sum, difference] = butterfly(d1, d3);
   // 181 / 256 is the twiddle factor, the root of a half.
-  const [real, imaginary] = [sketch.times(difference, 181), sketch.times(sum, -181)].map((id) => sketch.shift(id, -8));
+  const [real, imaginary] = [builder.times(difference, 181), builder.times(sum, -181)].map((id) =>
+    builder.shift(id, -8),
+  );
   butterfly(d0, real, ["re1", "re3"]);
   butterfly(imaginary, d2, ["im3", "im1"]);
   return ["re0", "re1", "im1", "re2", "im2", "re3", "im3", "re4"];
 }
 
 /** Eight points, by the symmetries of the matrix. `offset` is added to each result. */
-function inverseDct(sketch: Sketch, x: readonly string[], offset: number): string[] {
+function inverseDct(builder: GraphBuilder, x: readonly string[], offset: number): string[] {
   const part = (rows: readonly number[], n: number) =>
-    sketch.dot(
+    builder.dot(
       rows.map((k) => x[k]),
       rows.map((k) => DCT_MATRIX[k][n]),
     );
   const mirrored = (first: readonly string[], second: readonly string[]) => [
-    ...first.map((term, n) => sketch.join("add", term, second[n])),
-    ...first.map((term, n) => sketch.join("sub", term, second[n])).reverse(),
+    ...first.map((term, n) => builder.join("add", term, second[n])),
+    ...first.map((term, n) => builder.join("sub", term, second[n])).reverse(),
   ];
-  const level = sketch.join("add", part([0], 0), sketch.constant((offset + 0.5) * 2 ** DCT_BITS));
+  const level = builder.join("add", part([0], 0), builder.constant((offset + 0.5) * 2 ** DCT_BITS));
   const even = mirrored(mirrored([level], [part([4], 0)]), [part([2, 6], 0), part([2, 6], 1)]);
   const odd = [0, 1, 2, 3].map((n) => part([1, 3, 5, 7], n));
-  return mirrored(even, odd).map((id) => sketch.shift(id, -DCT_BITS));
+  return mirrored(even, odd).map((id) => builder.shift(id, -DCT_BITS));
 }
 
-function idct(sketch: Sketch): string[] {
-  const x = sketch.inputs(64, 12, true);
+function idct(builder: GraphBuilder): string[] {
+  const x = builder.inputs(64, 12, true);
   const eight = [...DCT_MATRIX.keys()];
   const pass = (at: (line: number, index: number) => string, offset: number) =>
-    eight.map((line) => eight.map((index) => at(line, index))).map((line) => inverseDct(sketch, line, offset));
+    eight.map((line) => eight.map((index) => at(line, index))).map((line) => inverseDct(builder, line, offset));
   const columns = pass((column, row) => x[8 * row + column], 0);
   const pixels = pass((row, column) => columns[column][row], 128).flat();
-  return pixels.map((id, index) => sketch.pixel(id, `y${index}`));
+  return pixels.map((id, index) => builder.pixel(id, `y${index}`));
 }
 
 const LOW_PASS = [-5, 6, 45, 82, 82, 45, 6, -5];
 const GAUSSIAN = [22, 31, 22, 31, 44, 31, 22, 31, 22];
 
-const GRAPHS: Readonly<Record<string, Pick<Graph, "feed" | "rows"> & { draw(sketch: Sketch): string[] }>> = {
-  adder: { feed: "block", rows: 1, draw: (sketch) => [sketch.sum(sketch.inputs(2, 16), "y")] },
-  tree: { feed: "block", rows: 1, draw: (sketch) => [sketch.sum(sketch.inputs(8, 16), "y")] },
-  fir: { feed: "slide", rows: 1, draw: (sketch) => [sketch.dot(sketch.inputs(8, 12, true), LOW_PASS, "y")] },
+const GRAPHS: Readonly<Record<string, Pick<Graph, "feed" | "rows"> & { draw(builder: GraphBuilder): string[] }>> = {
+  adder: { feed: "block", rows: 1, draw: (builder) => [builder.sum(builder.inputs(2, 16), "y")] },
+  tree: { feed: "block", rows: 1, draw: (builder) => [builder.sum(builder.inputs(8, 16), "y")] },
+  fir: { feed: "slide", rows: 1, draw: (builder) => [builder.dot(builder.inputs(8, 12, true), LOW_PASS, "y")] },
   blur: {
     feed: "slide",
     rows: 3,
-    draw: (sketch) => [sketch.pixel(sketch.shift(sketch.dot(sketch.inputs(9, 8), GAUSSIAN), -8), "y")],
+    draw: (builder) => [builder.pixel(builder.shift(builder.dot(builder.inputs(9, 8), GAUSSIAN), -8), "y")],
   },
   sobel: { feed: "slide", rows: 3, draw: sobel },
   fft: { feed: "block", rows: 1, draw: fft },
@@ -135,7 +137,7 @@ export function builtInGraph(name: string): Graph {
     throw new InputError(`no such built-in graph; choose from ${BUILT_IN_GRAPHS.join(", ")}`);
   }
   const { feed, rows, draw } = GRAPHS[name];
-  const sketch = new Sketch();
-  const outputs = draw(sketch);
-  return { name, feed, rows, nodes: sketch.nodes, outputs };
+  const builder = new GraphBuilder();
+  const outputs = draw(builder);
+  return { name, feed, rows, nodes: builder.nodes, outputs };
 }

@@ -13,10 +13,11 @@ import { exactValue, isArithmetic, type Node, variablesOf } from "./graph.ts";
 import { deviationOf, drawFrom, type Histogram, histogramOf, meanOf, point } from "./histogram.ts";
 
 /**
- * A signal as the next operator sees it. Its magnitude follows its exact distribution. Its low bits each have their own
- * chance of a 1, because approximate operators skew them: after a truncation, truncating again costs nothing.
+ * A signal's statistics, as the next operator sees them. Its magnitude follows its exact distribution. Each low bit has
+ * its own probability of a 1, because approximate operators skew them: after a truncation, truncating again adds no
+ * error.
  */
-export interface Stream {
+export interface SignalStats {
   readonly data: Histogram;
   /** Equal for distributions that are nearly the same. */
   readonly shape: string;
@@ -33,7 +34,7 @@ export interface Profile {
   readonly power: number;
 }
 
-export interface CharacterOptions {
+export interface CharacterisationOptions {
   /** For each operator, a power of four from 1,024 up. */
   readonly vectors: number;
   readonly seed: number;
@@ -41,7 +42,7 @@ export interface CharacterOptions {
   readonly target?: Target;
 }
 
-function remembered<Key, Value>(cache: Map<Key, Value>, key: Key, make: () => Value): Value {
+function memoised<Key, Value>(cache: Map<Key, Value>, key: Key, make: () => Value): Value {
   const value = cache.get(key) ?? make();
   cache.set(key, value);
   return value;
@@ -68,16 +69,16 @@ function errorsOf(node: Node, variables: readonly Uint32Array[][], result: reado
 export class Characteriser {
   /** The simulations so far. */
   runs = 0;
-  private readonly options: CharacterOptions;
+  private readonly options: CharacterisationOptions;
   private readonly random: Random;
-  /** Chances are rounded to several standard errors, so that like streams share their profiles. */
+  /** Chances are rounded to several standard errors, so that similar statistics share their profiles. */
   private readonly steps: number;
-  private readonly streams = new Map<string, Stream>();
-  private readonly results = new Map<Profile, Map<Node, Stream>>();
+  private readonly signalStats = new Map<string, SignalStats>();
+  private readonly results = new Map<Profile, Map<Node, SignalStats>>();
   private readonly rows = new Map<string, Uint32Array[]>();
-  private readonly profiles = new Map<Network, Map<Stream, Map<Stream, Profile>>>();
+  private readonly profiles = new Map<Network, Map<SignalStats, Map<SignalStats, Profile>>>();
 
-  constructor(options: CharacterOptions) {
+  constructor(options: CharacterisationOptions) {
     this.options = options;
     this.random = new Random(options.seed);
     this.steps = Math.sqrt(options.vectors) / 8;
@@ -87,8 +88,8 @@ export class Characteriser {
     return rows.map((row) => countOnes(row) / this.options.vectors);
   }
 
-  /** Like streams are one object. */
-  streamOf(node: Node, data: Histogram, chances: readonly number[]): Stream {
+  /** Similar statistics are one object. */
+  statsOf(node: Node, data: Histogram, chances: readonly number[]): SignalStats {
     const deviation = deviationOf(data) + 1;
     const shape = [
       node.width,
@@ -99,26 +100,26 @@ export class Characteriser {
     // Below half a deviation, the magnitude says nothing about a bit.
     const lowBits = Math.max(0, Math.floor(Math.log2(deviation)) - 1);
     const ones = chances.slice(0, lowBits).map((chance) => Math.round(chance * this.steps));
-    return remembered(this.streams, `${shape} ${ones}`, () => ({ data, shape: shape.join(), ones }));
+    return memoised(this.signalStats, `${shape} ${ones}`, () => ({ data, shape: shape.join(), ones }));
   }
 
-  resultOf(node: Node, data: Histogram, profile: Profile): Stream {
-    const byNode = remembered(this.results, profile, () => new Map());
-    return remembered(byNode, node, () => this.streamOf(node, data, profile.ones));
+  resultOf(node: Node, data: Histogram, profile: Profile): SignalStats {
+    const byNode = memoised(this.results, profile, () => new Map());
+    return memoised(byNode, node, () => this.statsOf(node, data, profile.ones));
   }
 
-  /** `operands` has a stream for each of the node's variables. */
-  profileOf(node: Node, unit: Network, operands: readonly Stream[]): Profile {
+  /** `operands` has statistics for each of the node's variables. */
+  profileOf(node: Node, unit: Network, operands: readonly SignalStats[]): Profile {
     const [first, second = first] = operands;
-    const byFirst = remembered(this.profiles, unit, () => new Map<Stream, Map<Stream, Profile>>());
-    const bySecond = remembered(byFirst, first, () => new Map<Stream, Profile>());
-    return remembered(bySecond, second, () => this.simulate(node, unit, operands));
+    const byFirst = memoised(this.profiles, unit, () => new Map<SignalStats, Map<SignalStats, Profile>>());
+    const bySecond = memoised(byFirst, first, () => new Map<SignalStats, Profile>());
+    return memoised(bySecond, second, () => this.simulate(node, unit, operands));
   }
 
-  private simulate(node: Node, unit: Network, operands: readonly Stream[]): Profile {
+  private simulate(node: Node, unit: Network, operands: readonly SignalStats[]): Profile {
     const { vectors, target } = this.options;
     const variables = variablesOf(node);
-    const drawn = operands.map((stream, port) => this.draw(variables[port], stream, port));
+    const drawn = operands.map((stats, port) => this.draw(variables[port], stats, port));
     const simulator = new Simulator(unit, { vectors, keepAllSignals: target !== undefined });
     for (const [input, row] of drawn.flat().entries()) simulator.inputs[input].set(row);
     simulator.run();
@@ -140,16 +141,18 @@ export class Characteriser {
     };
   }
 
-  private draw(operand: Node, { data, shape, ones }: Stream, port: number): Uint32Array[] {
+  private draw(operand: Node, { data, shape, ones }: SignalStats, port: number): Uint32Array[] {
     const at = () => clamp(drawFrom(data, this.random), operand.least, operand.most);
-    const rows = remembered(this.rows, `${port} ${shape}`, () => rowsOf({ ...operand, at }, this.options.vectors));
+    const rows = memoised(this.rows, `${port} ${shape}`, () => rowsOf({ ...operand, at }, this.options.vectors));
     return rows.map((row, bit) =>
-      bit < ones.length ? remembered(this.rows, `${port} ${bit} ${ones[bit]}`, () => [this.coins(ones[bit])])[0] : row,
+      bit < ones.length
+        ? memoised(this.rows, `${port} ${bit} ${ones[bit]}`, () => [this.biasedBits(ones[bit])])[0]
+        : row,
     );
   }
 
   /** A row whose bits are 1 with a chance of so many steps. */
-  private coins(ones: number): Uint32Array {
+  private biasedBits(ones: number): Uint32Array {
     const { steps, random, options } = this;
     return new Uint32Array(options.vectors / 32).map(() => random.bits(ones / steps, Math.log2(steps)));
   }

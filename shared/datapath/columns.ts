@@ -5,7 +5,7 @@ import { PAGE_VECTORS, Simulator } from "../simulation/simulator.ts";
 import type { Format } from "./graph.ts";
 
 /** A word's value in each of many vectors. */
-export interface Column extends Format {
+export interface WordValues extends Format {
   at(vector: number): number;
 }
 
@@ -22,7 +22,7 @@ function transposeBlock(): void {
 }
 
 /** The bits of a column's first `count` values, a row for each. */
-export function rowsOf({ width, at }: Column, count: number): Uint32Array[] {
+export function rowsOf({ width, at }: WordValues, count: number): Uint32Array[] {
   const rows = Array.from({ length: width }, () => new Uint32Array(Math.ceil(count / 32)));
   const values = new Float64Array(32);
   for (let first = 0; first < count; first += 32) {
@@ -62,7 +62,7 @@ export function byWord<Item>(bits: readonly Item[], formats: readonly Format[]):
 /** Bit-true simulation on numbers: the values of each output word. */
 export function simulateColumns(
   network: Network,
-  inputs: readonly Column[],
+  inputs: readonly WordValues[],
   outputs: readonly Format[],
   count: number,
 ): Float64Array[] {

@@ -2,7 +2,7 @@
 import type { InputDistribution } from "../simulation/distribution.ts";
 import { vectorSource } from "../simulation/vectors.ts";
 import { constantForm, distributionOf, type Form, freshForm, plus, scaled, times } from "./affine.ts";
-import { Characteriser, type CharacterOptions, type Stream } from "./characterise.ts";
+import { type CharacterisationOptions, Characteriser, type SignalStats } from "./characterise.ts";
 import { byWord, valuesOf } from "./columns.ts";
 import { type Covariances, couple } from "./coupling.ts";
 import { constantOf, type Datapath, exactValue, type Node, variablesOf } from "./graph.ts";
@@ -21,7 +21,7 @@ import type { Units } from "./operators.ts";
 
 export type Propagation = "interval" | "affine";
 
-export interface EstimatorOptions extends CharacterOptions {
+export interface EstimatorOptions extends CharacterisationOptions {
   readonly propagation: Propagation;
   readonly inputs: InputDistribution;
 }
@@ -42,7 +42,7 @@ interface Stage {
   readonly gains: readonly number[];
   readonly form: Form;
   readonly data: Histogram;
-  readonly source?: Stream;
+  readonly source?: SignalStats;
 }
 
 const NO_ERROR = constantForm(0);
@@ -73,7 +73,7 @@ export class Estimator {
         ? freshForm(histogramOf(valuesOf(bits, node.signed)))
         : this.settled(this.dataOf(node, operands));
       const data = distributionOf(form);
-      const source = bits && this.characteriser.streamOf(node, data, this.characteriser.onesOf(bits));
+      const source = bits && this.characteriser.statsOf(node, data, this.characteriser.onesOf(bits));
       this.stages.push({
         node,
         operands,
@@ -92,7 +92,7 @@ export class Estimator {
   }
 
   estimate(units: Units): Estimate {
-    const streams: Stream[] = [];
+    const signalStats: SignalStats[] = [];
     const errors: Form[] = [];
     const covariances: Covariances[] = [];
     let power = 0;
@@ -100,11 +100,11 @@ export class Estimator {
       const { node, variables, gains, data, source } = stage;
       errors[position] = NO_ERROR;
       covariances[position] = [];
-      if (source) streams[position] = source;
+      if (source) signalStats[position] = source;
       if (variables.length === 0) return;
-      const operands = variables.map((variable) => streams[variable]);
+      const operands = variables.map((variable) => signalStats[variable]);
       const profile = this.characteriser.profileOf(node, units(node), operands);
-      streams[position] = this.characteriser.resultOf(node, data, profile);
+      signalStats[position] = this.characteriser.resultOf(node, data, profile);
       const coupled = couple(
         profile.coupling,
         variables.map((variable) => covariances[variable]),

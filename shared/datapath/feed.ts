@@ -1,10 +1,10 @@
 // How samples reach a datapath's inputs, how its outputs become a picture again, and how good that is.
 import { clamp } from "../base/numbers.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
-import { type Column, rowsOf } from "./columns.ts";
+import { rowsOf, type WordValues } from "./columns.ts";
 import { forwardDct } from "./dct.ts";
 import type { Datapath } from "./graph.ts";
-import type { Grid } from "./picture.ts";
+import type { Picture } from "./picture.ts";
 import type { Samples } from "./samples.ts";
 
 /** For each output, its value in each vector. */
@@ -13,9 +13,9 @@ export type Results = readonly Float64Array[];
 export interface Feed {
   readonly count: number;
   /** One for each input. */
-  readonly columns: readonly Column[];
+  readonly columns: readonly WordValues[];
   /** The results in the shape of the samples, where there is one result for each. */
-  arrange?(results: Results): Grid;
+  arrange?(results: Results): Picture;
 }
 
 export function feedOf({ graph, inputs, outputs }: Datapath, samples: Samples): Feed {
@@ -40,7 +40,7 @@ export function feedOf({ graph, inputs, outputs }: Datapath, samples: Samples): 
     return values[(Math.floor(line / stepsDown) * rows + within(row, rows)) * columns + within(column, columns)];
   };
   const count = planes * stepsDown * stepsAcross;
-  const arrange = (results: Results): Grid => ({
+  const arrange = (results: Results): Picture => ({
     ...samples,
     values: new Float64Array(values.length).map((_, at) => {
       const [plane, row, column] = [Math.floor(at / columns / rows), Math.floor(at / columns) % rows, at % columns];
@@ -63,7 +63,7 @@ const RECORDED_BITS = 2 ** 24;
 /** The vectors of a feed as a distribution: all of them, or as many as fit, spread evenly. */
 export function recordedInputs({ count, columns }: Feed): InputDistribution & { readonly count: number } {
   const kept = Math.min(count, Math.floor(RECORDED_BITS / columns.reduce((bits, { width }) => bits + width, 0)));
-  const thinned = (column: Column) => ({
+  const thinned = (column: WordValues) => ({
     ...column,
     at: (index: number) => column.at(Math.floor((index * count) / kept)),
   });

@@ -17,7 +17,7 @@ export interface Histogram extends Range {
 }
 
 const ZERO_BIN = 64;
-/** Mass, sum and sum of squares of each bin of the histogram in the making. */
+/** The mass, sum and sum of squares of each bin of the histogram that is being built. */
 const bins = new Float64Array(3 * (2 * ZERO_BIN + 1));
 
 function put(mass: number, mean: number, variance: number): void {

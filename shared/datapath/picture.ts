@@ -4,7 +4,7 @@ import { InputError } from "../base/input-error.ts";
 import { messageOf } from "../base/message.ts";
 import type { Range } from "./graph.ts";
 
-export interface Grid {
+export interface Picture {
   /** 3 for colour, and else 1. */
   readonly planes: number;
   readonly rows: number;
@@ -16,7 +16,7 @@ export interface Grid {
 const MAX_PIXELS = 2 ** 24;
 const GAP = 4;
 
-export function readPicture(bytes: Buffer, file: string, { most }: Range): Grid {
+export function readPicture(bytes: Buffer, file: string, { most }: Range): Picture {
   if (bytes.length >= 24 && bytes.readUInt32BE(16) * bytes.readUInt32BE(20) > MAX_PIXELS) {
     throw new InputError(`the picture has over ${MAX_PIXELS.toLocaleString("en-US")} pixels; scale it down`, { file });
   }
@@ -43,7 +43,7 @@ export function readPicture(bytes: Buffer, file: string, { most }: Range): Grid 
 }
 
 /** Pictures of one size as a PNG file, from left to right. Values are rounded and cut to 0 to 255. */
-export function pngOf(pictures: readonly Grid[]): Uint8Array {
+export function pngOf(pictures: readonly Picture[]): Uint8Array {
   const { rows, columns } = pictures[0];
   const png = new PNG({ width: pictures.length * (columns + GAP) - GAP, height: rows });
   const data = new Uint8ClampedArray(png.data.buffer, png.data.byteOffset, png.data.length).fill(255);

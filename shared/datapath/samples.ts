@@ -5,10 +5,10 @@ import type { SourceFile } from "../formats/text/source-file.ts";
 import { type CellRow, cellRows, readNumber } from "../formats/text/table-cells.ts";
 import { decodeText } from "../formats/text/text.ts";
 import type { Datapath, Range } from "./graph.ts";
-import { type Grid, readPicture } from "./picture.ts";
+import { type Picture, readPicture } from "./picture.ts";
 
 /** A signal is one row. Of `vectors`, each row holds the graph's inputs in their order. */
-export interface Samples extends Grid {
+export interface Samples extends Picture {
   readonly kind: "picture" | "matrix" | "signal" | "vectors";
 }
 

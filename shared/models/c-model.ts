@@ -4,7 +4,7 @@ import { allOnes } from "../circuit/truth-table.ts";
 import { signalNames } from "../circuit/words.ts";
 import { UniqueNames } from "../formats/netlist/net-names.ts";
 import { expression } from "../formats/verilog/writer.ts";
-import { operandsOf, resultsOf, type Subject } from "./subject.ts";
+import { type ModelledCircuit, operandsOf, resultsOf } from "./modelled-circuit.ts";
 
 const MOST_PARAMETERS = 16;
 const WIDTHS = [8, 16, 32, 64];
@@ -20,25 +20,25 @@ function gateValue({ table, fanins }: Gate, nameOf: (signal: number) => string):
 }
 
 /** A C99 header that needs nothing else, and compiles as C++ too. */
-export function writeCModel(subject: Subject): string {
-  const name = `approx_${plain(subject.shell.name)}`;
+export function writeCModel(modelled: ModelledCircuit): string {
+  const name = `approx_${plain(modelled.shell.name)}`;
   const guard = `${name.toUpperCase()}_H`;
-  return `/* A bit-exact model of the approximate ${plain(subject.shell.name)}, written by axfront. */
+  return `/* A bit-exact model of the approximate ${plain(modelled.shell.name)}, written by axfront. */
 #ifndef ${guard}
 #define ${guard}
 
 #include <stdint.h>
 
-${lanesFunction(subject, name)}
-${wordsFunction(subject, name)}#endif
+${lanesFunction(modelled, name)}
+${wordsFunction(modelled, name)}#endif
 `;
 }
 
-function lanesFunction(subject: Subject, name: string): string {
-  const { inputCount, gates, outputs } = sweep(subject.network);
+function lanesFunction(modelled: ModelledCircuit, name: string): string {
+  const { inputCount, gates, outputs } = sweep(modelled.network);
   const nameOf = (signal: number) => (signal < inputCount ? `in[${signal}]` : `n${signal}`);
   const legend = (direction: "input" | "output") =>
-    signalNames(subject.shell, direction)
+    signalNames(modelled.shell, direction)
       .map((signal, index) => `${index % 12 === 0 ? "\n *  " : ""} ${plain(signal)}`)
       .join("");
   const statements = [
@@ -47,7 +47,7 @@ function lanesFunction(subject: Subject, name: string): string {
     ...outputs.map((signal, index) => `out[${index}] = ${nameOf(signal)};`),
   ];
   const state =
-    subject.shell.registers.length > 0 ? "\n * The registers come last: their states in, their next states out." : "";
+    modelled.shell.registers.length > 0 ? "\n * The registers come last: their states in, their next states out." : "";
   return `/* Evaluates 64 vectors at once: an element is one wire, and its bit v belongs to vector v.${state}
  * in:${legend("input")}
  * out:${legend("output")}
@@ -59,8 +59,8 @@ static inline void ${name}_lanes(const uint64_t *in, uint64_t *out) {
 }
 
 /** Nothing where C has no type for a word, or the words are too many to pass. */
-function wordsFunction(subject: Subject, name: string): string {
-  const [operands, results] = [operandsOf(subject), resultsOf(subject)];
+function wordsFunction(modelled: ModelledCircuit, name: string): string {
+  const [operands, results] = [operandsOf(modelled), resultsOf(modelled)];
   const words = [...operands, ...results];
   if (words.length > MOST_PARAMETERS || words.some((word) => word.bits.length > 64)) return "";
   const names = new UniqueNames([]);
@@ -71,7 +71,7 @@ function wordsFunction(subject: Subject, name: string): string {
     ...operands.map((word, index) => `${typeOf(word)} ${operandNames[index]}`),
     ...(returnsIt ? [] : results.map((word, index) => `${typeOf(word)} *${resultNames[index]}`)),
   ];
-  const { inputCount, outputs } = subject.network;
+  const { inputCount, outputs } = modelled.network;
   const statements = [
     `uint64_t in[${Math.max(1, inputCount)}] = {0}, out[${outputs.length}], word;`,
     ...operands.flatMap(({ bits }, index) =>

@@ -18,7 +18,10 @@ export const SUFFIXES: Readonly<Record<FileKind, string>> = {
 const MOST_TABLE_INPUTS = 20;
 
 /** Why a circuit cannot have this model, if so. */
-export function objectionTo(model: Model, circuit: { inputCount: number; registerCount: number }): string | undefined {
+export function unsupportedModelReason(
+  model: Model,
+  circuit: { inputCount: number; registerCount: number },
+): string | undefined {
   if (model === "testbench" && circuit.registerCount > 0) {
     return "a testbench needs a circuit without registers: errors are certified with the registers cut, and a netlist hides them";
   }

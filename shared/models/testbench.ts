@@ -4,7 +4,7 @@ import type { Network } from "../circuit/network.ts";
 import type { Certificate, Metric } from "../error/metrics.ts";
 import { identifier, legalName } from "../formats/verilog/names.ts";
 import { cellModel, MODELS_GUARD, writeVerilog } from "../formats/verilog/writer.ts";
-import type { Subject } from "./subject.ts";
+import type { ModelledCircuit } from "./modelled-circuit.ts";
 
 const MOST_EXHAUSTED_INPUTS = 16;
 const DRAWN_VECTORS = 10_000;
@@ -20,7 +20,7 @@ const TERMS: Readonly<Record<Exclude<Metric, "er" | "nhd" | "wce" | "variance">,
 };
 
 /** Statements that add one vector to the totals, one for each word. */
-function tallyOf({ words, network }: Subject, metric: Metric): string[] {
+function tallyOf({ words, network }: ModelledCircuit, metric: Metric): string[] {
   if (metric === "variance") throw new RangeError("variance is never the main metric of a study");
   const width = network.outputs.length;
   if (metric === "er") return ["total0 = total0 + (got != exact);"];
@@ -80,16 +80,16 @@ function connections({ ports }: Shell, outputBus: string): string {
 }
 
 /** A netlist of genlib cells brings their models itself. */
-function libertyModels({ target, network }: Subject): string {
+function libertyModels({ target, network }: ModelledCircuit): string {
   if (target.kind !== "cells" || target.library.format === "genlib") return "";
   const cells = new Set(network.gates.filter((gate) => gate.cell).map((gate) => cellOf(gate, target.library)));
   return `\n${MODELS_GUARD}\n${[...cells].map((cell) => cellModel(cell)).join("")}\`endif\n`;
 }
 
 /** Checks a netlist against the point's logic on every vector, and works out its error against the exact circuit. */
-export function writeTestbench(subject: Subject): string {
-  const { shell, network, exact, words, inputs } = subject;
-  const certificate = inputs.kind === "uniform" ? subject.certificate : undefined;
+export function writeTestbench(modelled: ModelledCircuit): string {
+  const { shell, network, exact, words, inputs } = modelled;
+  const certificate = inputs.kind === "uniform" ? modelled.certificate : undefined;
   const moduleName = (suffix: string) => identifier(legalName(shell.name + suffix));
   const model = (suffix: string, logic: Network) =>
     writeVerilog({ ...shell, name: shell.name + suffix, network: logic });
@@ -128,7 +128,7 @@ ${block(3, stimulus)}      #100;
         if (mismatches < ${MISMATCHES_SHOWN}) $display("inputs %h: got %h, expected %h", stimulus, got, expected);
         mismatches = mismatches + 1;
       end
-${block(3, certificate ? tallyOf(subject, certificate.metric) : [])}    end
+${block(3, certificate ? tallyOf(modelled, certificate.metric) : [])}    end
     if (mismatches > 0) $fatal(1, "FAIL: %0d of %0d vectors differ", mismatches, VECTORS);
 ${block(2, certificate ? verdictOf(certificate, isExhaustive, totals) : [])}    $display("PASS: %0d vectors", VECTORS);
     $finish;
@@ -136,5 +136,5 @@ ${block(2, certificate ? verdictOf(certificate, isExhaustive, totals) : [])}    
 endmodule
 
 ${model("_expected", network)}
-${model("_exact", exact)}${libertyModels(subject)}`;
+${model("_exact", exact)}${libertyModels(modelled)}`;
 }

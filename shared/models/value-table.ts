@@ -1,13 +1,13 @@
 import { formatCsvRecords } from "../base/table.ts";
 import { outputsFor, wordValue } from "../error/counting/witness.ts";
-import { operandsOf, resultsOf, type Subject } from "./subject.ts";
+import { type ModelledCircuit, operandsOf, resultsOf } from "./modelled-circuit.ts";
 
 const VECTORS_AT_ONCE = 2 ** 14;
 
 /** CSV with a row for every input. The last operand changes fastest, so a column reshapes to `table[a][b]`. */
-export function writeValueTable(subject: Subject): string {
-  const { network } = subject;
-  const [operands, results] = [operandsOf(subject), resultsOf(subject)];
+export function writeValueTable(modelled: ModelledCircuit): string {
+  const { network } = modelled;
+  const [operands, results] = [operandsOf(modelled), resultsOf(modelled)];
   const positions = operands.toReversed().flatMap((word) => word.bits);
   const vectorAt = (row: number) => {
     const vector = new Uint8Array(network.inputCount);

@@ -4,7 +4,7 @@ import { Bisection, type Capacities } from "./refine.ts";
 
 /** Coarsening stops at about this many nodes. */
 const COARSEST = 40;
-/** A net with more pins says little about which of them belong together. */
+/** Coarsening ignores nets with more pins, which say little about what belongs together. */
 const MAX_RATED_PINS = 32;
 const INITIAL_TRIES = 4;
 

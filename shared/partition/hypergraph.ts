@@ -4,21 +4,21 @@ import type { Network, Signal } from "../circuit/network.ts";
 /** The driver of a net that comes from outside the hypergraph. */
 export const OUTSIDE = -1;
 
-export interface Net {
+export interface Hyperedge {
   readonly driver: number;
   /** At least two distinct nodes, the driver among them. */
   readonly pins: readonly number[];
 }
 
-/** Nodes are gates or clusters of them, numbered so that every driver comes before its readers. */
+/** Nodes are gates or clusters of them, numbered so that every driver comes before its fanouts. */
 export interface Hypergraph {
   readonly weights: readonly number[];
   /** For each node, the nets that it is a pin of. */
   readonly netsOf: readonly (readonly number[])[];
-  readonly nets: readonly Net[];
+  readonly nets: readonly Hyperedge[];
 }
 
-function withIncidence(weights: readonly number[], nets: readonly Net[]): Hypergraph {
+function withIncidence(weights: readonly number[], nets: readonly Hyperedge[]): Hypergraph {
   const netsOf = weights.map((): number[] => []);
   for (let net = 0; net < nets.length; net++) for (const pin of nets[net].pins) netsOf[pin].push(net);
   return { weights, nets, netsOf };
@@ -47,8 +47,8 @@ export function contract(graph: Hypergraph, clusterOf: readonly number[]): Hyper
   const count = clusterOf.reduce((last, cluster) => Math.max(last, cluster), -1) + 1;
   const weights = new Array<number>(count).fill(0);
   for (let node = 0; node < clusterOf.length; node++) weights[clusterOf[node]] += graph.weights[node];
-  const lastNetSeen = new Array<Net | undefined>(count);
-  const nets: Net[] = [];
+  const lastNetSeen = new Array<Hyperedge | undefined>(count);
+  const nets: Hyperedge[] = [];
   for (const net of graph.nets) {
     const pins: number[] = [];
     for (const pin of net.pins) {
@@ -61,16 +61,16 @@ export function contract(graph: Hypergraph, clusterOf: readonly number[]): Hyper
   return withIncidence(weights, nets);
 }
 
-/** How much a node should want to join a cluster, which is named after one of its nodes. Zero or less forbids it. */
+/** A node's affinity to a cluster, which is named after one of its nodes. Zero or less forbids joining. */
 export interface Clustering {
   rate(node: number, cluster: number, clusterOf: readonly number[]): number;
   join(node: number, cluster: number): void;
 }
 
 /**
- * Lets each lone node join the cluster of its first reader or of its last driver. It can move to either place in the
- * order without passing a neighbour, so the clusters are again in topological order: no cycle can arise.
- * Returns each node's cluster, numbered in that order.
+ * Lets each lone node join the cluster of its first fanout or of its last driver. It can move to either place in the
+ * order without passing a neighbour, so the clusters are again in topological order: no cycle can arise. Returns each
+ * node's cluster, numbered in that order.
  */
 export function clusterAcyclically(graph: Hypergraph, clustering: Clustering, random: Random): number[] {
   const clusterOf = graph.weights.map((_, node) => node);

@@ -7,7 +7,7 @@ export type Capacities = readonly [number, number];
 /** Gains beyond this share a bucket. */
 const MAX_GAIN = 8;
 /** A pass ends after this many moves without a better cut. */
-const PATIENCE = 60;
+const MAX_MOVES_WITHOUT_GAIN = 60;
 const MAX_PASSES = 4;
 
 /** Two sides of a hypergraph. No net runs from side 1 to side 0, and no move breaks that. */
@@ -61,7 +61,7 @@ export class Bisection {
 
     const moves: number[] = [];
     let best = { cost: this.cost, moves: 0 };
-    while (top >= 0 && moves.length - best.moves < PATIENCE) {
+    while (top >= 0 && moves.length - best.moves < MAX_MOVES_WITHOUT_GAIN) {
       const node = buckets[top].pop();
       if (node === undefined) top--;
       else if (

@@ -2,13 +2,13 @@
 // of task i. Position 0 counts as a checkpoint of both kinds, and going back to it is free.
 import { InputError } from "../base/input-error.ts";
 import { isCheaper } from "./ladder.ts";
-import { monteCarlo, type Sampling, type Simulation, waitFor } from "./monte-carlo.ts";
+import { type MonteCarloOptions, monteCarlo, type Simulation, waitFor } from "./monte-carlo.ts";
 
 /** The search takes n⁴ steps, and n⁶ with a partial detector. */
 const MAX_TASKS = { guaranteed: 300, partial: 80 };
 
 /** Each of the last three includes the one before it. */
-export type Action = "none" | "partial" | "verify" | "memory" | "disk";
+export type CheckpointAction = "none" | "partial" | "verify" | "memory" | "disk";
 
 /** Times are in seconds, and rates per second of computation. */
 export interface Platform {
@@ -29,11 +29,11 @@ export interface Platform {
 export interface CheckpointPlan {
   readonly seconds: number;
   /** After each task. The last is always `disk`. */
-  readonly actions: readonly Action[];
+  readonly actions: readonly CheckpointAction[];
 }
 
 /** What a failure costs on top of the work since the last guaranteed verification. */
-interface Setback {
+interface RecoveryCosts {
   /** Recovering from disk and getting back to the last checkpoint in memory. */
   readonly crash: number;
   /** Recovering from memory. */
@@ -42,17 +42,17 @@ interface Setback {
   readonly redo: number;
 }
 
-/** The terms of a stretch of work that do not depend on the plan. */
-function stretchOf(work: number, { crashRate, errorRate }: Platform) {
+/** The terms of a segment of work that do not depend on the plan. */
+function workTermsOf(work: number, { crashRate, errorRate }: Platform) {
   const [crashes, errors] = [Math.expm1(crashRate * work), Math.expm1(errorRate * work)];
   const untilNoCrash = crashRate > 0 ? crashes / crashRate : work;
   return { crashes, errors, untilNoCrash, failures: Math.expm1((crashRate + errorRate) * work) };
 }
-type Stretch = ReturnType<typeof stretchOf>;
+type WorkTerms = ReturnType<typeof workTermsOf>;
 
-/** The expected time to get through a stretch and its check without a failure. */
-function timeToPass(stretch: Stretch, check: number, { crash, redo }: Setback, perError: number): number {
-  const { crashes, errors, untilNoCrash, failures } = stretch;
+/** The expected time to get through a segment and its check without a failure. */
+function timeToPass(terms: WorkTerms, check: number, { crash, redo }: RecoveryCosts, perError: number): number {
+  const { crashes, errors, untilNoCrash, failures } = terms;
   return (1 + errors) * (untilNoCrash + check + crashes * crash) + failures * redo + errors * perError;
 }
 
@@ -60,34 +60,42 @@ function timeToPass(stretch: Stretch, check: number, { crash, redo }: Setback, p
 export function timeWithDiskOnly(tasks: readonly number[], platform: Platform): number {
   const { verify, memory, disk, diskRecovery, memoryRecovery } = platform;
   const total = tasks.reduce((sum, work, index) => {
-    const setback = { crash: index && diskRecovery, error: index && memoryRecovery, redo: 0 };
-    return sum + timeToPass(stretchOf(work, platform), verify, setback, setback.error) + memory + disk;
+    const recovery = { crash: index && diskRecovery, error: index && memoryRecovery, redo: 0 };
+    return sum + timeToPass(workTermsOf(work, platform), verify, recovery, recovery.error) + memory + disk;
   }, 0);
   return Number.isNaN(total) ? Number.POSITIVE_INFINITY : total;
 }
 
-/** For each position from `start` to `end`: the least time to reach it in legs, and where the last leg begins. */
-function shortestLegs(start: number, end: number, legsFrom: (from: number, soFar: number) => (to: number) => number) {
+/**
+ * For each position from `start` to `end`: the least time to reach it in segments, and where the last segment begins.
+ */
+function shortestPaths(
+  start: number,
+  end: number,
+  segmentsFrom: (from: number, soFar: number) => (to: number) => number,
+) {
   const times = new Array<number>(end + 1).fill(Number.POSITIVE_INFINITY);
   const previous = new Array<number>(end + 1).fill(start);
   times[start] = 0;
   for (let from = start; from < end; from++) {
-    const timeTo = legsFrom(from, times[from]);
+    const timeTo = segmentsFrom(from, times[from]);
     for (let to = from + 1; to <= end; to++) {
       const time = times[from] + timeTo(to);
       if (isCheaper(time, times[to])) [times[to], previous[to]] = [time, from];
     }
   }
-  const legsTo = (to: number): [number, number][] =>
-    to === start ? [] : [...legsTo(previous[to]), [previous[to], to]];
-  return { times, legsTo };
+  const segmentsTo = (to: number): [number, number][] =>
+    to === start ? [] : [...segmentsTo(previous[to]), [previous[to], to]];
+  return { times, segmentsTo };
 }
 
-/** Three nested searches for the shortest way: between checkpoints on disk, in memory, and guaranteed verifications. */
-class Planner {
+/**
+ * Three nested searches for the shortest path: between checkpoints on disk, in memory, and guaranteed verifications.
+ */
+class CheckpointSearch {
   private readonly platform: Platform;
-  private readonly stretches: Stretch[][];
-  /** By position, for the last call of `verifiedLeg`: the time from there on, that wasted if corrupt, and the next check. */
+  private readonly workTerms: WorkTerms[][];
+  /** By position, for the last call of `verifiedSegment`: the time from there on, that wasted if corrupt, and the next check. */
   private readonly ahead: Float64Array;
   private readonly wasted: Float64Array;
   private readonly nextCheck: Int32Array;
@@ -96,26 +104,26 @@ class Planner {
     const ends = [0];
     for (const work of tasks) ends.push(ends[ends.length - 1] + work);
     this.platform = platform;
-    this.stretches = ends.map((from) => ends.map((to) => stretchOf(to - from, platform)));
+    this.workTerms = ends.map((from) => ends.map((to) => workTermsOf(to - from, platform)));
     this.ahead = new Float64Array(ends.length);
     this.wasted = new Float64Array(ends.length);
     this.nextCheck = new Int32Array(ends.length);
   }
 
   plan(): CheckpointPlan {
-    const end = this.stretches.length - 1;
-    const disks = shortestLegs(0, end, (from) => {
-      const { times } = this.memoryLegs(from, end);
+    const end = this.workTerms.length - 1;
+    const disks = shortestPaths(0, end, (from) => {
+      const { times } = this.memorySegments(from, end);
       return (to) => times[to] + this.platform.disk;
     });
-    const actions = new Array<Action>(end).fill("none");
-    for (const [disk, nextDisk] of disks.legsTo(end)) {
-      const memories = this.memoryLegs(disk, nextDisk);
-      for (const [memory, nextMemory] of memories.legsTo(nextDisk)) {
-        const setback = this.setbackAt(disk, memory, memories.times[memory]);
-        const checks = this.verifiedLegs(memory, nextMemory, setback);
-        for (const [from, to] of checks.legsTo(nextMemory)) {
-          this.verifiedLeg(from, to, { ...setback, redo: checks.times[from] });
+    const actions = new Array<CheckpointAction>(end).fill("none");
+    for (const [disk, nextDisk] of disks.segmentsTo(end)) {
+      const memories = this.memorySegments(disk, nextDisk);
+      for (const [memory, nextMemory] of memories.segmentsTo(nextDisk)) {
+        const recovery = this.recoveryCostsAt(disk, memory, memories.times[memory]);
+        const checks = this.verifiedSegments(memory, nextMemory, recovery);
+        for (const [from, to] of checks.segmentsTo(nextMemory)) {
+          this.verifiedSegment(from, to, { ...recovery, redo: checks.times[from] });
           for (let at = this.nextCheck[from]; at < to; at = this.nextCheck[at]) actions[at - 1] = "partial";
           actions[to - 1] = to === nextDisk ? "disk" : to === nextMemory ? "memory" : "verify";
         }
@@ -124,44 +132,44 @@ class Planner {
     return { seconds: disks.times[end], actions };
   }
 
-  private setbackAt(disk: number, memory: number, sinceDisk: number): Setback {
+  private recoveryCostsAt(disk: number, memory: number, sinceDisk: number): RecoveryCosts {
     const { diskRecovery, memoryRecovery } = this.platform;
     return { crash: (disk && diskRecovery) + sinceDisk, error: memory && memoryRecovery, redo: 0 };
   }
 
-  private memoryLegs(disk: number, end: number) {
-    return shortestLegs(disk, end, (from, sinceDisk) => {
+  private memorySegments(disk: number, end: number) {
+    return shortestPaths(disk, end, (from, sinceDisk) => {
       if (this.platform.isSingleLevel && from > disk) return () => Number.POSITIVE_INFINITY;
-      const { times } = this.verifiedLegs(from, end, this.setbackAt(disk, from, sinceDisk));
+      const { times } = this.verifiedSegments(from, end, this.recoveryCostsAt(disk, from, sinceDisk));
       return (to) => times[to] + this.platform.memory;
     });
   }
 
-  private verifiedLegs(memory: number, end: number, { crash, error }: Setback) {
-    return shortestLegs(memory, end, (from, redo) => {
-      const setback = { crash, error, redo };
-      return (to) => this.verifiedLeg(from, to, setback);
+  private verifiedSegments(memory: number, end: number, { crash, error }: RecoveryCosts) {
+    return shortestPaths(memory, end, (from, redo) => {
+      const recovery = { crash, error, redo };
+      return (to) => this.verifiedSegment(from, to, recovery);
     });
   }
 
   /** Places partial checks from right to left, because what a missed error costs depends on the later ones. */
-  private verifiedLeg(from: number, to: number, setback: Setback): number {
-    const { stretches, ahead, wasted, nextCheck } = this;
+  private verifiedSegment(from: number, to: number, recovery: RecoveryCosts): number {
+    const { workTerms, ahead, wasted, nextCheck } = this;
     const { verify, detector } = this.platform;
     nextCheck[from] = to;
-    if (!detector) return timeToPass(stretches[from][to], verify, setback, setback.error);
-    const perErrorAt = (check: number) => detector.recall * setback.error + (1 - detector.recall) * wasted[check];
-    wasted[to] = setback.error;
+    if (!detector) return timeToPass(workTerms[from][to], verify, recovery, recovery.error);
+    const perErrorAt = (check: number) => detector.recall * recovery.error + (1 - detector.recall) * wasted[check];
+    wasted[to] = recovery.error;
     for (let at = to - 1; at >= from; at--) {
-      let [best, least] = [to, timeToPass(stretches[at][to], verify, setback, setback.error)];
+      let [best, least] = [to, timeToPass(workTerms[at][to], verify, recovery, recovery.error)];
       for (let check = to - 1; check > at; check--) {
-        const once = timeToPass(stretches[at][check], detector.cost, setback, perErrorAt(check));
-        const time = once * (1 + stretches[check][to].failures) + ahead[check];
+        const once = timeToPass(workTerms[at][check], detector.cost, recovery, perErrorAt(check));
+        const time = once * (1 + workTerms[check][to].failures) + ahead[check];
         if (isCheaper(time, least)) [best, least] = [check, time];
       }
-      const { crashes, untilNoCrash } = stretches[at][best];
+      const { crashes, untilNoCrash } = workTerms[at][best];
       const checked = (best === to ? verify : detector.cost) + perErrorAt(best);
-      wasted[at] = (untilNoCrash + crashes * setback.crash + checked) / (1 + crashes);
+      wasted[at] = (untilNoCrash + crashes * recovery.crash + checked) / (1 + crashes);
       ahead[at] = least;
       nextCheck[at] = best;
     }
@@ -172,7 +180,7 @@ class Planner {
 /** The least expected time. With a partial detector the plan may be off the best, but its time is exact. */
 export function planCheckpoints(tasks: readonly number[], platform: Platform): CheckpointPlan {
   checkTaskCount(tasks.length, platform);
-  const plan = new Planner(tasks, platform).plan();
+  const plan = new CheckpointSearch(tasks, platform).plan();
   if (Number.isFinite(plan.seconds)) return plan;
   throw new InputError("failures are so frequent that the longest task would never finish; split it");
 }
@@ -186,7 +194,7 @@ export function simulateCheckpoints(
   tasks: readonly number[],
   platform: Platform,
   { seconds, actions }: CheckpointPlan,
-  sampling: Sampling,
+  sampling: MonteCarloOptions,
 ): Simulation {
   const { crashRate, errorRate, verify, detector = { cost: 0, recall: 0 } } = platform;
   const attempts = (tasks.length * seconds) / tasks.reduce((sum, work) => sum + work);

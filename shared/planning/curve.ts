@@ -74,8 +74,8 @@ function safestFirst(rows: readonly CurveRow[], key: "voltage" | "mhz"): CurveRo
 }
 
 /**
- * The share of operations with a timing error, never falling from row to row. It leans on the upper bound where there
- * is one, because a sample without errors does not make a voltage safe.
+ * The share of operations with a timing error, never falling from row to row. It uses the upper bound where there is
+ * one, because a sample without errors does not make a voltage safe.
  */
 function failuresOf(rows: readonly CurveRow[], onNote?: OnNote): number[] {
   const [safest] = rows;

@@ -12,7 +12,7 @@ import {
   tapOffsets,
   windowOffset,
 } from "./checksum.ts";
-import { monteCarlo, type Sampling, waitFor } from "./monte-carlo.ts";
+import { type MonteCarloOptions, monteCarlo, waitFor } from "./monte-carlo.ts";
 import { ClockController, failureAt, type OverclockParams } from "./overclock.ts";
 
 /** More would cost time and only make it less likely that they cancel. */
@@ -61,7 +61,7 @@ function drawFaults(rate: number, multiplications: number, random: Random): numb
 }
 
 /** The mean is a run's time; the counts are of tiles, over all runs. Of the tiles with no fault, only a run's first is computed. */
-export function simulateOverclock(params: OverclockParams, expectedAlarms: number, sampling: Sampling) {
+export function simulateOverclock(params: OverclockParams, expectedAlarms: number, sampling: MonteCarloOptions) {
   const { curve, shape, tiles, ratedMhz, stepMhz, stages } = params;
   checkComputable(shape);
   const { multiplyAdds, checkMultiplications } = checksumCost(shape);

@@ -1,4 +1,4 @@
-// Retry ladders (Cavelan, Robert, Sun and Vivien, 2015). A timing error repeats at the same voltage, so a retry climbs:
+// Retry ladders (Cavelan, Robert, Sun and Vivien, 2015). A timing error repeats at the same voltage, so a retry goes higher:
 // each input has a lowest voltage at which it is right, and `failure` is the share of inputs that need more.
 import type { Rung } from "./curve.ts";
 
@@ -74,8 +74,8 @@ export function bestRetries(ladder: Ladder, after: (rung: number) => number = ()
 }
 
 /** The rungs that a task may visit. */
-export function climb(first: number, next: readonly number[]): number[] {
-  return next[first] === first ? [first] : [first, ...climb(next[first], next)];
+export function retrySequence(first: number, next: readonly number[]): number[] {
+  return next[first] === first ? [first] : [first, ...retrySequence(next[first], next)];
 }
 
 /** By voltage: the expected energy of a right result that is first tried there, when checks and switches are free. */

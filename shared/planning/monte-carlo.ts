@@ -6,7 +6,7 @@ const USUAL_STEPS = 1e7;
 const MAX_STEPS = 1e10;
 const USUAL_RUNS = { least: 30, most: 100_000 };
 
-export interface Sampling {
+export interface MonteCarloOptions {
   /** By default as many as take about a second. */
   readonly runs?: number;
   readonly seed: number;
@@ -19,7 +19,11 @@ export interface Simulation {
 }
 
 /** The mean cost of independent runs. A step is about one random draw. */
-export function monteCarlo(sampling: Sampling, stepsPerRun: number, runOnce: (random: Random) => number): Simulation {
+export function monteCarlo(
+  sampling: MonteCarloOptions,
+  stepsPerRun: number,
+  runOnce: (random: Random) => number,
+): Simulation {
   const affordable = Math.floor(USUAL_STEPS / stepsPerRun);
   const runs = sampling.runs ?? clamp(affordable, USUAL_RUNS.least, USUAL_RUNS.most);
   if (!(runs * stepsPerRun <= MAX_STEPS)) {

@@ -1,4 +1,4 @@
-// A clock steered by checksum alarms (Marty, Yuki and Derrien, 2020). Times count tiles at the rated clock.
+// A clock controlled by checksum alarms (Marty, Yuki and Derrien, 2020). Times count tiles at the rated clock.
 import { InputError } from "../base/input-error.ts";
 import { checksumCost, type TileShape } from "./checksum.ts";
 import type { ClockStep } from "./curve.ts";

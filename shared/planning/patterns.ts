@@ -4,7 +4,7 @@
 import { InputError } from "../base/input-error.ts";
 import { sumOf } from "../base/numbers.ts";
 import { checkpointInterval } from "./interval.ts";
-import { monteCarlo, type Sampling, type Simulation, waitFor } from "./monte-carlo.ts";
+import { type MonteCarloOptions, monteCarlo, type Simulation, waitFor } from "./monte-carlo.ts";
 
 const MAX_DETECTORS = 10_000;
 export const MAX_DETECTOR_TYPES = 4;
@@ -149,7 +149,7 @@ export function planPattern(types: readonly Detector[], costs: PatternCosts): Pa
 export function simulatePattern(
   { segments, seconds, work }: Pattern,
   costs: PatternCosts,
-  sampling: Sampling,
+  sampling: MonteCarloOptions,
 ): Simulation {
   return monteCarlo(sampling, (2 * segments.length * seconds) / work, (random) => {
     let [time, isCorrupt] = [costs.checkpoint, false];

@@ -1,5 +1,5 @@
 // Ladder plans as rules in volts, without the states that cannot be reached.
-import { climb, type Ladder } from "./ladder.ts";
+import { type Ladder, retrySequence } from "./ladder.ts";
 import type { BatchPlan } from "./task-batch.ts";
 import type { ChainPlan } from "./task-chain.ts";
 
@@ -26,13 +26,13 @@ export function chainRules({ rungs }: Ladder, { phases }: ChainPlan): ChainRule[
     // Reachable sets repeat within as many tasks as there are rungs.
     for (let task = 0; task < Math.min(tasks, rungs.length); task++) {
       for (const supply of supplies) met.add(supply);
-      supplies = new Set([...supplies].flatMap((supply) => climb(first[supply], next)));
+      supplies = new Set([...supplies].flatMap((supply) => retrySequence(first[supply], next)));
     }
     const rules = [...new Set([...met].map((supply) => first[supply]))]
       .sort((one, other) => one - other)
       .map((start) => ({
         supply: volts([...met].filter((supply) => first[supply] === start)),
-        ladder: volts(climb(start, next)),
+        ladder: volts(retrySequence(start, next)),
       }));
     const [key, last] = [JSON.stringify(rules), spans.at(-1)];
     if (last?.key === key) last.to += tasks;

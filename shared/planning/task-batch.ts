@@ -1,7 +1,7 @@
 // Ladders for independent tasks: all that are unfinished run at one voltage, and then the failures move up together.
 import { InputError } from "../base/input-error.ts";
 import { bestRetries, cheapestRung, FREE_SWITCHING, type Ladder, switchEnergy } from "./ladder.ts";
-import { monteCarlo, type Sampling, type Simulation } from "./monte-carlo.ts";
+import { type MonteCarloOptions, monteCarlo, type Simulation } from "./monte-carlo.ts";
 
 const MAX_TERMS = 1e9;
 
@@ -18,7 +18,7 @@ export function planBatch(ladder: Ladder, tasks: number): BatchPlan {
   return ladder.switching.fixed === 0 ? planLinear(ladder, tasks) : planByLevels(ladder, tasks);
 }
 
-/** Switching costs the way down and up again whatever the stops, so each task takes its own best ladder. */
+/** Switching costs the way down and up again whatever voltages are used, so each task takes its own best ladder. */
 function planLinear(ladder: Ladder, tasks: number): BatchPlan {
   const { energies, next } = bestRetries({ ...ladder, switching: FREE_SWITCHING });
   const safe = ladder.rungs.length - 1;
@@ -71,7 +71,11 @@ function binomialMean(values: readonly number[], count: number, chance: number):
   return sum / total;
 }
 
-export function simulateBatch(ladder: Ladder, { tasks, first, next }: BatchPlan, sampling: Sampling): Simulation {
+export function simulateBatch(
+  ladder: Ladder,
+  { tasks, first, next }: BatchPlan,
+  sampling: MonteCarloOptions,
+): Simulation {
   const { rungs } = ladder;
   const safe = rungs.length - 1;
   return monteCarlo(sampling, tasks, (random) => {

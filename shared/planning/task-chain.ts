@@ -1,7 +1,7 @@
 // Ladders for equal tasks that run in order. Each starts from the voltage at which the one before it succeeded.
 import { InputError } from "../base/input-error.ts";
 import { bestRetries, cheapestRung, type Ladder, switchEnergy } from "./ladder.ts";
-import { monteCarlo, type Sampling, type Simulation } from "./monte-carlo.ts";
+import { type MonteCarloOptions, monteCarlo, type Simulation } from "./monte-carlo.ts";
 
 const MAX_COMPARISONS = 1e9;
 /** What a task costs the planner besides its comparisons, in that unit. */
@@ -52,7 +52,7 @@ export function planChain(ladder: Ladder, tasks: number): ChainPlan {
   return { energy, phases: phases.reverse() };
 }
 
-export function simulateChain(ladder: Ladder, { phases }: ChainPlan, sampling: Sampling): Simulation {
+export function simulateChain(ladder: Ladder, { phases }: ChainPlan, sampling: MonteCarloOptions): Simulation {
   const { rungs } = ladder;
   const total = phases.reduce((sum, { tasks }) => sum + tasks, 0);
   return monteCarlo(sampling, total, (random) => {

@@ -27,8 +27,8 @@ export function vectorSource(distribution: InputDistribution, seed: number): Vec
   const shaped = shapedBitsIn(distribution);
   return {
     fill(rows) {
-      drawer ??= new Drawer();
-      drawer.fill(state, shaped, rows);
+      generator ??= new VectorGenerator();
+      generator.fill(state, shaped, rows);
       return undefined;
     },
   };
@@ -46,7 +46,7 @@ interface RandomKernels {
 const CHUNK_LENGTH = 1024;
 
 /** The kernels' memory. All sources of a thread share it, as each brings its own state. */
-class Drawer {
+class VectorGenerator {
   private readonly arena = new Arena(2 ** 17);
   private readonly kernels = this.arena.kernels<RandomKernels>("simulation");
   private readonly state = this.arena.int32s(16);
@@ -91,7 +91,7 @@ class Drawer {
   }
 }
 
-let drawer: Drawer | undefined;
+let generator: VectorGenerator | undefined;
 
 function fillRecorded({ count, rows: recorded }: Recorded, random: Random, rows: readonly Uint32Array[]): undefined {
   const length = rows[0]?.length ?? 0;

@@ -4,7 +4,7 @@ import type { Certificate, Reference } from "../error/metrics.ts";
 import { type Chip, energyOf, type SteadyState } from "./chip.ts";
 import { nominalSupply } from "./device.ts";
 import { leastEnergy } from "./least-energy.ts";
-import { type Failure, leastPower, type Outcome, type RegulatorRow, regulatorTable } from "./least-power.ts";
+import { leastPower, type RegulatorRow, regulatorTable, type SupplyFailure, type SupplyResult } from "./least-power.ts";
 import { type CurveStep, type Environment, type HeatMap, MODEL_NOTICE, type Mode } from "./operating-point.ts";
 import { type ErrorSampling, overscale } from "./overscale.ts";
 
@@ -64,7 +64,7 @@ export function heatMapOf(chip: Chip, { celsius }: SteadyState): HeatMap {
   return { columns, rows, celsius: hottest };
 }
 
-export function explainFailure(chip: Chip, failure: Failure, { ambientC, thetaJa }: Environment): string {
+export function explainFailure(chip: Chip, failure: SupplyFailure, { ambientC, thetaJa }: Environment): string {
   const where = `at ${formatNumber(ambientC)} °C and ${formatNumber(thetaJa)} °C/W`;
   if (failure === "runaway") return `thermal runaway ${where}: leakage heats the die faster than the package cools it`;
   const limit = `the junction passes its limit of ${formatNumber(chip.design.device.junction.maxC)} °C`;
@@ -100,7 +100,7 @@ async function runMode(
   environment: Environment,
   clock: number,
   params: AnalysisParams,
-): Promise<Outcome & Pick<Analysis, "table" | "certificate" | "curve">> {
+): Promise<SupplyResult & Pick<Analysis, "table" | "certificate" | "curve">> {
   if (params.mode === "energy") return leastEnergy(chip, environment);
   if (params.mode === "table") {
     const rows = regulatorTable(chip, { clock, ...params.table });
@@ -125,9 +125,9 @@ async function runMode(
   return { ...chosen, iterations: safe.iterations, curve };
 }
 
-/** Where a regulator that follows the table comes to rest, as the die warms up from the ambient. */
-function underRegulator(chip: Chip, environment: Environment, rows: readonly RegulatorRow[]): Outcome {
-  let failure: Failure = "too-hot";
+/** The steady state of a regulator that follows the table, as the die warms up from the ambient. */
+function underRegulator(chip: Chip, environment: Environment, rows: readonly RegulatorRow[]): SupplyResult {
+  let failure: SupplyFailure = "too-hot";
   let iterations = 0;
   for (const { sensorC, state: row } of rows.filter((row) => row.sensorC >= environment.ambientC)) {
     iterations++;

@@ -8,7 +8,7 @@ import { fanoutsOf, type Network } from "../circuit/network.ts";
 import { TABLES } from "../circuit/truth-table.ts";
 import { POWER_CLOCK_MHZ, powerOf, toggleRate } from "../mapping/power.ts";
 import { timingOf } from "../mapping/timing.ts";
-import type { Design } from "./chip.ts";
+import type { PlacedDesign } from "./chip.ts";
 import { packClusters } from "./clusters.ts";
 import type { CellDevice } from "./device.ts";
 import { place } from "./placement.ts";
@@ -30,7 +30,7 @@ export function cellDesign(
   activity: CellActivity,
   device: CellDevice,
   random: Random,
-): Design {
+): PlacedDesign {
   const { side, tileOfGate } = layOut(network, random);
   const units = unitsOf(library, device);
   const { arrivals, loads, pinDelays } = timingOf(network, library);
@@ -46,7 +46,8 @@ export function cellDesign(
     const tile = tileOfGate[index];
     const cell = cellOf(gate, library);
     const arcs = gate.fanins.map((fanin, pin) => {
-      // No path takes the slower edge at every gate. Capped so, the longest path is that of rises and falls apart.
+      // No path takes the slower edge at every gate. With this cap, the longest path equals that of timing with
+      // separate rise and fall.
       const available = Math.max(0, arrivalOf(signal) - arrivalOf(fanin));
       const delay = clamp(pinDelays[index][pin], 0, available);
       return { from: signalNodes[fanin], terms: [{ resource: 0, tile, ns: delay * units.ns }] };

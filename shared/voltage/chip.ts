@@ -11,14 +11,14 @@ import {
   scalingOf,
 } from "./device.ts";
 import type { Environment } from "./operating-point.ts";
-import { type Grid, type ThermalSolver, thermalSolver } from "./thermal.ts";
+import { type ThermalSolver, type TileGrid, thermalSolver } from "./thermal.ts";
 import type { NetworkDelays } from "./timed-network.ts";
-import type { Timing, TimingGraph } from "./timing-graph.ts";
+import type { GraphTiming, TimingGraph } from "./timing-graph.ts";
 
 /** Figures are at nominal voltage and the device's reference temperature. */
-export interface Design {
+export interface PlacedDesign {
   readonly device: Device;
-  readonly grid: Grid;
+  readonly grid: TileGrid;
   readonly timing: TimingGraph;
   /** For each resource and tile: joules a cycle. */
   readonly energy: readonly Float64Array[];
@@ -45,7 +45,7 @@ export interface SteadyState {
 
 const SECONDS_PER_NS = 1e-9;
 const SETTLED_WITHIN_C = 1e-3;
-/** Silicon this hot is lost, whether or not the equations have a solution further up. */
+/** Above this temperature the analysis reports thermal runaway, even if a fixed point exists further up. */
 const RUNAWAY_C = 400;
 const MAX_THERMAL_ROUNDS = 2000;
 
@@ -54,12 +54,12 @@ const largest = (values: Float64Array) => values.reduce((most, value) => Math.ma
 export const energyOf = (state: Pick<SteadyState, "power" | "clock">) => state.power * state.clock * SECONDS_PER_NS;
 
 export class Chip {
-  readonly design: Design;
+  readonly design: PlacedDesign;
   thermalSolves = 0;
   private readonly resources: readonly (Scaling & { rail: RailName })[];
   private readonly solve: ThermalSolver;
 
-  constructor(design: Design) {
+  constructor(design: PlacedDesign) {
     const { device, grid } = design;
     this.design = design;
     this.resources = resourcesOf(device).map((resource) => ({ ...scalingOf(device, resource), rail: resource.rail }));
@@ -70,7 +70,7 @@ export class Chip {
     return new Float64Array(this.design.grid.columns * this.design.grid.rows).fill(celsius);
   }
 
-  timing(supply: Supply, celsius: Float64Array): Timing {
+  timing(supply: Supply, celsius: Float64Array): GraphTiming {
     return this.design.timing.analyse((index, tile) => {
       const resource = this.resources[index];
       return resource.delay(supply[resource.rail], celsius[tile]);
@@ -101,7 +101,7 @@ export class Chip {
     };
   }
 
-  /** Total power at fixed temperatures. The tiles are summed once, so that each supply costs next to nothing. */
+  /** Total power at fixed temperatures. The tiles are summed once, so that each further supply is cheap to evaluate. */
   powerAt(celsius: Float64Array): (supply: Supply, clock: number) => number {
     const totals = this.resources.map((resource, index) => ({
       resource,

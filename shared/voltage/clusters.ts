@@ -42,7 +42,7 @@ export function packClusters(items: readonly Packable[], limits: ClusterLimits):
       for (const net of netsOf[item]) {
         const others = itemsOn.get(net) as number[];
         if (!inside.has(net) && others.length <= MAX_GUIDING_PINS) {
-          // Small nets pull hardest: they can vanish into the cluster altogether.
+          // Small nets attract most, since a cluster can absorb them entirely.
           for (const other of others) {
             if (!isPacked[other]) attraction.set(other, (attraction.get(other) ?? 0) + 1 / others.length);
           }

@@ -4,9 +4,9 @@ import { InputError } from "../base/input-error.ts";
 import { clamp } from "../base/numbers.ts";
 import type { Cell, CellLibrary, LookupTable } from "../circuit/cell-library.ts";
 import { lookUp } from "../circuit/lookup-table.ts";
-import { type CellDevice, DEFAULT_CELLS, type ScalingLaw, slowness } from "./device.ts";
+import { type CellDevice, DEFAULT_CELLS, relativeDelay, type ScalingLaw } from "./device.ts";
 
-/** How much a departure from the default law costs against a misfit: enough to settle only what the corners leave open. */
+/** The weight of the default law in the fit: just enough to decide what the corners leave open. */
 const PRIOR_WEIGHT = 1e-5;
 /** The fitted threshold stays below this share of the lowest corner's voltage. */
 const MAX_THRESHOLD_SHARE = 0.8;
@@ -97,7 +97,10 @@ function fit(prior: ScalingLaw, target: { volts: number; celsius: number }, corn
   };
 }
 
-/** The two coefficients that best give each row's third value from its first two, drawn gently to the priors. */
+/**
+ * Ridge regression: the two coefficients that best give each row's third value from its first two, regularised towards
+ * the priors.
+ */
 function leastSquares(rows: readonly (readonly [number, number, number])[], priors: readonly [number, number]) {
   const dot = (left: number, right: number) => rows.reduce((sum, row) => sum + row[left] * row[right], 0);
   const [first, mixed, second] = [dot(0, 0) + PRIOR_WEIGHT, dot(0, 1), dot(1, 1) + PRIOR_WEIGHT];
@@ -116,7 +119,8 @@ function leastSquares(rows: readonly (readonly [number, number, number])[], prio
 function fitDelay(prior: ScalingLaw, target: { volts: number; celsius: number }, corners: readonly Corner[]) {
   const logDelay = (law: ScalingLaw, { volts, celsius }: Corner) =>
     Math.log(
-      slowness(law, target.celsius, volts, celsius) / slowness(law, target.celsius, target.volts, target.celsius),
+      relativeDelay(law, target.celsius, volts, celsius) /
+        relativeDelay(law, target.celsius, target.volts, target.celsius),
     );
   const lowest = Math.min(target.volts, ...corners.map((corner) => corner.volts));
   const fitted = (thresholdV: number, thresholdDropVPerC: number) => {

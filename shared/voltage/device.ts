@@ -81,7 +81,7 @@ export const deviceSchema = z
     const { referenceC, junction } = device;
     const switches = ({ law, rail }: Resource) =>
       [referenceC, junction.minC, junction.maxC].every((celsius) =>
-        Number.isFinite(slowness(law, referenceC, railOf(device, rail).nominalV, celsius)),
+        Number.isFinite(relativeDelay(law, referenceC, railOf(device, rail).nominalV, celsius)),
       );
     if (!resourcesOf(device).every(switches)) {
       context.addIssue({ code: "custom", path: ["rails"], message: "a threshold reaches its rail's nominal voltage" });
@@ -142,7 +142,7 @@ export function nominalSupply(device: Device): Supply {
 }
 
 /** Proportional to delay, by the alpha-power law. Infinite at and below the threshold. */
-export function slowness(law: ScalingLaw, referenceC: number, volts: number, celsius: number): number {
+export function relativeDelay(law: ScalingLaw, referenceC: number, volts: number, celsius: number): number {
   const threshold = Math.max(0, law.thresholdV - law.thresholdDropVPerC * (celsius - referenceC));
   if (volts <= threshold) return Number.POSITIVE_INFINITY;
   const warmth = (celsius + KELVIN_AT_ZERO_C) / (referenceC + KELVIN_AT_ZERO_C);
@@ -160,9 +160,9 @@ export interface Scaling {
 export function scalingOf(device: Device, { law, rail }: Resource): Scaling {
   const { referenceC } = device;
   const { nominalV } = railOf(device, rail);
-  const reference = slowness(law, referenceC, nominalV, referenceC);
+  const reference = relativeDelay(law, referenceC, nominalV, referenceC);
   return {
-    delay: (volts, celsius) => slowness(law, referenceC, volts, celsius) / reference,
+    delay: (volts, celsius) => relativeDelay(law, referenceC, volts, celsius) / reference,
     energy: (volts) => (volts / nominalV) ** law.energyExponent,
     leakageByVoltage: (volts) => (volts / nominalV) ** law.leakageExponent,
     leakageByTemperature: (celsius) => Math.exp(law.leakagePerC * (celsius - referenceC)),

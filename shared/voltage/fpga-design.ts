@@ -3,7 +3,7 @@ import { InputError } from "../base/input-error.ts";
 import type { Random } from "../base/random.ts";
 import { type Signal, signalCount } from "../circuit/network.ts";
 import type { BlockCircuit } from "./block-circuit.ts";
-import type { Design } from "./chip.ts";
+import type { PlacedDesign } from "./chip.ts";
 import { FPGA_RESOURCES, type FpgaDevice } from "./device.ts";
 import { type Fabric, fabricFor, rowsOfBlock, SITE_KINDS } from "./fabric.ts";
 import { isConstant, NOWHERE, type Packing, pack } from "./packing.ts";
@@ -31,7 +31,7 @@ export function fpgaDesign(
   device: FpgaDevice,
   random: Random,
   leastSide?: number,
-): Design {
+): PlacedDesign {
   const packing = pack(circuit, device);
   const { kinds, nets } = packing;
   const fabric = fabricFor(device, kinds, leastSide);
@@ -74,7 +74,7 @@ function wireBetween(layout: Layout, driver: number, sink: number): DelayTerm[] 
   ];
 }
 
-function timingOf(layout: Layout): Pick<Design, "timing" | "signalNodes" | "outputNodes"> {
+function timingOf(layout: Layout): Pick<PlacedDesign, "timing" | "signalNodes" | "outputNodes"> {
   const { circuit, device, packing } = layout;
   const { network, blocks = [] } = circuit;
   const { kinds, blockOfSignal, blockOfOutput } = packing;
@@ -132,7 +132,7 @@ function timingOf(layout: Layout): Pick<Design, "timing" | "signalNodes" | "outp
 }
 
 /** An amount for each resource on each tile. */
-function tally(layout: Layout, unit: number) {
+function perResourceAndTile(layout: Layout, unit: number) {
   const amounts = Object.values(FPGA_RESOURCES).map(() => new Float64Array(layout.fabric.side ** 2));
   const add = (resource: keyof typeof FPGA_RESOURCES, site: Site, amount: number) => {
     const height = resource === "ram" || resource === "dsp" ? layout.device[resource].tilesHigh : 1;
@@ -146,7 +146,7 @@ function tally(layout: Layout, unit: number) {
 /** Everything leaks, whether it is used or not. */
 function leakageOf(layout: Layout): Float64Array[] {
   const { device, fabric } = layout;
-  const { amounts, add } = tally(layout, WATTS_PER_UW);
+  const { amounts, add } = perResourceAndTile(layout, WATTS_PER_UW);
   amounts[FPGA_RESOURCES.routing].fill(device.routing.leakageUw * WATTS_PER_UW);
   for (const site of fabric.sites[SITE_KINDS.cluster]) {
     for (const part of ["lut", "flipFlop"] as const) add(part, site, device.cluster.luts * device[part].leakageUw);
@@ -160,7 +160,7 @@ function leakageOf(layout: Layout): Float64Array[] {
 function energyOf(layout: Layout, toggles: Float64Array): Float64Array[] {
   const { circuit, device, packing, siteOf } = layout;
   const { network } = circuit;
-  const { amounts, add } = tally(layout, JOULES_PER_PJ);
+  const { amounts, add } = perResourceAndTile(layout, JOULES_PER_PJ);
   packing.blockOfSignal.forEach((block, signal) => {
     if (block === NOWHERE) return;
     if (signal >= network.inputCount) add("lut", siteOf[block], toggles[signal] * device.lut.energyPj);

@@ -1,7 +1,7 @@
 // The supply and clock of least energy per cycle. Each supply runs as fast as it can: a slower clock only adds leakage.
 import { type Chip, energyOf, type SteadyState } from "./chip.ts";
 import { levelsOf, railOf } from "./device.ts";
-import type { Outcome } from "./least-power.ts";
+import type { SupplyResult } from "./least-power.ts";
 import type { Environment } from "./operating-point.ts";
 
 /** Supplies whose power differs by less than this much heating share one thermal solution. */
@@ -14,7 +14,7 @@ const SHARED_ENERGY_MARGIN = 1.01;
  * so supplies are tried in the order of that bound, until it passes the best found. And a supply is first judged at the
  * temperatures of an earlier one of nearly equal power. `iterations` counts the supplies that were solved in full.
  */
-export function leastEnergy(chip: Chip, environment: Environment): Outcome {
+export function leastEnergy(chip: Chip, environment: Environment): SupplyResult {
   const { device } = chip.design;
   const atAmbient = chip.uniform(environment.ambientC);
   const coldPower = chip.powerAt(atAmbient);
@@ -36,7 +36,7 @@ export function leastEnergy(chip: Chip, environment: Environment): Outcome {
       if (alike && energyOf(chip.stateAt(supply, alike.celsius)) > SHARED_ENERGY_MARGIN * energyOf(best)) continue;
     }
     iterations++;
-    const state = runFlatOut(chip, candidate, environment);
+    const state = atFastestClock(chip, candidate, environment);
     if (!state) continue;
     solved.push({ coldPower: power, celsius: state.celsius });
     if (state.junctionC <= device.junction.maxC && (!best || energyOf(state) < energyOf(best))) best = state;
@@ -46,7 +46,7 @@ export function leastEnergy(chip: Chip, environment: Environment): Outcome {
 }
 
 /** At the fastest clock that holds both when switched on, at the ambient, and when warm. */
-function runFlatOut(chip: Chip, cold: Pick<SteadyState, "supply" | "clock">, environment: Environment) {
+function atFastestClock(chip: Chip, cold: Pick<SteadyState, "supply" | "clock">, environment: Environment) {
   const warm = chip.settle(cold.supply, environment);
   return warm && warm.clock < cold.clock ? chip.settle(cold.supply, environment, cold.clock) : warm;
 }

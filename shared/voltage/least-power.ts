@@ -4,12 +4,12 @@ import type { Chip, SteadyState } from "./chip.ts";
 import { levelsOf, railOf, type Supply } from "./device.ts";
 import type { Environment } from "./operating-point.ts";
 
-/** Why no supply will do. */
-export type Failure = "runaway" | "too-hot" | "too-slow";
+/** Why no supply is feasible. */
+export type SupplyFailure = "runaway" | "too-hot" | "too-slow";
 
-export type Outcome = { readonly iterations: number } & (
+export type SupplyResult = { readonly iterations: number } & (
   | { readonly state: SteadyState; readonly failure?: undefined }
-  | { readonly state?: undefined; readonly failure: Failure }
+  | { readonly state?: undefined; readonly failure: SupplyFailure }
 );
 
 /**
@@ -38,7 +38,7 @@ function cheapestSupply(
  * Chooses a supply for the present temperatures, lets the temperatures settle under it, and repeats until the choice
  * stands. The result meets the clock at its own temperatures.
  */
-export function leastPower(chip: Chip, environment: Environment, clock: number): Outcome {
+export function leastPower(chip: Chip, environment: Environment, clock: number): SupplyResult {
   const tried = new Map<string, SteadyState>();
   const keyOf = (supply: Supply) => `${supply.core} ${supply.ram}`;
   // Where heat speeds a design up, it must also work when it is switched on: at the ambient.

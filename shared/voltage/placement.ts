@@ -30,7 +30,7 @@ export function branchingFactor(pins: number): number {
 
 /** The site of each block. */
 export function place(problem: PlacementProblem, random: Random): Site[] {
-  const annealer = new Annealer(problem, random);
+  const annealer = new Placer(problem, random);
   const moves = Math.min(MAX_MOVES_PER_STEP, Math.ceil(problem.kinds.length ** (4 / 3)) + 100);
   const span = problem.sites.flat().reduce((most, site) => Math.max(most, site.x, site.y), 1);
   let range = span;
@@ -44,7 +44,7 @@ export function place(problem: PlacementProblem, random: Random): Site[] {
   return problem.kinds.map((kind, block) => problem.sites[kind][annealer.siteOf[block]]);
 }
 
-class Annealer {
+class Placer {
   readonly siteOf: Int32Array;
   private readonly problem: PlacementProblem;
   private readonly random: Random;

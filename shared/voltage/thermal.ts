@@ -3,7 +3,7 @@
 // solution is direct, and as exact for a well-spread die as for a badly spread one.
 import type { Environment } from "./operating-point.ts";
 
-export interface Grid {
+export interface TileGrid {
   readonly columns: number;
   readonly rows: number;
 }
@@ -40,7 +40,7 @@ function transformRows(matrix: Float64Array, values: Float64Array, length: numbe
 /** From the watts of each tile, row by row, to its temperature. */
 export type ThermalSolver = (watts: Float64Array, environment: Environment) => Float64Array;
 
-export function thermalSolver({ columns, rows }: Grid, lateralWPerC: number): ThermalSolver {
+export function thermalSolver({ columns, rows }: TileGrid, lateralWPerC: number): ThermalSolver {
   const across = modesOf(columns);
   const down = modesOf(rows);
   return (watts, { ambientC, thetaJa }) => {

@@ -50,7 +50,7 @@ export class TimingGraph {
     return node;
   }
 
-  analyse(factor: DelayFactor): Timing {
+  analyse(factor: DelayFactor): GraphTiming {
     const { firstArc, arcSource, firstTerm, termPlace, termNs } = this;
     const factors = new Float64Array(this.places.length);
     this.places.forEach(({ resource, tile }, place) => {
@@ -76,7 +76,7 @@ export class TimingGraph {
   }
 }
 
-export interface Timing {
+export interface GraphTiming {
   /** Of the critical path. */
   readonly delay: number;
   readonly arrivals: Float64Array;

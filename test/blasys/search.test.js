@@ -16,7 +16,7 @@ import { studiesIn } from "./studies.js";
 const LUTS = { kind: "lut", size: 6 };
 const SAMPLING = { vectors: 8192, seed: 3 };
 
-/** A multiplier in parts, whose rungs are ever smaller random logic. */
+/** A multiplier in parts, whose approximations are ever smaller random logic. */
 function randomSpace(seed) {
   const base = generateCircuit("mul8").network;
   const parts = partition(base, { maxInputs: 6, maxOutputs: 3, seed });

@@ -26,7 +26,11 @@ function expectNearSimulation(datapath, tolerance, distribution) {
 }
 
 test("the paper's product spans (-1, 0.5) as an affine form, and (-1, 0) as intervals", () => {
-  const uniform = (least, most) => ({ least, most, pieces: [{ mass: 1, mean: (least + most) / 2, variance: 1 / 12 }] });
+  const uniform = (least, most) => ({
+    least,
+    most,
+    pieces: [{ mass: 1, mean: (least + most) / 2, variance: 1 / 12 }],
+  });
   const [a, b] = [uniform(-1, 0), uniform(0, 1)];
   expect(distributionOf(times(freshForm(a), freshForm(b)))).toMatchObject({ least: -1, most: 0.5 });
   expect(productOf(a, b)).toMatchObject({ least: -1, most: 0 });

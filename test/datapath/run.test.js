@@ -2,18 +2,18 @@ import { PNG } from "pngjs";
 import { describe, expect, test } from "vitest";
 import { scene } from "../../load/datapath/scene.ts";
 import { Random } from "../../shared/base/random.ts";
+import { compareRuns, filesOf } from "../../shared/datapath/compare-runs.ts";
 import { feedOf, qualityOf } from "../../shared/datapath/feed.ts";
 import { faultyUnit } from "../../shared/datapath/float.ts";
 import { readSamples } from "../../shared/datapath/samples.ts";
 import { lateSum, scheduleOf, timedIdct } from "../../shared/datapath/timed-idct.ts";
-import { filesOf, runTrials } from "../../shared/datapath/trials.ts";
 import { builtIn } from "./support.js";
 
 const read = (name, content, datapath, column) => readSamples({ name, bytes: Buffer.from(content) }, datapath, column);
 
 function filesFor(datapath, samples) {
   const feed = feedOf(datapath, samples);
-  return filesOf(datapath, samples, feed, runTrials(datapath, {}, feed));
+  return filesOf(datapath, samples, feed, compareRuns(datapath, {}, feed));
 }
 
 describe("tables", () => {
@@ -108,13 +108,13 @@ describe("the under-volted IDCT", () => {
     const samples = scene(20, 27);
     const feed = feedOf(idct, samples);
     const results = timedIdct(feed, design);
-    expect(runTrials(idct, {}, feed).exact).toEqual(results);
+    expect(compareRuns(idct, {}, feed).exact).toEqual(results);
     expect(qualityOf([samples.values], [feed.arrange(results).values], 255).psnr).toBeGreaterThan(45);
   });
 
   test("each technique raises the PSNR at equal voltage", () => {
     const mode = { idct: { ...design, volts: 0.8, techniques: ["width", "sign", "time"] } };
-    const [plain, ...others] = runTrials(idct, {}, feedOf(idct, scene(64)), mode).trials;
+    const [plain, ...others] = compareRuns(idct, {}, feedOf(idct, scene(64)), mode).trials;
     expect(others.map(({ name }) => name)).toEqual(["width", "sign", "time", "width+sign+time"]);
     for (const { quality } of others) expect(quality.psnr).toBeGreaterThan(plain.quality.psnr + 3);
   });
@@ -150,7 +150,7 @@ describe("the critical-bit model", () => {
     const blur = builtIn("blur");
     const feed = feedOf(blur, scene(48));
     const trials = Object.entries({ mantissa: 0.01 / 23, "critical-bit": 0.05, exponent: 0.01 / 8 }).map(
-      ([model, probability]) => runTrials(blur, {}, feed, { faults: { model, probability, seed: 1 } }).trials[0],
+      ([model, probability]) => compareRuns(blur, {}, feed, { faults: { model, probability, seed: 1 } }).trials[0],
     );
     for (const { errorRate } of trials) expect(errorRate).toBeCloseTo(0.01, 2);
     expect(trials[0].quality.psnr).toBeGreaterThan(trials[1].quality.psnr);

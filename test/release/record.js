@@ -6,6 +6,7 @@ import { join, resolve } from "node:path";
 import { gzipSync } from "node:zlib";
 import Database from "libsql";
 import { freePort, LOOPBACK, LocalProcess } from "#dist/infra/local/process.js";
+import { printedFieldsOf } from "./printed-fields.js";
 import { answersOf } from "./stored-answers.js";
 import { surfaceOf } from "./surface.js";
 
@@ -56,4 +57,6 @@ try {
 }
 new Database(store).exec("PRAGMA wal_checkpoint(TRUNCATE)");
 writeFileSync(join(out, "studies.db.gz"), gzipSync(readFileSync(store)));
+const printed = printedFieldsOf(root, cwd);
+writeFileSync(join(out, "printed-fields.json"), `${JSON.stringify(printed, undefined, 1)}\n`);
 rmSync(cwd, { recursive: true });

@@ -8,6 +8,7 @@ import { startService } from "../../infra/local/cluster.ts";
 import { sumOf } from "../../shared/base/numbers.ts";
 import { projectRoot } from "../support/needs.js";
 import { axfront, run, scratchFolder } from "../support/run.js";
+import { printedFieldsOf } from "./printed-fields.js";
 import { answersOf } from "./stored-answers.js";
 import { breaksOf, surfaceOf } from "./surface.js";
 
@@ -43,6 +44,13 @@ describe.each(readdirSync(RELEASES))("release %s", (version) => {
   test("its commands, flags, method options, routes and exports are all still there", async () => {
     const released = JSON.parse(readFileSync(fixture("surface.json")));
     expect(breaksOf(released, await surfaceOf(projectRoot, server.url))).toEqual([]);
+  });
+
+  test("its commands still print every field of their JSON", () => {
+    const cwd = scratchFolder();
+    storeIn(cwd);
+    const released = JSON.parse(readFileSync(fixture("printed-fields.json")));
+    expect(breaksOf(released, printedFieldsOf(projectRoot, cwd))).toEqual([]);
   });
 
   test("its store opens whole, with the same studies, jobs, points, fronts and netlists", async () => {

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import { FAULT_MODELS, TECHNIQUES, type Technique } from "../../../shared/datapath/choices.ts";
-import type { RunMode } from "../../../shared/datapath/trials.ts";
+import type { RunMode } from "../../../shared/datapath/compare-runs.ts";
 import { examples, printJson, printNote, printTable } from "../output.ts";
 import { parseCount, parseLimit, parseList, parsePositive, parseWhole, within } from "../values.ts";
 import { checkWritable, writeWhole } from "../whole-file.ts";
@@ -93,7 +93,7 @@ function modeOf(
 }
 
 async function run(source: string, data: string, flags: Flags): Promise<void> {
-  const { filesOf, runTrials } = await import("../../../shared/datapath/trials.ts");
+  const { filesOf, compareRuns } = await import("../../../shared/datapath/compare-runs.ts");
   const { testbenchFiles } = await import("../../../shared/datapath/testbench.ts");
   const { out, json } = flags;
   const mode = modeOf(source, flags);
@@ -101,7 +101,7 @@ async function run(source: string, data: string, flags: Flags): Promise<void> {
   const { samples, feed } = await loadFeed(datapath, data, flags.column);
   if (out !== undefined) await checkWritable(join(out, "result.png"));
   if (caveat) printNote(`note: ${caveat}`);
-  const outcome = runTrials(datapath, stored, feed, mode);
+  const outcome = compareRuns(datapath, stored, feed, mode);
   const files: string[] = [];
   if (out !== undefined) {
     const testbench = flags.testbench && testbenchFiles(datapath, feed, outcome.trials[0].results);

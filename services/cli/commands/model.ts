@@ -1,17 +1,17 @@
 import { Command, InvalidArgumentError } from "commander";
 import type { AdderReport } from "../../../shared/arithmetic/adder-report.ts";
-import type { OperandDistribution } from "../../../shared/arithmetic/operand-slices.ts";
+import type { ModelDistribution } from "../../../shared/arithmetic/operand-slices.ts";
 import { examples, printFields, printJson, printLine, printNote, printTable } from "../output.ts";
 import { parseCount, parseNumber, parsePositive } from "../values.ts";
 
 interface AdderFlags {
-  readonly inputs?: OperandDistribution;
+  readonly inputs?: ModelDistribution;
   readonly chain: number;
   readonly distribution?: boolean;
   readonly json?: boolean;
 }
 
-function parseOperands(text: string): OperandDistribution {
+function parseOperands(text: string): ModelDistribution {
   const [kind, ...values] = text.toLowerCase().split(/[:,]/);
   if (kind === "uniform" && values.length === 0) return { kind };
   if (kind === "geometric" && values.length === 1 && parsePositive(values[0]) < 1)

@@ -2,7 +2,7 @@ import { Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import { formatNumber } from "../../../shared/base/table.ts";
 import {
-  type Action,
+  type CheckpointAction,
   checkTaskCount,
   planCheckpoints,
   simulateCheckpoints,
@@ -42,7 +42,7 @@ interface Flags extends PlanFlags {
   readonly detector?: readonly Detector[];
 }
 
-const ACTIONS: Record<Action, string> = {
+const ACTIONS: Record<CheckpointAction, string> = {
   none: "nothing",
   partial: "run the detector",
   verify: "verify",
@@ -127,7 +127,9 @@ function planChain(work: readonly number[], flags: Flags) {
   const overhead = seconds / total - 1;
   if (flags.json) return printJson({ schedule: "chain", actions, work: total, seconds, overhead, plain, simulation });
 
-  const used = (Object.keys(ACTIONS) as Action[]).filter((action) => action !== "none" && actions.includes(action));
+  const used = (Object.keys(ACTIONS) as CheckpointAction[]).filter(
+    (action) => action !== "none" && actions.includes(action),
+  );
   printTable(used, {
     action: (action) => ACTIONS[action],
     "after task": (action) => actions.flatMap((other, task) => (other === action ? task + 1 : [])).join(" "),

@@ -2,7 +2,7 @@ import { Command } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import { rungsOf } from "../../../shared/planning/curve.ts";
 import { type Ladder, type TaskParams, taskRungs } from "../../../shared/planning/ladder.ts";
-import type { Sampling } from "../../../shared/planning/monte-carlo.ts";
+import type { MonteCarloOptions } from "../../../shared/planning/monte-carlo.ts";
 import { batchRules, chainRules } from "../../../shared/planning/policy.ts";
 import { planBatch, simulateBatch } from "../../../shared/planning/task-batch.ts";
 import { planChain, simulateChain } from "../../../shared/planning/task-chain.ts";
@@ -78,7 +78,7 @@ addPlanOptions(addCurveOptions(ladderCommand))
 
 const range = ([from, to]: readonly [number, number]) => (from === to ? `${from}` : `${from} to ${to}`);
 
-function chainOf(ladder: Ladder, tasks: number, sampling?: Sampling) {
+function chainOf(ladder: Ladder, tasks: number, sampling?: MonteCarloOptions) {
   const plan = planChain(ladder, tasks);
   const policy = chainRules(ladder, plan);
   const printPolicy = () =>
@@ -91,7 +91,7 @@ function chainOf(ladder: Ladder, tasks: number, sampling?: Sampling) {
   return { schedule: "chain", tasks, policy, energy: plan.energy, simulation, printPolicy };
 }
 
-function batchOf(ladder: Ladder, tasks: number, sampling?: Sampling) {
+function batchOf(ladder: Ladder, tasks: number, sampling?: MonteCarloOptions) {
   const plan = planBatch(ladder, tasks);
   const policy = batchRules(ladder, plan);
   const printPolicy = () =>

@@ -43,10 +43,10 @@ function pairOption(flags: string, help: string, usual: Pair, most: number): Opt
 }
 
 export const overclockCommand = new Command("overclock")
-  .description("steer a convolution's clock above its rating by the alarms of a checksum")
+  .description("control a convolution's clock above its rating by the alarms of a checksum")
   .addOption(pairOption("--channels <NxM>", "a tile's input and output channels", [32, 64], 2 ** 16))
   .addOption(pairOption("--size <RxC>", "rows and columns of each output channel", [13, 13], 2 ** 16))
-  .addOption(pairOption("--bits <DxW>", "of the data and of the weights, in two's complement", [16, 16], 32))
+  .addOption(pairOption("--bits <DxW>", "the widths of the data and of the weights, in two's complement", [16, 16], 32))
   .option("--kernel <n>", "the side of the kernel", parseCount, 3)
   .option("--stride <n>", "the stride of the convolution", parseCount, 1)
   .option("--tiles <n>", "the number of tiles to compute", parseCount, 1000)

@@ -1,7 +1,7 @@
 // What all planners have in common: `--simulate`, and how an expected cost is shown.
 import { type Command, InvalidArgumentError } from "commander";
 import { formatNumber } from "../../../shared/base/table.ts";
-import type { Sampling, Simulation } from "../../../shared/planning/monte-carlo.ts";
+import type { MonteCarloOptions, Simulation } from "../../../shared/planning/monte-carlo.ts";
 import { parseCount, parseWhole } from "../values.ts";
 
 export interface PlanFlags {
@@ -29,7 +29,7 @@ export function addPlanOptions(command: Command): Command {
     .option("--json", "print the plan as JSON");
 }
 
-export const samplingOf = ({ simulate, runs, seed }: PlanFlags): Sampling | undefined =>
+export const samplingOf = ({ simulate, runs, seed }: PlanFlags): MonteCarloOptions | undefined =>
   simulate || runs ? { runs, seed } : undefined;
 
 /** Writes a cost with its unit. */

@@ -10,7 +10,7 @@ export interface Placed {
 /** As #rrggbb. */
 type Colouring = (mark: Mark) => string;
 
-const CROWD = 3000;
+const DENSE_MARKS = 3000;
 const OPACITY = { usual: 0.35, least: 0.04 };
 
 export function paintFaintly(
@@ -19,13 +19,13 @@ export function paintFaintly(
   colourOf: Colouring,
   size: readonly number[],
 ): void {
-  const isCrowded = placed.length > CROWD;
+  const isCrowded = placed.length > DENSE_MARKS;
   const scale = isCrowded ? 1 : devicePixelRatio;
   [canvas.width, canvas.height] = size.map((length) => length * scale);
   const context = canvas.getContext("2d");
   if (!context) return;
   if (isCrowded) {
-    context.putImageData(crowdImage(placed, colourOf, canvas), 0, 0);
+    context.putImageData(densityImage(placed, colourOf, canvas), 0, 0);
     return;
   }
   context.scale(scale, scale);
@@ -39,10 +39,10 @@ export function paintFaintly(
 }
 
 /** Two by two pixels for each mark, darker where they pile up. Setting pixels is far quicker than drawing shapes. */
-function crowdImage(placed: readonly Placed[], colourOf: Colouring, { width, height }: HTMLCanvasElement): ImageData {
+function densityImage(placed: readonly Placed[], colourOf: Colouring, { width, height }: HTMLCanvasElement): ImageData {
   const image = new ImageData(width, height);
   const { data } = image;
-  const opacity = Math.max(OPACITY.usual * (CROWD / placed.length) ** 0.6, OPACITY.least);
+  const opacity = Math.max(OPACITY.usual * (DENSE_MARKS / placed.length) ** 0.6, OPACITY.least);
   const square = [0, -1, -width, -width - 1];
   for (const { mark, left, top } of placed) {
     const colour = Number.parseInt(colourOf(mark).slice(1), 16);

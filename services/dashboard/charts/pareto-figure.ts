@@ -9,12 +9,12 @@ import { type Scene, valueIn } from "../study/scene.ts";
 import { CHART_STYLE, GRID } from "./chart.tsx";
 import { type Placed, paintFaintly } from "./faint-marks.ts";
 
-export type Span = readonly [low: number, high: number];
+export type AxisRange = readonly [low: number, high: number];
 
 export interface Framing {
   readonly logX: boolean;
   readonly logY: boolean;
-  readonly zoom?: readonly [x: Span, y: Span];
+  readonly zoom?: readonly [x: AxisRange, y: AxisRange];
 }
 
 export interface Drawing {
@@ -28,7 +28,7 @@ const MARGINS = { marginLeft: 58, marginRight: 14, marginTop: 28, marginBottom: 
 const PADDING = 0.04;
 
 /** A log scale has no place for 0, so that is drawn at a `floor` below the least other value. */
-function axisOf(values: readonly number[], isLog: boolean, zoom: Span | undefined, tickCount: number) {
+function axisOf(values: readonly number[], isLog: boolean, zoom: AxisRange | undefined, tickCount: number) {
   let [least, leastPositive, most] = [Number.POSITIVE_INFINITY, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
   for (const value of values) {
     least = Math.min(least, value);
@@ -41,7 +41,7 @@ function axisOf(values: readonly number[], isLog: boolean, zoom: Span | undefine
   const [low, high] = [to(floor ?? least), to(most)];
   const padding = PADDING * (high - low || Math.abs(high) || 1);
   const isZoomed = zoom && (!isLogarithmic || zoom[0] > 0);
-  const domain: Span = isZoomed ? zoom : [from(low - padding), from(high + padding)];
+  const domain: AxisRange = isZoomed ? zoom : [from(low - padding), from(high + padding)];
   const decades = Math.log10(domain[1] / domain[0]);
   const powers = () => {
     const stride = Math.ceil(decades / tickCount);
@@ -72,7 +72,7 @@ export function drawPareto(
   canvas: HTMLCanvasElement,
   scene: Scene,
   framing: Framing,
-  size: Span,
+  size: AxisRange,
 ): Drawing {
   const [width, height] = size;
   const { spec } = scene.sets[0];

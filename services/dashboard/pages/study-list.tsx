@@ -2,9 +2,9 @@ import { useState } from "preact/hooks";
 import { savingOf } from "../../../shared/study/export/point-columns.ts";
 import type { UnreadableStudy } from "../../../shared/study/records/record-text.ts";
 import type { StudySummary } from "../../../shared/study/service.ts";
+import { ActionNotice, Empty, Notice, Spent, State, spentShare } from "../components/basics.tsx";
+import { Table, type TableColumn } from "../components/table.tsx";
 import { useAction, usePolled, useTitle } from "../hooks.ts";
-import { ActionNotice, Empty, Notice, Spent, State, spentShare } from "../parts/basics.tsx";
-import { type Column, Table } from "../parts/table.tsx";
 import { adjust, studyLink } from "../route.ts";
 import { allStudies, deleteStudy, mergeStudies } from "../study/requests.ts";
 import { count, limitsOf, sentence, timeText } from "../text.ts";
@@ -21,7 +21,7 @@ async function loadStudies() {
 
 const savedBy = ({ tally, spec }: StudySummary) => savingOf(tally.best, tally.baseline, spec.minimize);
 
-const COLUMNS: readonly Column<StudySummary>[] = [
+const COLUMNS: readonly TableColumn<StudySummary>[] = [
   {
     heading: "Study",
     kind: "name",
@@ -87,7 +87,7 @@ export function StudyList({ query }: { query: string }) {
   );
   const toggle = (name: string) =>
     setChosen(chosen.includes(name) ? chosen.filter((other) => other !== name) : [...chosen, name]);
-  const tick: Column<StudySummary> = {
+  const tick: TableColumn<StudySummary> = {
     heading: "",
     kind: "tick",
     cell: ({ name }) => (

@@ -1,15 +1,15 @@
 import { useCallback, useMemo } from "preact/hooks";
 import { isUnderWay } from "../../../shared/study/records/state.ts";
+import { Empty, Notice } from "../components/basics.tsx";
 import { usePolled, useTitle } from "../hooks.ts";
-import { Empty, Notice } from "../parts/basics.tsx";
 import { PointPanel } from "../point/point-panel.tsx";
 import { VoltageCard } from "../point/voltage.tsx";
 import { adjust } from "../route.ts";
-import type { Source } from "../source.ts";
+import type { StudySource } from "../source.ts";
 import { Activity, Failures } from "../study/activity.tsx";
 import { FrontCard } from "../study/front-card.tsx";
 import { Header } from "../study/header.tsx";
-import { type Mark, type Studies, StudyReader } from "../study/point-sets.ts";
+import { type Mark, PointLoader, type Studies } from "../study/point-sets.ts";
 import { ImportsTable, PointsTable } from "../study/points-table.tsx";
 import { SCENE_PARAMETERS, sceneOf } from "../study/scene.ts";
 import { sentence } from "../text.ts";
@@ -17,7 +17,7 @@ import { sentence } from "../text.ts";
 interface Props {
   readonly name: string;
   readonly query: string;
-  readonly source: Source;
+  readonly source: StudySource;
 }
 
 /** A query with only some of its parameters: text, so that it is equal for as long as they are. */
@@ -27,7 +27,7 @@ function only(query: string, keys: readonly string[]): string {
 
 export function StudyPage({ name, query, source }: Props) {
   useTitle(name);
-  const reader = useMemo(() => new StudyReader(source), [source]);
+  const reader = useMemo(() => new PointLoader(source), [source]);
   const overlays = source.isLive ? only(query, ["with"]) : "";
   const load = useCallback(
     () => reader.read([...new Set([name, ...new URLSearchParams(overlays).getAll("with")])]),

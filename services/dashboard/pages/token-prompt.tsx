@@ -1,6 +1,6 @@
 import { call, keepToken } from "../api.ts";
+import { ActionNotice, Card } from "../components/basics.tsx";
 import { useAction, useTitle } from "../hooks.ts";
-import { ActionNotice, Card } from "../parts/basics.tsx";
 
 export function TokenPrompt({ onAccepted }: { onAccepted(): void }) {
   useTitle("Token");

@@ -4,13 +4,13 @@ import type { Point } from "../../../shared/methods/method.ts";
 import { figure } from "../../../shared/study/view/labels.ts";
 import type { Inspection } from "../../../shared/study/view/view-data.ts";
 import { Histogram, OutputErrors } from "../charts/error-charts.tsx";
+import { Notice } from "../components/basics.tsx";
+import { Table, type TableColumn } from "../components/table.tsx";
 import { useLoaded } from "../hooks.ts";
-import { Notice } from "../parts/basics.tsx";
-import { type Column, Table } from "../parts/table.tsx";
-import type { Source } from "../source.ts";
+import type { StudySource } from "../source.ts";
 import { count, finePercent, sentence } from "../text.ts";
 
-export function Errors({ source, study, point }: { source: Source; study: string; point: Point }) {
+export function Errors({ source, study, point }: { source: StudySource; study: string; point: Point }) {
   const { id } = point;
   const { value, error, isLoading } = useLoaded(useCallback(() => source.inspection(study, id), [source, study, id]));
   // The same element is not rendered again, so a poll leaves the charts and their tips alone.
@@ -33,7 +33,7 @@ export function Errors({ source, study, point }: { source: Source; study: string
 function Findings({ inspection }: { inspection: Inspection }) {
   const { findings, vectors, confidence, outputs } = inspection;
   const isExact = findings.er.kind === "exact";
-  const columns: Column<Quantity>[] = [
+  const columns: TableColumn<Quantity>[] = [
     {
       heading: "metric",
       cell: (quantity) => (

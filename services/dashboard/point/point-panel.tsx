@@ -1,13 +1,13 @@
 import { useCallback } from "preact/hooks";
-import { type FileKind, MODELS, objectionTo, SUFFIXES } from "../../../shared/models/kinds.ts";
+import { type FileKind, MODELS, SUFFIXES, unsupportedModelReason } from "../../../shared/models/kinds.ts";
 import { figure, scalesOf, unitOf } from "../../../shared/study/view/labels.ts";
 import type { PointView } from "../../../shared/study/view/view-data.ts";
 import { save } from "../api.ts";
+import { ActionNotice, Facts, Notice, Swatch } from "../components/basics.tsx";
+import { Table } from "../components/table.tsx";
 import { useAction, useLoaded } from "../hooks.ts";
-import { ActionNotice, Facts, Notice, Swatch } from "../parts/basics.tsx";
-import { Table } from "../parts/table.tsx";
 import { studyLink } from "../route.ts";
-import type { Source } from "../source.ts";
+import type { StudySource } from "../source.ts";
 import { methodColour } from "../study/colours.ts";
 import type { Mark, PointSet } from "../study/point-sets.ts";
 import { valueIn } from "../study/scene.ts";
@@ -18,7 +18,7 @@ import { Voltage } from "./voltage.tsx";
 interface Props {
   readonly mark: Mark;
   readonly set: PointSet;
-  readonly source: Source;
+  readonly source: StudySource;
   onChoose(mark: Mark): void;
 }
 
@@ -93,7 +93,7 @@ const FILE_LABELS = { v: "Verilog", blif: "BLIF", testbench: "Testbench", cModel
 
 function Downloads({ mark: { study, id }, set, source }: Props) {
   const action = useAction();
-  const models = source.isLive ? MODELS.filter((model) => !objectionTo(model, set.spec.circuit)) : [];
+  const models = source.isLive ? MODELS.filter((model) => !unsupportedModelReason(model, set.spec.circuit)) : [];
   const download = (kind: FileKind) =>
     action.run("Preparing the file", async () => {
       const name = id + SUFFIXES[kind];

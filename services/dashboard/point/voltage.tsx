@@ -3,10 +3,10 @@ import type { ErrorLimit } from "../../../shared/error/metrics.ts";
 import { figure } from "../../../shared/study/view/labels.ts";
 import type { PointView } from "../../../shared/study/view/view-data.ts";
 import { HeatMapChart, VoltageCurve } from "../charts/voltage-charts.tsx";
+import { Card, Facts } from "../components/basics.tsx";
 import { useLoaded } from "../hooks.ts";
-import { Card, Facts } from "../parts/basics.tsx";
 import { adjust } from "../route.ts";
-import type { Source } from "../source.ts";
+import type { StudySource } from "../source.ts";
 import type { Mark, PointSet } from "../study/point-sets.ts";
 import { valueIn } from "../study/scene.ts";
 import { percent, withPrefix } from "../text.ts";
@@ -56,7 +56,7 @@ export function Voltage({ view: { point, conditions }, limit }: { view: PointVie
 }
 
 /** Only the points of the mode `power` carry a heat map and a curve. A report may lack some of them. */
-async function firstKnown(source: Source, marks: readonly Mark[]) {
+async function firstKnown(source: StudySource, marks: readonly Mark[]) {
   for (const mark of marks) {
     const view = await source.point(mark.study, mark.id);
     if (view) return { mark, view };
@@ -64,7 +64,15 @@ async function firstKnown(source: Source, marks: readonly Mark[]) {
   return undefined;
 }
 
-export function VoltageCard({ set, source, onChoose }: { set: PointSet; source: Source; onChoose(mark: Mark): void }) {
+export function VoltageCard({
+  set,
+  source,
+  onChoose,
+}: {
+  set: PointSet;
+  source: StudySource;
+  onChoose(mark: Mark): void;
+}) {
   const swept = useMemo(
     () =>
       set.marks

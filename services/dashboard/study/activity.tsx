@@ -3,8 +3,8 @@
 import { formatDuration } from "../../../shared/study/view/labels.ts";
 import type { Overview } from "../../../shared/study/view/view-data.ts";
 import { ProgressChart } from "../charts/progress-chart.tsx";
-import { Card, Empty, Meter, Swatch } from "../parts/basics.tsx";
-import { Table } from "../parts/table.tsx";
+import { Card, Empty, Meter, Swatch } from "../components/basics.tsx";
+import { Table } from "../components/table.tsx";
 import { count, percent, timeText } from "../text.ts";
 import { methodColour } from "./colours.ts";
 

@@ -2,14 +2,14 @@ import { useMemo } from "preact/hooks";
 import { request, save, studyPath } from "../api.ts";
 import type { Framing } from "../charts/pareto-figure.ts";
 import { ParetoPlot } from "../charts/pareto-plot.tsx";
+import { ActionNotice, Empty, Swatch } from "../components/basics.tsx";
 import { useAction, useLoaded } from "../hooks.ts";
-import { ActionNotice, Empty, Swatch } from "../parts/basics.tsx";
 import { adjust } from "../route.ts";
 import { objectiveLabel } from "../text.ts";
 import { groupColour, methodColour } from "./colours.ts";
 import type { Listing } from "./points-table.tsx";
 import { allStudies } from "./requests.ts";
-import { CEILINGS, type Scene } from "./scene.ts";
+import { LIMIT_PARAMETERS, type Scene } from "./scene.ts";
 
 function framingOf(log: string, zoom: string): Framing {
   const ends = zoom.split("_").map(Number);
@@ -104,8 +104,8 @@ export function FrontCard({ scene, chosen, onChoose, parameters, isLive }: Listi
       </div>
       <div class="ceilings">
         <span class="muted">Only points with</span>
-        {Object.entries(CEILINGS).map(([objective, key]) => (
-          <Ceiling
+        {Object.entries(LIMIT_PARAMETERS).map(([objective, key]) => (
+          <LimitField
             key={key}
             label={objectiveLabel(spec, objective)}
             name={key}
@@ -118,7 +118,7 @@ export function FrontCard({ scene, chosen, onChoose, parameters, isLive }: Listi
   );
 }
 
-function Ceiling({ label, name, text, scene }: { label: string; name: string; text: string; scene: Scene }) {
+function LimitField({ label, name, text, scene }: { label: string; name: string; text: string; scene: Scene }) {
   return (
     <label>
       {label} ≤

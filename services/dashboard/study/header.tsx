@@ -6,9 +6,9 @@ import { isUnderWay } from "../../../shared/study/records/state.ts";
 import { counted, figure } from "../../../shared/study/view/labels.ts";
 import type { Overview } from "../../../shared/study/view/view-data.ts";
 import { call, studyPath } from "../api.ts";
-import { type Action, useAction } from "../hooks.ts";
-import { ActionNotice, Notice, Spent, State } from "../parts/basics.tsx";
-import { BudgetFields, budgetIn } from "../parts/budget-fields.tsx";
+import { ActionNotice, Notice, Spent, State } from "../components/basics.tsx";
+import { BudgetFields, budgetIn } from "../components/budget-fields.tsx";
+import { type UserAction, useAction } from "../hooks.ts";
 import { count, limitsOf, percent, sentence, timeText } from "../text.ts";
 import type { Studies } from "./point-sets.ts";
 import { deleteStudy, importFiles, mergeStudies, readingNotes } from "./requests.ts";
@@ -34,7 +34,7 @@ export function Header({ studies, isLive, onChange }: { studies: Studies; isLive
   const [{ study, maxDelay, caveat }] = views;
   const { name, state, reason, stall, spec } = study;
   const action = useAction();
-  const run: Action["run"] = (doing, work) => action.run(doing, () => work().finally(onChange));
+  const run: UserAction["run"] = (doing, work) => action.run(doing, () => work().finally(onChange));
   const notes = readingNotes.get(name) ?? [];
   const facts = [
     `${spec.circuit.name} on ${spec.target.name}`,
@@ -73,7 +73,7 @@ export function Header({ studies, isLive, onChange }: { studies: Studies; isLive
   );
 }
 
-function Actions({ views, action }: { views: readonly Overview[]; action: Action }) {
+function Actions({ views, action }: { views: readonly Overview[]; action: UserAction }) {
   const [{ study, baseline }] = views;
   const [isExtending, setExtending] = useState(false);
   const picker = useRef<HTMLInputElement>(null);

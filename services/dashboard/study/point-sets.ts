@@ -1,7 +1,7 @@
 import type { StudySpec } from "../../../shared/study/records/records.ts";
 import { isUnderWay } from "../../../shared/study/records/state.ts";
 import type { Overview, PointRow, RowExtras } from "../../../shared/study/view/view-data.ts";
-import type { Source } from "../source.ts";
+import type { StudySource } from "../source.ts";
 
 /** A point as it is drawn and listed. */
 export interface Mark extends Pick<RowExtras, "operating"> {
@@ -64,12 +64,12 @@ function extended(set: PointSet | undefined, view: Overview): PointSet {
 }
 
 /** Keeps the points that it has read, and asks only for new ones. */
-export class StudyReader {
-  private readonly source: Source;
+export class PointLoader {
+  private readonly source: StudySource;
   private readonly known = new Map<string, PointSet>();
   private sets: readonly PointSet[] = [];
 
-  constructor(source: Source) {
+  constructor(source: StudySource) {
     this.source = source;
   }
 

@@ -1,7 +1,7 @@
 import { useMemo } from "preact/hooks";
 import { figure } from "../../../shared/study/view/labels.ts";
-import { Card, Empty, Swatch } from "../parts/basics.tsx";
-import { type Column, Table } from "../parts/table.tsx";
+import { Card, Empty, Swatch } from "../components/basics.tsx";
+import { Table, type TableColumn } from "../components/table.tsx";
 import { adjust } from "../route.ts";
 import { count, objectiveLabel, percent } from "../text.ts";
 import { markColour } from "./colours.ts";
@@ -20,18 +20,18 @@ function numeric(
   read: (mark: Mark) => number | undefined,
   format = figure,
   kind = "number",
-): Column<Mark> {
+): TableColumn<Mark> {
   return { heading, kind, order: read, cell: (mark) => (read(mark) === undefined ? "–" : format(read(mark) ?? 0)) };
 }
 
-function objectiveColumns({ sets, x, y }: Scene, objectives: readonly string[]): Column<Mark>[] {
+function objectiveColumns({ sets, x, y }: Scene, objectives: readonly string[]): TableColumn<Mark>[] {
   return objectives.map((objective) => {
     const kind = objective === x || objective === y ? "number" : "number minor";
     return numeric(objectiveLabel(sets[0].spec, objective), (mark) => mark.values[objective], figure, kind);
   });
 }
 
-function columnsOf(scene: Scene, rows: readonly Mark[]): Column<Mark>[] {
+function columnsOf(scene: Scene, rows: readonly Mark[]): TableColumn<Mark>[] {
   const { sets, x, y } = scene;
   const cost = y === "error" ? x : y;
   const baselines = new Map(sets.map(({ study, baseline }) => [study, baseline?.values[cost]]));
@@ -39,7 +39,7 @@ function columnsOf(scene: Scene, rows: readonly Mark[]): Column<Mark>[] {
     const full = baselines.get(mark.study);
     return full ? 1 - valueIn(mark, cost) / full : undefined;
   };
-  const group = (heading: string, read: (mark: Mark) => string): Column<Mark> => ({
+  const group = (heading: string, read: (mark: Mark) => string): TableColumn<Mark> => ({
     ...{ heading, kind: "name minor", order: read },
     cell: read,
   });
@@ -47,7 +47,7 @@ function columnsOf(scene: Scene, rows: readonly Mark[]): Column<Mark>[] {
     scene,
     scene.objectives.filter((objective) => rows.some((mark) => objective in mark.values)),
   );
-  const where = (isWanted: boolean, column: Column<Mark>) => (isWanted ? [column] : []);
+  const where = (isWanted: boolean, column: TableColumn<Mark>) => (isWanted ? [column] : []);
   const isSwept = rows.some((mark) => mark.operating);
   return [
     {
@@ -121,7 +121,7 @@ export function ImportsTable({ scene, parameters, chosen, onChoose }: Listing) {
   const front = scene.fronts.flat();
   const standing = (mark: Mark) =>
     !mark.id ? "outside the limits" : front.some((other) => isSame(mark, other)) ? "on the front" : "dominated";
-  const columns: Column<ImportMark>[] = [
+  const columns: TableColumn<ImportMark>[] = [
     {
       ...{ heading: "file", kind: "name", order: ({ file }) => file },
       cell: ({ id, file }) =>

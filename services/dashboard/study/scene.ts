@@ -6,10 +6,10 @@ import { competes, jointFront } from "../../../shared/study/front/sweep-front.ts
 import type { ImportMark, Mark, PointSet } from "./point-sets.ts";
 
 /** The objectives that every point has, with the parameter that limits each. */
-export const CEILINGS = { error: "maxError", area: "maxArea", delay: "maxDelay", power: "maxPower" } as const;
+export const LIMIT_PARAMETERS = { error: "maxError", area: "maxArea", delay: "maxDelay", power: "maxPower" } as const;
 
 /** The parameters that a scene depends on. */
-export const SCENE_PARAMETERS: readonly string[] = ["x", "y", ...Object.values(CEILINGS)];
+export const SCENE_PARAMETERS: readonly string[] = ["x", "y", ...Object.values(LIMIT_PARAMETERS)];
 
 export interface Scene {
   readonly sets: readonly PointSet[];
@@ -34,7 +34,7 @@ export const valueIn = (mark: Mark, objective: string) => mark.values[objective]
 const isAbove = (value: number, limit = Number.POSITIVE_INFINITY) => value > limit * (1 + 1e-12);
 
 function objectivesIn(sets: readonly PointSet[]): string[] {
-  const names = new Set<string>(Object.keys(CEILINGS));
+  const names = new Set<string>(Object.keys(LIMIT_PARAMETERS));
   for (const { marks } of sets) for (const { values } of marks) for (const name in values) names.add(name);
   return [...names];
 }
@@ -45,7 +45,7 @@ export function sceneOf(sets: readonly PointSet[], query: string, preferred: rea
   const known = (name?: string | null) => objectives.find((objective) => objective === name);
   const x = known(parameters.get("x")) ?? known(preferred[0]) ?? "error";
   const y = known(parameters.get("y")) ?? known(preferred[1]) ?? sets[0].spec.minimize;
-  const given = Object.values(CEILINGS).map((key) => [key, limitIn(parameters.get(key) ?? "")] as const);
+  const given = Object.values(LIMIT_PARAMETERS).map((key) => [key, limitIn(parameters.get(key) ?? "")] as const);
   const ceilings = Object.fromEntries(given.filter(([, limit]) => limit >= 0));
 
   const axes = [x, y];

@@ -7,7 +7,7 @@ import { type Columns, formatCsv } from "../../base/table.ts";
 import { decodeNetwork } from "../../formats/network-codec.ts";
 import type { Point } from "../../methods/method.ts";
 import { plaOfPoint } from "../../methods/two-level/point-pla.ts";
-import { type FileKind, MODELS, type Model, objectionTo, SUFFIXES } from "../../models/kinds.ts";
+import { type FileKind, MODELS, type Model, SUFFIXES, unsupportedModelReason } from "../../models/kinds.ts";
 import { CURVE_COLUMNS } from "../../voltage/curve-csv.ts";
 import { type FrontDocument, frontDocument, spreadPoints } from "../front/front-document.ts";
 import type { FrontQuery } from "../front/objectives.ts";
@@ -27,7 +27,7 @@ const MOST = { points: 500, gates: 2_000_000, pointsAtLeast: 8 };
 async function pointWriter(service: StudyService, name: string, folder: string, models: readonly Model[]) {
   const { spec } = await service.summary(name);
   for (const model of models) {
-    const objection = objectionTo(model, spec.circuit);
+    const objection = unsupportedModelReason(model, spec.circuit);
     if (objection) throw new InputError(objection);
   }
   await prepareFolder(folder);

@@ -5,7 +5,7 @@ import { inputWords, outputWords } from "../circuit/words.ts";
 import type { Certificate, Reference } from "../error/metrics.ts";
 
 /** An approximate netlist with all that its study knows of it. */
-export interface Subject extends Reference {
+export interface ModelledCircuit extends Reference {
   readonly shell: Shell;
   readonly target: Target;
   readonly network: Network;
@@ -14,14 +14,14 @@ export interface Subject extends Reference {
 }
 
 /** The inputs as numbers. A study keeps only its output words, whose signs tell whether it was given `--signed`. */
-export function operandsOf({ shell, words }: Subject): readonly Word[] {
+export function operandsOf({ shell, words }: ModelledCircuit): readonly Word[] {
   const declared = new Set(outputWords(shell).words.flatMap(({ signed, bits }) => (signed ? bits : [])));
   const signed = words.some((word) => word.signed && !declared.has(word.bits[word.bits.length - 1]));
   return inputWords(shell, { signed }).words;
 }
 
 /** The study's words, then each output that they leave out. */
-export function resultsOf({ shell, words }: Subject): readonly Word[] {
+export function resultsOf({ shell, words }: ModelledCircuit): readonly Word[] {
   const used = new Set(words.flatMap((word) => word.bits));
   return [...words, ...outputWords(shell).words.filter((word) => word.bits.some((bit) => !used.has(bit)))];
 }

@@ -2,7 +2,7 @@ import type { ComponentChildren } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { count } from "../text.ts";
 
-export interface Column<Row> {
+export interface TableColumn<Row> {
   readonly heading: string;
   readonly cell: (row: Row) => ComponentChildren;
   /** Makes it sortable. */
@@ -13,7 +13,7 @@ export interface Column<Row> {
 
 interface Props<Row> {
   readonly rows: readonly Row[];
-  readonly columns: readonly Column<Row>[];
+  readonly columns: readonly TableColumn<Row>[];
   /** A heading, after a minus sign for falling order. */
   readonly sort?: string;
   readonly onSort?: (sort: string) => void;
@@ -25,7 +25,7 @@ interface Props<Row> {
 const collator = new Intl.Collator(undefined, { numeric: true });
 
 /** Rows that lack the value come last either way. */
-function sorted<Row>(rows: readonly Row[], order: Column<Row>["order"], sign: number): readonly Row[] {
+function sorted<Row>(rows: readonly Row[], order: TableColumn<Row>["order"], sign: number): readonly Row[] {
   if (!order) return rows;
   const keyed = rows.map((row) => ({ row, key: order(row) }));
   keyed.sort(({ key: first }, { key: second }) => {
@@ -44,7 +44,7 @@ export function Table<Row>({ rows, columns, sort = "", onSort, pageSize = 12, is
   const page = Math.min(wantedPage, lastPage);
   const shown = ordered.slice(page * pageSize, (page + 1) * pageSize);
 
-  const head = (column: Column<Row>) => {
+  const head = (column: TableColumn<Row>) => {
     const isActive = column === sortedBy;
     const turn = () => {
       setPage(0);

@@ -7,7 +7,7 @@ import { type Feed, type Quality, qualityOf, type Results } from "./feed.ts";
 import { type Faults, runInFloat } from "./float.ts";
 import type { Datapath, Range } from "./graph.ts";
 import { EXACT, EXACT_UNITS, operatorOf, type StoredOperators, type Units, unitsOf } from "./operators.ts";
-import { type Grid, pngOf } from "./picture.ts";
+import { type Picture, pngOf } from "./picture.ts";
 import { checkVolts } from "./ripple.ts";
 import type { Samples } from "./samples.ts";
 import { type IdctDesign, timedIdct } from "./timed-idct.ts";
@@ -24,7 +24,7 @@ interface Run {
   readonly errorRate?: number;
 }
 
-export interface Outcome {
+export interface RunComparison {
   readonly exact: Results;
   /** From black to white. */
   readonly scale: Range;
@@ -32,7 +32,12 @@ export interface Outcome {
   readonly trials: readonly (Run & { readonly quality: Quality })[];
 }
 
-export function runTrials(datapath: Datapath, stored: StoredOperators, feed: Feed, mode: RunMode = {}): Outcome {
+export function compareRuns(
+  datapath: Datapath,
+  stored: StoredOperators,
+  feed: Feed,
+  mode: RunMode = {},
+): RunComparison {
   const { exact, runs } = runsOf(datapath, stored, feed, mode);
   // Outputs that are not pixels are shown over the range that the exact ones take.
   const arePixels = datapath.outputs.every(({ least, most }) => least >= 0 && most <= 255);
@@ -74,12 +79,12 @@ export function filesOf(
   { outputs }: Datapath,
   samples: Samples,
   { arrange, count }: Feed,
-  { exact, scale, trials }: Outcome,
+  { exact, scale, trials }: RunComparison,
 ): Record<string, string | Uint8Array> {
   const { results } = trials[trials.length - 1];
   if (arrange && samples.kind === "picture") {
     const gain = 255 / (scale.most - scale.least);
-    const pictureOf = (some: Results): Grid =>
+    const pictureOf = (some: Results): Picture =>
       arrange(some.map((all) => all.map((value) => gain * (value - scale.least))));
     const pictures = [samples, pictureOf(exact), ...trials.map((trial) => pictureOf(trial.results))];
     return { "result.png": pngOf(pictures.slice(-1)), "comparison.png": pngOf(pictures) };

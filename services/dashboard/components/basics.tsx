@@ -2,7 +2,7 @@ import type { ComponentChildren } from "preact";
 import { clamp } from "../../../shared/base/numbers.ts";
 import type { StudySummary } from "../../../shared/study/service.ts";
 import { spentText } from "../../../shared/study/view/labels.ts";
-import type { Action } from "../hooks.ts";
+import type { UserAction } from "../hooks.ts";
 import { sentence } from "../text.ts";
 
 interface Parent {
@@ -27,7 +27,7 @@ export function Notice({ kind = "info", children }: Parent & { kind?: "info" | "
   );
 }
 
-export function ActionNotice({ action: { doing, error, outcome } }: { action: Action }) {
+export function ActionNotice({ action: { doing, error, outcome } }: { action: UserAction }) {
   if (error) return <Notice kind="error">{sentence(error)}</Notice>;
   return doing || outcome ? <Notice>{doing ? `${doing}…` : outcome}</Notice> : null;
 }

@@ -6,7 +6,7 @@ import { commonFormat, type Datapath, exactValue, type Node } from "./graph.ts";
 import { delaysPs, timedAdder } from "./ripple.ts";
 
 /** A stream of uniform inputs through a pipeline with a register after every node. Only adders can be late. */
-export class TimedBench {
+export class TimedPipeline {
   private readonly datapath: Datapath;
   private readonly vectors: number;
   private readonly inputs: ReadonlyMap<Node, Float64Array>;
