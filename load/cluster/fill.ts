@@ -8,7 +8,7 @@ const POINTS_PER_JOB = 50;
 const JOBS_AT_ONCE = 20;
 
 /** Scattered over a trade-off like an 8-bit multiplier's: area falls with the error's logarithm, and the rest follow. */
-function madeUpPoint(id: string, { limit, parts }: StudySpec, random: Random): Point {
+export function madeUpPoint(id: string, { limit, parts }: StudySpec, random: Random): Point {
   const scatter = (width: number) => 1 + width * Math.hypot(random.float(), random.float());
   const loss = random.float();
   const error = limit.maxError * 1000 ** (loss - 1);

@@ -3,7 +3,8 @@ import { readFileSync } from "node:fs";
 import { mkdtemp, rm } from "node:fs/promises";
 import { availableParallelism, loadavg, tmpdir } from "node:os";
 import { join } from "node:path";
-import { LocalCluster } from "../../infra/local/cluster.ts";
+import { setTimeout as sleep } from "node:timers/promises";
+import { LocalCluster, type LocalService } from "../../infra/local/cluster.ts";
 import { printFields } from "../../services/cli/output.ts";
 import { readReference } from "../../shared/error/reference.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
@@ -11,6 +12,7 @@ import { loadCircuit } from "../../shared/study/setup/load-circuit.ts";
 import { prepareStudy, type StudyRequest } from "../../shared/study/setup/prepare.ts";
 
 const TICKS_PER_SECOND = 100;
+const WAIT_MS = 600_000;
 
 /** Runs `use` on new servers, which keep their data in `keep` or else leave none. */
 export async function withCluster(use: (cluster: LocalCluster, folder: string) => Promise<void>, keep?: string) {
@@ -60,6 +62,22 @@ export async function studyOf(source: string, request: Omit<StudyRequest, "circu
 }
 
 export const MUL8_LIMIT = { metric: "med", maxError: 200, confidence: 0.95 } as const;
+
+export const NIGHT = { seconds: 8 * 3600 };
+
+export async function gaugeOf({ url }: LocalService, name: string): Promise<number> {
+  const text = await (await fetch(`${url}/metrics`)).text();
+  return Number(new RegExp(`^${name} (\\S+)$`, "m").exec(text)?.[1]);
+}
+
+/** The first value that is neither false nor missing. */
+export async function until<Value>(read: () => Value | Promise<Value>): Promise<NonNullable<Value>> {
+  for (const giveUpMs = performance.now() + WAIT_MS; performance.now() < giveUpMs; await sleep(50)) {
+    const value = await read();
+    if (value) return value;
+  }
+  throw new Error(`gave up waiting for ${read}`);
+}
 
 /** Says how a target went, and makes a miss the exit status. */
 export function verdict(target: string, isMet: boolean): void {

@@ -8,12 +8,20 @@ import { SCHEDULER_SNAPSHOT, type Scheduler } from "../../shared/study/schedulin
 import { HISTORY, type StudyHistory } from "../../shared/study/view/history.ts";
 
 /** A snapshot is due after this many results, which take under a second to replay, or else after this long. */
-const DUE = { results: 5000, ms: 300_000 };
+export const SNAPSHOT_DUE = { results: 5000, ms: 300_000 };
 
 export interface SnapshotSources {
   readonly study: Study;
   readonly scheduler: Scheduler;
   readonly history?: StudyHistory;
+}
+
+export async function writeSnapshots(store: Store, { study, scheduler, history }: SnapshotSources): Promise<void> {
+  // The round that asked for them has had its turn of the event loop.
+  await new Promise(setImmediate);
+  await saveSnapshot(store, study, RESULT_INDEX.name, scheduler.resultIndex);
+  if (history?.sequence) await saveSnapshot(store, study, HISTORY.name, history);
+  await saveSnapshot(store, study, SCHEDULER_SNAPSHOT, scheduler);
 }
 
 /** Writes a running study's snapshots beside its coordinator's rounds. A failure costs only a longer replay. */
@@ -32,7 +40,7 @@ export class SnapshotWriter {
   }
 
   writeIfDue(): void {
-    if (this.unsaved >= DUE.results || performance.now() - this.last.ms > DUE.ms) this.start();
+    if (this.unsaved >= SNAPSHOT_DUE.results || performance.now() - this.last.ms > SNAPSHOT_DUE.ms) this.start();
   }
 
   /** For a coordinator that is leaving. */
@@ -50,18 +58,10 @@ export class SnapshotWriter {
     if (this.writing || this.unsaved < SNAPSHOT_MIN_RESULTS) return;
     const { study, scheduler } = this.sources;
     this.last = { sequence: scheduler.sequence, ms: performance.now() };
-    this.writing = this.write()
+    this.writing = writeSnapshots(this.store, this.sources)
       .catch((error) => this.log?.warn({ study: study.name }, `a snapshot was not written: ${messageOf(error)}`))
       .finally(() => {
         this.writing = undefined;
       });
-  }
-
-  private async write(): Promise<void> {
-    const { study, scheduler, history } = this.sources;
-    await new Promise(setImmediate);
-    await saveSnapshot(this.store, study, RESULT_INDEX.name, scheduler.resultIndex);
-    if (history?.sequence) await saveSnapshot(this.store, study, HISTORY.name, history);
-    await saveSnapshot(this.store, study, SCHEDULER_SNAPSHOT, scheduler);
   }
 }

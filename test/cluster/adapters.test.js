@@ -2,8 +2,8 @@ import { randomBytes, randomUUID } from "node:crypto";
 import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { jetstreamManager } from "@nats-io/jetstream";
-import { GridFSBucket, MongoClient } from "mongodb";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { Collection, GridFSBucket, MongoClient, MongoServerError } from "mongodb";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { MongoStore } from "../../services/adapters/mongodb/store.ts";
 import { connectToNats } from "../../services/adapters/nats/connection.ts";
 import { JetStreamReceiver } from "../../services/adapters/nats/job-receiver.ts";
@@ -84,6 +84,21 @@ describe("the MongoDB store", () => {
     ).toBe(hash);
   });
 
+  test("a reader that may not write gets the results that have their numbers", async () => {
+    const { store } = await open();
+    for (const serial of [1, 2]) {
+      await store.results("s", 0, 10);
+      await store.addJob(sampleJob("s", serial));
+      await store.finishJob(sampleJob("s", serial), sampleOutcome(), NO_BLOBS);
+    }
+    // This server has no users, so its refusal of a read-only one is made up.
+    const refusal = new MongoServerError({ code: 13, codeName: "Unauthorized", message: "not authorized" });
+    const spy = vi.spyOn(Collection.prototype, "bulkWrite").mockRejectedValue(refusal);
+    onTestFinished(() => spy.mockRestore());
+    expect((await store.results("s", 0, 10)).map(({ job }) => job.serial)).toEqual([1]);
+    expect([(await store.result("s", 1)).sequence, await store.result("s", 2)]).toEqual([1, undefined]);
+  });
+
   test("refuses a newer format", async () => {
     const { database, url } = await open();
     await database.collection("settings").updateOne({ _id: "format" }, { $set: { value: STORE_FORMAT + 1 } });
@@ -126,6 +141,24 @@ describe("the JetStream queue", () => {
     await doomed.close();
     expect((await taking).attempt).toBe(2);
     await eventually(async () => expect(await sender.capacity()).toBe(4));
+  });
+
+  test("a job that is given back has lost no worker, and keeps the count of those that it did lose", async () => {
+    const sender = await newSender(1000);
+    const doomed = await connection();
+    await sender.publish(sampleJob("s", 1));
+    await take(await JetStreamReceiver.open(doomed, 1, log));
+    await doomed.close();
+    const receiver = await JetStreamReceiver.open(await connection(), 1, log);
+    for (let round = 0; round < 6; round++) {
+      const delivery = await take(receiver);
+      expect(delivery.attempt).toBe(2);
+      await delivery.retry();
+    }
+  });
+
+  test("replicas are refused on a server that is alone", async () => {
+    await expect(JetStreamSender.open(await connection(), 1000, 3)).rejects.toThrow("needs a cluster");
   });
 
   test("a recall also reaches a job that is still waiting", async () => {

@@ -209,6 +209,18 @@ describe("on an embedded store", () => {
     await page.getByText('no study named "absent"').waitFor();
   });
 
+  test("a study is deleted with its button, once that is confirmed", async () => {
+    await addStudy(server.store, sampleStudy("unwanted", { state: "finished" }), [[samplePoint("p0-1")]]);
+    const page = await open(studyUrl("unwanted"));
+    page.once("dialog", (dialog) => dialog.dismiss());
+    await press(page, "Delete…");
+    expect((await call(server.url, "/studies/unwanted")).status).toBe(200);
+    page.once("dialog", (dialog) => dialog.accept());
+    await press(page, "Delete…");
+    await page.getByRole("heading", { name: "Studies" }).waitFor();
+    expect((await call(server.url, "/studies/unwanted")).status).toBe(404);
+  });
+
   test("50,000 points all reach the page, but not its document", async () => {
     const store = new SqliteStore(server.store);
     await fillStudy(store, "large", sampleSpec(), 50_000);

@@ -104,6 +104,91 @@ export function storeContract(create) {
     expect(await reader.results("s", seen[9].sequence, 5)).toEqual(seen.slice(10, 15));
   });
 
+  test("a record that could not be read back is refused, and changes nothing", async () => {
+    const [store] = await connections(1);
+    const job = sampleJob("s", 1);
+    await store.addStudy(sampleStudy("s"));
+    await store.addJob(job);
+    const writes = [
+      store.addStudy(sampleStudy("t", { elapsedSeconds: Number.NaN })),
+      store.replaceStudy(sampleStudy("s", { revision: 1, budget: { jobs: 2 ** 53 } })),
+      store.addJob(sampleJob("s", 2, { work: Number.POSITIVE_INFINITY })),
+      store.finishJob(job, sampleOutcome([samplePoint("p1-1", { area: Number.NaN })]), NO_BLOBS),
+    ];
+    for (const { reason } of await Promise.allSettled(writes)) expect(reason.message).toContain("cannot be stored");
+    expect([await store.studies(), await store.unfinishedJobs("s")]).toEqual([[sampleStudy("s")], [job]]);
+  });
+
+  test("unfinished jobs are counted, and read in pages", async () => {
+    const [store] = await connections(1);
+    const jobs = upTo(6).map((serial) => sampleJob("s", serial));
+    await Promise.all([...jobs, sampleJob("t", 3)].map((job) => store.addJob(job)));
+    await store.finishJob(jobs[3], sampleOutcome(), NO_BLOBS);
+    expect([await store.countUnfinished("s"), await store.unfinishedJobs("s", 2, 2)]).toEqual([5, [jobs[2], jobs[4]]]);
+  });
+
+  test("a deleted study leaves nothing, and its late outcome is not taken for its namesake's", async () => {
+    const [store] = await connections(1);
+    const [old, other] = ["s", "s2"].map((name) => sampleJob(name, 0, { studyCreatedAt: 1 }));
+    for (const job of [old, other]) {
+      await store.addStudy(sampleStudy(job.study));
+      await store.addJob(job);
+      await store.replaceSnapshot(job.study, "index", Uint8Array.of(1));
+    }
+    expect([await store.deleteStudy("s"), await store.deleteStudy("s")]).toEqual([true, false]);
+    expect([await store.study("s"), await store.snapshot("s", "index")]).toEqual([undefined, undefined]);
+    expect([await store.isUnfinished(other), [...(await store.snapshot("s2", "index"))]]).toEqual([true, [1]]);
+
+    const namesake = { ...old, studyCreatedAt: 2 };
+    expect([await store.addStudy(sampleStudy("s")), await store.addJob(namesake)]).toEqual([true, true]);
+    for (const late of [old, sampleJob("s", 0)]) {
+      expect([await store.isUnfinished(late), await store.finishJob(late, sampleOutcome(), NO_BLOBS)]).toEqual([
+        false,
+        false,
+      ]);
+    }
+    expect(await store.finishJob(namesake, sampleOutcome(), NO_BLOBS)).toBe(true);
+  });
+
+  test("a snapshot of any size replaces the last of its kind", async () => {
+    const [store] = await connections(1);
+    await store.replaceSnapshot("s", "other", Uint8Array.of(7));
+    for (const bytes of [randomBytes(3 * 2 ** 20 + 1), randomBytes(5)]) {
+      await store.replaceSnapshot("s", "index", bytes);
+      expect(contentHash(await store.snapshot("s", "index"))).toBe(contentHash(bytes));
+    }
+    expect([...(await store.snapshot("s", "other"))]).toEqual([7]);
+  });
+
+  test("a marked blob is deleted, unless it was added again or marked by another", async () => {
+    const [store] = await connections(1);
+    const blobs = blobsOf(randomBytes(600_000), randomBytes(600_000), Uint8Array.of(1));
+    const [doomed, addedAgain, remarked] = blobs.keys();
+    await store.addBlobs(blobs);
+    await store.markBlobs([...blobs.keys()], "ours");
+    await store.addBlobs(blobsOf(blobs.get(addedAgain)));
+    await store.markBlobs([remarked], "theirs");
+    expect(await store.deleteMarkedBlobs([...blobs.keys()], "ours")).toEqual({ blobs: 1, bytes: 600_000 });
+    expect(await store.blob(doomed)).toBeUndefined();
+    for (const hash of [addedAgain, remarked]) expect(contentHash(await store.blob(hash))).toBe(hash);
+  });
+
+  test("the scans of a collection miss nothing, over several pages", async () => {
+    const [store] = await connections(1);
+    const blobs = blobsOf(...upTo(1100).map((index) => Buffer.from(`${index}`)));
+    const hashes = [...blobs.keys()];
+    const jobs = hashes.map((hash, serial) => sampleJob(`s${serial % 2}`, serial, { inputs: [hash] }));
+    await store.addStudy(sampleStudy("s0", { reason: "in the study" }));
+    await Promise.all(jobs.map((job) => store.addJob(job)));
+    await store.finishJob(jobs[0], sampleOutcome([], { report: `${" ".repeat(2 ** 20)}in a long outcome` }), blobs);
+    const [listed, records] = [[], []];
+    for await (const page of store.blobHashes()) listed.push(...page);
+    for await (const page of store.rawRecords()) records.push(...page);
+    const named = new Set(records.flatMap(({ text }) => text.match(/[0-9a-f]{64}|in the study|in a long outcome/g)));
+    expect([...listed, "in the study", "in a long outcome"].filter((name) => !named.has(name))).toEqual([]);
+    expect(listed).toEqual(expect.arrayContaining(hashes));
+  });
+
   test("blobs of any size come back, and may be added twice", async () => {
     const [writer, reader] = await connections(2);
     const blobs = blobsOf(new Uint8Array(), Uint8Array.of(9, 0, 255, 9).subarray(1, 3), randomBytes(17 * 2 ** 20));

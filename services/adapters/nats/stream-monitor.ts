@@ -20,7 +20,8 @@ const CHECK_MS = 2000;
 const REPLACE_AFTER_MS = 12_000;
 /** How often it tries again for replicas that the cluster had no servers for. */
 const GROW_MS = 15_000;
-const ERROR_CODES = { noSuitablePeers: 10005, insufficientResources: 10023, notClustered: 10074 };
+/** No suitable peers, insufficient resources, and not clustered. */
+const TOO_FEW_SERVERS = [10005, 10023, 10074];
 
 export interface StreamOptions {
   /** A job goes to another worker when its own has been silent for this long. */
@@ -29,8 +30,7 @@ export interface StreamOptions {
   readonly replicas?: number;
 }
 
-const codeOf = (error: unknown) => (error instanceof JetStreamApiError ? error.code : undefined);
-const lacksServers = (error: unknown) => Object.values(ERROR_CODES).some((code) => code === codeOf(error));
+const lacksServers = (error: unknown) => error instanceof JetStreamApiError && TOO_FEW_SERVERS.includes(error.code);
 
 /** Keeps the job stream and its consumer in being. They hold nothing that the store lacks, so they can be replaced. */
 export class StreamMonitor {
@@ -105,11 +105,13 @@ export class StreamMonitor {
     const { manager } = this;
     await manager.streams.info(STREAM).catch((error) => {
       if (!isMissing(error)) throw error;
-      return this.addStream(this.wantedReplicas).catch((error) => {
+      // NATS may put a lone replica on a server that has just died. Of three, the one that is kept is alive.
+      return this.addStream(this.connection.info?.cluster ? CLUSTERED_REPLICAS : 1).catch((error) => {
         if (!lacksServers(error)) throw error;
         return this.addStream(1);
       });
     });
+    await this.setReplicas();
     const settings = { description: SIGNATURE, ack_wait: nanos(this.options.leaseMs), max_ack_pending: MOST_THREADS };
     await manager.consumers.update(STREAM, CONSUMER, settings).catch((error) => {
       if (!isMissing(error)) throw error;
@@ -117,7 +119,6 @@ export class StreamMonitor {
       const fixed = { durable_name: CONSUMER, ack_policy: AckPolicy.Explicit, max_waiting: MOST_THREADS };
       return manager.consumers.add(STREAM, { ...fixed, ...settings });
     });
-    await this.setReplicas();
     this.isPrepared = true;
     this.connection.publish(subjects.rollCall, "{}");
   }
@@ -139,15 +140,16 @@ export class StreamMonitor {
   /** The consumer has as many as its stream. */
   private async setReplicas(): Promise<void> {
     const { wantedReplicas: wanted, options } = this;
-    const { num_replicas: present } = (await this.manager.streams.info(STREAM)).config;
+    const { config, cluster } = await this.manager.streams.info(STREAM);
+    // Such a server would accept the number, and keep one copy.
+    if (!cluster?.name && (options.replicas ?? 1) > 1) {
+      throw new InputError(`--nats-replicas ${wanted} needs a cluster of NATS servers, and this one is alone`);
+    }
     this.growAtMs = Number.POSITIVE_INFINITY;
-    if (options.replicas === undefined ? present >= wanted : present === wanted) return;
+    if (options.replicas === undefined ? config.num_replicas >= wanted : config.num_replicas === wanted) return;
     this.growAtMs = performance.now() + GROW_MS;
     await this.manager.streams.update(STREAM, { num_replicas: wanted }).catch((error) => {
       if (!lacksServers(error)) throw error;
-      if (options.replicas !== undefined && codeOf(error) === ERROR_CODES.notClustered) {
-        throw new InputError(`--nats-replicas ${wanted} needs a cluster of NATS servers, and this one is alone`);
-      }
     });
   }
 }
