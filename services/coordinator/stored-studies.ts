@@ -38,7 +38,7 @@ export interface StoredStudiesDeps extends Pick<AdHocJobOptions, "delegate">, St
 function extended({ budget, elapsedSeconds, tally }: Study, more: Budget): Budget {
   const sum =
     "jobs" in more
-      ? { jobs: more.jobs + ("jobs" in budget ? budget.jobs : tally.jobs) }
+      ? { jobs: more.jobs + Math.max("jobs" in budget ? budget.jobs : 0, tally.jobs) }
       : { seconds: more.seconds + Math.max("seconds" in budget ? budget.seconds : 0, elapsedSeconds) };
   if (budgetSchema.safeParse(sum).success) return sum;
   throw new InputError("with what the study has already, that budget is too large to count; add less");

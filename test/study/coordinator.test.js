@@ -3,6 +3,7 @@ import { expect, test, vi } from "vitest";
 import { MemoryQueue } from "../../services/adapters/memory-queue.ts";
 import { SqliteStore } from "../../services/adapters/sqlite-store.ts";
 import { hang, madeUpMethod, rig } from "./rig.js";
+import { sampleJob, sampleOutcome } from "./samples.js";
 
 const eventually = (check) => vi.waitFor(check, { timeout: 60_000, interval: 5 });
 const accountOf = (status, name) => status.methods.find(({ method }) => method === name);
@@ -129,6 +130,17 @@ test("a cancelled study stops its jobs, and can be resumed and extended", async 
   await service.resume("s", { jobs: 2 });
   await run();
   expect(await service.status("s")).toMatchObject({ state: "finished", best: { area: 995 } });
+});
+
+test("added jobs are all run, even when a merge has taken a study past its budget", async () => {
+  const { explore, store, service, run } = rig([madeUpMethod("a")]);
+  await explore({ jobs: 1 });
+  const merge = sampleJob("s", 2, { method: "merge", isErrand: true });
+  await store.addJob(merge);
+  await store.finishJob(merge, sampleOutcome(), new Map());
+  await service.resume("s", { jobs: 1 });
+  await run();
+  expect(accountOf(await service.status("s"), "a").jobs).toBe(2);
 });
 
 test("coordinators that take over from each other plan what one alone would", async () => {
