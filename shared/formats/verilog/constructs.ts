@@ -7,6 +7,9 @@ export interface Construct extends Required<SourcePosition> {
   readonly name: string;
 }
 
+export const hasUnknownLiteral = (sources: readonly VerilogSource[]) =>
+  sources.some(({ text }) => /'s?(?:[bodh]\s*[\da-f_]*)?x/i.test(codeOf(text)));
+
 const RANGE = String.raw`\[[^\]\n]*\]`;
 const TYPE = String.raw`(?:(?:wire|reg|logic|var|bit|signed|unsigned)\s+|(?:logic|bit|reg|wire|signed)(?=\[))*`;
 
@@ -26,10 +29,7 @@ const REFUSED = new Map([
     ),
   ],
   ["a return statement", /\breturn\b/],
-  [
-    "an automatic variable, as Chisel writes them",
-    /\bautomatic\s+(?:logic|bit|reg|int|integer)\b(?<!function\s+automatic\s+\w+)/,
-  ],
+  ["an automatic variable in a block", /\bautomatic\s+(?:logic|bit|reg|int|integer)\b(?<!function\s+automatic\s+\w+)/],
   ["an assignment pattern ('{...})", /'\{/],
   ["the operator inside", /\binside\s*[{[\d]/],
   ["a streaming operator", /\{\s*(?:<<|>>)[^{}]{0,40}\{/],

@@ -21,8 +21,11 @@ const ESCAPED_NAME = String.raw`\\\S+`;
 const STRING = String.raw`"(?:[^"\\\n]|\\.)*"`;
 export const NAME = String.raw`(?:${ESCAPED_NAME}|[A-Za-z_][\w$]*)`;
 
+/** The name of a file for $readmem is often a parameter's value. */
+const BEFORE_DATA_FILE = String.raw`(?:=|#\s*\(|\.\w+\s*\(|\x60define\s+\w+)\s*(?="[^"\n]+\.(?:hex|mem[hb]?|vmem|dat|data|txt)")`;
+
 const REFERENCE = new RegExp(
-  String.raw`${COMMENT}|${ESCAPED_NAME}|(\x60include\s*|\$readmem[bh]\s*\(\s*)"([^"\n]+)"|${STRING}`,
+  String.raw`${COMMENT}|${ESCAPED_NAME}|(\x60include\s*|\$readmem[bh]\s*\(\s*|${BEFORE_DATA_FILE})"([^"\n]+)"|${STRING}`,
   "g",
 );
 const NOT_CODE = new RegExp(`(${ESCAPED_NAME})|${COMMENT}|${STRING}`, "g");

@@ -52,6 +52,7 @@ export class StagedSources {
   /** A message of Yosys's, with the user's files in the place of ours. */
   translated(message: string): string {
     return message
+      .replace(/\$paramod(?:\$\w+)?\\([\w$]+)(?:\\[\w$]+=[^\\.\s]*)*/g, "$1")
       .replace(/source\d+\.v:\d+(?:[\d.:-]*\d)?/g, (position) => Object.values(this.locate(position)).join(":"))
       .replace(/source\d+\.v/g, (name) => this.locate(`${name}:0`).file);
   }

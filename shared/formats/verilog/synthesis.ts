@@ -4,7 +4,7 @@ import { simplify } from "../../circuit/builder.ts";
 import type { Circuit } from "../../circuit/circuit.ts";
 import { extensionOf, type ReadOptions, shellWord, VERILOG_EXTENSIONS } from "../reader.ts";
 import { canRunSlang, type YosysResult } from "../yosys.ts";
-import { constructAt, misreadConstruct } from "./constructs.ts";
+import { constructAt, hasUnknownLiteral, misreadConstruct } from "./constructs.ts";
 import { type Elaboration, ElaborationError, lastErrorOf } from "./elaboration.ts";
 import { proveAlwaysOpen } from "./latches.ts";
 import { chooseTop, modulesUnder, scanModules, topCandidates, withoutModules } from "./modules.ts";
@@ -108,7 +108,7 @@ function withAdviceOnNode(
     : (constructAt(sources, error.where) ?? (isSyntax ? undefined : misreadConstruct(sources)));
   if (construct) {
     return new InputError(
-      `reading ${construct.name} needs Node 24 or later, and this is Node ${process.versions.node}; run\n  ${command}`,
+      `${construct.name} is read only on Node 24 or later, and this is Node ${process.versions.node}; run\n  ${command}`,
       construct,
     );
   }
@@ -142,11 +142,13 @@ async function makeGates(
   };
   let design = await synthesise(options.keepRegisters ? SYNTHESISE_KEEPING_REGISTERS : SYNTHESISE);
   if (!options.keepRegisters && design.hasRescaledOutput()) design = await synthesise(SYNTHESISE_KEEPING_REGISTERS);
-  for (const note of notes.slice(0, MAX_WARNINGS)) options.onNote?.(note);
+  for (const note of [...new Set(notes)].slice(0, MAX_WARNINGS)) options.onNote?.(note);
   try {
     const latches = design.latchEnables(options);
     if (latches) await proveAlwaysOpen(latches.enables, latches.places);
-    const circuit = design.toCircuit(top, options);
+    // slang starts every function's result and automatic variable at x, though no input may bring that to an output.
+    const isUnknownMeant = build !== "slang" || hasUnknownLiteral(staged.sources);
+    const circuit = design.toCircuit(top, options, isUnknownMeant);
     const isMapped = circuit.network.gates.some((gate) => gate.cell !== undefined);
     return isMapped ? circuit : { ...circuit, network: simplify(circuit.network) };
   } catch (error) {

@@ -103,12 +103,20 @@ export class YosysDesign {
   }
 
   /** Once the module is all gates, flip-flops and library cells, and its latches are known to be always open. */
-  toCircuit(name: string, options: ReadOptions): Circuit {
+  toCircuit(name: string, options: ReadOptions, notesUnknowns: boolean): Circuit {
     const netlist = new Netlist();
     const ports = this.addTo(netlist, options, true, (_enable, _level, data, output, where) => {
       netlist.drive(output, [data], TABLES.buffer, where, 0);
     });
-    return netlist.build(name, this.locate(this.module.attributes.src), ports);
+    const where = this.locate(this.module.attributes.src);
+    const { cells, ports: wires } = this.module;
+    const connections = [
+      ...Object.values(cells).flatMap((cell) => Object.values(cell.connections)),
+      ...Object.values(wires).map(({ bits }) => bits),
+    ];
+    if (notesUnknowns && connections.some((bits) => bits.includes("x")))
+      options.onNote?.(`${where.file}: undefined values (x) are given a fixed value`);
+    return netlist.build(name, where, ports);
   }
 
   private addTo(
@@ -125,7 +133,6 @@ export class YosysDesign {
       net = { name: typeof bit === "string" ? `1'b${bit}` : (this.names.of(bit)?.name ?? "") };
       nets.set(bit, net);
       if (typeof bit === "string") netlist.drive(net, [], bit === "1" ? 1n : 0n, where);
-      if (bit === "x") onNote?.(`${where.file}: undefined values (x) are given a fixed value`);
       return net;
     };
     const supplies = this.portOrder.filter((name) => this.isSupplyPort(name));
