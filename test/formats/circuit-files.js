@@ -1,5 +1,5 @@
-import { writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect } from "vitest";
 import { portsOfBits } from "../../shared/formats/netlist/ports.ts";
 import { parseCircuit } from "../../shared/formats/read.ts";
@@ -24,7 +24,10 @@ export function circuitOf(network, name = "random") {
 
 export function folderWith(files) {
   const folder = scratchFolder();
-  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
   return folder;
 }
 
@@ -125,3 +128,15 @@ endmodule
 };
 
 export const FULL_ADDER_VALUES = [0, 1, 1, 2, 1, 2, 2, 3];
+
+/** Every input vector in counting order, as numbers of these widths. */
+export const fieldsOf = (...widths) =>
+  Array.from({ length: 2 ** widths.reduce((sum, width) => sum + width) }, (_, vector) => {
+    let start = 0;
+    return widths.map((width) => {
+      start += width;
+      return (vector >> (start - width)) % 2 ** width;
+    });
+  });
+
+export const signedOf = (value, width) => (value << (32 - width)) >> (32 - width);

@@ -15,9 +15,7 @@ export const convertCommand = new Command("convert")
   .usage("[options] <in...> <out>")
   .argument("<files...>", `${CIRCUIT_HELP}; then the file to write (${EXTENSIONS.join(", ")})`);
 addCircuitOptions(
-  addTargetOptions(convertCommand, "the genlib or Liberty file that names a netlist's cells (default: built-in)", {
-    maps: false,
-  }),
+  addTargetOptions(convertCommand, "the genlib or Liberty file that names a netlist's cells (default: built-in)"),
 )
   .option("--json", "print the summary as JSON")
   .addHelpText(

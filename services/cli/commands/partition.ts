@@ -30,9 +30,7 @@ export const partitionCommand = new Command("partition")
   )
   .option("--max-gates <n>", "the most gates of a part (default: any number)", parseCount)
   .option("--seed <n>", "seed for all random choices", parseWhole, 1);
-addCircuitOptions(
-  addTargetOptions(partitionCommand, "the library that names a mapped netlist's cells", { maps: false }),
-)
+addCircuitOptions(addTargetOptions(partitionCommand, "the library that names a mapped netlist's cells"))
   .option("--json", "print the cut and every part's size as JSON")
   .addHelpText("after", examples("axfront partition gen:mul16", "axfront partition hyp.aig --max-gates 3000"))
   .action(run);

@@ -14,12 +14,14 @@ import { meaningOf } from "../text.ts";
 
 const FROM_FILE = "file";
 
+const oneOrAll = <Item,>(items: Item[]) => (items.length === 1 ? items[0] : items);
+
 async function uploadIn(form: FormData) {
   const text = (name: string) => String(form.get(name) ?? "").trim() || undefined;
   const files = (name: string) =>
     Promise.all(form.getAll(name).flatMap((file) => (file instanceof File && file.name ? uploadOf(file) : [])));
   const choiceOrFile = async (name: string) =>
-    text(name) === FROM_FILE ? (await files(`${name}File`))[0] : text(name);
+    text(name) === FROM_FILE ? oneOrAll(await files(`${name}File`)) : text(name);
   const amount = (name: string, written: string, example: string) => {
     const value = limitIn(written);
     if (!(value >= 0)) throw new Error(`${name} must be a number such as ${example}`);
@@ -57,7 +59,13 @@ function Field({ label, hint, children }: { label: string; hint?: string; childr
 
 const optionsOf = (values: readonly string[]) => values.map((value) => <option key={value}>{value}</option>);
 
-function ChoiceOrFile(props: { label: string; name: string; choices: readonly string[]; fileLabel: string }) {
+function ChoiceOrFile(props: {
+  label: string;
+  name: string;
+  choices: readonly string[];
+  fileLabel: string;
+  multiple?: boolean;
+}) {
   const [choice, setChoice] = useState(props.choices[0]);
   return (
     <Field label={props.label}>
@@ -65,7 +73,9 @@ function ChoiceOrFile(props: { label: string; name: string; choices: readonly st
         {optionsOf(props.choices)}
         <option value={FROM_FILE}>{props.fileLabel}…</option>
       </select>
-      {choice === FROM_FILE && <input type="file" name={`${props.name}File`} aria-label={props.fileLabel} required />}
+      {choice === FROM_FILE && (
+        <input type="file" name={`${props.name}File`} aria-label={props.fileLabel} multiple={props.multiple} required />
+      )}
     </Field>
   );
 }
@@ -99,6 +109,7 @@ export function NewStudy() {
           <ChoiceOrFile
             label="Target"
             name="target"
+            multiple
             choices={["built-in", "lut6", "lut4"]}
             fileLabel="a genlib or Liberty file"
           />

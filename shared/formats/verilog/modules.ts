@@ -9,7 +9,8 @@ export interface ModuleOutline {
   /** Its place in the source's text. */
   readonly start: number;
   end: number;
-  readonly hasPorts: boolean;
+  /** The text between the parentheses that hold its ports. */
+  readonly portList: string;
   /** Every name that is used as a module's would be. */
   readonly children: Set<string>;
 }
@@ -29,8 +30,8 @@ export function scanModules(sources: readonly VerilogSource[]): ModuleOutline[] 
     let current: ModuleOutline | undefined;
     for (const { 0: whole, 1: definition, 2: end, 3: instance, index } of code.matchAll(DEFINITION_OR_INSTANCE)) {
       if (definition) {
-        const hasPorts = hasPortsAt(code, index + whole.length);
-        current = { name: unescaped(definition), source, start: index, end: index, hasPorts, children: new Set() };
+        const portList = portListAt(code, index + whole.length);
+        current = { name: unescaped(definition), source, start: index, end: index, portList, children: new Set() };
         modules.push(current);
       } else if (current && end) {
         current.end = index + whole.length;
@@ -43,21 +44,43 @@ export function scanModules(sources: readonly VerilogSource[]): ModuleOutline[] 
   return modules;
 }
 
-/** Whether ports follow a module's name, after any imports and parameters. */
-function hasPortsAt(code: string, start: number): boolean {
+/** What follows a module's name, after any imports and parameters. */
+function portListAt(code: string, start: number): string {
   IMPORTS.lastIndex = start;
   let at = start + (IMPORTS.exec(code)?.[0].length ?? 0);
-  if (code[at] === "#") {
-    at = code.indexOf("(", at) + 1 || code.length;
-    for (let depth = 1; depth > 0 && at < code.length; at++)
+  const skipParentheses = () => {
+    const from = code.indexOf("(", at) + 1 || code.length;
+    at = from;
+    for (let depth = 1; depth > 0 && at < code.length; at++) {
+      if (code[at] === "\\") while (at < code.length && /\S/.test(code[at])) at++;
       depth += Number(code[at] === "(") - Number(code[at] === ")");
-  }
-  return !/^\s*(\(\s*\)\s*)?;/.test(code.slice(at, at + 1000));
+    }
+    return code.slice(from, at - 1);
+  };
+  if (code[at] === "#") skipParentheses();
+  const next = code.slice(at, at + 1000).trimStart()[0];
+  // A macro may stand for the whole list.
+  return next === ";" ? "" : next === "(" ? skipParentheses().trim() : "`";
 }
 
-/** For each module that may be the top, whether another instantiates it. Test benches have no ports, and are left out. */
+/** The names in a module's header, as far as macros do not hide them. Yosys puts ports of a user's type out of order. */
+export function portNamesOf({ portList }: ModuleOutline): string[] {
+  const bare = portList.replace(
+    /(\\\S+)|\[[^\]]*\]|`(?:ifn?def|elsif)\s+\w+|`\w+|=[^,]*/g,
+    (_, escaped) => escaped ?? " ",
+  );
+  return [...`${bare},`.matchAll(new RegExp(String.raw`(?<![\w$])(${NAME})\s*,`, "g"))].map(([, name]) =>
+    unescaped(name),
+  );
+}
+
+/** For each module that may be the top, whether another instantiates it. Test benches, which have no outputs, are left out. */
 export function topCandidates(modules: readonly ModuleOutline[]): Map<string, boolean> {
-  const designs = modules.filter((module) => module.hasPorts);
+  const withPorts = modules.filter(({ portList }) => portList !== "");
+  const withOutputs = withPorts.filter(
+    ({ portList }) => !/^input\b/.test(portList) || /\b(output|inout)\b|[`.]/.test(portList),
+  );
+  const designs = withOutputs.length > 0 ? withOutputs : withPorts;
   const instantiated = new Set(designs.flatMap((module) => [...module.children]));
   return new Map(designs.map(({ name, source }) => [name, instantiated.has(name) || source.isLibrary === true]));
 }

@@ -7,7 +7,7 @@ import { canRunSlang, type YosysResult } from "../yosys.ts";
 import { constructAt, hasUnknownLiteral, misreadConstruct } from "./constructs.ts";
 import { type Elaboration, ElaborationError, lastErrorOf } from "./elaboration.ts";
 import { proveAlwaysOpen } from "./latches.ts";
-import { chooseTop, modulesUnder, scanModules, topCandidates, withoutModules } from "./modules.ts";
+import { chooseTop, type ModuleOutline, modulesUnder, scanModules, topCandidates, withoutModules } from "./modules.ts";
 import { elaborateWithSlang } from "./slang-front-end.ts";
 import type { VerilogSource } from "./sources.ts";
 import { StagedSources } from "./staging.ts";
@@ -43,10 +43,12 @@ endmodule
 
 export async function synthesiseVerilog(given: readonly VerilogSource[], options: ReadOptions): Promise<Circuit> {
   const modules = scanModules(given);
-  const top = chooseTop(topCandidates(modules), given[0].name, options.top);
   const designed = new Set(modules.filter(({ source }) => !source.isLibrary).map(({ name }) => name));
   const replaced = modules.filter(({ name, source }) => source.isLibrary && designed.has(name));
-  const used = modulesUnder(modules, top);
+  const valid = modules.filter((module) => !replaced.includes(module));
+  const top = chooseTop(topCandidates(valid), given[0].name, options.top);
+  const outline = valid.find(({ name }) => name === top) as ModuleOutline;
+  const used = modulesUnder(valid, top);
   const unused = modules.filter((module) => !used.has(module.name) || replaced.includes(module));
   const undefinedModules = [...used].filter((name) => !modules.some((module) => module.name === name));
   const [whole, pruned] = [replaced, unused].map(
@@ -59,7 +61,7 @@ export async function synthesiseVerilog(given: readonly VerilogSource[], options
   for (const staged of attempts) {
     try {
       return await makeGates(
-        await checkedForMisreads(elaborateWithYosys(staged, top, options), staged),
+        await checkedForMisreads(elaborateWithYosys(staged, outline, options), staged),
         staged,
         top,
         options,
@@ -71,13 +73,22 @@ export async function synthesiseVerilog(given: readonly VerilogSource[], options
   }
   const refusal = failure as ElaborationError;
   if (!canRunSlang()) throw withAdviceOnNode(refusal, pruned.sources, options);
-  const elaboration = await elaborateWithSlang(pruned, top, undefinedModules, options).catch((error: unknown) => {
+  const withSlang = async (staged: StagedSources) =>
+    makeGates(await elaborateWithSlang(staged, top, undefinedModules, options), staged, top, options);
+  return withSlang(pruned).catch((error: unknown) => {
+    // In always_comb, slang makes a loop of what may be a latch that never holds a value.
+    if (error instanceof InputError && error.message.includes("combinational loop")) {
+      const sources = pruned.sources.map((source) => ({
+        ...source,
+        text: source.text.replace(/\balways_comb\b/g, "always @(*)"),
+      }));
+      return withSlang(new StagedSources(sources, options.defines));
+    }
     const isAboutLanguage = /syntax error|SystemVerilog/.test(refusal.reason) || isSystemVerilog(given);
     throw error instanceof ElaborationError && (!isAboutLanguage || refusal.reason.includes("cut off"))
       ? refusal
       : error;
   });
-  return makeGates(elaboration, pruned, top, options);
 }
 
 const isSystemVerilog = (sources: readonly VerilogSource[]) =>
@@ -146,8 +157,8 @@ async function makeGates(
   try {
     const latches = design.latchEnables(options);
     if (latches) await proveAlwaysOpen(latches.enables, latches.places);
-    // slang starts every function's result and automatic variable at x, though no input may bring that to an output.
-    const isUnknownMeant = build !== "slang" || hasUnknownLiteral(staged.sources);
+    // The data of a closed latch is x, and so is a variable of slang's before it is set: neither reaches an output.
+    const isUnknownMeant = (build === "standard" && !latches) || hasUnknownLiteral(staged.sources);
     const circuit = design.toCircuit(top, options, isUnknownMeant);
     const isMapped = circuit.network.gates.some((gate) => gate.cell !== undefined);
     return isMapped ? circuit : { ...circuit, network: simplify(circuit.network) };

@@ -43,7 +43,8 @@ export class YosysDesign {
     this.locate = locate;
     this.names = new NetNames(top, declarations, elaborated?.names);
     const declared = declarations.portOrder?.filter((name) => Object.hasOwn(top.ports, name)) ?? [];
-    this.portOrder = [...new Set([...declared, ...Object.keys(top.ports)])];
+    this.portOrder =
+      new Set(declared).size === Object.keys(top.ports).length ? [...new Set(declared)] : Object.keys(top.ports);
   }
 
   hasRescaledOutput(): boolean {
@@ -166,7 +167,13 @@ export class YosysDesign {
       if (refusal) throw new InputError(refusal[1], where);
       if (latch) {
         const [enable, data, output] = ["E", "D", "Q"].map((pin) => netOf(connections[pin][0], where));
-        addLatch(enable, latch[1] === "P", data, output, where);
+        addLatch(
+          enable,
+          latch[1] === "P",
+          data,
+          output,
+          where.line ? where : this.locate(this.names.of(connections.Q[0])?.vector.src),
+        );
       } else if (/^\$_(DLATCH|SR)/.test(type)) {
         throw latchError(where);
       } else {

@@ -2,6 +2,7 @@
 import { extensionOf, type ReadOptions } from "../reader.ts";
 import { lineAt } from "../text/text.ts";
 import { type DeclaredType, type Elaboration, ElaborationError, lastErrorOf, WRITE_ELABORATED } from "./elaboration.ts";
+import { type ModuleOutline, portNamesOf } from "./modules.ts";
 import { identifier } from "./names.ts";
 import { codeOf } from "./sources.ts";
 import { parameterLiterals, type StagedSources } from "./staging.ts";
@@ -18,14 +19,14 @@ const LIKELY_MISTAKE = /^.*Warning: .*(Resizing cell port|out of bounds|implicit
 
 export async function elaborateWithYosys(
   staged: StagedSources,
-  top: string,
+  top: ModuleOutline,
   options: ReadOptions,
 ): Promise<Elaboration> {
   const settings = parameterLiterals(options.parameters).map(([name, literal]) => `.${identifier(name)}(${literal})`);
   const overrides = settings.length > 0 ? `#(${settings.join(", ")}) ` : "";
   const files = {
     ...staged.files,
-    "wrapper.v": `module ${WRAPPER}; ${identifier(top)} ${overrides}top (); endmodule\n`,
+    "wrapper.v": `module ${WRAPPER}; ${identifier(top.name)} ${overrides}top (); endmodule\n`,
   };
   let isSystemVerilog = staged.sources.some(({ name }) => extensionOf(name).startsWith(".sv"));
   const run = (script: string) =>
@@ -49,7 +50,7 @@ export async function elaborateWithYosys(
     build: "standard",
     result,
     notes,
-    declarations: { typeOf: (_, src) => memoryTypeAt(staged, src) },
+    declarations: { portOrder: portNamesOf(top), typeOf: (_, src) => memoryTypeAt(staged, src) },
     // A misspelt port shows as an undriven net. Yosys's own check names it, but would refuse library cells.
     async explainUndriven() {
       const { log } = await run(`hierarchy -check -top ${WRAPPER}`);
@@ -75,5 +76,26 @@ function memoryTypeAt(staged: StagedSources, src?: string): DeclaredType | undef
   const lines = codeOf(staged.textOf(file)).split("\n", line);
   const before = [...lines.slice(0, -1), lines[lines.length - 1].slice(0, Number(column))].join(" ");
   const statement = before.slice(before.lastIndexOf(";") + 1).replace(/\[[^\]]*\]/g, "");
-  return { signed: /\b(signed|integer|int|byte|shortint|longint)\b(?!\s+unsigned)/.test(statement), dimensions: [] };
+  return { signed: isSigned(statement, staged), dimensions: [] };
+}
+
+/** Whether a declaration's type is signed, through any typedefs. */
+function isSigned(declaration: string, staged: StagedSources): boolean {
+  const typedefs = staged.sources.flatMap(({ text }) =>
+    text.includes("typedef")
+      ? [
+          ...codeOf(text)
+            .replace(/\[[^\]]*\]/g, " ")
+            .matchAll(/\btypedef\s([^;{]*?)\b(\w+)\s*;/g),
+        ]
+      : [],
+  );
+  const words = new Set(declaration.match(/\w+/g));
+  for (const word of words) {
+    for (const inner of typedefs.find(([, , name]) => name === word)?.[1].match(/\w+/g) ?? []) words.add(inner);
+  }
+  return (
+    !words.has("unsigned") &&
+    ["signed", "integer", "int", "byte", "shortint", "longint"].some((word) => words.has(word))
+  );
 }

@@ -75,11 +75,17 @@ function findData(
   const { file, inputs, radix, isMemory, warnings } = table;
   const noVectors = () => new InputError("the file holds no vectors", { file });
   const body = rows.slice(1);
-  const hasLetters = (row: CellRow) => row.cells.some((cell) => /[a-f]/i.test(cell)) && !inputs.named(row.cells);
-  const isHex = radix === "hex" || isMemory || (!radix && body.every(isHexRow) && body.some(hasLetters));
-  // In hexadecimal "a b" is a vector too, so only the first line can be such a header, and none of a memory file.
-  const mayBeHeader = (row: CellRow) =>
-    !(isHex && isHexRow(row)) || (row === rows[0] && !isMemory && radixByExtension(file) === undefined);
+  const hasLetters = (row: CellRow) =>
+    isHexRow(row) && row.cells.some((cell) => /[a-f]/i.test(cell)) && !row.cells.every((cell) => /^[a-f]$/i.test(cell));
+  const isHex = radix === "hex" || isMemory || (!radix && body.every(isHexRow) && rows.some(hasLetters));
+  // In hexadecimal "a b" is a vector too: always in a memory file, and elsewhere once a vector stands before it.
+  const isForMemory = isMemory || radixByExtension(file) !== undefined;
+  const followsVector = (row: CellRow) =>
+    row !== rows[0] &&
+    rows[0].cells.length === row.cells.length &&
+    isHexRow(rows[0]) &&
+    (isHex || !inputs.named(rows[0].cells));
+  const mayBeHeader = (row: CellRow) => !isHexRow(row) || !(isForMemory || followsVector(row));
   const isHeader = (row: CellRow) => mayBeHeader(row) && inputs.named(row.cells) !== undefined;
   const isVector = (row: CellRow) =>
     holdsNumbers(row) || (isHexRow(row) && (isHex || row.cells.every((cell) => cell.length > 1)));
@@ -89,7 +95,7 @@ function findData(
   const header =
     lastComment && inputs.named(lastComment.cells) ? lastComment : rows.slice(0, firstData + 10).find(isHeader);
   if (header) {
-    const isRepeat = (row: CellRow) => `${row.cells}` === `${header.cells}` && mayBeHeader(row);
+    const isRepeat = (row: CellRow) => `${row.cells}` === `${header.cells}` && !(isHex && isHexRow(row));
     const data = rows.filter((row) => row.line > header.line && !isRepeat(row));
     if (data.length === 0) throw noVectors();
     return { named: inputs.named(header.cells), data };
