@@ -16,6 +16,7 @@ export function madeUpPoint(id: string, { limit, parts }: StudySpec, random: Ran
   const delay = Number((40 * (1 - 0.3 * loss) * scatter(0.3)).toFixed(1));
   const certificate = {
     kind: "exact",
+    guarantee: "proved",
     metric: limit.metric,
     estimate: error,
     upperBound: error,

@@ -3,6 +3,7 @@
 import { z } from "zod";
 import { frontQuerySchema } from "../../shared/study/front/objectives.ts";
 import { importedSchema } from "../../shared/study/jobs/import-job.ts";
+import { studyFindingsSchema } from "../../shared/study/records/findings.ts";
 import {
   jobSchema,
   outcomeSchema,
@@ -47,6 +48,7 @@ export const statusSchema = summarySchema.loose().extend({
   }),
   methods: z.array(accountSchema),
   failures: z.array(z.object({ job: z.number(), method: z.string(), reason: z.string() })),
+  findings: studyFindingsSchema.optional(),
 });
 
 export const resultSchema = z.object({ job: jobSchema, outcome: outcomeSchema, sequence: z.int() });

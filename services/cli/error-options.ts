@@ -5,7 +5,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../shared/base/input-error.ts";
 import type { Circuit } from "../../shared/circuit/circuit.ts";
 import { DEFAULT_CONFIDENCE, isNumeric, type Metric } from "../../shared/error/metrics.ts";
-import type { ReferenceReading } from "../../shared/error/reference.ts";
+import type { ReferenceOptions, ReferenceReading } from "../../shared/error/reference.ts";
 import { readSourceFile } from "../../shared/formats/text/source-file.ts";
 import { DISTRIBUTIONS } from "../../shared/simulation/operand-distributions.ts";
 import { RADIXES, type TraceOptions } from "../../shared/simulation/traces/trace.ts";
@@ -17,6 +17,7 @@ export interface ErrorFlags extends TraceOptions {
   readonly inputs: string;
   readonly words: string;
   readonly signed?: boolean;
+  readonly modular?: boolean;
   readonly confidence: number;
 }
 
@@ -36,8 +37,15 @@ export function addErrorOptions(command: Command): Command {
     .option("--vcd-scope <path>", "the circuit's instance in a VCD file, such as tb.dut")
     .option("--words <ports>", "the outputs as numbers: auto (by name), single, or a list such as sum,cout", "auto")
     .option("--signed", "read words as two's complement")
+    .option("--modular", "for sums that are meant to wrap: measure the shorter way round the circle of a word's values")
     .option("--confidence <level>", "the confidence level of sampled bounds", parseConfidence, DEFAULT_CONFIDENCE);
 }
+
+export const keepExactOption = () =>
+  new Option(
+    "--keep-exact <ports>",
+    "outputs that must never err; none lifts the default, which is lone bits beside wider words",
+  ).argParser((ports, earlier?: string) => (earlier === undefined ? ports : `${earlier},${ports}`));
 
 function parseConfidence(text: string): number {
   const level = parseLimit(text);
@@ -55,7 +63,7 @@ export function distributionNamed(inputs: string) {
 /** Prints the warnings that concern `metric`, or all. For a numeric `metric` it also prints how the words are read. */
 export async function loadReference(
   circuit: Circuit,
-  flags: Partial<ErrorFlags>,
+  flags: Partial<ErrorFlags> & Pick<ReferenceOptions, "keepExact" | "keepsFlags">,
   metric?: Metric,
 ): Promise<ReferenceReading> {
   const { readReference } = await import("../../shared/error/reference.ts");
@@ -65,7 +73,7 @@ export async function loadReference(
     inputs: distributionNamed(source) ?? (await readSourceFile(source)),
   });
   const { words, inputs } = reading;
-  if (metric && isNumeric(metric)) printNote(`words: ${words.description}`);
+  if (metric && (isNumeric(metric) || reading.kept.length > 0)) printNote(`words: ${words.description}`);
   if (metric && inputs.distribution.kind !== "uniform") printNote(`inputs: ${inputs.description}`);
   const warnings = [...(!metric || isNumeric(metric) ? words.warnings : []), ...inputs.warnings];
   for (const warning of warnings) printNote(`warning: ${warning}`);

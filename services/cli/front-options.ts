@@ -24,7 +24,11 @@ export function parseDelay(text: string): DelayLimit {
 
 export function addFrontOptions(command: Command): Command {
   return command
-    .option("--max-error <x>", "only points whose certified error is at most this, such as 0.01 or 1%", parseLimit)
+    .option(
+      "--max-error <x>",
+      "only points whose upper bound on the error is within this, such as 0.01 or 1%",
+      parseLimit,
+    )
     .option("--max-area <a>", "only points of at most this area", parseAmount)
     .option("--max-delay <d>", "only points of at most this delay, or 1.0x of the baseline's", parseDelay)
     .option("--max-power <p>", "only points of at most this power", parseAmount)

@@ -1,15 +1,15 @@
 // What `axfront measure` prints.
 import { formatNumber } from "../../shared/base/table.ts";
 import type { Circuit } from "../../shared/circuit/circuit.ts";
-import { inputWords, signalNames } from "../../shared/circuit/words.ts";
+import { inputWords, listNames, signalNames } from "../../shared/circuit/words.ts";
 import type { InputVector } from "../../shared/error/counting/totals.ts";
 import { outputsFor, wordValue } from "../../shared/error/counting/witness.ts";
 import type { ExactMeasurement } from "../../shared/error/exact/measure-exactly.ts";
-import { forEachQuantity, type Measurement, type MetricResult } from "../../shared/error/measure.ts";
+import { forEachQuantity, type Measurement, type MetricResult } from "../../shared/error/measurement.ts";
 import { MEANINGS, QUANTITIES, type Quantity } from "../../shared/error/metrics.ts";
 import type { ReferenceReading } from "../../shared/error/reference.ts";
 import type { Costs } from "../../shared/mapping/costs.ts";
-import { printFields, printLine, printTable } from "./output.ts";
+import { printFields, printLine, printNote, printTable } from "./output.ts";
 
 export interface Measured {
   readonly exact: Circuit;
@@ -17,11 +17,13 @@ export interface Measured {
   readonly reading: ReferenceReading;
   readonly measurement: Measurement & Partial<ExactMeasurement>;
   readonly signed?: boolean;
+  /** By name, whether each output that must never err does. */
+  readonly kept: Readonly<Record<string, "equal" | "different" | "unknown">>;
   readonly costs?: Costs & { readonly units: Record<keyof Costs, string> };
 }
 
 /** The JSON form. Words' values are decimal strings, as they may not fit a double. */
-export function measurementReport({ exact, network, reading, measurement, signed, costs }: Measured) {
+export function measurementReport({ exact, network, reading, measurement, signed, kept, costs }: Measured) {
   const { findings, worst } = measurement;
   const { words } = reading.words;
   const operands = inputWords(exact, { signed }).words;
@@ -46,6 +48,8 @@ export function measurementReport({ exact, network, reading, measurement, signed
     inputs: reading.inputs.description,
     wordsRead: reading.words.description,
     words: measurement.words,
+    kept,
+    isRecorded: reading.reference.inputs.kind === "recorded",
     outputs: signalNames(exact, "output").map((name, output) => ({ name, er: measurement.wrongAt[output] })),
     worst: { error: String(worst.size), ...describe(worst.input ? [worst.input] : [])[0] },
     failing: describe(measurement.failing),
@@ -64,22 +68,25 @@ const MAX_LISTED_INPUTS = 8;
 const inputOf = ({ bits, inputs }: Report["failing"][number]) =>
   Object.keys(inputs).length > MAX_LISTED_INPUTS ? bits : listed(inputs);
 
-function basisOf({ kind, upperBound, proved }: MetricResult, quantity: Quantity): string {
+function basisOf({ kind, guarantee, upperBound, proved }: MetricResult, quantity: Quantity): string {
   if (kind === "exact") return kind;
-  const bound = `${quantity === "bias" ? "size " : ""}at most ${formatNumber(upperBound ?? 0)} (${kind})`;
-  const sampled = kind === "lower-bound" ? "lower bound" : `estimate; ${bound}`;
+  const bound = `estimate; ${quantity === "bias" ? "size " : ""}at most ${formatNumber(upperBound ?? 0)} (${kind})`;
+  const sampled = kind === "lower-bound" ? "lower bound" : guarantee === "none" ? "about; no guarantee" : bound;
   return proved ? `${sampled}; proved ${formatNumber(proved.least)} to ${formatNumber(proved.most)}` : sampled;
 }
 
 export function printMeasurement(report: Report, { details }: { readonly details?: boolean }): void {
   const { findings, units, worst } = report;
-  const isSampled = QUANTITIES.some((quantity) => findings[quantity].upperBound !== undefined);
+  const isSampled = QUANTITIES.some((quantity) => findings[quantity].guarantee === "statistical");
   const cost = (name: keyof Costs) => units && `${formatNumber(report[name] ?? 0)} ${units[name]}`;
+  const count = report.vectors.toLocaleString("en-US");
   printFields({
     words: report.wordsRead,
+    "kept outputs":
+      listNames(Object.entries(report.kept).map(([name, verdict]) => `${name} (${verdict})`)) || undefined,
     inputs: report.inputs,
     engines: report.engines?.join(", ") || undefined,
-    simulated: `${report.vectors.toLocaleString("en-US")} vectors`,
+    simulated: `${count} vectors`,
     confidence: isSampled ? `${formatNumber(100 * report.confidence)}%` : undefined,
     "worst input": worst.bits === undefined ? undefined : inputOf(worst),
     area: cost("area"),
@@ -91,8 +98,14 @@ export function printMeasurement(report: Report, { details }: { readonly details
     metric: (quantity) => quantity,
     value: (quantity) => (quantity === "wce" ? worst.error : report[quantity]),
     meaning: (quantity) => MEANINGS[quantity],
-    basis: (quantity) => basisOf(findings[quantity], quantity),
+    basis: (quantity) =>
+      basisOf(findings[quantity], quantity) + (report.isRecorded ? ` on these ${count} vectors` : ""),
   });
+  if (QUANTITIES.some((quantity) => findings[quantity].kind === "t-test")) {
+    printNote(
+      'note: "about" is a sample with what a hunt for rare, large errors found; both can miss some, as no range of the error could be proved',
+    );
+  }
   if (details) printDetails(report);
   if (report.failing.length === 0) return;
   printLine();

@@ -75,6 +75,7 @@ async function conclude(service: StudyService, status: StudyStatus, { out, json 
   if (state === "paused") printNote(`"axfront resume ${quoted(name)}" goes on with it.`);
   if (state === "failed") throw new Error(reason);
   for (const note of [baseline.note, reason]) if (note) printNote(`note: ${note}`);
+  for (const caution of front.cautions) printNote(caution);
   if (!best) {
     const delays = `${formatNumber(maxDelay)}; the exact circuit has ${formatNumber(baseline.delay)}`;
     throw new Error(`no circuit was found within the delay limit of ${delays}`);

@@ -7,6 +7,7 @@ import type { AdHocJobOptions } from "../../shared/study/jobs/ad-hoc-job.ts";
 import { type ExternalNetlists, importNetlists } from "../../shared/study/jobs/import.ts";
 import type { Imported } from "../../shared/study/jobs/import-job.ts";
 import { type MergeOptions, type MergeSummary, mergeStudies } from "../../shared/study/jobs/merge.ts";
+import { needsReview } from "../../shared/study/jobs/review-job.ts";
 import { type UnreadableStudy, UnreadableStudyError } from "../../shared/study/records/record-text.ts";
 import { type Budget, budgetSchema, type JobResult, type Study, serialOf } from "../../shared/study/records/records.ts";
 import { isUnderWay } from "../../shared/study/records/state.ts";
@@ -90,9 +91,9 @@ export class StoredStudies implements StudyService {
   }
 
   async resume(name: string, more?: Budget): Promise<StudySummary> {
-    const { sequence: failuresResetAt, tally } = (await this.reader.read(name)).view.resultIndex;
+    const { sequence: failuresResetAt, tally, unreviewed } = (await this.reader.read(name)).view.resultIndex;
     return changeStudy(this.store, name, (study) => {
-      if (study.state === "finished" && !more) return undefined;
+      if (study.state === "finished" && !more && unreviewed.length === 0) return undefined;
       const budget = more ? extended({ ...study, tally }, more) : study.budget;
       // All of the added time is the search's.
       const sweep = more && study.sweep ? { ...study.sweep, isWithinBudget: false } : study.sweep;
@@ -170,7 +171,9 @@ export class StoredStudies implements StudyService {
     const result = serial === undefined ? undefined : await this.store.result(name, serial);
     const point = result?.outcome.points.find((candidate) => candidate.id === id);
     if (!point) throw new NotFoundError(`the study "${name}" has no point "${id}"; "axfront front" lists its points`);
-    return point;
+    if (!needsReview(point)) return point;
+    const refuted = (await this.reader.read(name)).view.resultIndex.reviews.refuted.get(id);
+    return refuted ? { ...point, refuted } : point;
   }
 
   async results(name: string, after: number, limit: number): Promise<JobResult[]> {

@@ -60,7 +60,7 @@ export class StudyReader {
   async status(name: string): Promise<StudyStatus> {
     const { study, view, live } = await this.read(name);
     const pendingJobs = live?.pendingJobs ?? (await this.deps.store.countUnfinished(name));
-    const { baseline, maxDelay, score, tally, methodStats, failures, lossRecord } = view.resultIndex;
+    const { baseline, maxDelay, score, tally, methodStats, failures, lossRecord, studyFindings } = view.resultIndex;
     const front = view.front({});
     const methods = [...methodStats.values()].map((stats) => {
       return { ...stats, front: front.filter((point) => point.method === stats.method).length };
@@ -77,6 +77,7 @@ export class StudyReader {
       jobLength: { seconds: usualJobSeconds(searchPart(study), bound.longestSeconds), ...bound },
       methods,
       failures: [...failures],
+      findings: studyFindings,
     };
   }
 

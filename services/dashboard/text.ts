@@ -46,14 +46,30 @@ export function limitsOf({ limit, furtherLimits }: StudySpec): string {
 const GROUNDS = {
   binomial: "The bound is the exact binomial one.",
   "distribution-free": "The bound assumes nothing about how errors are distributed.",
-  "t-test": "The bound is a t-test, which cannot see large errors that are too rare for so many.",
 };
 
-export function certificateText({ kind, metric, estimate, upperBound, confidence, vectors }: Certificate): string {
+export function certificateText(certificate: Certificate): string {
+  const { kind, metric, estimate, upperBound, confidence, vectors, range, tail, recorded } = certificate;
   const [name, value, bound] = [`The ${meaningOf(metric)}`, formatNumber(estimate), formatNumber(upperBound)];
+  const tested = `It was tested on ${count(vectors)} random inputs that the search never saw`;
+  if (kind === "t-test") {
+    const hunt = tail === undefined ? "" : ", and hunted for rare errors";
+    return `${name} is about ${value}, with no guarantee. ${tested}${hunt}. Large errors can be too rare for that.`;
+  }
+  if (recorded) {
+    const { heldOut } = recorded;
+    const apart = heldOut
+      ? ` On the ${count(heldOut.vectors)} that the search never saw, it is ${formatNumber(heldOut.error)}.`
+      : "";
+    return `${name} is exactly ${value} on these ${count(vectors)} vectors, which says nothing of other inputs.${apart}`;
+  }
   if (kind !== "exact") {
+    const within =
+      range === undefined
+        ? ""
+        : ` No error is above ${formatNumber(range)}${tail === undefined ? "" : ", but for wraps, which are counted"}.`;
     const claim = `${metric === "bias" ? "its size is " : ""}at most ${bound} with ${finePercent(confidence)} confidence`;
-    return `${name} is about ${value}, and ${claim}. It was tested on ${count(vectors)} random inputs that the search never saw. ${GROUNDS[kind]}`;
+    return `${name} is about ${value}, and ${claim}. ${tested}. ${GROUNDS[kind]}${within}`;
   }
   if (Math.abs(estimate) < upperBound) return `${name} is at least ${value}, and is proved to be at most ${bound}.`;
   return `${name} is exactly ${value}. ${vectors > 0 ? `All ${count(vectors)} inputs were tried.` : "This is proved for all inputs."}`;

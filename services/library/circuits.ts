@@ -3,7 +3,7 @@ import { checked } from "../../shared/base/checked.ts";
 import { libraryOf, type Target } from "../../shared/circuit/cell-library.ts";
 import type { Circuit } from "../../shared/circuit/circuit.ts";
 import { measureErrors } from "../../shared/error/measure.ts";
-import { METRICS } from "../../shared/error/metrics.ts";
+import { type Guarantee, METRICS } from "../../shared/error/metrics.ts";
 import type { ProjectOptions } from "../../shared/formats/project/project.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
 import { loadCircuit } from "../../shared/study/setup/load-circuit.ts";
@@ -54,6 +54,8 @@ export interface Measures extends Readonly<Record<Measured, number>> {
   /** Whether every input was tried. If not, the means are estimates and `wce` is only the largest error seen. */
   readonly isExact: boolean;
   readonly vectors: number;
+  /** What stands behind each figure and its bound. A bound whose guarantee is `none` is only an estimate. */
+  readonly guarantees: Readonly<Record<Measured, Guarantee>>;
   /** On the means, at the confidence asked for. Empty when the figures are exact. */
   readonly upperBounds: Readonly<Partial<Record<Measured, number>>>;
 }
@@ -79,5 +81,14 @@ export async function measure(
   >;
   const bounded = METRICS.filter((metric) => findings[metric].upperBound !== undefined);
   const upperBounds = Object.fromEntries(bounded.map((metric) => [metric, findings[metric].upperBound]));
-  return { ...values, isExact: METRICS.every((metric) => findings[metric].kind === "exact"), vectors, upperBounds };
+  const guarantees = Object.fromEntries(
+    METRICS.map((metric) => [metric, findings[metric].guarantee]),
+  ) as Measures["guarantees"];
+  return {
+    ...values,
+    guarantees,
+    isExact: METRICS.every((metric) => findings[metric].kind === "exact"),
+    vectors,
+    upperBounds,
+  };
 }

@@ -14,8 +14,9 @@ import { followStudy } from "../../shared/study/follow.ts";
 import { specSchema } from "../../shared/study/records/records.ts";
 import { DEFAULT_SECONDS } from "../../shared/study/scheduling/pace.ts";
 import type { StudyService, StudyStatus } from "../../shared/study/service.ts";
-import { furtherLimitFields, furtherLimitsOf } from "../../shared/study/setup/further-limits.ts";
+import { furtherLimitFields, furtherLimitsOf, guaranteeFields } from "../../shared/study/setup/further-limits.ts";
 import { prepareStudy, type StudyRequest } from "../../shared/study/setup/prepare.ts";
+import { cautionsOf } from "../../shared/study/view/cautions.ts";
 import { openLocalService } from "../coordinator/local-service.ts";
 import { type CircuitSource, circuitOf } from "./circuits.ts";
 import { callback, errorOptions, referenceOf, targetOption } from "./options.ts";
@@ -45,6 +46,7 @@ const optionsSchema = z
     minimize: specSchema.shape.minimize.optional(),
     maxDelay: z.union([z.number().nonnegative(), z.templateLiteral([z.number(), "x"])]).optional(),
     ...errorOptions,
+    ...guaranteeFields,
     name: z.string().optional(),
     store: z.string().optional(),
     out: z.string().optional(),
@@ -93,13 +95,15 @@ export async function explore(source: CircuitSource, given: ExploreOptions): Pro
     const onProgress = ({ elapsedSeconds, tally: { jobs, points, best } }: StudyStatus) => {
       options.onProgress?.({ elapsedSeconds, jobs, points, best });
     };
-    const { state, reason, baseline, best } = await followStudy(service, name, { signal, onProgress });
+    const { state, reason, baseline, best, spec, findings } = await followStudy(service, name, { signal, onProgress });
     if (state === "failed") throw new Error(reason);
     if (!baseline) throw signal?.reason ?? new Error("the study was stopped before the exact circuit was mapped");
     for (const note of [baseline.note, reason]) if (note) options.onNote?.(String(note));
     if (out !== undefined) await exportFront(service, name, out);
     const load = (point: Point) => designOf(point, request, service);
-    const points = await Promise.all((await service.front(name)).map(load));
+    const front = await service.front(name);
+    for (const caution of cautionsOf(spec, findings, front)) options.onNote?.(caution);
+    const points = await Promise.all(front.map(load));
     return { study: name, baseline: await load(baseline), points, best: points.find(({ id }) => id === best?.id) };
   } finally {
     await service.close();
@@ -108,16 +112,16 @@ export async function explore(source: CircuitSource, given: ExploreOptions): Pro
 
 async function requestOf(source: CircuitSource, options: z.output<typeof optionsSchema>): Promise<StudyRequest> {
   const { metric, maxError, confidence, maxDelay, jobs, seconds = DEFAULT_SECONDS } = options;
-  const { goal, minimize, seed, methods, name, onNote } = options;
+  const { goal, minimize, seed, methods, name, guaranteed, holdOut, onNote } = options;
   const target = await loadTarget(options.target, options);
   const circuit = await circuitOf(source, target, { onNote });
-  const { reference, words, inputs } = await referenceOf(circuit, options);
+  const { reference, words, inputs } = await referenceOf(circuit, { ...options, keepsFlags: isNumeric(metric) });
   const furtherLimits = furtherLimitsOf(options);
   const readsWords = isNumeric(metric) || furtherLimits.length > 0;
   for (const warning of [...(readsWords ? words.warnings : []), ...inputs.warnings]) onNote?.(warning);
   const isRelative = typeof maxDelay === "string";
   return {
-    ...{ circuit, target, reference, furtherLimits, goal, minimize, seed, methods, name, onNote },
+    ...{ circuit, target, reference, furtherLimits, goal, minimize, seed, methods, name, guaranteed, holdOut, onNote },
     limit: { metric, maxError, confidence },
     budget: jobs === undefined ? { seconds } : { jobs },
     maxDelay: maxDelay === undefined ? undefined : { value: Number.parseFloat(`${maxDelay}`), isRelative },

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import type { Circuit } from "../../shared/circuit/circuit.ts";
 import { DEFAULT_CONFIDENCE } from "../../shared/error/metrics.ts";
-import { type ReferenceReading, readReference } from "../../shared/error/reference.ts";
+import { type ReferenceOptions, type ReferenceReading, readReference } from "../../shared/error/reference.ts";
 import { readSourceFile } from "../../shared/formats/text/source-file.ts";
 import { DISTRIBUTIONS } from "../../shared/simulation/operand-distributions.ts";
 
-import { RADIXES, type TraceOptions } from "../../shared/simulation/traces/trace.ts";
+import { RADIXES } from "../../shared/simulation/traces/trace.ts";
 
 export const callback = <Argument>() =>
   z.custom<(argument: Argument) => void>((value) => typeof value === "function", "expected a function").optional();
@@ -21,27 +21,14 @@ export const errorOptions = {
   vcdScope: z.string().optional(),
   words: z.string().default("auto"),
   signed: z.boolean().default(false),
+  modular: z.boolean().default(false),
   confidence: z.number().min(0.5).lt(1).default(DEFAULT_CONFIDENCE),
 };
 
 export async function referenceOf(
   circuit: Circuit,
-  {
-    inputs,
-    words,
-    signed,
-    radix,
-    vcdClock,
-    vcdScope,
-  }: TraceOptions & { inputs: string; words: string; signed: boolean },
+  options: Omit<ReferenceOptions, "inputs"> & { inputs: string },
 ): Promise<ReferenceReading> {
-  const named = DISTRIBUTIONS.find((name) => name === inputs);
-  return readReference(circuit, {
-    words,
-    signed,
-    radix,
-    vcdClock,
-    vcdScope,
-    inputs: named ?? (await readSourceFile(inputs)),
-  });
+  const named = DISTRIBUTIONS.find((name) => name === options.inputs);
+  return readReference(circuit, { ...options, inputs: named ?? (await readSourceFile(options.inputs)) });
 }

@@ -3,7 +3,7 @@ import { LRUCache } from "lru-cache";
 import type { Log } from "../../shared/base/log.ts";
 import { messageOf } from "../../shared/base/message.ts";
 import { processName } from "../../shared/base/process-name.ts";
-import type { JobOutput, Runner } from "../../shared/study/jobs/task.ts";
+import { gatherOutputs, type JobOutput, type Runner } from "../../shared/study/jobs/task.ts";
 import {
   failedOutcome,
   UNREADABLE,
@@ -157,9 +157,11 @@ export class Worker {
     const { job, attempt = 1 } = delivery;
     const startedAt = performance.now();
     const outputs: JobOutput[] = [];
+    const ending = await this.attempt(delivery, inputs, retrying.cutShort, outputs);
+    const { blobs, ...found } = gatherOutputs(outputs);
     const outcome: Outcome = {
-      ...(await this.attempt(delivery, inputs, retrying.cutShort, outputs)),
-      points: outputs.flatMap(({ point }) => point ?? []),
+      ...ending,
+      ...found,
       seconds: (performance.now() - startedAt) / 1000,
       worker: name,
       handOverSeconds:
@@ -167,7 +169,6 @@ export class Worker {
       ...(attempt > 1 && { losses: attempt - 1 }),
       finishedAt: Date.now(),
     };
-    const blobs = new Map(outputs.map(({ hash, bytes }) => [hash, bytes]));
     const stored = await this.retries.run(() => store.finishJob(job, outcome, blobs), retrying);
     this.storingMs = stored.ms;
     if (stored.value) onStored?.(job, outcome);

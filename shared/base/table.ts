@@ -28,7 +28,8 @@ export function formatTable<Row>(rows: readonly Row[], columns: Columns<Row>): s
   const aligned = Object.entries(columns).map(([heading, read]) => {
     const cells = [heading, ...rows.map(read)].map(formatValue);
     const width = cells.reduce((widest, cell) => Math.max(widest, cell.length), 0);
-    const isNumeric = rows.length > 0 && cells.slice(1).every((cell) => /^[-+]?[\d.]*(e[-+]\d+)?%?$/.test(cell));
+    const isNumeric =
+      rows.length > 0 && cells.slice(1).every((cell) => /^(about )?[-+]?[\d.]*(e[-+]\d+)?%?$/.test(cell));
     return cells.map((cell) => (isNumeric ? cell.padStart(width) : cell.padEnd(width)));
   });
   const lineAt = (line: number) => aligned.map((cells) => cells[line]).join("  ");

@@ -57,4 +57,6 @@ export interface Word {
   /** Positions among the network's inputs or outputs, the least significant first. */
   readonly bits: readonly number[];
   readonly signed: boolean;
+  /** Of an output that is meant to wrap around: its error is the shorter way round the circle of its values. */
+  readonly modular?: boolean;
 }

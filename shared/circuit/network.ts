@@ -55,6 +55,18 @@ export function sweep(network: Network): Network {
   return { inputCount, gates, outputs: network.outputs.map((output) => renamed[output]) };
 }
 
+/** The logic of these outputs alone. */
+export function withOutputs(network: Network, outputs: readonly number[]): Network {
+  return sweep({ ...network, outputs: outputs.map((output) => network.outputs[output]) });
+}
+
+/** The inputs that these signals are or read. */
+export function supportOf(network: Network, signals: Iterable<Signal>): Set<Signal> {
+  const cone = new Set(signals);
+  for (const signal of cone) for (const fanin of driverOf(network, signal)?.fanins ?? []) cone.add(fanin);
+  return new Set([...cone].filter((signal) => signal < network.inputCount));
+}
+
 /** One network on shared inputs, with the outputs of `first` and then those of `second`. */
 export function sideBySide(first: Network, second: Network): Network {
   const moved = (signal: Signal) => (signal < second.inputCount ? signal : signal + first.gates.length);

@@ -8,6 +8,8 @@ export interface WordOptions {
   readonly words?: string;
   /** Reads words as two's complement. Ports that are declared signed are read so anyway. */
   readonly signed?: boolean;
+  /** Outputs are meant to wrap around. */
+  readonly modular?: boolean;
 }
 
 export interface WordReading {
@@ -95,9 +97,12 @@ export function inputWords(shell: Shell, { signed }: WordOptions = {}): WordRead
 }
 
 /** The numbers that numeric metrics read from a circuit's outputs. */
-export function outputWords(shell: Shell, { words: choice = "auto", signed }: WordOptions = {}): WordReading {
+export function outputWords(shell: Shell, { words: choice = "auto", signed, modular }: WordOptions = {}): WordReading {
   const bits = bitsOf(shell, "output");
-  const reading = (words: Word[], warnings: string[]) => ({ words, description: describeWords(words, bits), warnings });
+  const reading = (plain: Word[], warnings: string[]) => {
+    const words = plain.map((word) => (modular && word.bits.length > 1 ? { ...word, modular } : word));
+    return { words, description: describeWords(words, bits), warnings };
+  };
   if (choice === "auto") {
     const words = wordsByName(bits, signed);
     return reading(words, doubtsAbout(words));
@@ -112,7 +117,8 @@ export function outputWords(shell: Shell, { words: choice = "auto", signed }: Wo
   );
 }
 
-function listedWords(choice: string, bits: readonly Bit[], signed?: boolean): Word[] {
+/** The outputs that one item of a list names: a bit, a vector or a slice. */
+function bitFinder(bits: readonly Bit[], option: string, choices: string): (name: string) => Bit[] {
   const groups = groupsOf(bits);
   const byName = new Map(bits.map((bit) => [bit.name, bit]));
   const lookUp = (name: string): Bit[] => {
@@ -125,9 +131,30 @@ function listedWords(choice: string, bits: readonly Bit[], signed?: boolean): Wo
       return bitNamesOf({ name: slice[1], direction: "output", range }).flatMap(lookUp);
     }
     const known = listNames(wordsByName(bits).map((word) => word.name));
-    throw new InputError(`--words: there is no output "${name}"; give auto, single or a list of ${known}`);
+    throw new InputError(`${option}: there is no output "${name}"; give ${choices} or a list of ${known}`);
   };
-  const namesIn = (list: string) => list.split(",").flatMap((name) => name.trim() || []);
+  return lookUp;
+}
+
+const namesIn = (list: string) => list.split(",").flatMap((name) => name.trim() || []);
+
+/**
+ * The outputs that must never err: those listed, and with `keepsFlags` each lone bit beside wider words, unless the
+ * list has `none`. One wrong bit is within any numeric limit of 1 or more, and a flag is of no use when it is wrong.
+ */
+export function keptOutputs(shell: Shell, words: readonly Word[], list: string, keepsFlags: boolean): Word[] {
+  const bits = bitsOf(shell, "output");
+  const names = namesIn(list.replaceAll(";", ","));
+  const numbers = new Set(words.filter((word) => word.bits.length > 1).flatMap((word) => word.bits));
+  const lone = [...words, ...wordsByName(bits)].filter((word) => word.bits.length === 1 && !numbers.has(word.bits[0]));
+  const flags = keepsFlags && numbers.size > 0 && !names.includes("none") ? lone : [];
+  const lookUp = bitFinder(bits, "--keep-exact", "none");
+  const listed = names.filter((name) => name !== "none").map((name) => wordOf(name, lookUp(name)));
+  return [...new Map([...flags, ...listed].map((word) => [word.bits.join(), word])).values()];
+}
+
+function listedWords(choice: string, bits: readonly Bit[], signed?: boolean): Word[] {
+  const lookUp = bitFinder(bits, "--words", "auto, single");
   const lists = choice.split(";").map(namesIn);
   const words = lists.flatMap((names) => {
     const members = names.flatMap(lookUp);
@@ -157,12 +184,16 @@ function doubtsAbout(words: readonly Word[]): string[] {
 }
 
 function describeWords(words: readonly Word[], bits: readonly Bit[]): string {
-  const describe = ({ name, bits: positions, signed }: Word) => {
+  const describe = ({ name, bits: positions, signed, modular }: Word) => {
     if (positions.length === 1) return `${name} (1 bit)`;
     const lowest = bits[positions[0]].name;
-    return `${name} (${positions.length} bits, ${signed ? "signed" : "unsigned"}, ${lowest} least significant)`;
+    return `${name} (${positions.length} bits, ${signed ? "signed" : "unsigned"}${modular ? ", modular" : ""}, ${lowest} least significant)`;
   };
   return listNames(words.map(describe));
+}
+
+export function widestWord(words: readonly Word[]): Word {
+  return words.reduce((widest, word) => (word.bits.length > widest.bits.length ? word : widest));
 }
 
 /** The first few, for a message. */

@@ -40,6 +40,19 @@ export interface Reference {
   readonly inputs: InputDistribution;
   /** Input words, where they are known. Samples for `mred` seek out their small values. */
   readonly operands?: readonly Word[];
+  /** Outputs that must never err. */
+  readonly keptOutputs?: readonly number[];
+  /** Inputs on which earlier candidates had huge errors. Searches add them to their samples. */
+  readonly witnesses?: readonly Witness[];
+}
+
+/** The latest so many join a search: one element of a row. */
+export const MAX_WITNESSES = 32;
+
+/** An input, and what it counts under a metric. */
+export interface Witness {
+  readonly input: Uint8Array;
+  readonly error: number;
 }
 
 export interface ErrorLimit {
@@ -49,8 +62,19 @@ export interface ErrorLimit {
   readonly confidence: number;
 }
 
+export const GUARANTEES = ["proved", "statistical", "none"] as const;
+/**
+ * What stands behind a bound. `proved`: every input or a proof. `statistical`: it holds at its confidence for any
+ * circuit. `none`: a sample and a hunt for rare errors, either of which can miss some.
+ */
+export type Guarantee = (typeof GUARANTEES)[number];
+
+export const guaranteeOf = (kind: Certificate["kind"]): Guarantee =>
+  kind === "exact" ? "proved" : kind === "t-test" ? "none" : "statistical";
+
 export interface Certificate {
   readonly kind: "exact" | "binomial" | "distribution-free" | "t-test";
+  readonly guarantee: Guarantee;
   readonly metric: Metric;
   /** Of `wce`, the largest error that was found: a lower bound, unless it equals `upperBound`. */
   readonly estimate: number;
@@ -58,6 +82,19 @@ export interface Certificate {
   readonly upperBound: number;
   readonly confidence: number;
   readonly vectors: number;
+  /** Of a distribution-free bound on a numeric metric: what no error is proved to exceed, counted wraps apart. */
+  readonly range?: number;
+  /** The part of `estimate` that comes from errors too rare to sample. Every t-test that has had a hunt has it. */
+  readonly tail?: number;
+  /** Present where the inputs are recorded vectors. The certificate is then for those alone. */
+  readonly recorded?: RecordedErrors;
   /** Only where a limit on `wce` is broken: inputs that break it, a 0 or 1 for each input of the network. */
   readonly counterexamples?: readonly Uint8Array[];
+}
+
+export interface RecordedErrors {
+  /** The vectors that the search never saw, and the metric on them. */
+  readonly heldOut?: { readonly vectors: number; readonly error: number };
+  /** Of `wce`: the largest error that was found on any input, recorded or not. */
+  readonly onAnyInput?: number;
 }

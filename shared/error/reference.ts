@@ -1,5 +1,12 @@
-import type { Circuit } from "../circuit/circuit.ts";
-import { inputWords, outputWords, type WordOptions, type WordReading } from "../circuit/words.ts";
+import type { Circuit, Word } from "../circuit/circuit.ts";
+import {
+  inputWords,
+  keptOutputs,
+  listNames,
+  outputWords,
+  type WordOptions,
+  type WordReading,
+} from "../circuit/words.ts";
 import type { SourceFile } from "../formats/text/source-file.ts";
 import type { OperandDistribution } from "../simulation/operand-distributions.ts";
 import type { TraceOptions } from "../simulation/traces/trace.ts";
@@ -9,12 +16,18 @@ import type { Reference } from "./metrics.ts";
 export interface ReferenceOptions extends WordOptions, TraceOptions {
   /** A distribution's name, or a file of vectors. Uniform by default. */
   readonly inputs?: "uniform" | OperandDistribution | SourceFile;
+  /** Outputs that must never err, separated by commas. `none` lifts `keepsFlags`. */
+  readonly keepExact?: string;
+  /** Whether lone bits beside wider words must never err, as under a numeric metric. */
+  readonly keepsFlags?: boolean;
 }
 
 export interface ReferenceReading {
   readonly reference: Reference;
   readonly words: WordReading;
   readonly inputs: InputReading;
+  /** The outputs that must never err. The words' description names them. */
+  readonly kept: readonly Word[];
 }
 
 /** What a user's choices mean for a circuit, with descriptions and warnings to show them. */
@@ -22,8 +35,17 @@ export function readReference(circuit: Circuit, options: ReferenceOptions = {}):
   const words = outputWords(circuit, options);
   const inputs = readInputs(circuit, options);
   const operands = inputWords(circuit, { signed: words.words.some((word) => word.signed) }).words;
-  const reference = { exact: circuit.network, words: words.words, inputs: inputs.distribution, operands };
-  return { reference, words, inputs };
+  const kept = keptOutputs(circuit, words.words, options.keepExact ?? "", options.keepsFlags ?? false);
+  const keptBits = [...new Set(kept.flatMap(({ bits }) => bits))];
+  const reference = {
+    exact: circuit.network,
+    words: words.words,
+    inputs: inputs.distribution,
+    operands,
+    ...(kept.length > 0 && { keptOutputs: keptBits }),
+  };
+  const keptNames = kept.length > 0 ? `; kept exact: ${listNames(kept.map(({ name }) => name))}` : "";
+  return { reference, words: { ...words, description: words.description + keptNames }, inputs, kept };
 }
 
 function readInputs(circuit: Circuit, options: ReferenceOptions): InputReading {

@@ -1,6 +1,6 @@
 // The end of a search that stitches parts: from its netlists to certified points.
 import type { Network } from "../circuit/network.ts";
-import { searchLimit } from "../error/certification/certify.ts";
+import { searchLimit } from "../error/certification/search-limit.ts";
 import type { ErrorLimit } from "../error/metrics.ts";
 import { ErrorEvaluator } from "../error/sampling/estimate.ts";
 import { areaOf, delayOf } from "../mapping/costs.ts";

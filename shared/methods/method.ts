@@ -2,8 +2,10 @@ import type { z } from "zod";
 import type { Random } from "../base/random.ts";
 import type { Target } from "../circuit/cell-library.ts";
 import type { Network } from "../circuit/network.ts";
+import type { Provenance } from "../error/exact/word-proof.ts";
 import type { Certificate, ErrorLimit, Metric, Reference } from "../error/metrics.ts";
 import type { Costs } from "../mapping/costs.ts";
+import type { InputDistribution } from "../simulation/distribution.ts";
 import type { OperatingPoint } from "../voltage/operating-point.ts";
 import type { VariantSet } from "./variant-set.ts";
 
@@ -19,10 +21,14 @@ export interface Constraints {
   readonly minimize: keyof Costs;
   /** In the target's unit. */
   readonly maxDelay?: number;
+  /** No point may lack a guarantee. */
+  readonly guaranteed?: boolean;
 }
 
 export interface Problem extends Constraints, Reference {
   readonly target: Target;
+  /** All recorded vectors, where some are held out of `inputs`. They may accept or drop a result, but not steer a move. */
+  readonly recorded?: InputDistribution;
 }
 
 export function metricsOf({ limit, furtherLimits = [] }: Constraints): Metric[] {
@@ -50,7 +56,18 @@ export interface Point extends Costs {
   readonly furtherCertificates?: readonly Certificate[];
   /** Costs that only some points have, such as energy. Fronts can be asked for by their names. */
   readonly objectives?: Readonly<Record<string, number>>;
+  /** On a point whose certificate a later examination contradicted: what that found. It is on no front. */
+  readonly refuted?: { readonly metric: Metric; readonly estimate: number };
 }
+
+export const certificatesOf = ({ certificate, furtherCertificates = [] }: Point) => [
+  certificate,
+  ...furtherCertificates,
+];
+
+/** What a certificate of `wce` has proved of the point, if it has one. */
+export const worstCaseBoundOf = (point: Point) =>
+  certificatesOf(point).find(({ metric }) => metric === "wce")?.upperBound;
 
 // The coordinator's side.
 
@@ -137,8 +154,15 @@ export interface JobContext {
   /** These store something with the job's result, and return its content hash. */
   keepNetwork(network: Network): string;
   keepArtifact(bytes: Uint8Array): string;
-  /** The only way to a point: costs a mapped netlist and certifies it on fresh vectors. */
-  offer(network: Network, origin?: Pick<Point, "parent" | "note" | "objectives">): Promise<Verdict>;
+  /**
+   * The only way to a point: costs a mapped netlist and certifies it on fresh vectors. A kept output that is not
+   * proved exact first gets the exact circuit's logic back.
+   */
+  offer(
+    network: Network,
+    origin?: Pick<Point, "parent" | "note" | "objectives">,
+    provenance?: Provenance,
+  ): Promise<Verdict>;
 }
 
 export interface Method<Options = unknown, Params = unknown, Report = unknown> {

@@ -38,6 +38,7 @@ function tallyOf({ words, network }: ModelledCircuit, metric: Metric): string[] 
     return [
       `y = ${read("exact")};`,
       `z = ${read("got")};`,
+      ...(word.modular ? [`z = z - y;`, `z = y + $signed(z[${word.bits.length - 1}:0]);`] : []),
       "size = y < 0 ? -y : y;",
       "distance = z < y ? y - z : z - y;",
       metric === "wce"
@@ -49,13 +50,15 @@ function tallyOf({ words, network }: ModelledCircuit, metric: Metric): string[] 
 
 /** The error must be the certified one where every input was tried. A worst case holds for any vectors. */
 function verdictOf(
-  { metric, estimate, upperBound, kind }: Certificate,
+  { metric, estimate, upperBound, kind, guarantee }: Certificate,
   isExhaustive: boolean,
   totals: readonly string[],
 ) {
   const [least, most] = [Math.abs(estimate) * (1 - 1e-9), upperBound * (1 + 1e-9)].map((bound) =>
     bound.toExponential(),
   );
+  const size = Math.abs(estimate);
+  const claim = guarantee === "none" ? `about ${size}, with no guarantee` : `certified: ${size}, at most ${upperBound}`;
   const tooLarge = `error > ${most}`;
   const isWrong = isExhaustive && kind === "exact" ? `error < ${least} || ${tooLarge}` : metric === "wce" && tooLarge;
   return [
@@ -63,7 +66,7 @@ function verdictOf(
       `size = (${total} < 0 ? -${total} : ${total})${metric === "wce" ? "" : " / VECTORS"};`,
       "if (size > error) error = size;",
     ]),
-    `$display("${metric} against the exact circuit: %.9g (certified: ${Math.abs(estimate)}, at most ${upperBound})", error);`,
+    `$display("${metric} against the exact circuit: %.9g (${claim})", error);`,
     ...(isWrong ? [`if (${isWrong}) $fatal(1, "FAIL: the error is not the certified one");`] : []),
   ];
 }

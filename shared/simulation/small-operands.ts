@@ -7,6 +7,7 @@ export const MIN_OPERAND_BITS = 10;
 /** Of every 32 vectors, these may have operands made small. Several at once matter too, as in a product. */
 const STRESSED_VECTORS = 8;
 const STRESSED_SHARE = STRESSED_VECTORS / 32;
+export const MAX_LIKELIHOOD = 1 / (1 - STRESSED_SHARE);
 /** The chance of each operand in such a vector. */
 const SHRINK_CHANCE = 0.65;
 /** Of the operands made small, those that lose every bit. The rest lose any number equally often. */
@@ -31,6 +32,13 @@ export function smallOperandSource(operands: readonly Word[], seed: number): Vec
   };
 }
 
+/** The likelihood that `smallOperandSource` gives a vector. It is 1 without operands. */
+export function likelihoodOf(operands: readonly Word[]): (input: Uint8Array) => number {
+  const shrinkers = operands.map((operand) => new Shrinker(operand));
+  return (input) =>
+    1 / (1 - STRESSED_SHARE + shrinkers.reduce((ratio, shrinker) => ratio * shrinker.ratioOf(input), STRESSED_SHARE));
+}
+
 class Shrinker {
   /** From the top down, without the sign. */
   private readonly bits: readonly number[];
@@ -48,6 +56,11 @@ class Shrinker {
       const byLength = ((1 - ZEROED_SHARE) / width) * (2 ** (leading + 1) - 2);
       return 1 - SHRINK_CHANCE + SHRINK_CHANCE * (byLength + (leading === width ? ZEROED_SHARE * 2 ** width : 0));
     });
+  }
+
+  ratioOf(input: Uint8Array): number {
+    const sign = this.sign === undefined ? 0 : input[this.sign];
+    return this.ratios.at(this.bits.findIndex((bit) => input[bit] !== sign)) ?? 1;
   }
 
   /** Multiplies each vector's product by the ratio of its value. */

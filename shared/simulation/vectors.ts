@@ -34,7 +34,7 @@ export function vectorSource(distribution: InputDistribution, seed: number): Vec
   };
 }
 
-function shapedBitsIn(distribution: InputDistribution): ShapedBits[] {
+export function shapedBitsIn(distribution: InputDistribution): ShapedBits[] {
   return "words" in distribution ? shapedBitsOf(distribution.kind, distribution.words) : [];
 }
 
@@ -115,6 +115,13 @@ function runOfBits(row: Uint32Array, start: number, count: number): number {
 
 export function bitAt(row: Uint32Array, vector: number): number {
   return (row[vector >> 5] >>> (vector & 31)) & 1;
+}
+
+/** One vector of the rows, a 0 or 1 for each. */
+export function vectorAt(rows: readonly Uint32Array[], vector: number): Uint8Array {
+  const values = new Uint8Array(rows.length);
+  for (let row = 0; row < rows.length; row++) values[row] = bitAt(rows[row], vector);
+  return values;
 }
 
 export function bitCount(bits: number): number {
@@ -212,5 +219,14 @@ function weightsOf(shaped: readonly ShapedBits[], inputs: readonly Uint32Array[]
 export function* draw(source: VectorSource, { inputs, vectors }: InputRows, count: number): Generator<Page> {
   for (let first = 0; first < count; first += vectors) {
     yield { likelihoods: source.fill(inputs), count: Math.min(vectors, count - first) };
+  }
+}
+
+/** Writes the given vectors into the rows, a page at each step. */
+export function* listedPages({ inputs, vectors }: InputRows, listed: readonly Uint8Array[]): Generator<Page> {
+  for (let first = 0; first < listed.length; first += vectors) {
+    const page = listed.slice(first, first + vectors);
+    packInto(inputs, page);
+    yield { count: page.length };
   }
 }

@@ -5,6 +5,7 @@ import type { FrontQuery } from "./front/objectives.ts";
 import type { ExternalNetlists } from "./jobs/import.ts";
 import type { Imported } from "./jobs/import-job.ts";
 import type { MergeOptions, MergeSummary } from "./jobs/merge.ts";
+import type { StudyFindings } from "./records/findings.ts";
 import type { UnreadableStudy } from "./records/record-text.ts";
 import {
   type Budget,
@@ -50,6 +51,8 @@ export interface StudyStatus extends StudySummary {
   /** `front` counts the method's points that are on the front now. */
   readonly methods: readonly (MethodStats & { readonly front: number })[];
   readonly failures: readonly Failure[];
+  /** Absent from a server of an earlier release. */
+  readonly findings?: StudyFindings;
 }
 
 /** All that commands can do with studies, here or on a server. Arguments and results are JSON, or bytes. */

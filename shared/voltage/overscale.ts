@@ -91,6 +91,7 @@ async function boundErrors(
     const upperBound = name === "wce" ? range : upperBoundOf(samplesOf(totals, name), kind, range, risk);
     certificates.push({
       kind,
+      guarantee: "statistical",
       metric: name,
       estimate: Math.abs(errorOf(totals, name)),
       upperBound,

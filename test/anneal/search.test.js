@@ -14,7 +14,8 @@ import { axfront } from "../support/run.js";
 import { problemOf, settings } from "./support.js";
 
 const trueError = (problem, network, metric) => estimateError(problem, network, metric, { vectors: 2 ** 20, seed: 9 });
-const bestOf = (problem, start, params, seed = 1) => searchWhole(problem, start, params, new Random(seed)).finalists[0];
+const bestOf = (problem, start, params, seed = 1) =>
+  searchWhole(problem, { network: start }, params, new Random(seed)).finalists[0]?.network;
 
 test.each([undefined, "lut4"])("a result for %s is mapped, smaller, within its bound and repeatable", async (name) => {
   const { problem, start } = await problemOf("mul5", name);
@@ -73,14 +74,15 @@ test("a small mean error on a wide word leaves the upper bits' rare carries alon
 
 test("a worst-case limit on too many inputs to try is met with proofs", async () => {
   const { problem, start } = await problemOf("add24");
-  const [best] = searchWithProofs(
+  const [{ network: best, bound }] = searchWithProofs(
     problem,
-    start,
+    { network: start, bound: 0n },
     settings([{ metric: "wce", error: 255 }], 500),
     new Random(1),
   ).finalists;
   expect(areaOf(best, problem.target)).toBeLessThan(0.85 * areaOf(start, problem.target));
-  expect(proveWorstCase(problem, best, { maxError: 255 }).verdict).toBe("proved");
+  expect(bound).toBeLessThanOrEqual(255n);
+  expect(proveWorstCase(problem, best, { maxError: Number(bound) }).verdict).toBe("proved");
 });
 
 test("parts annealed on their own fit together, and are no slower", async () => {

@@ -3,10 +3,10 @@ import { evaluate, numberOf } from "../support/networks.js";
 
 export const range = (count, first = 0) => Array.from({ length: count }, (_, index) => first + index);
 
-export const referenceOf = (exact, { signed = false, inputs = { kind: "uniform" }, words } = {}) => ({
+export const referenceOf = (exact, { signed = false, modular, inputs = { kind: "uniform" }, words } = {}) => ({
   exact,
   inputs,
-  words: words ?? [{ name: "y", bits: range(exact.outputs.length), signed }],
+  words: words ?? [{ name: "y", bits: range(exact.outputs.length), signed, modular }],
 });
 
 /** The network with some truth-table entries flipped. */
@@ -33,12 +33,13 @@ export function bruteForce({ exact, words }, network, vectors, weightOf = () => 
   const total = rows.reduce((sum, row) => sum + row.weight, 0);
   const mean = (read) => rows.reduce((sum, row) => sum + row.weight * read(row), 0) / total;
   const flips = ({ want, got }) => want.filter((bit, output) => bit !== got[output]).length;
-  const perWord = words.map(({ bits, signed }) => {
+  const perWord = words.map(({ bits, signed, modular }) => {
     const read = (outputs) => {
       const value = numberOf(bits.map((bit) => outputs[bit]));
       return signed ? BigInt.asIntN(bits.length, value) : value;
     };
-    const error = (row) => Number(read(row.got) - read(row.want));
+    const difference = (row) => read(row.got) - read(row.want);
+    const error = (row) => Number(modular ? BigInt.asIntN(bits.length, difference(row)) : difference(row));
     const med = mean((row) => abs(error(row)));
     return {
       med,

@@ -1,31 +1,30 @@
 import { expect, test } from "vitest";
 import { NetworkBuilder, simplify } from "../../shared/circuit/builder.ts";
+import { TABLES } from "../../shared/circuit/truth-table.ts";
 import { rangeOf } from "../../shared/error/certification/bounds.ts";
-import {
-  certify,
-  certifyBySampling,
-  describeCertificate,
-  isWithin,
-  proveWorstCase,
-  searchLimit,
-} from "../../shared/error/certification/certify.ts";
+import { certifyBySampling } from "../../shared/error/certification/by-sampling.ts";
+import { describeCertificate, isWithin } from "../../shared/error/certification/certificate.ts";
+import { certify } from "../../shared/error/certification/certify.ts";
 import { riskOf } from "../../shared/error/certification/sampling-plan.ts";
+import { searchLimit } from "../../shared/error/certification/search-limit.ts";
 import { binomialBound } from "../../shared/error/certification/statistics.ts";
+import { proveWorstCase } from "../../shared/error/exact/worst-case.ts";
 import { remap } from "../../shared/mapping/map.ts";
 import { bruteForce, range, referenceOf } from "./brute-force.js";
 import { blockAdder, multiplier, rareError } from "./circuits.js";
 
-/** Fair coins too, but not of the kind that decision diagrams can count. */
-const SAMPLED = { kind: "gaussian", words: [] };
 const JUST_UNDER = 1 - 1e-6;
 
 /** Eight outputs that are 0 when exact. Output 5 is wrong on one input in 2^`rarity`. */
 function knownCase(rarity) {
   const builder = new NetworkBuilder(48);
-  const exact = builder.build(Array(8).fill(builder.constant(false)));
+  // Also 0, but in a way that no BDD has room for, so that every certificate is sampled.
+  const product = builder.instantiate(multiplier(12), range(24, 24))[12];
+  const zero = builder.verbatim({ fanins: [product, product], table: TABLES.xor });
+  const exact = builder.build(Array(8).fill(zero));
   const er = 2 ** -rarity;
   const truth = { er, nhd: er / 8, med: 32 * er, nmed: (32 * er) / 255, mred: 32 * er, mse: 1024 * er, bias: 32 * er };
-  return { reference: referenceOf(exact, { inputs: SAMPLED }), network: rareError(exact, rarity, 5), truth };
+  return { reference: referenceOf(exact), network: rareError(exact, rarity, 5), truth };
 }
 
 /** Three standard deviations above the mean of a binomial count. */
@@ -44,7 +43,7 @@ test.each([
   const { reference, network, truth } = knownCase(rarity);
   const plan = { kind, range: rangeOf(reference, metric), vectors: 8192, risk: 0.2 };
   const limit = { metric, maxError: JUST_UNDER * truth[metric], confidence: 0.8 };
-  const certificates = range(200).map((seed) => certifyBySampling(reference, network, limit, plan, seed));
+  const certificates = range(200).map((seed) => certifyBySampling(reference, network, limit, plan, seed).certificate);
   expect(certificates.filter((certificate) => isWithin(certificate, limit)).length).toBeLessThan(allowed(200, 0.2));
   const mean = certificates.reduce((sum, { estimate }) => sum + estimate, 0) / 200;
   expect(mean / truth[metric]).toBeCloseTo(1, 0.7);
@@ -113,7 +112,7 @@ test("a rare, large error that no sample shows is counted by decision diagrams",
 
 test("a limit of 0 passes only by proof", async () => {
   const exact = blockAdder(24, 0, 24);
-  const reference = referenceOf(exact, { inputs: SAMPLED });
+  const reference = referenceOf(exact);
   const limit = { metric: "er", maxError: 0, confidence: 0.95 };
   const passes = async (network) => isWithin(await certify(reference, network, limit, { seed: 1 }), limit);
   expect(await passes(simplify(await remap(exact, { kind: "lut", size: 4 })))).toBe(true);
@@ -136,6 +135,6 @@ test.each([
 });
 
 test("a worst case that cannot be proved in time is not passed", () => {
-  const proof = proveWorstCase(referenceOf(multiplier(16)), multiplier(16, true), { maxError: 5 }, { work: 20 });
+  const proof = proveWorstCase(referenceOf(multiplier(16)), multiplier(16, true), { maxError: 5 }, { work: 2 });
   expect(proof).toMatchObject({ verdict: "unknown", least: 0n, most: 2n ** 32n - 1n });
 });

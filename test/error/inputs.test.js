@@ -67,7 +67,7 @@ test("recorded vectors are measured exactly, on words too wide for a double", ()
   const { findings } = measureErrors(referenceOf(exact, { inputs }), network);
   const top = referenceOf(exact, { words: [{ name: "top", bits: range(500, 1000), signed: false }] });
   const want = bruteForce(top, network, vectorsIn(rows, 101));
-  expect(findings.er).toEqual({ value: want.er, kind: "exact" });
+  expect(findings.er).toEqual({ value: want.er, kind: "exact", guarantee: "proved" });
   for (const metric of ["nmed", "mred"]) expect(isClose(findings[metric].value, want[metric]), metric).toBe(true);
   expect(new Set(drawn(inputs, 30, 128).map(String))).toEqual(new Set(vectorsIn(rows, 101).map(String)));
 });

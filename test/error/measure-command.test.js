@@ -76,10 +76,12 @@ test("measure has a key for each metric, and shows failing inputs", async () => 
   ]);
 });
 
-test("measure says how it read the words, and names a sampled wce a lower bound", async () => {
+test("measure says how it read the words, and what stands behind each figure", async () => {
   const { stdout } = await axfront(["measure", "gen:mul16", "gen:mul16-t4", "--vectors", "100000", "--details"]);
   expect(stdout).toMatch(/words +y \(32 bits, unsigned, y\[0\] least significant\)/);
-  expect(stdout).toMatch(/^wce .*lower bound$/m);
+  expect(stdout).toMatch(/^wce +49 .*exact$/m);
+  expect(stdout).toMatch(/^flips .*lower bound$/m);
+  expect(stdout).toMatch(/^mred .*about; no guarantee$/m);
   expect(stdout).toMatch(/^er .*\(binomial\)$/m);
 });
 

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
-import { certify, isWithin } from "../../shared/error/certification/certify.ts";
+import { isWithin } from "../../shared/error/certification/certificate.ts";
+import { certify } from "../../shared/error/certification/certify.ts";
 import { MiterSimulator } from "../../shared/error/counting/error-counter.ts";
 import { errorOf } from "../../shared/error/counting/totals.ts";
 import { readReference } from "../../shared/error/reference.ts";

@@ -5,7 +5,9 @@ import { expect, test } from "vitest";
 import { generateCircuit } from "../../shared/arithmetic/catalogue.ts";
 import { NetworkBuilder } from "../../shared/circuit/builder.ts";
 import { rangeOf } from "../../shared/error/certification/bounds.ts";
-import { certify, certifyBySampling, isWithin } from "../../shared/error/certification/certify.ts";
+import { certifyBySampling } from "../../shared/error/certification/by-sampling.ts";
+import { isWithin } from "../../shared/error/certification/certificate.ts";
+import { certify } from "../../shared/error/certification/certify.ts";
 import { parseCircuit } from "../../shared/formats/read.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
 import { methods } from "../../shared/methods/registry.ts";
@@ -67,7 +69,9 @@ test.each([
   const plan = { kind, range: rangeOf(reference, "variance"), vectors: 16_384, risk: 0.2 };
   const passes = (factor) => {
     const limit = { metric: "variance", maxError: factor * 32 ** 2 * share * (1 - share), confidence: 0.8 };
-    return range(50).filter((seed) => isWithin(certifyBySampling(reference, network, limit, plan, seed), limit)).length;
+    return range(50).filter((seed) =>
+      isWithin(certifyBySampling(reference, network, limit, plan, seed).certificate, limit),
+    ).length;
   };
   expect(passes(1 - 1e-6)).toBeLessThan(0.2 * 50);
   expect(passes(rarity > 2 ? 1.7 : 1.2)).toBe(50);

@@ -1,12 +1,12 @@
 import { resolve } from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
-import { METRICS } from "../../../shared/error/metrics.ts";
+import { isNumeric, METRICS } from "../../../shared/error/metrics.ts";
 import type { StudySpec } from "../../../shared/study/records/records.ts";
 import { DEFAULT_SECONDS } from "../../../shared/study/scheduling/pace.ts";
 import { type FurtherLimitOptions, furtherLimitsOf } from "../../../shared/study/setup/further-limits.ts";
 import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags, loadCircuitArgument } from "../circuit-argument.ts";
-import { addErrorOptions, type ErrorFlags, loadReference } from "../error-options.ts";
+import { addErrorOptions, type ErrorFlags, keepExactOption, loadReference } from "../error-options.ts";
 import { parseDelay } from "../front-options.ts";
 import { checkDetach, launch, type StudyFlags } from "../launch.ts";
 import { examples, printNote } from "../output.ts";
@@ -28,6 +28,9 @@ interface Options
   readonly metric?: StudySpec["limit"]["metric"];
   readonly maxError?: number;
   readonly set?: Settings;
+  readonly keepExact?: string;
+  readonly guaranteed?: boolean;
+  readonly holdOut?: number;
   readonly suite?: string;
   readonly voltage?: boolean;
 }
@@ -86,6 +89,9 @@ addTargetOptions(exploreCommand, "lut2 to lut6, or a genlib or Liberty file (def
     parseDelay,
   );
 addCircuitOptions(addErrorOptions(exploreCommand))
+  .addOption(keepExactOption())
+  .option("--guaranteed", "keep only points whose error is proved, or bounded at the confidence for any circuit")
+  .option("--hold-out <share>", "the share of recorded vectors that the search never sees (default: 20%)", parseLimit)
   .option("--name <name>", "the study's name (default: the circuit's name and a number)")
   .option("--out <dir>", "write the front, its netlists and a report here")
   .option("--suite <file>", "a CSV file with a study in each row: its circuit, and any of these options")
@@ -130,10 +136,16 @@ async function prepare(files: string[], options: Options) {
   const circuit = await loadCircuitArgument(files, options, target);
   const furtherLimits = furtherLimitsOf(options);
   // All further limits read the outputs as numbers, whatever the main one does.
-  const { reference } = await loadReference(circuit, options, furtherLimits.at(0)?.metric ?? metric);
+  const { reference } = await loadReference(
+    circuit,
+    { ...options, keepsFlags: isNumeric(metric) },
+    furtherLimits.at(0)?.metric ?? metric,
+  );
   return prepareStudy({
     ...{ circuit, target, reference, furtherLimits, goal, minimize, maxDelay, seed, methods, name },
     limit: { metric, maxError, confidence },
+    guaranteed: options.guaranteed,
+    holdOut: options.holdOut,
     budget: jobs === undefined ? { seconds: options.time } : { jobs },
     options: options.set,
     sweep: options.voltage ? await sweepOf(options, target, ["overscale", "energy"], true) : undefined,

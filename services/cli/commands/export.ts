@@ -7,7 +7,7 @@ import type { FrontQuery } from "../../../shared/study/front/objectives.ts";
 import type { StudyService } from "../../../shared/study/service.ts";
 import { counted } from "../../../shared/study/view/labels.ts";
 import { addFrontOptions, type FrontOptions, frontQueryOf } from "../front-options.ts";
-import { examples, printJson, printLine } from "../output.ts";
+import { examples, printJson, printLine, printNote } from "../output.ts";
 import { type ServiceOptions, storeOption, withService } from "../study-service.ts";
 
 interface Options extends ServiceOptions, FrontOptions, Partial<Record<Model, boolean>> {
@@ -50,9 +50,13 @@ export const exportCommand = addFrontOptions(new Command("export"))
       const query = await frontQueryOf(service, name, options);
       if (id === undefined) {
         const front = await exportFront(service, name, out, query, models);
+        for (const caution of front.cautions) printNote(caution);
         return json ? printJson(front) : printLine(`Wrote ${counted(front.points.length, "point")} to ${out}.`);
       }
       const point = await exportPoint(service, name, await pointNamed(service, name, id, query), out, models);
+      const { cautionsOf } = await import("../../../shared/study/view/cautions.ts");
+      const { spec, findings } = await service.status(name);
+      for (const caution of cautionsOf(spec, findings, [point])) printNote(caution);
       const files = [join(out, point.blif), point.verilog, ...point.models].join(", ");
       return json ? printJson(point) : printLine(`Wrote ${files} and ${point.id}.json.`);
     }),

@@ -53,5 +53,6 @@ export const frontCommand = addFrontOptions(new Command("front"))
     else if (options.csv) printCsv(found.points, csvColumns(found.points));
     else if (options.svg) process.stdout.write(frontSvg(found));
     else printFront(found);
+    for (const caution of found.cautions) printNote(caution);
     if (found.points.length === 0) printNote("The study has no point within these limits.");
   });

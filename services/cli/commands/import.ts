@@ -40,6 +40,7 @@ async function run(name: string, paths: string[], options: Options): Promise<voi
     printTable(rows, {
       file: (row) => row.file,
       [spec.limit.metric]: (row) => row.error,
+      guarantee: (row) => row.guarantee,
       area: (row) => row.area,
       delay: (row) => row.delay,
       power: (row) => row.power,

@@ -2,8 +2,10 @@ import { Command, Option } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import type { Target } from "../../../shared/circuit/cell-library.ts";
 import type { Network } from "../../../shared/circuit/network.ts";
+import { listNames } from "../../../shared/circuit/words.ts";
 import type { Engine } from "../../../shared/error/exact/measure-exactly.ts";
 import type { Reference } from "../../../shared/error/metrics.ts";
+import type { ReferenceReading } from "../../../shared/error/reference.ts";
 import {
   addCircuitOptions,
   CIRCUIT_HELP,
@@ -11,7 +13,7 @@ import {
   collectDefine,
   loadCircuitArgument,
 } from "../circuit-argument.ts";
-import { addErrorOptions, type ErrorFlags, loadReference } from "../error-options.ts";
+import { addErrorOptions, type ErrorFlags, keepExactOption, loadReference } from "../error-options.ts";
 import { examples, printJson, printNote } from "../output.ts";
 import { addTargetOptions, loadTargetOption, type TargetFlags } from "../target-options.ts";
 import { collect, collectPairs, parseCount, parseSeconds, parseWhole } from "../values.ts";
@@ -22,6 +24,7 @@ interface MeasureFlags extends CircuitFlags, ErrorFlags, TargetFlags {
   readonly approxParam?: CircuitFlags["param"];
   readonly approxDefine?: CircuitFlags["define"];
   readonly vectors?: number;
+  readonly keepExact?: string;
   readonly seed: number;
   readonly failing?: number;
   readonly details?: boolean;
@@ -50,7 +53,7 @@ export const measureCommand = new Command("measure")
   .usage("[options] <exact...> <approximate>")
   .argument("[circuits...]", `the exact circuit, ${CIRCUIT_HELP}; then one with the same ports`);
 addTargetOptions(
-  addErrorOptions(measureCommand),
+  addErrorOptions(measureCommand).addOption(keepExactOption()),
   "lut2 to lut6, or a genlib or Liberty file: names a netlist's cells, and adds its costs",
   { maps: false },
 )
@@ -140,10 +143,11 @@ async function runMeasure(specs: string[], flags: MeasureFlags): Promise<void> {
   const target = await loadTargetOption(flags);
   const { exact, network, warnings } = await loadSides(specs, flags, target);
   for (const warning of warnings) printNote(`warning: ${warning}`);
-  const reading = await loadReference(exact, flags);
+  const reading = await loadReference(exact, { ...flags, keepsFlags: true });
   const measurement = await measure(reading.reference, network, flags);
   const costs = await costsIfMapped(reading.reference, network, target, flags);
-  const report = measurementReport({ exact, network, reading, measurement, signed: flags.signed, costs });
+  const kept = await compareKept(reading, network, measurement.wrongAt);
+  const report = measurementReport({ exact, network, reading, measurement, signed: flags.signed, kept, costs });
   if (flags.json) printJson(report);
   else printMeasurement(report, flags);
 }
@@ -160,6 +164,25 @@ async function measure(reference: Reference, network: Network, flags: MeasureFla
     printNote(`warning: the exact analysis did not finish for ${names}; more --time or --memory may help`);
   }
   return measurement;
+}
+
+/** Those that the measurement never saw wrong are proved together. */
+async function compareKept({ reference, kept }: ReferenceReading, network: Network, wrongAt: readonly number[]) {
+  const { compareOutputs } = await import("../../../shared/error/certification/kept-outputs.ts");
+  const unrefuted = kept.filter(({ bits }) => bits.every((bit) => wrongAt[bit] === 0));
+  const together = await compareOutputs(
+    reference,
+    network,
+    unrefuted.flatMap(({ bits }) => bits),
+  );
+  const verdicts: Record<string, typeof together> = {};
+  for (const word of kept) {
+    const alone = () => (together === "equal" ? together : compareOutputs(reference, network, word.bits));
+    verdicts[word.name] = unrefuted.includes(word) ? await alone() : "different";
+  }
+  const wrong = Object.keys(verdicts).filter((name) => verdicts[name] === "different");
+  if (wrong.length > 0) printNote(`warning: ${listNames(wrong)} can be wrong, which a numeric metric hardly shows`);
+  return verdicts;
 }
 
 async function costsIfMapped(reference: Reference, network: Network, target: Target, flags: MeasureFlags) {

@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { spentText } from "../../../shared/study/view/labels.ts";
-import { examples, printFields, printJson, printLine, printTable } from "../output.ts";
+import { examples, printFields, printJson, printLine, printNote, printTable } from "../output.ts";
 import { type ServiceOptions, storeOption, withService } from "../study-service.ts";
 
 const percent = (part: number, whole: number) => `${(whole > 0 ? (100 * part) / whole : 0).toFixed(1)}%`;
@@ -43,6 +43,8 @@ export const statusCommand = new Command("status")
       points: (account) => account.points,
       "on front": (account) => account.front,
     });
+    const { cautionsOf } = await import("../../../shared/study/view/cautions.ts");
+    for (const caution of cautionsOf(spec, study.findings, study.best ? [study.best] : [])) printNote(caution);
     if (failures.length === 0) return;
     printLine();
     printTable(failures, {

@@ -43,8 +43,7 @@ function sourceReader(): (file: UploadedFile) => SourceFile {
 
 async function prepare(upload: Upload) {
   const sourceOf = sourceReader();
-  const { top, parameters, defines, dontUse, radix, vcdClock, vcdScope, words, signed, metric, maxError, confidence } =
-    upload;
+  const { top, parameters, defines, dontUse, metric, maxError, confidence } = upload;
   const notes: string[] = [];
   const onNote = (note: string) => void notes.push(note);
   const target =
@@ -57,9 +56,9 @@ async function prepare(upload: Upload) {
       ? await generateCircuit(upload.circuit.slice("gen:".length))
       : await parseCircuit(upload.circuit.map(sourceOf), { top, parameters, defines, library, onNote });
   const inputs = typeof upload.inputs === "string" ? upload.inputs : sourceOf(upload.inputs);
-  const reading = readReference(circuit, { inputs, radix, vcdClock, vcdScope, words, signed });
+  const reading = readReference(circuit, { ...upload, inputs, keepsFlags: isNumeric(metric) });
   const furtherLimits = furtherLimitsOf(upload);
-  if (isNumeric(metric) || furtherLimits.length > 0)
+  if (isNumeric(metric) || furtherLimits.length > 0 || reading.kept.length > 0)
     notes.push(`words: ${reading.words.description}`, ...reading.words.warnings);
   if (typeof inputs !== "string") notes.push(`inputs: ${reading.inputs.description}`);
   notes.push(...reading.inputs.warnings);

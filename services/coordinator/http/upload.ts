@@ -5,7 +5,7 @@ import { DEFAULT_CONFIDENCE } from "../../../shared/error/metrics.ts";
 import { DISTRIBUTIONS } from "../../../shared/simulation/operand-distributions.ts";
 import { RADIXES } from "../../../shared/simulation/traces/trace.ts";
 import { budgetSchema, specSchema, studyNameSchema } from "../../../shared/study/records/records.ts";
-import { furtherLimitFields } from "../../../shared/study/setup/further-limits.ts";
+import { furtherLimitFields, guaranteeFields } from "../../../shared/study/setup/further-limits.ts";
 
 const name = z.string().min(1).max(255).describe("Its extension gives the format.");
 export const fileSchema = z.union([
@@ -39,6 +39,8 @@ export const uploadSchema = z.strictObject({
   vcdScope: z.string().optional(),
   words: z.string().optional(),
   signed: z.boolean().optional(),
+  modular: z.boolean().optional(),
+  ...guaranteeFields,
   metric: limit.shape.metric,
   maxError: limit.shape.maxError,
   ...furtherLimitFields,

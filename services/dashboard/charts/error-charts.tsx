@@ -1,5 +1,5 @@
 import { barY, gridY, type PlotOptions, ruleY } from "@observablehq/plot";
-import type { HistogramBin } from "../../../shared/error/measure.ts";
+import type { HistogramBin } from "../../../shared/error/measurement.ts";
 import { figure } from "../../../shared/study/view/labels.ts";
 import type { Inspection } from "../../../shared/study/view/view-data.ts";
 import { finePercent } from "../text.ts";

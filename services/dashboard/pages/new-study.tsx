@@ -39,10 +39,12 @@ async function uploadIn(form: FormData) {
       isRelative: /x$/i.test(maxDelay),
     },
     budget: budgetIn(form),
-    signed: form.has("signed"),
+    ...Object.fromEntries(["signed", "modular", "guaranteed"].map((name) => [name, form.has(name)])),
     seed: Number(text("seed") ?? 1),
     methods: text("methods")?.split(/[\s,]+/),
-    ...Object.fromEntries(["name", "top", "words", "metric", "minimize", "goal"].map((name) => [name, text(name)])),
+    ...Object.fromEntries(
+      ["name", "top", "words", "keepExact", "metric", "minimize", "goal"].map((name) => [name, text(name)]),
+    ),
   };
 }
 
@@ -170,6 +172,9 @@ function MoreOptions() {
         <Field label="Top module">
           <input name="top" />
         </Field>
+        <Field label="Outputs kept exact" hint="By default, lone bits beside wider words; none lifts that">
+          <input name="keepExact" />
+        </Field>
         <Field label="Methods" hint="Such as anneal,prune; by default all that suit">
           <input name="methods" />
         </Field>
@@ -178,6 +183,12 @@ function MoreOptions() {
         </Field>
         <label class="check">
           <input type="checkbox" name="signed" /> Words are signed
+        </label>
+        <label class="check">
+          <input type="checkbox" name="modular" /> Sums are meant to wrap
+        </label>
+        <label class="check">
+          <input type="checkbox" name="guaranteed" /> Only points with a guarantee
         </label>
       </div>
     </details>

@@ -30,9 +30,11 @@ export function Errors({ source, study, point }: { source: StudySource; study: s
   );
 }
 
+const PREFIXES: Partial<Record<string, string>> = { "lower-bound": "≥ ", "t-test": "about " };
+
 function Findings({ inspection }: { inspection: Inspection }) {
   const { findings, vectors, confidence, outputs } = inspection;
-  const isExact = findings.er.kind === "exact";
+  const isExact = QUANTITIES.every((quantity) => findings[quantity].kind === "exact");
   const columns: TableColumn<Quantity>[] = [
     {
       heading: "metric",
@@ -46,15 +48,22 @@ function Findings({ inspection }: { inspection: Inspection }) {
     {
       heading: "value",
       kind: "number",
-      cell: (quantity) => (findings[quantity].kind === "lower-bound" ? "≥ " : "") + figure(findings[quantity].value),
+      cell: (quantity) => (PREFIXES[findings[quantity].kind] ?? "") + figure(findings[quantity].value),
     },
-    { heading: "at most", kind: "number", cell: (quantity) => figure(findings[quantity].upperBound) },
+    {
+      heading: "at most",
+      kind: "number",
+      cell: (quantity) =>
+        figure(
+          findings[quantity].guarantee === "none" ? findings[quantity].proved?.most : findings[quantity].upperBound,
+        ),
+    },
   ];
   return (
     <>
       <p class="note">
         {isExact
-          ? `Exact, over all ${count(vectors)} inputs.`
+          ? `Exact, ${inspection.isRecorded ? `on these ${count(vectors)} vectors` : `over all ${count(vectors)} inputs`}.`
           : `Estimated on ${count(vectors)} new random inputs, with bounds at ${finePercent(confidence)} confidence. The guarantee is the certificate.`}
       </p>
       <div class="compact">

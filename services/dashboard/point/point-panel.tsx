@@ -50,6 +50,11 @@ export function PointPanel({ isBest, ...props }: Props & { isBest: boolean }) {
         <>
           <Downloads key={`${study} ${id}`} {...props} />
           <h3>Certificate</h3>
+          {point.refuted && (
+            <Notice kind="error">
+              This point is refuted: its {point.refuted.metric} is about {figure(point.refuted.estimate)}.
+            </Notice>
+          )}
           {[point.certificate, ...(point.furtherCertificates ?? [])].map((certificate) => (
             <p key={certificate.metric} class="certificate">
               {certificateText(certificate)}

@@ -31,7 +31,7 @@ function mismatchesIn([{ study: own }, ...others]: readonly Overview[]): string[
 
 export function Header({ studies, isLive, onChange }: { studies: Studies; isLive: boolean; onChange(): void }) {
   const { views, problems } = studies;
-  const [{ study, maxDelay, caveat }] = views;
+  const [{ study, maxDelay, caveat, cautions }] = views;
   const { name, state, reason, stall, spec } = study;
   const action = useAction();
   const run: UserAction["run"] = (doing, work) => action.run(doing, () => work().finally(onChange));
@@ -69,6 +69,11 @@ export function Header({ studies, isLive, onChange }: { studies: Studies; isLive
       <ActionNotice action={action} />
       <Figures view={views[0]} />
       {caveat && <p class="note caveat">{sentence(caveat)}</p>}
+      {cautions.map((caution) => (
+        <p key={caution} class="note caveat">
+          {sentence(caution.replace(/^note: /, ""))}
+        </p>
+      ))}
     </>
   );
 }

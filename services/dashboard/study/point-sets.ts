@@ -4,7 +4,7 @@ import type { Overview, PointRow, RowExtras } from "../../../shared/study/view/v
 import type { StudySource } from "../source.ts";
 
 /** A point as it is drawn and listed. */
-export interface Mark extends Pick<RowExtras, "operating"> {
+export interface Mark extends Pick<RowExtras, "operating" | "hasNoGuarantee"> {
   readonly study: string;
   readonly id: string;
   readonly method: string;
@@ -22,6 +22,7 @@ export interface PointSet {
   readonly study: string;
   readonly spec: StudySpec;
   readonly marks: readonly Mark[];
+  readonly refuted: ReadonlySet<string>;
   readonly imports: readonly ImportMark[];
   readonly baseline?: Mark;
   readonly maxDelay?: number;
@@ -42,11 +43,20 @@ function markOf(study: string, [id, method, error, upperBound, area, delay, powe
   const values = extras?.objectives
     ? { error, area, delay, power, ...extras.objectives }
     : { error, area, delay, power };
-  return { study, id, method, upperBound, values, operating: extras?.operating };
+  return {
+    study,
+    id,
+    method,
+    upperBound,
+    values,
+    operating: extras?.operating,
+    hasNoGuarantee: extras?.hasNoGuarantee,
+  };
 }
 
 function extended(set: PointSet | undefined, view: Overview): PointSet {
-  if (set && view.rows.length === 0 && view.imports.length === set.imports.length) return set;
+  const isSame = view.imports.length === set?.imports.length && view.refuted.length === set.refuted.size;
+  if (isSame && view.rows.length === 0) return set;
   const { name: study, spec } = view.study;
   const marks = (set?.marks ?? []).concat(view.rows.map((row) => markOf(study, row)));
   const imports = view.imports.map(({ file, point, error, area, delay, power }) => {
@@ -57,6 +67,7 @@ function extended(set: PointSet | undefined, view: Overview): PointSet {
     study,
     spec,
     marks,
+    refuted: new Set(view.refuted),
     imports,
     baseline: marks.find(({ id }) => id === view.baseline),
     maxDelay: view.maxDelay,

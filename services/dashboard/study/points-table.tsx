@@ -67,8 +67,12 @@ function columnsOf(scene: Scene, rows: readonly Mark[]): TableColumn<Mark>[] {
     group("method", ({ method }) => method),
     error,
     ...where(
-      rows.some((mark) => mark.upperBound !== mark.values.error),
-      numeric("at most", (mark) => mark.upperBound, figure, "number minor"),
+      rows.some((mark) => !mark.hasNoGuarantee && mark.upperBound !== mark.values.error),
+      numeric("at most", (mark) => (mark.hasNoGuarantee ? undefined : mark.upperBound), figure, "number minor"),
+    ),
+    ...where(
+      rows.some((mark) => mark.hasNoGuarantee),
+      group("guarantee", ({ hasNoGuarantee }) => (hasNoGuarantee ? "none" : "holds")),
     ),
     ...costs,
     ...where(

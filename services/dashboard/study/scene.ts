@@ -58,8 +58,8 @@ export function sceneOf(sets: readonly PointSet[], query: string, preferred: rea
     !isAbove(valueIn(mark, "area"), ceilings.maxArea) &&
     !isAbove(valueIn(mark, "delay"), ceilings.maxDelay) &&
     !isAbove(valueIn(mark, "power"), ceilings.maxPower);
-  const shown = sets.map(({ marks, maxDelay }) =>
-    marks.filter((mark) => isShown(mark) && !isAbove(valueIn(mark, "delay"), maxDelay)),
+  const shown = sets.map(({ marks, refuted, maxDelay }) =>
+    marks.filter((mark) => isShown(mark) && !refuted.has(mark.id) && !isAbove(valueIn(mark, "delay"), maxDelay)),
   );
   const fronts = shown.map((marks) => jointFront(new FrontIndex(marks, position), () => true, axes, {}));
   const onFront = new Set(fronts.flat());

@@ -1,22 +1,38 @@
+import type { Word } from "../../circuit/circuit.ts";
+import { MAX_LIKELIHOOD } from "../../simulation/small-operands.ts";
 import type { Moments } from "../counting/comparison.ts";
-import { errorOf, type Totals, wordError } from "../counting/totals.ts";
-import type { Certificate, Metric, Reference } from "../metrics.ts";
-import { bernsteinBound, binomialBound, type Sample, studentBound } from "./statistics.ts";
+import { errorOf, fullScaleOf, roundUp, type Totals, wordError } from "../counting/totals.ts";
+import { type Certificate, isNumeric, type Metric, type Reference } from "../metrics.ts";
+import { bettingBound, binomialBound, type Sample, studentBound } from "./statistics.ts";
 
 export type MeanMetric = Exclude<Metric, "wce">;
 export type SampledKind = Exclude<Certificate["kind"], "exact">;
 
-/** The length of the interval in which one vector's error lies. */
+/** One for all words, or one for each. */
+export type Ranges = number | readonly number[];
+
+/** The length of the interval in which one vector's error lies, in a word whose errors are at most `most`. */
+export function wordRange(word: Word, metric: Metric, most = roundUp(fullScaleOf(word))): number {
+  if (metric === "nmed") return most >= 2 ** word.bits.length - 1 ? 1 : most / (2 ** word.bits.length - 1);
+  if (metric === "mse" || metric === "variance") return most ** 2;
+  if (metric === "mred") return MAX_LIKELIHOOD * most;
+  return metric === "bias" ? 2 * most : most;
+}
+
+/** The inverse of `wordRange`. */
+export function boundForRange(word: Word, metric: Metric, range: number): number {
+  if (metric === "nmed") return range * (2 ** word.bits.length - 1);
+  return metric === "mse" || metric === "variance" ? Math.sqrt(range) : range / wordRange(word, metric, 1);
+}
+
+/** The longest interval of any word, with nothing proved. */
 export function rangeOf({ words }: Reference, metric: Metric): number {
-  const fullScale = words.reduce((most, word) => Math.max(most, 2 ** word.bits.length - 1), 0);
-  if (metric === "er" || metric === "nhd" || metric === "nmed") return 1;
-  if (metric === "mse" || metric === "variance") return fullScale ** 2;
-  return metric === "bias" ? 2 * fullScale : fullScale;
+  return isNumeric(metric) ? words.reduce((most, word) => Math.max(most, wordRange(word, metric)), 0) : 1;
 }
 
 /** What a distribution-free bound must allow for errors that no vector showed. */
 export function unseenAllowance(range: number, count: number, risk: number): number {
-  return bernsteinBound({ count, mean: 0, variance: 0, largest: 0 }, range, risk);
+  return range * bettingBound({ count, mean: 0, variance: 0, largest: 0 }, 1, risk);
 }
 
 /** The sample of a variance has the spread of the squared errors, and comes with that of the errors. */
@@ -56,15 +72,18 @@ export function samplesOf(totals: Totals, metric: MeanMetric): ErrorSample[] {
  * The bound on the worst word. The words need not share the risk: the result is too low only if the bound of the one
  * word that is truly worst is. The same goes for the two signs of `bias`.
  */
-export function upperBoundOf(samples: readonly ErrorSample[], kind: SampledKind, range: number, risk: number): number {
-  const boundOf = ({ bias, ...sample }: ErrorSample) => {
+export function upperBoundOf(samples: readonly ErrorSample[], kind: SampledKind, ranges: Ranges, risk: number): number {
+  const boundOf = ({ bias, ...sample }: ErrorSample, range: number) => {
     if (bias) return varianceBound(sample, bias, kind, range, risk);
     if (kind === "binomial") return binomialBound(Math.round(sample.mean * sample.count), sample.count, risk);
-    return kind === "t-test" ? studentBound(sample, risk) : bernsteinBound(sample, range, risk);
+    return kind === "t-test" ? studentBound(sample, risk) : bettingBound(sample, range, risk);
   };
-  const bound = samples.reduce((worst, sample) => Math.max(worst, boundOf(sample)), 0);
-  // Moments that overflowed give NaN.
-  return Number.isNaN(bound) ? range : Math.min(bound, range);
+  return samples.reduce((worst, sample, word) => {
+    const range = typeof ranges === "number" ? ranges : ranges[word];
+    const bound = boundOf(sample, range);
+    // Moments that overflowed give NaN.
+    return Math.max(worst, Math.min(bound, range));
+  }, 0);
 }
 
 /**

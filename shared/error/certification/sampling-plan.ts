@@ -2,7 +2,7 @@ import type { Network } from "../../circuit/network.ts";
 import { PAGE_VECTORS, simulationSteps } from "../../simulation/simulator.ts";
 import { populationOf } from "../../simulation/vectors.ts";
 import type { ErrorLimit, Metric, Reference } from "../metrics.ts";
-import { rangeOf, type SampledKind, unseenAllowance } from "./bounds.ts";
+import { type Ranges, rangeOf, type SampledKind, unseenAllowance } from "./bounds.ts";
 import { normalScore } from "./statistics.ts";
 
 /** Up to here every input is tried, whatever it costs. */
@@ -11,11 +11,13 @@ const ALWAYS_EXACT_INPUTS = 20;
 const WORK_BUDGET = 400;
 /** Trying every input needs no margin, which is worth more work. */
 const EXHAUSTION_BUDGET = 1000;
+/** A late trial of a long study. */
+export const TYPICAL_TRIAL = 1000;
 export const FIRST_LOOK = 2 ** 16;
 export const MIN_VECTORS = 2 ** 21;
 /** More vectors are not worth their time once the margin is this share of the limit. */
 export const WANTED_MARGIN = 0.01;
-/** The rest of the risk is for the looks that may end a test early. */
+/** The rest of the risk is for the looks that may end a test early. A betting bound needs no such split. */
 export const LAST_LOOK_SHARE = 0.8;
 
 const NANOSECONDS = { step: 0.006, input: 0.025, output: 0.03, shapedWord: 3, wordBit: 0.04, limb: 2.5, weight: 25 };
@@ -59,12 +61,18 @@ export function riskOf(confidence: number, trial?: number): number {
 /** All that is settled before the first vector is drawn, as the bounds require. */
 export interface SamplingPlan {
   readonly kind: SampledKind;
-  readonly range: number;
+  readonly range: Ranges;
   readonly vectors: number;
   readonly risk: number;
 }
 
-export function planSampling(reference: Reference, network: Network, limit: ErrorLimit, trial?: number): SamplingPlan {
+/** With no range proved. Where the full range is too wide for a distribution-free bound, its kind is `t-test`. */
+export function planSampling(
+  reference: Reference,
+  network: Network,
+  limit: ErrorLimit,
+  trial?: number,
+): SamplingPlan & { readonly range: number } {
   const { metric, maxError } = limit;
   const risk = riskOf(limit.confidence, trial);
   const range = rangeOf(reference, metric);
@@ -74,6 +82,6 @@ export function planSampling(reference: Reference, network: Network, limit: Erro
   const pages = Math.ceil(Math.max(MIN_VECTORS, Math.min(affordable, enough)) / PAGE_VECTORS);
   // A sample can only refute a limit of 0.
   const vectors = maxError > 0 ? pages * PAGE_VECTORS : FIRST_LOOK;
-  const isAffordable = unseenAllowance(range, vectors, LAST_LOOK_SHARE * risk) <= WANTED_MARGIN * maxError;
+  const isAffordable = metric === "nhd" || unseenAllowance(range, vectors, risk) <= WANTED_MARGIN * maxError;
   return { kind: metric === "er" ? "binomial" : isAffordable ? "distribution-free" : "t-test", range, vectors, risk };
 }

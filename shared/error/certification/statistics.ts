@@ -1,5 +1,6 @@
 // One-sided upper confidence bounds. `risk` is the chance that a bound falls below the true mean.
 import { createRequire } from "node:module";
+import { clamp } from "../../base/numbers.ts";
 
 interface JStat {
   gammaln(value: number): number;
@@ -45,10 +46,38 @@ function chanceOfAtMost(hits: number, count: number, probability: number): numbe
   return sum;
 }
 
-/** Maurer and Pontil's empirical Bernstein bound. It holds for every distribution on an interval of length `range`. */
-export function bernsteinBound({ count, mean, variance }: Sample, range: number, risk: number): number {
-  const logRisk = Math.log(2 / risk);
-  return mean + Math.sqrt((2 * variance * logRisk) / count) + (7 * range * logRisk) / (3 * (count - 1));
+/** Each bet stakes half of the one before. */
+const BETS = 40;
+const LARGEST_BET = 0.99;
+
+/**
+ * A betting bound (Waudby-Smith and Ramdas, 2024), for every distribution on an interval of length `range`. Against a
+ * candidate mean m, the capital of a bet b is the product of 1 + b (m - x) / range over the draws x. At the true mean
+ * a mix of such capitals is a martingale, which reaches 1 / risk with at most that chance, however often one looks.
+ */
+export function bettingBound(sample: Sample, range: number, risk: number): number {
+  if (range === 0) return 0;
+  const { count } = sample;
+  const [mean, largest, deviation] = [sample.mean, sample.largest, Math.sqrt(sample.variance)].map((x) => x / range);
+  const isRejected = (gap: number) => {
+    let capital = 0;
+    for (let index = 0; index < BETS; index++) {
+      const bet = LARGEST_BET * 2 ** -index;
+      // For y no less than the worst loss, log(1 + y) >= y - curvature * y^2, so the moments bound the product.
+      const worst = bet * clamp(mean + gap - largest, -1, 0);
+      const curvature = worst > -1e-3 ? 0.501 : (worst - Math.log1p(worst)) / worst ** 2;
+      const logCapital = count * (bet * gap - curvature * bet ** 2 * (deviation ** 2 + gap ** 2));
+      capital += Math.exp(logCapital) / ((index + 1) * (index + 2));
+    }
+    return capital >= 1 / risk;
+  };
+  let [low, high] = [0, 1];
+  while (high - low > 1e-4 * high) {
+    const middle = (low + high) / 2;
+    if (isRejected(middle)) high = middle;
+    else low = middle;
+  }
+  return sample.mean + high * range;
 }
 
 /**
@@ -60,3 +89,5 @@ export function studentBound({ count, mean, variance, largest }: Sample, risk: n
   const quantile = score + (score ** 3 + score) / (4 * (count - 1));
   return mean + quantile * Math.sqrt(variance / count) + (largest * Math.log(1 / risk)) / count;
 }
+
+export const standardError = ({ variance, count }: Sample) => Math.sqrt(variance / count);

@@ -19,6 +19,7 @@ interface ErrorKernels {
     bits: number,
     width: number,
     signed: boolean,
+    modular: boolean,
     planes: number,
     negative: number,
     scratch: number,
@@ -46,6 +47,8 @@ export interface Moments {
 export class Comparison {
   /** The bits that the selected error takes on this page: 0 when there is none. */
   width = 0;
+  /** For each vector, the number whose moments were found last. */
+  readonly values: Float64Array;
   private readonly kernels: ErrorKernels;
   private readonly words: readonly Word[];
   private readonly wordBits: readonly number[];
@@ -57,7 +60,6 @@ export class Comparison {
   private readonly exactPlanes: number;
   private readonly negative: number;
   private readonly scratch: number;
-  private readonly values: Float64Array;
   private readonly moments: Float64Array;
   private readonly weightSpace: Float64Array;
   private weights = 0;
@@ -129,13 +131,14 @@ export class Comparison {
   }
 
   selectWord(word: number): void {
-    const { bits, signed } = this.words[word];
+    const { bits, signed, modular = false } = this.words[word];
     this.width = this.kernels.subtract(
       this.exact.byteOffset,
       this.flips.byteOffset,
       this.wordBits[word],
       bits.length,
       signed,
+      modular,
       this.planes.byteOffset,
       this.negative,
       this.scratch,

@@ -1,6 +1,6 @@
 import { type Network, sideBySide } from "../../circuit/network.ts";
 import { PAGE_VECTORS, Simulator } from "../../simulation/simulator.ts";
-import { bitAt, type InputRows, type Page } from "../../simulation/vectors.ts";
+import { type InputRows, type Page, vectorAt } from "../../simulation/vectors.ts";
 import { ingredientsOf, isNumeric, type Metric, type Reference } from "../metrics.ts";
 import { Comparison } from "./comparison.ts";
 import { addMoments, type Extreme, emptyTotals, type Totals, type WordTotals } from "./totals.ts";
@@ -58,7 +58,7 @@ export class ErrorCounter {
     }
     if (this.wanted.beyond !== undefined) return;
     for (let vector = 0; vector < page.count && this.hasRoomForFailing(); vector++) {
-      if (comparison.isWrong(vector)) totals.failing.push(this.inputAt(vector));
+      if (comparison.isWrong(vector)) totals.failing.push(vectorAt(this.inputs, vector));
     }
   }
 
@@ -114,12 +114,9 @@ export class ErrorCounter {
 
   private largerOf(known: Extreme, failsAbove?: bigint): Extreme {
     const { size, vector } = this.comparison.largest();
-    if (size > (failsAbove ?? size) && this.hasRoomForFailing()) this.totals.failing.push(this.inputAt(vector));
-    return size > known.size ? { size, input: this.inputAt(vector) } : known;
-  }
-
-  private inputAt(vector: number): Uint8Array {
-    return Uint8Array.from(this.inputs, (row) => bitAt(row, vector));
+    if (size > (failsAbove ?? size) && this.hasRoomForFailing())
+      this.totals.failing.push(vectorAt(this.inputs, vector));
+    return size > known.size ? { size, input: vectorAt(this.inputs, vector) } : known;
   }
 }
 

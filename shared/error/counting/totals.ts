@@ -67,6 +67,11 @@ export function addMoments(total: Moments, part: Moments): void {
 
 export const largerOf = (left: Extreme, right: Extreme): Extreme => (right.size > left.size ? right : left);
 
+/** The largest error that a word can have. */
+export function fullScaleOf({ bits, modular }: Word): bigint {
+  return modular ? 1n << BigInt(bits.length - 1) : (1n << BigInt(bits.length)) - 1n;
+}
+
 export function worstCaseOf({ words }: Totals): Extreme {
   return words.map((word) => word.worst).reduce(largerOf, { size: 0n });
 }

@@ -1,17 +1,17 @@
 import type { Network } from "../../circuit/network.ts";
+import { shapedBitsIn } from "../../simulation/vectors.ts";
 import { type Extreme, emptyTotals, type Totals, type WordTotals } from "../counting/totals.ts";
 import type { Quantity, Reference } from "../metrics.ts";
 import type { Bdd } from "./bdd.ts";
 import { FALSE, type Literal, Miter, TRUE } from "./miter.ts";
+import { ShapedProbabilities } from "./shaped-probabilities.ts";
 
 /** The cheapest first. `mred` is missing: a quotient has no small BDD. */
 export const BDD_QUANTITIES = ["er", "nhd", "wce", "med", "nmed", "bias", "mse", "flips"] as const;
 export type BddQuantity = (typeof BDD_QUANTITIES)[number];
 
-/** Means need uniform inputs. The largest errors are the same for every distribution under which any input may occur. */
 export function suitsBdd({ inputs }: Reference, quantity: Quantity): quantity is BddQuantity {
-  if (quantity === "wce" || quantity === "flips") return inputs.kind !== "recorded";
-  return quantity !== "mred" && inputs.kind === "uniform";
+  return quantity !== "mred" && inputs.kind !== "recorded";
 }
 
 /** Fills in totals, of weight 1, from BDDs. Its methods throw `ProverLimitReached`. */
@@ -20,11 +20,14 @@ export class BddAnalysis {
   private readonly reference: Reference;
   private readonly bdd: Bdd;
   private readonly miter: Miter;
+  private readonly chances: Pick<Bdd, "probability">;
   private differences?: { size: Literal[]; negative: Literal; word: WordTotals }[];
 
   constructor(reference: Reference, pair: Network, bdd: Bdd) {
     this.reference = reference;
     this.bdd = bdd;
+    const shaped = shapedBitsIn(reference.inputs);
+    this.chances = shaped.length > 0 ? new ShapedProbabilities(bdd, shaped) : bdd;
     this.miter = new Miter(pair, bdd);
     this.totals = { ...emptyTotals(reference.exact.outputs.length, reference.words), weight: 1 };
   }
@@ -78,14 +81,14 @@ export class BddAnalysis {
 
   /** An output at a time, so that the totals are lower bounds if the budget ends in between. */
   private compareOutputs(withRate: boolean): void {
-    const { bdd, miter, totals } = this;
+    const { miter, totals } = this;
     let wrong = FALSE;
     for (const output of totals.wrongAt.keys()) {
       const flip = miter.flip(output);
-      totals.wrongAt[output] = bdd.probability(flip);
+      totals.wrongAt[output] = this.chances.probability(flip);
       if (!withRate) continue;
       wrong = miter.or(wrong, flip);
-      totals.wrong = bdd.probability(wrong);
+      totals.wrong = this.chances.probability(wrong);
     }
   }
 
@@ -98,7 +101,7 @@ export class BddAnalysis {
   }
 
   private sharesWhere(condition: Literal, bits: readonly Literal[]): number[] {
-    return bits.map((bit) => this.bdd.probability(this.bdd.and(condition, bit)));
+    return bits.map((bit) => this.chances.probability(this.bdd.and(condition, bit)));
   }
 
   private products(size: readonly Literal[]): Float64Array {

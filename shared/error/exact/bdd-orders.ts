@@ -36,21 +36,22 @@ function inputsAsMet(network: Network, roots: readonly Signal[], depths: Int32Ar
 
 /** The work in which the exact circuit's own BDDs must be built, for those of its errors to be worth a try. */
 const SMALL_WORK = [2, 16];
-const smallOrders = new WeakMap<Network, { words: Reference["words"]; order?: number[] }>();
+const smallOrders = new WeakMap<Network, Map<string, number[] | undefined>>();
 
 /** An order in which the exact circuit's BDDs are small, if there is one. */
 export function smallOrder(reference: Reference): number[] | undefined {
   const { exact, words } = reference;
-  let known = smallOrders.get(exact);
-  if (known?.words !== words) {
+  const known = smallOrders.get(exact) ?? new Map<string, number[] | undefined>();
+  smallOrders.set(exact, known);
+  const key = words.map(({ bits }) => bits).join();
+  if (!known.has(key)) {
     const orders = variableOrders(reference);
     const fits = (order: number[], work: number) => {
       const miter = new Miter(exact, new Bdd(order, new ProverLimit(work), Number.POSITIVE_INFINITY));
       return attempt(() => exact.outputs.map((output) => miter.literalOf(output)));
     };
     const tries = SMALL_WORK.flatMap((work) => orders.map((order) => ({ order, work })));
-    known = { words, order: tries.find(({ order, work }) => fits(order, work))?.order };
-    smallOrders.set(exact, known);
+    known.set(key, tries.find(({ order, work }) => fits(order, work))?.order);
   }
-  return known.order;
+  return known.get(key);
 }

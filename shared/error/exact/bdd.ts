@@ -21,9 +21,9 @@ function hash(first: number, second: number, third: number): number {
 
 /** Reduced ordered binary decision diagrams with inverted edges. Nodes are never freed: one analysis owns them all. */
 export class Bdd implements ProverLogic {
-  private readonly order: readonly number[];
+  readonly order: readonly number[];
   private readonly levels: Int32Array;
-  private readonly budget: ProverLimit;
+  readonly budget: ProverLimit;
   private readonly maxNodes: number;
   private nodes = new Int32Array(4 * FIRST_CAPACITY);
   private buckets = new Int32Array(FIRST_CAPACITY);
@@ -118,8 +118,13 @@ export class Bdd implements ProverLogic {
     return result;
   }
 
-  private levelOf(literal: Literal): number {
+  levelOf(literal: Literal): number {
     return this.nodes[4 * (literal >> 1)];
+  }
+
+  /** The literal with the input at that level, which is not below its root, held at a value. */
+  cofactor(literal: Literal, level: number, value: number): Literal {
+    return this.child(literal, level, LOW + value);
   }
 
   private child(literal: Literal, level: number, side: number): Literal {

@@ -54,7 +54,7 @@ export class Miter {
   }
 
   /** The approximate word less the exact one, as size and sign. */
-  difference({ bits, signed }: Word): { size: Literal[]; negative: Literal } {
+  difference({ bits, signed, modular }: Word): { size: Literal[]; negative: Literal } {
     const { logic } = this;
     const flips = bits.map((output) => this.flip(output));
     let negative = FALSE;
@@ -65,6 +65,7 @@ export class Miter {
       negative = logic.mux(flip, negative, this.literalOf(this.pair.outputs[bits[bit]]) ^ Number(isSign));
       return digit;
     });
+    if (modular && digits.length === bits.length) negative = digits[digits.length - 1];
     let isAboveLowestOne = FALSE;
     const size = digits.map((digit) => {
       const bit = logic.xor(digit, logic.and(negative, isAboveLowestOne));

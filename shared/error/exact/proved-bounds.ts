@@ -1,6 +1,6 @@
 import { clamp } from "../../base/numbers.ts";
 import { errorOf, type Totals } from "../counting/totals.ts";
-import type { MetricResult } from "../measure.ts";
+import { exactResult, type MetricResult } from "../measurement.ts";
 import type { Quantity, Reference } from "../metrics.ts";
 
 type Findings = Readonly<Record<Quantity, MetricResult>>;
@@ -42,7 +42,7 @@ export function withProvedBounds(
     const unseen = wrongAndUnseen > 0 ? wrongAndUnseen * upperBounds[metric] : 0;
     const least = Math.max(lowerBounds[metric] ?? 0, metric === "bias" ? found(metric) - unseen : found(metric));
     const most = Math.min(found(metric) + unseen, metric === "mred" ? mostOf(findings.med, wce) : upperBounds[metric]);
-    bounded[metric] = most === 0 ? { value: 0, kind: "exact" } : { ...findings[metric], proved: { least, most } };
+    bounded[metric] = most === 0 ? exactResult(0) : { ...findings[metric], proved: { least, most } };
   }
   return bounded;
 }

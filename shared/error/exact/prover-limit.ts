@@ -22,10 +22,14 @@ export class ProverLimit {
   }
 
   get isSpent(): boolean {
-    return this.left < 0 || (this.deadline !== undefined && Date.now() > this.deadline);
+    return this.left < 0 || this.whole?.isSpent === true || (this.deadline !== undefined && Date.now() > this.deadline);
   }
 
-  /** A separate limit, whose spending also counts in this one's `spent`. */
+  get remaining(): number {
+    return Math.min(this.left, this.whole?.remaining ?? this.left);
+  }
+
+  /** A limit within this one: what it spends counts against both. */
   portion(work: number): ProverLimit {
     const portion = new ProverLimit(work, this.deadline);
     portion.whole = this;
@@ -33,8 +37,10 @@ export class ProverLimit {
   }
 
   spend(work: number): void {
-    for (let budget: ProverLimit | undefined = this; budget; budget = budget.whole) budget.spent += work;
-    this.left -= work;
+    for (let budget: ProverLimit | undefined = this; budget; budget = budget.whole) {
+      budget.spent += work;
+      budget.left -= work;
+    }
     if (this.isSpent) throw new ProverLimitReached();
   }
 }

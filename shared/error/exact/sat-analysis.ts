@@ -1,5 +1,5 @@
 import type { Word } from "../../circuit/circuit.ts";
-import type { Network } from "../../circuit/network.ts";
+import type { Network, Signal } from "../../circuit/network.ts";
 import { type Extreme, type InputVector, largerOf } from "../counting/totals.ts";
 import { FALSE, type Literal, Miter, type ProverLogic, TRUE } from "./miter.ts";
 import { attempt, type ProverLimit } from "./prover-limit.ts";
@@ -95,6 +95,12 @@ export class SatAnalysis {
   nextFailing(budget: ProverLimit): InputVector | undefined {
     this.wrong ??= this.miter.wrong();
     return this.solver.solve([this.wrong], budget) ? this.solution([]).input : undefined;
+  }
+
+  /** An input on which each signal has its value, or nothing if there is none. Throws `ProverLimitReached`. */
+  justify(values: Iterable<readonly [Signal, boolean]>, budget: ProverLimit): InputVector | undefined {
+    const assumptions = [...values].map(([signal, value]) => this.miter.literalOf(signal) ^ Number(!value));
+    return this.solver.solve(assumptions, budget) ? this.solution([]).input : undefined;
   }
 
   /** Rules out, for every later question, all vectors that agree with this one on these inputs. */

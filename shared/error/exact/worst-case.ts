@@ -1,21 +1,24 @@
+import { largestInteger } from "../../base/numbers.ts";
 import type { Network } from "../../circuit/network.ts";
-import { PAGE_VECTORS } from "../../simulation/simulator.ts";
-import { draw, enumerate, type Page, vectorSource } from "../../simulation/vectors.ts";
+import { enumerate } from "../../simulation/vectors.ts";
 import { exhaustionWork, isExhaustible } from "../certification/sampling-plan.ts";
 import { MiterSimulator } from "../counting/error-counter.ts";
-import { type InputVector, worstCaseOf } from "../counting/totals.ts";
+import { type Extreme, fullScaleOf, type InputVector, largerOf, worstCaseOf } from "../counting/totals.ts";
 import type { ErrorLimit, Reference } from "../metrics.ts";
+import { directedPages } from "../sampling/directed-vectors.ts";
 import { Bdd } from "./bdd.ts";
 import { BddAnalysis } from "./bdd-analysis.ts";
 import { smallOrder } from "./bdd-orders.ts";
 import { pairOf } from "./miter.ts";
 import { attempt, ProverLimit } from "./prover-limit.ts";
-import { SatAnalysis } from "./sat-analysis.ts";
+import { type Provenance, proveWord } from "./word-proof.ts";
 
 export interface WorstCaseProof {
   readonly verdict: "proved" | "broken" | "unknown";
   /** The largest error that was seen: a lower bound. */
   readonly least: bigint;
+  /** An input that shows it. */
+  readonly worstInput?: InputVector;
   /** What no error exceeds. When `proved`, it is within the limit. */
   readonly most: bigint;
   /** When `broken`, at least one input whose error is above the limit. */
@@ -24,117 +27,78 @@ export interface WorstCaseProof {
   readonly vectors: number;
 }
 
-export interface ProofOptions {
+export interface ProofOptions extends Provenance {
   readonly seed?: number;
   /** About the milliseconds to spend before the verdict is `unknown`. */
   readonly work?: number;
   /** Is charged with the work that the proof took. */
   readonly meter?: ProverLimit;
+  /** Stops at the verdict, and spends nothing on the very largest error. For the many proofs of a search. */
+  readonly isQuick?: boolean;
 }
 
 export const PROOF_WORK = 2000;
 const MAX_COUNTEREXAMPLES = 32;
 const SCREENING_PAGES = 16;
-/** Of the work: for diagrams, and for finding the very largest error once the limit is proved. */
 const BDD_SHARE = 0.25;
-const NARROWING_SHARE = 0.1;
 
-/** Decides whether any input makes any word's error exceed the limit. */
+/** Decides whether any input makes any word's error exceed the limit. Simulation refutes first, as it is cheapest. */
 export function proveWorstCase(
   reference: Reference,
   network: Network,
   { maxError }: Pick<ErrorLimit, "maxError">,
-  { seed = 0, work = PROOF_WORK, meter = new ProverLimit(Number.POSITIVE_INFINITY) }: ProofOptions = {},
+  options: ProofOptions = {},
 ): WorstCaseProof {
-  const bound = BigInt(Math.floor(maxError));
-  const bench = new MiterSimulator(reference, network, {
-    metrics: ["wce"],
-    failing: MAX_COUNTEREXAMPLES,
-    beyond: bound,
-  });
+  const { seed = 0, work = PROOF_WORK, meter = new ProverLimit(Number.POSITIVE_INFINITY), isQuick } = options;
+  const { exact, words, inputs, operands = [] } = reference;
+  const wanted = BigInt(Math.floor(maxError));
+  const counting = { metrics: ["wce"], failing: MAX_COUNTEREXAMPLES, beyond: wanted } as const;
+  const miter = new MiterSimulator(reference, network, counting);
+  const cost = exhaustionWork(reference, network, "wce");
   const exhaust = () => {
     meter.spend(cost);
-    const before = bench.run([]).vectors;
-    const totals = bench.run(enumerate(reference.inputs, bench));
-    return settled(worstCaseOf(totals).size, totals.failing, totals.vectors - before);
+    const before = miter.run([]).vectors;
+    const totals = miter.run(enumerate(inputs, miter));
+    return settled(worstCaseOf(totals), totals.failing, totals.vectors - before);
   };
-  const cost = exhaustionWork(reference, network, "wce");
-  if (reference.inputs.kind === "recorded" || cost < SCREENING_PAGES) return exhaust();
+  if (inputs.kind === "recorded" || cost < SCREENING_PAGES) return exhaust();
 
-  const screened = bench.run(screeningPages(bench, seed));
-  const most = reference.words.reduce((full, { bits }) => full | (2n ** BigInt(bits.length) - 1n), 0n);
-  const open = { least: worstCaseOf(screened).size, most, counterexamples: screened.failing, vectors: 0 };
-  if (screened.failing.length > 0) return { ...open, verdict: "broken" };
-  const pair = pairOf(reference.exact, network);
-  const byDiagrams = proveByBdd(reference, pair, bound, meter.portion(BDD_SHARE * Math.min(work, cost)));
+  const screened = miter.run(directedPages(miter, operands, { pages: SCREENING_PAGES, seed }));
+  const fullScale = largestInteger(words.map(fullScaleOf));
+  if (screened.failing.length > 0) return { ...settled(worstCaseOf(screened), screened.failing), most: fullScale };
+  const byDiagrams = proveByBdd(reference, network, wanted, meter.portion(BDD_SHARE * Math.min(work, cost)));
   if (byDiagrams) return byDiagrams;
-  if (cost <= work || isExhaustible(reference, network, "wce")) return exhaust();
-  return proveBySat(reference, pair, bound, { ...open, verdict: "unknown" }, { work, meter });
-}
+  if (cost <= work || (!isQuick && isExhaustible(reference, network, "wce"))) return exhaust();
 
-function settled(largest: bigint, counterexamples: readonly InputVector[], vectors = 0): WorstCaseProof {
-  const verdict = counterexamples.length > 0 ? "broken" : "proved";
-  return { verdict, least: largest, most: largest, counterexamples, vectors };
-}
-
-/** Uniform vectors, then ones of mostly 0s and mostly 1s: worst cases of arithmetic often lie at its extremes. */
-function* screeningPages(bench: MiterSimulator, seed: number): Generator<Page> {
-  const source = vectorSource({ kind: "uniform" }, seed);
-  const masks = bench.inputs.map((row) => row.slice());
-  let index = 0;
-  for (const page of draw(source, bench, SCREENING_PAGES * PAGE_VECTORS)) {
-    const towardsOne = index % 2 === 1;
-    for (let round = 0; round < (index >> 1) % 4; round++) {
-      source.fill(masks);
-      for (const [input, row] of bench.inputs.entries()) {
-        const mask = masks[input];
-        for (let at = 0; at < row.length; at++) row[at] = towardsOne ? row[at] | mask[at] : row[at] & mask[at];
-      }
-    }
-    index++;
-    yield page;
+  let [worst, most] = [worstCaseOf(screened), 0n];
+  const limit = meter.portion(work);
+  for (const [index, word] of words.entries()) {
+    const least = screened.words[index].worst.size;
+    const proof = proveWord({ ...options, exact, network, word, wanted, least, work, isNarrowed: !isQuick }, limit);
+    const beyond = proof.found.filter(({ size }) => size > wanted).map(({ input }) => input);
+    worst = proof.found.reduce(largerOf, worst);
+    if (beyond.length > 0) return { ...settled(worst, beyond), most: fullScale };
+    if (proof.most > most) most = proof.most;
   }
+  // What was seen outranks what is only known from the way that the network was made.
+  if (most < worst.size) most = fullScale;
+  return { ...settled(worst, []), verdict: most <= wanted ? "proved" : "unknown", most };
 }
 
-function proveByBdd(
-  reference: Reference,
-  pair: Network,
-  bound: bigint,
-  budget: ProverLimit,
-): WorstCaseProof | undefined {
+function settled({ size, input }: Extreme, counterexamples: readonly InputVector[], vectors = 0): WorstCaseProof {
+  const verdict = counterexamples.length > 0 ? "broken" : "proved";
+  return { verdict, least: size, worstInput: input, most: size, counterexamples, vectors };
+}
+
+function proveByBdd(reference: Reference, network: Network, wanted: bigint, limit: ProverLimit) {
   const order = smallOrder(reference);
   if (!order) return undefined;
   return attempt(() => {
-    const analysis = new BddAnalysis(reference, pair, new Bdd(order, budget, Number.POSITIVE_INFINITY));
+    const pair = pairOf(reference.exact, network);
+    const analysis = new BddAnalysis(reference, pair, new Bdd(order, limit, Number.POSITIVE_INFINITY));
     analysis.solve("wce");
-    const { size, input } = worstCaseOf(analysis.totals);
-    const counterexamples = size > bound && input ? [input, ...analysis.inputsBeyond(bound)] : [];
-    return settled(size, counterexamples.slice(0, MAX_COUNTEREXAMPLES));
+    const worst = worstCaseOf(analysis.totals);
+    const beyond = worst.size > wanted && worst.input ? [worst.input, ...analysis.inputsBeyond(wanted)] : [];
+    return settled(worst, beyond.slice(0, MAX_COUNTEREXAMPLES));
   });
-}
-
-function proveBySat(
-  { words }: Reference,
-  pair: Network,
-  bound: bigint,
-  open: WorstCaseProof,
-  { work, meter }: { work: number; meter: ProverLimit },
-): WorstCaseProof {
-  const sat = new SatAnalysis(pair);
-  const budget = meter.portion((1 - BDD_SHARE - NARROWING_SHARE) * work);
-  for (const word of words) {
-    const first = attempt(() => sat.inputsBeyond(word, bound, budget).next());
-    if (!first) return open;
-    if (first.done) continue;
-    const found = [first.value];
-    attempt(() => {
-      for (const worse of sat.inputsBeyond(word, first.value.size, meter.portion((NARROWING_SHARE * work) / 10))) {
-        if (found.unshift(worse) === MAX_COUNTEREXAMPLES) break;
-      }
-    });
-    return { ...open, verdict: "broken", least: found[0].size, counterexamples: found.map(({ input }) => input) };
-  }
-  const narrowing = meter.portion(NARROWING_SHARE * work);
-  const { least, most } = sat.largestError(words, { least: { size: open.least }, most: bound }, narrowing);
-  return { ...open, verdict: "proved", least: least.size, most };
 }

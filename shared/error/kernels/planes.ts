@@ -87,6 +87,7 @@ export function subtract(
   bits: usize,
   fullWidth: i32,
   signed: bool,
+  modular: bool,
   planes: usize,
   negative: usize,
   scratch: usize,
@@ -105,6 +106,8 @@ export function subtract(
       v128.store(negative + at, v128.bitselect(v128.xor(v128.load(exact + offset + at), signFlip), borrow, flip));
     }
   }
+  // On the circle the difference is a two's complement number of the word's own width.
+  if (modular && width === fullWidth) memory.copy(negative, planes + (width - 1) * ROW, ROW);
   negateWhere(planes, width, negative, scratch);
   return usedWidth(planes, width);
 }

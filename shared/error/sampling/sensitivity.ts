@@ -128,11 +128,14 @@ class WordReader {
   /** For each element of the undisturbed copy, what its vectors' differences are divided by. */
   private readonly divisors: Float64Array[] = [];
   private readonly one: number;
+  /** The length of a modular word's circle. */
+  private readonly period: number;
 
-  constructor(outputs: readonly Uint32Array[], { bits, signed }: Word, metric: Metric, length: number) {
+  constructor(outputs: readonly Uint32Array[], { bits, signed, modular }: Word, metric: Metric, length: number) {
     this.rows = bits.map((bit) => outputs[bit]);
     const shift = Math.min(0, MAX_MAGNITUDE_BITS - bits.length);
     this.one = 2 ** shift;
+    this.period = modular ? 2 ** (bits.length + shift) : Number.POSITIVE_INFINITY;
     this.worths = bits.map((_, bit) => (signed && bit === bits.length - 1 ? -1 : 1) * 2 ** (bit + shift));
     this.metric = metric;
     this.length = length;
@@ -151,7 +154,8 @@ class WordReader {
     }
     this.divisors[own] ??= this.divisorsAt(own);
     for (let vector = 0; vector < 32; vector++) {
-      const size = Math.abs(differences[vector]) / this.divisors[own][vector];
+      const distance = Math.abs(differences[vector]);
+      const size = Math.min(distance, this.period - distance) / this.divisors[own][vector];
       errors[vector] += this.metric === "mse" ? size * size : size;
     }
   }

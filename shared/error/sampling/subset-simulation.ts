@@ -4,7 +4,7 @@
 import { clamp } from "../../base/numbers.ts";
 import type { Random } from "../../base/random.ts";
 import type { Simulator } from "../../simulation/simulator.ts";
-import { bitAt, packInto, vectorSource } from "../../simulation/vectors.ts";
+import { bitAt, packInto, vectorAt, vectorSource } from "../../simulation/vectors.ts";
 import type { InputVector } from "../counting/totals.ts";
 import type { SmallResultClassifier } from "./small-result-classifier.ts";
 
@@ -78,10 +78,7 @@ class Population {
   }
 
   vectorAt(member: number): InputVector {
-    const { inputs } = this.simulator;
-    const values = new Uint8Array(inputs.length);
-    for (let input = 0; input < inputs.length; input++) values[input] = bitAt(inputs[input], member);
-    return values;
+    return vectorAt(this.simulator.inputs, member);
   }
 
   /** Fills the page with copies of the survivors, and moves them apart without leaving their depth. */

@@ -36,6 +36,8 @@ const wholeSchema = startSchema.extend({
   temperature: z.number(),
   /** The first `errorPenaltyWeight`, under its stored name. */
   elasticity: z.number(),
+  /** Under a limit on `wce`, what the netlist's error is proved not to exceed. */
+  bound: z.number().optional(),
   /** A result that costs this much or more is not worth a certificate. */
   toBeat: z.number().optional(),
 });
@@ -62,7 +64,9 @@ export const paramsSchema = z.discriminatedUnion("kind", [wholeSchema, splitSche
 
 export const reportSchema = z.object({
   /** The best netlist within the job's error target. It is a point only if it was also certified. */
-  result: z.object({ netlist: z.string(), cost: z.number(), elasticity: z.number() }).optional(),
+  result: z
+    .object({ netlist: z.string(), cost: z.number(), elasticity: z.number(), bound: z.number().optional() })
+    .optional(),
   visitsPerGate: z.number().optional(),
   /** The content hash of a split's parts. */
   partition: z.string().optional(),

@@ -121,11 +121,15 @@ export const TUNING = {
     vectors: 16_384,
     /** The sample that checks its other limits. */
     checkVectors: 2 ** 20,
-    /** Rounds lengthen while their proofs succeed, and shorten while they fail. In units of work. */
-    roundWork: { first: 10, least: 0.5, growth: 1.6, shrinkage: 0.7 },
-    /** The most that one proof may take, as a share of the job. */
-    proofShare: 0.15,
-    /** The work of starting a round or a proof. */
+    /** Rounds lengthen from `first`, in units of work, up to a share of the job. */
+    roundWork: { first: 10, growth: 1.6, mostShare: 0.06 },
+    /** The share of the work that proofs may take. Beyond it, only equivalent moves are made. */
+    share: 0.6,
+    /** The most that one proof may take. */
+    work: { least: 100, perGate: 0.15 },
+    /** What the simulation before a proof takes. */
+    screening: { least: 2, perGate: 0.003 },
+    /** The work of starting a round. */
     setupWork: 4,
     /** As a share of the first temperature. */
     lastTemperature: 0.15,
@@ -246,6 +250,8 @@ export const TUNING = {
       likelihood: 90,
       window: 25_000,
     },
+    /** Copying a gate out of the mutable netlist. */
+    copyGate: 100,
     /** Each further `gates` add a step's own time again, up to a factor of `most`, as rows outgrow the caches. */
     cacheSlowdown: { gates: 2500, most: 5 },
   },

@@ -114,10 +114,8 @@ async function run(context: JobContext, job: Params, options: Options): Promise<
   for (const [index, network] of (await mapAll(plain, target, { recipe, maxDelay })).entries()) {
     const { genes, unitPower } = chosen[index];
     const { power } = costsOf(network, target, problem.inputs);
-    await context.offer(network, {
-      note: { operators: search.assignmentOf(genes) },
-      objectives: energyOf(power, target),
-    });
+    const origin = { note: { operators: search.assignmentOf(genes) }, objectives: energyOf(power, target) };
+    await context.offer(network, origin, { equivalent: plain[index] });
     measured.push({ genes, unitPower, power });
   }
   const tried = [...chosen, ...refused].map(({ digest }) => digest);

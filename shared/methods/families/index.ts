@@ -22,7 +22,7 @@ type Report = z.infer<typeof report>;
 
 const integers = z.array(z.int()).readonly();
 const termSchema = z.object({ column: z.int(), negative: z.boolean(), products: z.array(integers).readonly() });
-const storedForm: z.ZodType<Arithmetic> = z.object({
+const storedForm: z.ZodType<Omit<Arithmetic, "exact">> = z.object({
   inputCount: z.int(),
   outputs: integers,
   sum: z.object({
@@ -89,7 +89,9 @@ export const families: Method<Options, Params, Report> = {
       : undefined,
   plan,
   async run(context, { form: stored, targets }) {
-    const form = stored === undefined ? await recognise(context.problem) : readJson(context, storedForm, stored);
+    const { exact } = context.problem;
+    const form =
+      stored === undefined ? await recognise(context.problem) : { ...readJson(context, storedForm, stored), exact };
     if (!form) return { points: 0 };
     const tuningWork = Math.min(TUNING.planner.termSearchWork, context.work / 2);
     const search = new MemberSearch(context.problem, form, context.random);

@@ -3,6 +3,7 @@
 import type { Random } from "../../base/random.ts";
 import type { Network } from "../../circuit/network.ts";
 import { complement, TABLES } from "../../circuit/truth-table.ts";
+import { widestWord } from "../../circuit/words.ts";
 import type { ErrorLimit, Metric } from "../../error/metrics.ts";
 import { coversAllInputs, ErrorEvaluator } from "../../error/sampling/estimate.ts";
 import { metricsOf, type Problem } from "../method.ts";
@@ -51,7 +52,7 @@ export class MemberSearch {
 
   /** The highest level of each series whose error is within the target, from the smallest up. */
   fromSeries(target: number): Member[] {
-    return seriesOf(this.form, this.problem.limit.metric)
+    return seriesOf(this.form, this.problem.limit.metric, widestWord(this.problem.words))
       .map((series) => this.highestWithin(series, target))
       .map((member) => ({ member, size: roughSize(member.network) }))
       .sort((left, right) => left.size - right.size)

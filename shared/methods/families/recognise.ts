@@ -18,6 +18,8 @@ export const MAX_OUTPUTS = 1024;
 const PROBES_PER_RUN = 1024;
 
 export interface Arithmetic {
+  /** It gives the outputs that are no bit of the sum. */
+  readonly exact: Network;
   readonly inputCount: number;
   /** Over the network's inputs. */
   readonly sum: TermSum;
@@ -29,21 +31,26 @@ export interface Arithmetic {
 export function networkOf(form: Arithmetic, sumBits: (builder: NetworkBuilder) => readonly Signal[]): Network {
   const builder = new NetworkBuilder(form.inputCount);
   const bits = sumBits(builder);
-  const outputs = new Array<Signal>(form.outputs.length);
+  const hasOthers = form.outputs.length < form.exact.outputs.length;
+  const outputs = hasOthers ? builder.instantiate(form.exact, [...Array(form.inputCount).keys()]) : [];
   for (const [bit, output] of form.outputs.entries()) outputs[output] = bits[bit];
   return builder.build(outputs);
 }
 
-export async function recognise({ exact, words }: Reference): Promise<Arithmetic | undefined> {
+export async function recognise({ exact, words, keptOutputs = [] }: Reference): Promise<Arithmetic | undefined> {
   const simulator = new Simulator(exact, { vectors: PROBES_PER_RUN });
+  const isFree = (output: number) => !keptOutputs.includes(output);
   const asRead = words.flatMap((word) => word.bits);
-  const declared = exact.outputs.map((_, output) => output);
+  const declared = [...exact.outputs.keys()].filter(isFree);
   // A carry-out is often a port of its own, before or after the sum.
-  const orders = [asRead, words.toReversed().flatMap((word) => word.bits), declared, declared.toReversed()];
+  const orders = [asRead, words.toReversed().flatMap((word) => word.bits), declared, declared.toReversed()].map(
+    (order) => order.filter(isFree),
+  );
   for (const outputs of new Map(orders.map((order) => [order.join(), order])).values()) {
-    if (outputs.length !== declared.length || new Set(outputs).size !== declared.length) continue;
+    if (outputs.length === 0 || outputs.length !== declared.length || new Set(outputs).size !== declared.length)
+      continue;
     const sum = fitSum(exact.inputCount, outputs.length, (probes) => valuesAt(simulator, outputs, probes));
-    const form = sum && { inputCount: exact.inputCount, sum, outputs };
+    const form = sum && { exact, inputCount: exact.inputCount, sum, outputs };
     if (form && (await computes(exact, form))) return form;
   }
   return undefined;

@@ -77,12 +77,16 @@ async function offerSmallest(context: JobContext, members: readonly Member[], ma
   const { target, minimize } = context.problem;
   const ranked = mapped
     .filter(({ member }) => members.includes(member))
-    .map(({ member, network }) => ({ label: member.label, network, area: areaOf(network, target) }))
+    .map(({ member, network }) => ({ member, network, area: areaOf(network, target) }))
     .sort((left, right) => left.area - right.area);
   const bounds: number[] = [];
   let isPoint = false;
-  for (const { label, network } of ranked) {
-    const { point, certificate } = await context.offer(network, { note: { family: label } });
+  for (const { member, network } of ranked) {
+    const { point, certificate } = await context.offer(
+      network,
+      { note: { family: member.label } },
+      { equivalent: member.network },
+    );
     isPoint ||= point !== undefined;
     if (isPoint && minimize === "area") break;
     if (certificate && Number.isFinite(certificate.upperBound)) bounds.push(certificate.upperBound);

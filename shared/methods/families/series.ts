@@ -1,4 +1,5 @@
 // Each family as a series: circuits that get smaller, and mostly less accurate, from level to level.
+
 import {
   type AdderDesign,
   gearAdder,
@@ -9,11 +10,16 @@ import {
 import { modelAdder, worstError } from "../../arithmetic/adder-model.ts";
 import { approximateAdd } from "../../arithmetic/adders.ts";
 import { type Adder, addSigned } from "../../arithmetic/sums.ts";
-import { type Compensation, dropLowest, sumTerms, type TermSum, weightOf } from "../../arithmetic/terms.ts";
+import { byColumn, type Compensation, dropLowest, sumTerms, type TermSum, weightOf } from "../../arithmetic/terms.ts";
+import type { Word } from "../../circuit/circuit.ts";
 import type { Network } from "../../circuit/network.ts";
+import { boundByElimination } from "../../error/algebra/elimination.ts";
+import { type Interval, monomialOf, productOf } from "../../error/algebra/polynomial.ts";
+import { ProverLimit } from "../../error/exact/prover-limit.ts";
 import type { Metric } from "../../error/metrics.ts";
 import { type AdderOperands, adderOperands } from "./adder-operands.ts";
 import { type Arithmetic, networkOf } from "./recognise.ts";
+import { TUNING } from "./tuning.ts";
 
 export interface Member {
   /** Says what it is, in its point's note. */
@@ -43,12 +49,12 @@ export function mustKeepZero({ terms }: TermSum, metric: Metric): boolean {
   return metric === "mred" && terms.some((term) => term.products[0].length > 1);
 }
 
-export function seriesOf(form: Arithmetic, metric: Metric): Series[] {
+export function seriesOf(form: Arithmetic, metric: Metric, word: Word): Series[] {
   const compensations: Compensation[] = ["none"];
   if (!mustKeepZero(form.sum, metric)) compensations.push(metric === "wce" ? "middle" : "mean");
   const truncations = compensations.map((compensation) => truncationSeries(form, compensation));
   const operands = adderOperands(form.sum);
-  if (!operands) return [...truncations, correctedSeries(form)];
+  if (!operands) return [...truncations, metric === "wce" ? centredSeries(form, word) : correctedSeries(form)];
   const width = operands.positions.length + (operands.carryIn === undefined ? 0 : 1);
   const series = (top: number, level: (index: number) => [string, AdderDesign]): Series => ({
     top,
@@ -78,7 +84,7 @@ function truncationSeries(form: Arithmetic, compensation: Compensation): Series 
     level(count) {
       const sum = dropLowest(form.sum, count, compensation);
       const label = `${count} terms dropped, compensation: ${compensation}`;
-      return { ...sumMember(form, label, sum), worst: () => widestGap(form.sum, sum) };
+      return { ...sumMember(form, label, sum), worst: () => Number(worstError(gapBetween(form.sum, sum))) };
     },
   };
 }
@@ -92,20 +98,47 @@ function correctedSeries(form: Arithmetic): Series {
   };
 }
 
-/** How far two sums of single products can differ, were the products independent and neither sum to wrap around. */
-function widestGap(exact: TermSum, approximate: TermSum): number {
-  const gaps = new Map<string, bigint>();
-  for (const [sign, { terms }] of [[-1n, exact] as const, [1n, approximate] as const]) {
-    for (const term of terms)
-      gaps.set(`${term.products}`, (gaps.get(`${term.products}`) ?? 0n) + sign * weightOf(term));
+/**
+ * For a worst-case limit. The lowest diagonal of terms that remain counts twice, which follows the sum of those that
+ * were dropped, and the constant centres what is left.
+ */
+function centredSeries(form: Arithmetic, word: Word): Series {
+  const { sum: exact } = form;
+  const sorted = byColumn(exact.terms);
+  return {
+    top: sorted.length - 1,
+    level(count) {
+      const { column } = sorted[count];
+      const height = count === 0 ? 0 : sorted.filter((term) => term.column === column).length;
+      const terms = sorted.slice(count).map((term, at) => (at < height ? { ...term, column: term.column + 1 } : term));
+      const gap = gapBetween(exact, { ...exact, terms });
+      // The constant must not make a sum wrap around that did not.
+      const lowest = word.signed ? -(1n << BigInt(exact.width - 1)) : 0n;
+      const headroom = lowest + (1n << BigInt(exact.width)) - 1n - rangeOf({ ...exact, terms }).most;
+      const centre = -(gap.least + gap.most) / 2n;
+      const offset = word.modular || centre < headroom ? centre : headroom;
+      const sum = { ...exact, terms, constant: exact.constant + offset };
+      const worst = () => Number(worstError({ least: gap.least + offset, most: gap.most + offset }));
+      return { ...sumMember(form, `${count} terms dropped, ${height} doubled`, sum), worst };
+    },
+  };
+}
+
+/** Of a sum of single products, before it wraps around. */
+function rangeOf({ terms, constant }: TermSum): Interval {
+  const polynomial = new Map([["", constant]]);
+  for (const term of terms) {
+    const monomial = term.products[0].map(monomialOf).reduce(productOf);
+    polynomial.set(monomial, (polynomial.get(monomial) ?? 0n) + weightOf(term));
   }
-  let least = approximate.constant - exact.constant;
-  let most = least;
-  for (const gap of gaps.values()) {
-    if (gap < 0n) least += gap;
-    else most += gap;
-  }
-  return Number(worstError({ least, most }));
+  const nonzero = new Map([...polynomial].filter(([, coefficient]) => coefficient !== 0n));
+  return boundByElimination(nonzero, TUNING.members.eliminationWidth, new ProverLimit(Number.POSITIVE_INFINITY));
+}
+
+/** The approximate sum less the exact one, were neither to wrap around. */
+function gapBetween(exact: TermSum, approximate: TermSum): Interval {
+  const terms = [...approximate.terms, ...exact.terms.map((term) => ({ ...term, negative: !term.negative }))];
+  return rangeOf({ ...exact, terms, constant: approximate.constant - exact.constant });
 }
 
 /** A carry-in is one more position at the low end, where both operands have that bit. */

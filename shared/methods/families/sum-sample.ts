@@ -1,6 +1,7 @@
 // The error of a changing sum of terms, kept as a number for each vector. No gate is simulated.
 
 import { type Term, type TermSum, weightOf } from "../../arithmetic/terms.ts";
+import { widestWord } from "../../circuit/words.ts";
 import type { Reference } from "../../error/metrics.ts";
 import { bitAt, enumerate, populationOf, vectorSource } from "../../simulation/vectors.ts";
 import { TUNING } from "./tuning.ts";
@@ -24,12 +25,15 @@ class ErrorTable {
   protected readonly errors: Float64Array;
   private readonly least: number;
   private readonly range: number;
+  private readonly isModular: boolean;
 
   constructor(reference: Reference, sum: TermSum, vectors: number, fill: (inputs: readonly Uint32Array[]) => void) {
     this.inputs = Array.from({ length: reference.exact.inputCount }, () => new Uint32Array(vectors / 32));
     fill(this.inputs);
     this.range = 2 ** sum.width;
-    this.least = reference.words[0].signed ? -this.range / 2 : 0;
+    const { signed, modular = false } = widestWord(reference.words);
+    this.least = signed ? -this.range / 2 : 0;
+    this.isModular = modular;
     this.errors = new Float64Array(vectors);
     const unwrapped = new Float64Array(vectors).fill(Number(sum.constant));
     for (const term of sum.terms) this.addTo(unwrapped, term, 1);
@@ -37,9 +41,15 @@ class ErrorTable {
   }
 
   /** What wrapping around takes off a value. */
-  protected overflowOf(value: number): number {
+  private overflowOf(value: number): number {
     const above = value - this.least;
     return above >= 0 && above < this.range ? 0 : this.range * Math.floor(above / this.range);
+  }
+
+  /** The error that the metrics see, where the sum is off by `error` before it wraps around. */
+  protected wrapped(vector: number, error: number): number {
+    if (this.isModular) return error - this.range * Math.round(error / this.range);
+    return error - this.overflowOf(this.exact[vector] + error);
   }
 
   /** Returns the mean of what it added. */
@@ -80,11 +90,10 @@ export class MeanErrors extends ErrorTable implements SumErrors {
   }
 
   errorAt(offset: number): number {
-    const { exact, errors, weights, isSquared } = this;
+    const { errors, weights, isSquared } = this;
     let total = 0;
     for (let vector = 0; vector < TUNING.terms.sampleVectors; vector++) {
-      const unwrapped = errors[vector] + offset;
-      const error = unwrapped - this.overflowOf(exact[vector] + unwrapped);
+      const error = this.wrapped(vector, errors[vector] + offset);
       total += weights[vector] * (isSquared ? error * error : Math.abs(error));
     }
     this.visits += TUNING.terms.sampleVectors;
@@ -150,7 +159,6 @@ export class WorstErrors extends ErrorTable implements SumErrors {
   }
 
   private distanceAt(vector: number, offset: number): number {
-    const unwrapped = this.errors[vector] + offset;
-    return Math.abs(unwrapped - this.overflowOf(this.exact[vector] + unwrapped));
+    return Math.abs(this.wrapped(vector, this.errors[vector] + offset));
   }
 }

@@ -31,6 +31,8 @@ export const TUNING = {
     attempts: 3,
     /** The members that are mapped for each target. */
     perTarget: 2,
+    /** The width of the variable elimination that bounds a member's worst case, as its proof will. */
+    eliminationWidth: 10,
     /** The two-input gates that each ABC recipe may map per unit of the job's work. */
     gatesPerWork: { dc2: 0.5, plain: 10 },
   },

@@ -22,7 +22,15 @@ const paramsSchema = z.discriminatedUnion("task", [
   /** Another study's points, to be certified anew for this one. */
   z.object({
     task: z.literal("adopt"),
-    points: z.array(z.object({ study: z.string(), id: z.string(), method: z.string(), netlist: z.string() })),
+    points: z.array(
+      z.object({
+        study: z.string(),
+        id: z.string(),
+        method: z.string(),
+        netlist: z.string(),
+        bound: z.number().optional(),
+      }),
+    ),
   }),
 ]);
 export type MergeParams = z.infer<typeof paramsSchema>;
@@ -93,6 +101,15 @@ async function choose(context: JobContext, params: ChooseParams): Promise<void> 
   });
 }
 
+/** A worst case that was proved move by move may have no direct proof, so its bound comes along. */
+async function adopt(context: JobContext, { points }: Extract<MergeParams, { task: "adopt" }>): Promise<void> {
+  for (const { netlist, bound, ...from } of points) {
+    const network = context.network(netlist);
+    const anchor = bound === undefined ? undefined : { network, bound: BigInt(Math.ceil(bound)) };
+    await context.offer(network, { note: { from } }, { anchor });
+  }
+}
+
 export const merge: Method<unknown, MergeParams, null> = {
   name: "merge",
   description: "combines the variants of parts that other methods have stored",
@@ -102,9 +119,7 @@ export const merge: Method<unknown, MergeParams, null> = {
   plan: ({ baseline }) => plan(baseline),
   async run(context, params) {
     if (params.task === "choose") await choose(context, params);
-    else
-      for (const { netlist, ...from } of params.points)
-        await context.offer(context.network(netlist), { note: { from } });
+    else await adopt(context, params);
     return null;
   },
 };

@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { simplify } from "../../circuit/builder.ts";
 import type { Network } from "../../circuit/network.ts";
-import { certificationWork, searchLimit } from "../../error/certification/certify.ts";
+import { certificationWork } from "../../error/certification/certify.ts";
+import { searchLimit } from "../../error/certification/search-limit.ts";
 import { ErrorEvaluator } from "../../error/sampling/estimate.ts";
 import { isMappedTo } from "../../mapping/costs.ts";
 import { expectedRecipeWork, PLAIN, remap, strongestRecipe } from "../../mapping/map.ts";
@@ -146,7 +147,7 @@ async function offerMapped(context: JobContext, start: Network, networks: Networ
       ? network
       : await remap(network, target, { recipe, seed: random.seed(), minimize, maxDelay });
     left -= (isUsable ? 0 : expectedRecipeWork(network, recipe)) + certificationWork(problem, mapped, limit) / 2;
-    if ((await context.offer(mapped, { parent })).point) points++;
+    if ((await context.offer(mapped, { parent }, { equivalent: network })).point) points++;
   }
   return points;
 }

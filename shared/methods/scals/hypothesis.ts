@@ -4,9 +4,10 @@ import { clamp } from "../../base/numbers.ts";
 import type { Random } from "../../base/random.ts";
 import type { Network } from "../../circuit/network.ts";
 import { rangeOf } from "../../error/certification/bounds.ts";
-import { certifyBySampling, proveWorstCase } from "../../error/certification/certify.ts";
+import { certifyBySampling } from "../../error/certification/by-sampling.ts";
 import { workPerVector } from "../../error/certification/sampling-plan.ts";
 import { ProverLimit } from "../../error/exact/prover-limit.ts";
+import { proveWorstCase } from "../../error/exact/worst-case.ts";
 import type { ErrorLimit, Reference } from "../../error/metrics.ts";
 import { coversAllInputs, estimateError } from "../../error/sampling/estimate.ts";
 import { populationOf } from "../../simulation/vectors.ts";
@@ -36,6 +37,7 @@ export function testLimit(reference: Reference, network: Network, limit: ErrorLi
     const { verdict, least } = proveWorstCase(reference, network, limit, {
       seed,
       meter,
+      isQuick: true,
       work: TUNING.test.proofFactor * params.work,
     });
     return { estimate: Number(least), margin: 0, passes: verdict === "proved", work: meter.spent };
@@ -54,6 +56,6 @@ export function testLimit(reference: Reference, network: Network, limit: ErrorLi
     estimate,
     upperBound,
     vectors: drawn,
-  } = certifyBySampling(reference, network, { ...limit, metric }, plan, seed);
+  } = certifyBySampling(reference, network, { ...limit, metric }, plan, seed).certificate;
   return { estimate, margin: upperBound - estimate, passes: upperBound <= maxError, work: unitWork * drawn };
 }

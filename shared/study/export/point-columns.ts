@@ -1,6 +1,7 @@
-import type { Columns } from "../../base/table.ts";
+import { type Columns, formatNumber, type Value } from "../../base/table.ts";
+import { type Certificate, GUARANTEES, type Guarantee } from "../../error/metrics.ts";
 import type { Costs } from "../../mapping/costs.ts";
-import type { Point } from "../../methods/method.ts";
+import { certificatesOf, type Point } from "../../methods/method.ts";
 import { objectiveOf } from "../front/objectives.ts";
 
 /** The share of the baseline's cost that is gone, as a percentage. */
@@ -17,14 +18,29 @@ function extraColumns(points: readonly Point[]): Columns<Point> {
   return Object.fromEntries([...names].map((name) => [name, columnOf(name)]));
 }
 
-/** The upper bound under each further limit. */
-function furtherColumns(points: readonly Point[], headingOf: (metric: string) => string): Columns<Point> {
+/** A column for each further limit. */
+function furtherColumns(
+  points: readonly Point[],
+  headingOf: (metric: string) => string,
+  cellOf: (certificate: Certificate) => Value,
+): Columns<Point> {
   const columns = (points.at(0)?.furtherCertificates ?? []).map(({ metric }, index) => [
     headingOf(metric),
-    (point: Point) => point.furtherCertificates?.[index].upperBound,
+    (point: Point) => point.furtherCertificates && cellOf(point.furtherCertificates[index]),
   ]);
   return Object.fromEntries(columns);
 }
+
+const about = ({ estimate }: Certificate) => `about ${formatNumber(estimate)}`;
+
+function heldOutColumn(points: readonly Point[], heading: string): Columns<Point> {
+  const errorOf = ({ certificate }: Point) => certificate.recorded?.heldOut?.error;
+  return points.some((point) => errorOf(point) !== undefined) ? { [heading]: errorOf } : {};
+}
+
+/** The weakest of its certificates'. */
+const guaranteeOfPoint = (point: Point) =>
+  GUARANTEES.findLast((guarantee) => certificatesOf(point).some((certificate) => certificate.guarantee === guarantee));
 
 /** Under which the figures of swept points hold. */
 function operatingColumns(points: readonly Point[]): Columns<Point> {
@@ -39,18 +55,26 @@ function operatingColumns(points: readonly Point[]): Columns<Point> {
 
 /** For people. */
 export function tableColumns(points: readonly Point[], baseline: Costs | undefined, cost: keyof Costs): Columns<Point> {
+  const has = (guarantee: Guarantee) => points.some(({ certificate }) => certificate.guarantee === guarantee);
+  const boundOf = ({ certificate }: Point) => (certificate.guarantee === "none" ? undefined : certificate.upperBound);
+  const allHaveBounds = points.every((point) => guaranteeOfPoint(point) !== "none");
   return {
     point: (point) => point.id,
-    error: (point) => point.error,
-    "at most": (point) => point.certificate.upperBound,
-    ...furtherColumns(points, (metric) => `${metric} at most`),
+    error: ({ error, certificate }) => (certificate.guarantee === "none" ? about(certificate) : error),
+    ...((has("statistical") || !has("none")) && { "at most": boundOf }),
+    ...heldOutColumn(points, "held out"),
+    ...furtherColumns(
+      points,
+      (metric) => (allHaveBounds ? `${metric} at most` : metric),
+      (certificate) => (certificate.guarantee === "none" ? about(certificate) : certificate.upperBound),
+    ),
     area: (point) => point.area,
     delay: (point) => point.delay,
     power: (point) => point.power,
     ...extraColumns(points),
     ...operatingColumns(points),
     [`${cost} saved`]: (point) => savingOf(point, baseline, cost),
-    certificate: (point) => point.certificate.kind,
+    guarantee: guaranteeOfPoint,
     method: (point) => point.method,
   };
 }
@@ -72,6 +96,12 @@ export function csvColumns(points: readonly Point[]): Columns<Point> {
     vectors: (point) => point.certificate.vectors,
     method: (point) => point.method,
     parent: (point) => point.parent,
-    ...furtherColumns(points, (metric) => `${metric}UpperBound`),
+    ...furtherColumns(
+      points,
+      (metric) => `${metric}UpperBound`,
+      ({ upperBound }) => upperBound,
+    ),
+    guarantee: guaranteeOfPoint,
+    ...heldOutColumn(points, "heldOutError"),
   };
 }

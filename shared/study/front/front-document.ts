@@ -2,6 +2,7 @@ import type { Point } from "../../methods/method.ts";
 import { kneeOf, thinned } from "../../pareto/select.ts";
 import type { StudySpec } from "../records/records.ts";
 import type { StudyService, StudyStatus } from "../service.ts";
+import { cautionsOf } from "../view/cautions.ts";
 import { bestOf, type FrontQuery, objectiveNames, objectivesNamed } from "./objectives.ts";
 
 /** What `--json` prints and front.json holds. */
@@ -26,6 +27,8 @@ export interface FrontDocument<Item extends Point = Point> {
   readonly best?: string;
   /** By the first objective. */
   readonly points: readonly Item[];
+  /** What to know before relying on these points, in words. */
+  readonly cautions: readonly string[];
   /** After a voltage sweep: its points on the front of error and power, and those that carry heat maps and curves. */
   readonly voltage?: readonly Item[];
 }
@@ -36,7 +39,7 @@ export async function frontDocument(
   query: FrontQuery = {},
 ): Promise<FrontDocument> {
   const points = await service.front(name, query);
-  const { state, spec, baseline, maxDelay, sweep } = await service.status(name);
+  const { state, spec, baseline, maxDelay, sweep, findings } = await service.status(name);
   const objectives = objectiveNames(spec, query);
   const cost = objectives.includes(spec.minimize) ? spec.minimize : objectives.find((name) => name !== "error");
   return {
@@ -55,6 +58,7 @@ export async function frontDocument(
     baseline,
     best: bestOf(points, cost ?? spec.minimize)?.id,
     points,
+    cautions: cautionsOf(spec, findings, points),
     voltage: sweep && (await sweptPoints(service, name, query)),
   };
 }

@@ -7,7 +7,7 @@ import { catchUp, upToDate } from "../records/snapshots.ts";
 import { type Blobs, changeStudy, requiredBlobs, type Store, writeWithBlobs } from "../records/store.ts";
 import { RESULT_INDEX, type ResultIndex } from "../scheduling/result-index.ts";
 import { runTask } from "./run-task.ts";
-import type { JobOutput } from "./task.ts";
+import { gatherOutputs, type JobOutput } from "./task.ts";
 
 export interface AdHocJobOptions {
   /** Recorded with each outcome. */
@@ -75,9 +75,9 @@ async function runHere(store: Store, spec: StudySpec, job: Job, worker: string):
   const outputs: JobOutput[] = [];
   const startedAt = performance.now();
   const report = await runTask({ spec, job, blobs }, [merge], (output) => outputs.push(output));
-  const points = outputs.flatMap(({ point }) => point ?? []);
+  const { blobs: made, ...found } = gatherOutputs(outputs);
   const seconds = (performance.now() - startedAt) / 1000;
-  const outcome: Outcome = { state: "done", report, points, seconds, worker, finishedAt: Date.now() };
-  await store.finishJob(job, outcome, new Map(outputs.map(({ hash, bytes }) => [hash, bytes])));
+  const outcome: Outcome = { state: "done", report, ...found, seconds, worker, finishedAt: Date.now() };
+  await store.finishJob(job, outcome, made);
   return outcome;
 }

@@ -1,6 +1,7 @@
 // The job that takes an outside netlist through a study's own flow: mapped as the baseline was, then certified.
 
 import { z } from "zod";
+import { GUARANTEES } from "../../error/metrics.ts";
 import { estimateError } from "../../error/sampling/estimate.ts";
 import { mapBaseline, remap } from "../../mapping/map.ts";
 import { PLAIN } from "../../mapping/recipes.ts";
@@ -19,6 +20,7 @@ export const importedSchema = z.object({
   delay: z.number(),
   power: z.number(),
   error: z.number(),
+  guarantee: z.enum(GUARANTEES).optional().describe("Of its certificate, if it is a point."),
   point: z.string().optional().describe("Its id, if it is within the study's limits."),
   breaks: z.enum(["error", "delay"]).optional().describe("Else the limit that it was not shown to keep."),
 });
@@ -35,14 +37,16 @@ export async function runImportJob(
   const mapped = await (effort === "plain"
     ? remap(given, target, { recipe: PLAIN, minimize, maxDelay })
     : mapBaseline(given, target, { effort, minimize, maxDelay }));
-  const { costs, certificate, point } = await context.offer(mapped, { note: { file } });
-  if (point) return { file, ...costs, error: point.error, point: point.id };
+  const { costs, certificate, point } = await context.offer(mapped, { note: { file } }, { equivalent: given });
+  if (point) return { file, ...costs, error: point.error, guarantee: point.certificate.guarantee, point: point.id };
   // A certificate stops as soon as it has failed, so its estimate would misplace the netlist in a plot.
   const estimate = estimateError(problem, mapped, limit.metric, {
     vectors: PLACING_VECTORS,
     seed: context.random.seed(),
   });
-  const error = limit.metric === "wce" ? Math.max(estimate, certificate?.estimate ?? 0) : estimate;
+  // But it may know of errors that no sample shows.
+  const isBeyondSample = certificate?.kind === "exact" || certificate?.tail !== undefined;
+  const error = isBeyondSample ? Math.max(estimate, certificate.estimate) : estimate;
   return { file, ...costs, error, breaks: certificate ? "error" : "delay" };
 }
 

@@ -3,7 +3,7 @@
 import { InputError } from "../../base/input-error.ts";
 import { clamp } from "../../base/numbers.ts";
 import { choiceJobs, type MergeParams, merge } from "../../methods/merge/index.ts";
-import type { Point, Proposal } from "../../methods/method.ts";
+import { type Point, type Proposal, worstCaseBoundOf } from "../../methods/method.ts";
 import { isAtMost, queryFront } from "../front/objectives.ts";
 import type { Study, StudySpec } from "../records/records.ts";
 import { requiredStudy, type Store } from "../records/store.ts";
@@ -109,11 +109,17 @@ function pointsToAdopt({ study, resultIndex }: StudyState, others: readonly Stud
     !point.operating && !own.has(point.netlist) && isAtMost(point.delay, resultIndex.maxDelay);
   const sources = new Map(
     others.flatMap((other) =>
-      other.resultIndex.candidates.filter(isWanted).map((point) => [point, other.study.name] as const),
+      other.resultIndex.candidates.filter(isWanted).map((point) => [point, other.study] as const),
     ),
   );
   return queryFront([...resultIndex.front, ...sources.keys()], study.spec, {}).flatMap((point) => {
     const source = sources.get(point);
-    return source === undefined ? [] : { study: source, id: point.id, method: point.method, netlist: point.netlist };
+    if (!source) return [];
+    // A bound is on certain words, and comes with the outputs that its own study kept.
+    const isAlike =
+      source.spec.parts.words === study.spec.parts.words &&
+      `${source.spec.keptOutputs}` === `${study.spec.keptOutputs}`;
+    const bound = isAlike ? worstCaseBoundOf(point) : undefined;
+    return { study: source.name, id: point.id, method: point.method, netlist: point.netlist, bound };
   });
 }

@@ -1,9 +1,11 @@
 // What a store keeps and a queue carries. Later versions must keep reading these: add only optional fields.
+
 import { z } from "zod";
-import { LIMITED_METRICS, METRICS } from "../../error/metrics.ts";
+import { type Certificate, GUARANTEES, guaranteeOf, LIMITED_METRICS, METRICS } from "../../error/metrics.ts";
 import type { Json, Point } from "../../methods/method.ts";
 import { sweepSchema } from "../../methods/voltage/settings.ts";
 import { operatingPointSchema } from "../../voltage/operating-point.ts";
+import { findingsSchema, refutationSchema, witnessSchema } from "./findings.ts";
 
 /** The method name of the job that maps the exact circuit, and of the point that it gives. */
 export const BASELINE = "baseline";
@@ -11,6 +13,8 @@ export const BASELINE = "baseline";
 export const SWEEP = "voltage";
 /** The method name of the jobs and points of netlists from outside. */
 export const IMPORT = "import";
+/** The method name of the jobs that examine an old certificate again. */
+export const REVIEW = "review";
 
 export const COSTS = ["area", "delay", "power"] as const;
 
@@ -67,6 +71,12 @@ export const specSchema = z.object({
   baseline: baselinePlanSchema,
   limit: limitSchema,
   furtherLimits: z.array(limitSchema.extend({ metric: z.enum(LIMITED_METRICS) })),
+  /** No point may lack a guarantee. */
+  guaranteed: z.boolean().optional(),
+  /** The outputs that never err. */
+  keptOutputs: z.array(whole).readonly().optional(),
+  /** How many of the recorded vectors the search never sees. */
+  heldOut: whole.optional(),
   goal: z.enum(["front", "bound"]),
   minimize: z.enum(COSTS),
   /** A relative limit is a multiple of the baseline's delay. */
@@ -132,20 +142,28 @@ export const jobSchema = z.object({
   work: z.number().nonnegative(),
   /** The study's limit on delay in the target's unit, once the baseline has settled it. */
   maxDelay: z.number().optional(),
+  /** Inputs that refuted earlier candidates. */
+  witnesses: z.array(witnessSchema).optional(),
   /** An ad hoc job: one that a command such as `merge` asked for, which runs even when its study is not running. */
   isErrand: z.boolean().optional(),
 });
 export type Job = z.infer<typeof jobSchema>;
 
-/** Loose, so that a certificate keeps whatever else its kind records. */
-const certificateSchema = z.looseObject({
-  kind: z.enum(["exact", "binomial", "distribution-free", "t-test"]),
-  metric: z.enum(LIMITED_METRICS),
-  estimate: z.number(),
-  upperBound: z.number(),
-  confidence: z.number(),
-  vectors: z.number(),
-});
+/** Loose, so that a certificate keeps whatever else its kind records. The guarantee follows from the kind. */
+const certificateSchema = z
+  .looseObject({
+    kind: z.enum(["exact", "binomial", "distribution-free", "t-test"]),
+    guarantee: z.enum(GUARANTEES).optional(),
+    metric: z.enum(LIMITED_METRICS),
+    estimate: z.number(),
+    upperBound: z.number(),
+    confidence: z.number(),
+    vectors: z.number(),
+  })
+  .overwrite((certificate) => ({
+    ...certificate,
+    guarantee: guaranteeOf(certificate.kind),
+  })) as z.ZodType as z.ZodType<Certificate>;
 
 export const pointSchema: z.ZodType<Point> = costsSchema.extend({
   id: z.string().regex(/^p\d+-\d+$/),
@@ -160,6 +178,7 @@ export const pointSchema: z.ZodType<Point> = costsSchema.extend({
   operating: operatingPointSchema.optional(),
   furtherCertificates: z.array(certificateSchema).optional(),
   objectives: z.record(z.string(), z.number()).optional(),
+  refuted: refutationSchema.optional(),
 });
 
 /** A job that failed or was stopped keeps the points that it had found. */
@@ -168,6 +187,7 @@ export const outcomeSchema = z.object({
   report: json.optional(),
   reason: z.string().optional(),
   points: z.array(pointSchema),
+  findings: findingsSchema.optional(),
   seconds: z.number().nonnegative(),
   worker: z.string(),
   /** What even the shortest job would cost: fetching its inputs, certifying one point, and storing an outcome. */

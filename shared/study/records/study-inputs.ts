@@ -17,7 +17,9 @@ export interface StudyInputs extends Reference {
 }
 
 const index = z.int().nonnegative();
-const wordsSchema = z.array(z.object({ name: z.string(), bits: z.array(index), signed: z.boolean() }));
+const wordsSchema = z.array(
+  z.object({ name: z.string(), bits: z.array(index), signed: z.boolean(), modular: z.boolean().optional() }),
+);
 
 /** Loose, so that the writers get all that the readers recorded. */
 const shellSchema: z.ZodType<Shell> = z.looseObject({

@@ -1,14 +1,16 @@
-import type { LazyParts, ObjectState } from "../../base/object-state.ts";
 import type { Point } from "../../methods/method.ts";
 import type { VariantSet } from "../../methods/variant-set.ts";
 import { variantsIn } from "../../methods/variants.ts";
 import { Front } from "../../pareto/front.ts";
 import { hypervolume } from "../../pareto/hypervolume.ts";
-import { bestOf, isAtMost, OBJECTIVES, objectiveOf, objectivesNamed } from "../front/objectives.ts";
-import { conditionsOf } from "../front/sweep-front.ts";
-import { BASELINE, IMPORT, type JobResult, type StudySpec, SWEEP, type Tally } from "../records/records.ts";
+import { bestOf, isAtMost, objectiveOf, objectivesNamed } from "../front/objectives.ts";
+import { reviewIn } from "../jobs/review-job.ts";
+import { type Findings, mergeFindings, type StudyFindings } from "../records/findings.ts";
+import { BASELINE, IMPORT, type JobResult, REVIEW, type StudySpec, SWEEP, type Tally } from "../records/records.ts";
 import type { FoldKind } from "../records/snapshots.ts";
+import { Archives } from "./archives.ts";
 import { LossRecord } from "./job-length.ts";
+import { Reviews } from "./reviews.ts";
 
 const FAILURES_KEPT = 20;
 
@@ -36,19 +38,10 @@ export function delayLimitOf({ maxDelay }: StudySpec, baselineDelay: number): nu
   return maxDelay && maxDelay.value * (maxDelay.isRelative ? baselineDelay : 1);
 }
 
-const extraObjectives = ({ objectives }: Point) => Object.keys(objectives ?? {}).sort();
-
-/** The points of one archive have the same extra objectives. */
-const newArchive = () =>
-  new Front<Point>((point) => [
-    ...objectivesNamed([...OBJECTIVES, ...extraObjectives(point)])(point),
-    point.certificate.upperBound,
-  ]);
-
 export const RESULT_INDEX: FoldKind<ResultIndex> = { name: "index", create: ({ spec }) => new ResultIndex(spec) };
 
 /** All that follows from a study's results, folded in one at a time. Its size follows the front, not the results. */
-export class ResultIndex implements LazyParts {
+export class ResultIndex {
   /** The sequence number of the last result. */
   sequence = 0;
   /** Above the serial number of every result. */
@@ -64,10 +57,12 @@ export class ResultIndex implements LazyParts {
   readonly lossRecord = new LossRecord();
   /** The oldest first. */
   readonly variantSets: VariantSet[] = [];
+  /** Of all jobs together. */
+  findings: Findings = {};
+  readonly reviews = new Reviews();
   private readonly spec: StudySpec;
-  private readonly mainFront: Front<Point>;
-  /** Every point that some query could return, apart for each set of extra objectives and operating conditions. */
-  private readonly archives = new Map<string, Front<Point>>();
+  private mainFront: Front<Point>;
+  private archives = new Archives();
 
   constructor(spec: StudySpec) {
     this.spec = spec;
@@ -75,14 +70,19 @@ export class ResultIndex implements LazyParts {
   }
 
   /** Returns the rise in the score. */
-  record({ job, outcome, sequence }: JobResult): number {
+  record(result: JobResult): number {
+    const { job, outcome, sequence } = result;
     this.sequence = sequence;
     this.nextSerial = Math.max(this.nextSerial, job.serial + 1);
     this.lossRecord.record(outcome);
     const variants = variantsIn(outcome.report);
     if (variants) this.variantSets.push(variants);
     if (job.method === BASELINE) this.baseline ??= outcome.points[0];
-    else if (job.method !== SWEEP && job.method !== IMPORT && outcome.state !== "stopped") this.jobs++;
+    else if (![SWEEP, IMPORT, REVIEW].includes(job.method) && outcome.state !== "stopped") this.jobs++;
+    if (outcome.findings) this.findings = mergeFindings(this.findings, outcome.findings);
+    const review = reviewIn(result);
+    if (review) this.reviews.record(review.netlist, review.refuted);
+    if (review?.refuted) this.rebuildFronts();
     const joined = outcome.points.filter((point) => this.admit(point));
     const gain = joined.length > 0 ? Math.max(0, this.currentScore() - this.score) : 0;
     this.score += gain;
@@ -101,10 +101,6 @@ export class ResultIndex implements LazyParts {
     return gain;
   }
 
-  beforeRestore({ parts }: ObjectState): void {
-    for (const key of parts.get("archives")?.parts.keys() ?? []) this.archives.set(String(key), newArchive());
-  }
-
   get maxDelay(): number | undefined {
     return this.baseline && delayLimitOf(this.spec, this.baseline.delay);
   }
@@ -115,7 +111,18 @@ export class ResultIndex implements LazyParts {
   }
 
   get candidates(): Point[] {
-    return [...this.archives.values()].flatMap((archive) => archive.items);
+    return this.archives.items;
+  }
+
+  /** The points of the front whose certificates must be examined again. */
+  get unreviewed(): Point[] {
+    return this.front.filter((point) => this.reviews.isDue(point));
+  }
+
+  /** Without the witnesses, which only jobs need. */
+  get studyFindings(): StudyFindings {
+    const { witnesses: _, ...findings } = this.findings;
+    return { ...findings, refuted: this.reviews.refuted.size, unreviewed: this.unreviewed.length };
   }
 
   get tally(): Tally {
@@ -128,12 +135,19 @@ export class ResultIndex implements LazyParts {
   /** Says whether the point joined the main front. Only a baseline can be too slow. */
   private admit(point: Point): boolean {
     if (!isAtMost(point.delay, this.maxDelay)) return false;
-    const extras = extraObjectives(point);
-    const { operating } = point;
-    const key = String(operating ? [extras, operating.mode, conditionsOf(operating)] : extras);
-    const archive = this.archives.get(key) ?? newArchive();
-    this.archives.set(key, archive);
-    return archive.add(point) && !operating && this.mainFront.add(point);
+    this.reviews.note(point, this.archives);
+    return this.place(point);
+  }
+
+  private place(point: Point): boolean {
+    return this.archives.add(point) && !point.operating && this.mainFront.add(point);
+  }
+
+  private rebuildFronts(): void {
+    this.archives = new Archives();
+    this.mainFront = new Front(objectivesNamed(["error", this.spec.minimize]));
+    for (const point of this.reviews.standing) this.place(point);
+    this.score = this.front.length > 0 ? this.currentScore() : 0;
   }
 
   /** For a whole front, half is the saving at the limit and half the hypervolume. */

@@ -1,6 +1,7 @@
 import type { LazyParts, ObjectState } from "../../base/object-state.ts";
 import type { Method, Point } from "../../methods/method.ts";
-import { BASELINE, type Job, type JobResult, type Study, type StudySpec, SWEEP } from "../records/records.ts";
+import { reviewParamsOf } from "../jobs/review-job.ts";
+import { BASELINE, type Job, type JobResult, REVIEW, type Study, type StudySpec, SWEEP } from "../records/records.ts";
 import type { FoldKind } from "../records/snapshots.ts";
 import { factsOf } from "../setup/method-choice.ts";
 import { paceOf, searchSeconds } from "./pace.ts";
@@ -10,6 +11,8 @@ import { delayLimitOf, ResultIndex } from "./result-index.ts";
 import { SweepPlan, searchPart } from "./sweep-plan.ts";
 
 export type FinalState = Pick<Study, "state" | "reason">;
+
+const REVIEW_WORK = 1000;
 
 export const SCHEDULER_SNAPSHOT = "scheduler";
 
@@ -72,7 +75,9 @@ export class Scheduler implements LazyParts {
   /** Up to `most` jobs for the slots that are free. They count as pending from now on. */
   newJobs(study: Study, slots: number, most = slots): Job[] {
     const jobs: Job[] = [];
-    const nextJob = this.portfolio ? this.searchJobs(this.portfolio, study, slots) : () => this.baselineJob(study);
+    const nextJob = this.portfolio
+      ? (this.reviewJobs(study) ?? this.searchJobs(this.portfolio, study, slots))
+      : () => this.baselineJob(study);
     while (this.#pending.size < slots && jobs.length < most) {
       const planned = nextJob();
       if (!planned) break;
@@ -93,7 +98,7 @@ export class Scheduler implements LazyParts {
     const { budget, spec, elapsedSeconds } = study;
     // A sweep needs the search's last results, and itself stops taking new jobs in time.
     const isOverdue = !study.sweep && "seconds" in budget && elapsedSeconds >= searchSeconds(budget.seconds, spec);
-    if (!isIdle && !isOverdue) return undefined;
+    if (!isIdle && (!isOverdue || this.#pending.of(REVIEW).size > 0)) return undefined;
     const faults = this.portfolio.faults(study).join("; ") || undefined;
     if (this.portfolio.hasFailed(study)) return { state: "failed", reason: faults };
     const hasBudgetLeft = paceOf(searchPart(study), this.resultIndex.jobs, 1) !== undefined;
@@ -119,18 +124,32 @@ export class Scheduler implements LazyParts {
     return { study: name, serial: this.serial, method: BASELINE, params, inputs: [], work: baseline.work };
   }
 
+  /** Old certificates go first, whatever the budget, so that no search starts from a point that is then refuted. */
+  private reviewJobs({ name }: Study): (() => Job | undefined) | undefined {
+    const { unreviewed, maxDelay } = this.resultIndex;
+    if (unreviewed.length === 0) return undefined;
+    const due = unreviewed.filter(({ netlist }) => !this.#pending.of(REVIEW).hasKey(netlist));
+    return () => {
+      const point = due.pop();
+      if (!point) return undefined;
+      const job = { study: name, serial: this.serial, method: REVIEW, work: REVIEW_WORK, maxDelay };
+      return { ...job, params: reviewParamsOf(point), inputs: [point.netlist], key: point.netlist };
+    };
+  }
+
   /** Gives the search's jobs one by one, and once none of them is left or running, the sweep's. */
   private searchJobs(portfolio: Portfolio, whole: Study, slots: number): () => Job | undefined {
     const study = searchPart(whole);
     const { front, variantSets: variants, lossRecord } = this.resultIndex;
     const { longestSeconds } = lossRecord.bound;
+    const { witnesses } = this.resultIndex.findings;
     const pending = this.#pending;
     const idle = new Set<string>();
     return () => {
       const { serial } = this;
       const pace = paceOf(study, this.resultIndex.jobs + pending.size, slots, longestSeconds);
       const job = pace && portfolio.nextJob({ study, serial, pace, slots, front, variants }, pending, idle);
-      if (job || pending.of(SWEEP).size < pending.size) return job;
+      if (job || pending.of(SWEEP).size < pending.size) return job && (witnesses ? { ...job, witnesses } : job);
       return this.sweep.nextJob(whole, serial, pending.of(SWEEP));
     };
   }

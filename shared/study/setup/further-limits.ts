@@ -5,6 +5,12 @@ import type { ErrorLimit } from "../../error/metrics.ts";
 const ceiling = z.number().nonnegative().optional();
 
 export const furtherLimitFields = { maxBias: ceiling, maxVariance: ceiling, maxWce: ceiling };
+/** As the flags `--keep-exact`, `--guaranteed` and `--hold-out`. */
+export const guaranteeFields = {
+  keepExact: z.string().optional(),
+  guaranteed: z.boolean().optional(),
+  holdOut: ceiling,
+};
 export type FurtherLimitOptions = z.infer<z.ZodObject<typeof furtherLimitFields>>;
 
 /** `wce` comes last, as its proof is the dearest and is not tried once another limit has failed. */

@@ -2,6 +2,7 @@ import { checked } from "../../base/checked.ts";
 import { InputError } from "../../base/input-error.ts";
 import type { Target } from "../../circuit/cell-library.ts";
 import type { Circuit } from "../../circuit/circuit.ts";
+import { DEFAULT_HOLD_OUT, heldOutCount } from "../../error/certification/held-out.ts";
 import type { Reference } from "../../error/metrics.ts";
 import { unitsOf } from "../../mapping/target.ts";
 import { chooseBaseline } from "../jobs/baseline.ts";
@@ -13,12 +14,21 @@ import { type Submission, submissionSchema } from "../service.ts";
 /** Metrics that are shares. A limit of 5 on one of them is a slip for 5%. */
 const SHARES: readonly string[] = ["er", "nhd", "nmed"];
 
+const MAX_HOLD_OUT = 0.9;
+
 export interface StudyRequest
-  extends Partial<Pick<StudySpec, "furtherLimits" | "goal" | "minimize" | "maxDelay" | "seed" | "methods" | "options">>,
+  extends Partial<
+      Pick<
+        StudySpec,
+        "furtherLimits" | "goal" | "minimize" | "maxDelay" | "seed" | "methods" | "options" | "guaranteed"
+      >
+    >,
     Pick<Submission, "name" | "out" | "sweep"> {
   readonly circuit: Circuit;
   readonly target: Target;
-  readonly reference: Pick<Reference, "words" | "inputs">;
+  readonly reference: Pick<Reference, "words" | "inputs" | "keptOutputs">;
+  /** The share of recorded vectors that the search never sees. */
+  readonly holdOut?: number;
   readonly limit: StudySpec["limit"];
   readonly budget: Budget;
   readonly onNote?: (note: string) => void;
@@ -27,7 +37,8 @@ export interface StudyRequest
 /** Turns things that were read into what `StudyService.submit` takes. */
 export function prepareStudy(request: StudyRequest): { submission: Submission; blobs: Blobs } {
   const { circuit, target, limit, budget, name, out } = request;
-  const { words, inputs } = request.reference;
+  const { words, inputs, keptOutputs } = request.reference;
+  const { guaranteed, holdOut = DEFAULT_HOLD_OUT } = request;
   const { furtherLimits = [], goal = "front", minimize = "area", seed = 1, maxDelay, methods, options = {} } = request;
   const { network: exact, ...shell } = circuit;
   if (exact.outputs.length === 0)
@@ -39,6 +50,7 @@ export function prepareStudy(request: StudyRequest): { submission: Submission; b
       );
     }
   }
+  if (holdOut > MAX_HOLD_OUT) throw new InputError(`at most ${100 * MAX_HOLD_OUT}% of the vectors can be held out`);
   const { hashes, blobs } = encodeStudyInputs({ exact, shell, target, words, inputs });
   const { plan, note } = chooseBaseline(exact, budget);
   const spec: StudySpec = {
@@ -58,6 +70,9 @@ export function prepareStudy(request: StudyRequest): { submission: Submission; b
     parts: hashes,
     baseline: plan,
     ...{ limit, furtherLimits, goal, minimize, maxDelay, seed, options },
+    guaranteed: guaranteed || undefined,
+    keptOutputs: keptOutputs?.length ? keptOutputs : undefined,
+    heldOut: heldOutCount(inputs, holdOut) || undefined,
     methods: methods && [...new Set(methods)],
   };
   const submission = checked(submissionSchema, { name, spec, budget, out, sweep: request.sweep });

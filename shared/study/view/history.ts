@@ -4,10 +4,12 @@ import { Front } from "../../pareto/front.ts";
 import { hypervolume } from "../../pareto/hypervolume.ts";
 import { bestOf, objectivesNamed } from "../front/objectives.ts";
 import { type Imported, importedBy } from "../jobs/import-job.ts";
-import { BASELINE, type JobResult, type Outcome, type StudySpec } from "../records/records.ts";
+import { needsReview } from "../jobs/review-job.ts";
+import { BASELINE, type JobResult, type Outcome, REVIEW, type StudySpec } from "../records/records.ts";
 import type { FoldKind } from "../records/snapshots.ts";
 import { ResultIndex } from "../scheduling/result-index.ts";
 import type { StudySummary } from "../service.ts";
+import { cautionsOf } from "./cautions.ts";
 import { PointRows } from "./point-rows.ts";
 import type { Overview, ProgressSample, WorkerStats } from "./view-data.ts";
 
@@ -43,7 +45,7 @@ export class StudyHistory {
   }
 
   overview(study: StudySummary, firstRow = 0): Overview {
-    const { front, tally, baseline, maxDelay, methodStats, failures } = this.resultIndex;
+    const { front, tally, baseline, maxDelay, methodStats, failures, studyFindings, reviews } = this.resultIndex;
     const methods = [...methodStats.values()].map((account) => ({
       ...account,
       points: this.pointCounts.get(account.method) ?? 0,
@@ -57,6 +59,8 @@ export class StudyHistory {
       best: bestOf(front, this.spec.minimize)?.id,
       maxDelay,
       caveat: typeof baseline?.note === "string" ? baseline.note : undefined,
+      cautions: cautionsOf(this.spec, studyFindings, front),
+      refuted: [...reviews.refuted.keys()],
       rows: this.rows.from(firstRow),
       history: [...this.history.filter((_, index) => index % stride === 0), ...latest],
       methods,
@@ -73,9 +77,13 @@ export class StudyHistory {
     this.imports.push(...importedBy(result));
     this.recordWork(outcome);
     // The result index is slow to archive points by all objectives at once, and only its main front is read here.
-    const isContender = (point: Point) => job.method === BASELINE || (!point.operating && this.contenders.add(point));
+    const isContender = (point: Point) =>
+      job.method === BASELINE || needsReview(point) || (!point.operating && this.contenders.add(point));
     const points = outcome.points.filter(isContender);
-    this.resultIndex.record({ ...result, outcome: { ...outcome, points, report: undefined } });
+    this.resultIndex.record({
+      ...result,
+      outcome: { ...outcome, points, report: job.method === REVIEW ? outcome.report : undefined },
+    });
     if (points.length > 0) this.history.push({ seconds: this.seconds, hypervolume: this.hypervolume });
   }
 

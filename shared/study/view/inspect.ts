@@ -46,6 +46,7 @@ export function inspect(studyInputs: StudyInputs, network: Network, vectors: num
     findings: measurement.findings,
     vectors: measurement.vectors,
     confidence,
+    isRecorded: studyInputs.inputs.kind === "recorded",
     words: measurement.words.toSorted((first, second) => second.med - first.med).slice(0, WORDS_SHOWN),
     outputs: signalNames(studyInputs.shell, "output").map((name, output) => ({
       name,

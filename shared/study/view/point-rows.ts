@@ -8,9 +8,10 @@ const ROWS_PER_PAGE = 1000;
 
 function rowOf({ id, method, error, certificate, area, delay, power, objectives, operating }: Point): PointRow {
   const figures = [id, method, Math.abs(error), certificate.upperBound, area, delay, power] as const;
-  if (!operating) return objectives ? [...figures, { objectives }] : figures;
+  const hasNoGuarantee = certificate.guarantee === "none" || undefined;
+  if (!operating) return objectives || hasNoGuarantee ? [...figures, { objectives, hasNoGuarantee }] : figures;
   const { mode, setup, ambientC, thetaJa, vcore } = operating;
-  return [...figures, { objectives, operating: { mode, setup, ambientC, thetaJa, vcore } }];
+  return [...figures, { objectives, hasNoGuarantee, operating: { mode, setup, ambientC, thetaJa, vcore } }];
 }
 
 /** A study's points as they are drawn, in the order in which they were found. */

@@ -1,5 +1,5 @@
 // What the dashboard and the report draw. Server and page come from one build, so these shapes are not public.
-import type { Measurement } from "../../error/measure.ts";
+import type { Measurement } from "../../error/measurement.ts";
 import type { Point } from "../../methods/method.ts";
 import type { OperatingPoint } from "../../voltage/operating-point.ts";
 import type { Imported } from "../jobs/import-job.ts";
@@ -7,6 +7,8 @@ import type { Failure, MethodStats } from "../scheduling/result-index.ts";
 import type { StudySummary } from "../service.ts";
 
 export interface RowExtras extends Pick<Point, "objectives"> {
+  /** Its upper bound is only an estimate. */
+  readonly hasNoGuarantee?: true;
   readonly operating?: Pick<OperatingPoint, "mode" | "setup" | "ambientC" | "thetaJa" | "vcore">;
 }
 
@@ -46,6 +48,9 @@ export interface Overview {
   readonly maxDelay?: number;
   /** Why savings against the baseline may be overstated. */
   readonly caveat?: string;
+  readonly cautions: readonly string[];
+  /** The ids of the rows that are on no front, whatever their figures. */
+  readonly refuted: readonly string[];
   /** In the order in which they were found, from the one that was asked for. */
   readonly rows: readonly PointRow[];
   readonly history: readonly ProgressSample[];
@@ -65,6 +70,7 @@ export interface PointView {
 }
 
 export interface Inspection extends Pick<Measurement, "findings" | "vectors" | "confidence"> {
+  readonly isRecorded: boolean;
   /** The words with the largest mean error, the worst first. */
   readonly words: Measurement["words"];
   readonly outputs: readonly { readonly name: string; readonly er: number }[];

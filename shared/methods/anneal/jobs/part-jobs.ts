@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { searchLimit } from "../../../error/certification/certify.ts";
+import { searchLimit } from "../../../error/certification/search-limit.ts";
 import { flipVectorsWithin, flipWork } from "../../../error/sampling/sensitivity.ts";
 import { partition } from "../../../partition/partition.ts";
 import { keepJson, readJson } from "../../json-artifacts.ts";

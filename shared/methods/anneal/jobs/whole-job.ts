@@ -1,5 +1,6 @@
 import type { Network } from "../../../circuit/network.ts";
 import { certificationWork } from "../../../error/certification/certify.ts";
+import { roundUp } from "../../../error/counting/totals.ts";
 import { areaOf, costsOf, delayOf } from "../../../mapping/costs.ts";
 import { affordableRecipes, expectedRecipeWork, remap } from "../../../mapping/map.ts";
 import { errorBudgetsOf } from "../../finish.ts";
@@ -27,19 +28,24 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
     bounds.some(({ metric, error }) => metric === "wce" && error > 0) && !canSimulateExhaustively(problem, start)
       ? searchWithProofs
       : searchWhole;
+  // Resynthesis is exact, so it keeps the bound.
+  const bound = params.bound === undefined ? undefined : BigInt(Math.ceil(params.bound));
   const searchParams = { ...params, errorPenaltyWeight: params.elasticity, bounds, work };
-  const { finalists, errorPenaltyWeight, visits } = search(problem, start, searchParams, random);
+  const { finalists, errorPenaltyWeight, visits } = search(problem, { network: start, bound }, searchParams, random);
 
   // The search only approximates power and true delay.
   const ranked = finalists
     .slice(0, TUNING.wholeJob.maxOffers)
-    .map((network) => ({ network, cost: costsOf(network, target, problem.inputs)[minimize] }))
+    .map((anchor) => ({ anchor, cost: costsOf(anchor.network, target, problem.inputs)[minimize] }))
     .sort((left, right) => left.cost - right.cost);
-  for (const { network, cost } of ranked) {
+  for (const { anchor, cost } of ranked) {
+    const { network } = anchor;
     const isWorthOffering = params.toBeat === undefined || cost < params.toBeat;
-    if (isWorthOffering && !(await context.offer(network, { parent: params.parent })).point) continue;
+    if (isWorthOffering && !(await context.offer(network, { parent: params.parent }, { anchor })).point) continue;
     const visitsPerGate = visits / (network.gates.length + 1);
-    return { result: { netlist: context.keepNetwork(network), cost, elasticity: errorPenaltyWeight }, visitsPerGate };
+    const proved = anchor.bound === undefined ? undefined : roundUp(anchor.bound);
+    const result = { netlist: context.keepNetwork(network), cost, elasticity: errorPenaltyWeight, bound: proved };
+    return { result, visitsPerGate };
   }
   return {};
 }

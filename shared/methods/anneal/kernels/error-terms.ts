@@ -28,6 +28,7 @@ class Channel {
   scales: i32;
   /** A factor for each vector, or 0. */
   gains: i32;
+  isModular: i32;
 }
 
 /** For each bit of the channel in hand, the addresses of its present and its exact values. */
@@ -151,6 +152,7 @@ function subtract(channel: Channel, at: i32): v128 {
     v128.store(planes + 16 * bit, v128.xor(difference, borrow));
     borrow = v128.bitselect(channel.isSigned && bit === width - 1 ? v128.not(exact) : exact, borrow, difference);
   }
+  if (channel.isModular) borrow = v128.load(planes + 16 * (width - 1));
   // Negating flips every bit above the lowest set one.
   let flip = i32x4.splat(0);
   for (let plane = planes, end = planes + 16 * width; plane < end; plane += 16) {

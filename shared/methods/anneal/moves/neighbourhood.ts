@@ -67,6 +67,11 @@ export class Neighbourhood {
     this.counts = new Int32Array(capacity);
   }
 
+  /** Whether the signal is the root, or in its transitive fanout. */
+  reaches(signal: Signal): boolean {
+    return signal === this.root || this.transitiveFanout.includes(signal, this.tfoStart);
+  }
+
   get tfoAddress(): number {
     return this.transitiveFanout.byteOffset + 4 * this.tfoStart;
   }

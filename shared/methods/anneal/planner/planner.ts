@@ -1,6 +1,14 @@
 import { clamp } from "../../../base/numbers.ts";
 import type { Random } from "../../../base/random.ts";
-import type { FinishedJob, Planner, PlannerInput, Point, Proposal, StudyFacts } from "../../method.ts";
+import {
+  type FinishedJob,
+  type Planner,
+  type PlannerInput,
+  type Point,
+  type Proposal,
+  type StudyFacts,
+  worstCaseBoundOf,
+} from "../../method.ts";
 import type { Options, Params, Report, WholeParams } from "../schemas.ts";
 import { needsProof } from "../search/search-space.ts";
 import { TUNING } from "../tuning.ts";
@@ -69,10 +77,10 @@ export class AnnealPlanner implements Planner<Params, Report> {
     const best = front[front.length - 1];
     const toBeat = this.costToBeat(best);
     const isTaken = this.held.has(shortHash(best.netlist)) || pending.some((job) => job.netlist === best.netlist);
-    const isNewBest = !isTaken && this.costOf(best) < this.population.bestCost;
+    const isNewBest = !isTaken && this.costOf(best) < this.population.bestCostFrom(toBeat ?? 0);
     const restartChance =
       this.visitsPerGate < TUNING.planner.settlingVisits ? 0 : 1 - progress / TUNING.planner.lastRestart;
-    const chain = isNewBest ? undefined : this.population.choose(progress, random);
+    const chain = isNewBest ? undefined : this.population.choose(toBeat ?? 0, progress, random);
     if (chain && !random.chance(restartChance)) return { ...this.nextOf(chain, random), toBeat };
     const others = front.filter((point) => !this.held.has(shortHash(point.netlist)));
     const start = isNewBest || !chain ? best : random.pick([this.study.baseline, ...others]);
@@ -97,6 +105,7 @@ export class AnnealPlanner implements Planner<Params, Report> {
       kind: "whole",
       netlist: point.netlist,
       parent: point.id,
+      bound: worstCaseBoundOf(point),
       share,
       firstTarget: clamp(used, random.float(), 1),
       resynthesise: random.chance(this.options.resynthesis * (point.id === baseline.id ? 0.5 : 1)),
@@ -105,11 +114,12 @@ export class AnnealPlanner implements Planner<Params, Report> {
     };
   }
 
-  private nextOf({ id, netlist, parent, temperature, elasticity }: Chain, random: Random): WholeParams {
+  private nextOf({ id, netlist, parent, temperature, elasticity, bound }: Chain, random: Random): WholeParams {
     return {
       kind: "whole",
       netlist,
       parent,
+      bound,
       chain: id,
       share: 1,
       firstTarget: Math.exp(TUNING.planner.variation.firstTarget * random.gaussian()),

@@ -7,6 +7,8 @@ export interface Chain {
   readonly netlist: string;
   readonly parent: string;
   readonly cost: number;
+  /** What its worst-case error is proved not to exceed. */
+  readonly bound?: number;
   /** The least cost that it ever had. */
   readonly bestCost: number;
   /** Of the job that made its netlist, which the next one varies. */
@@ -24,8 +26,13 @@ export class Population {
     return this.chains.size;
   }
 
-  get bestCost(): number {
-    return Math.min(...[...this.chains.values()].map((chain) => chain.bestCost));
+  bestCostFrom(least: number): number {
+    return Math.min(...this.chainsFrom(least).map((chain) => chain.bestCost));
+  }
+
+  /** A chain below the front's least cost began at a point that has been refuted since. */
+  private chainsFrom(least: number): Chain[] {
+    return [...this.chains.values()].filter((chain) => chain.bestCost >= least);
   }
 
   /** Notes a job of chain `id`, with where it ended if that was within the limit. */
@@ -35,7 +42,11 @@ export class Population {
       this.chains.set(id, { ...result, id, bestCost: result.cost, stalls: 0 });
     } else if (chain) {
       const isFollowed = result && result.cost <= chain.bestCost * (1 + TUNING.population.tolerance);
-      this.chains.set(id, { ...chain, ...(isFollowed ? result : {}), stalls: chain.stalls + 1 });
+      this.chains.set(id, {
+        ...chain,
+        ...(isFollowed ? { bound: undefined, ...result } : {}),
+        stalls: chain.stalls + 1,
+      });
     }
     if (this.chains.size > TUNING.population.maxChains) {
       const worst = [...this.chains.values()].reduce((a, b) => (b.bestCost > a.bestCost ? b : a));
@@ -44,10 +55,10 @@ export class Population {
   }
 
   /** Favours cheap chains that still improve, ever more as the budget runs out. */
-  choose(progress: number, random: Random): Chain | undefined {
+  choose(least: number, progress: number, random: Random): Chain | undefined {
     let best: Chain | undefined;
     let bestScore = Number.POSITIVE_INFINITY;
-    for (const chain of this.chains.values()) {
+    for (const chain of this.chainsFrom(least)) {
       const noise = TUNING.population.firstSpread * Math.log(-Math.log(random.float()));
       const score =
         Math.log(chain.bestCost + 1e-9) + (1 - progress) * (TUNING.population.stallPenalty * chain.stalls + noise);

@@ -1,5 +1,5 @@
 import type { Random } from "../../../base/random.ts";
-import type { Signal } from "../../../circuit/network.ts";
+import type { Network, Signal } from "../../../circuit/network.ts";
 import type { MatchLibrary } from "../moves/match-library.ts";
 import { type ResubMove, Resubstitution } from "../moves/resubstitution.ts";
 import { MAX_PASS_BYTES, MIN_PASS_BYTES } from "../state/rows.ts";
@@ -8,6 +8,16 @@ import { type DelayLimit, IncrementalTiming } from "../state/timing.ts";
 import { TUNING } from "../tuning.ts";
 
 const MAX_SCREEN_LEVEL = Math.log2(MAX_PASS_BYTES / MIN_PASS_BYTES);
+
+/** Has the last word on each move that is not proved to keep the root's function. */
+export interface MoveGuard {
+  /** While false, no such move is tried. */
+  readonly isOpen: boolean;
+  /** All that it has spent. */
+  readonly work: number;
+  /** Only `proved` lets the move be made. */
+  examine(network: Network): "proved" | "broken" | "unknown";
+}
 
 /** Visits gates one at a time, and takes a replacement by the Metropolis rule on cost plus error penalty. */
 export class Annealer {
@@ -19,6 +29,9 @@ export class Annealer {
   latenessPenalty = 0;
   readonly timing?: IncrementalTiming;
   visits = 0;
+  guard?: MoveGuard;
+  /** The moves that the guard let through. */
+  guardedMoves = 0;
 
   private readonly state: SimulatedNetlist;
   private readonly random: Random;
@@ -29,6 +42,8 @@ export class Annealer {
    */
   private readonly screenLevels: Uint8Array;
   private screenOffset = 0;
+  /** The gates at which the guard could not decide. They keep their function from then on. */
+  private readonly undecided = new Set<Signal>();
   private worklist: Signal[] = [];
 
   constructor(state: SimulatedNetlist, matchLibrary: MatchLibrary, random: Random, delayLimit?: DelayLimit) {
@@ -61,8 +76,11 @@ export class Annealer {
       errorRoom,
       latenessPenalty: this.latenessPenalty,
     });
-    if (move && needsProof && !state.isEquivalent(move)) return false;
-    const moved = move !== undefined && this.tryMove(move, Math.min(threshold - move.costChange + 1e-6, errorRoom));
+    const { guard } = this;
+    const mayDiffer = move !== undefined && (needsProof || guard !== undefined) && !state.isEquivalent(move);
+    if (mayDiffer && (needsProof || !guard?.isOpen || this.undecided.has(root))) return false;
+    const allowance = Math.min(threshold - (move?.costChange ?? 0) + 1e-6, errorRoom);
+    const moved = move !== undefined && this.tryMove(move, allowance, mayDiffer ? guard : undefined);
     if (move && !moved) screenLevels[root] = Math.min(screenLevels[root] + 1, MAX_SCREEN_LEVEL);
     else if (screenLevels[root] > 0 && random.chance(TUNING.screening.decay)) screenLevels[root]--;
     return moved;
@@ -89,7 +107,7 @@ export class Annealer {
     return room;
   }
 
-  private tryMove(move: ResubMove, allowance: number): boolean {
+  private tryMove(move: ResubMove, allowance: number, guard?: MoveGuard): boolean {
     const { state } = this;
     const grows =
       state.netlist.isOutput(state.neighbourhood.root) || move.structure.pins.some((pin) => typeof pin !== "number");
@@ -98,10 +116,24 @@ export class Annealer {
       state.drop();
       return false;
     }
+    if (guard && !this.passes(guard, move)) return false;
     const touched = state.keep(move);
     for (const gate of touched) this.timing?.update(gate);
     this.timing?.updateTransitiveFanout(state.neighbourhood);
     return true;
+  }
+
+  private passes(guard: MoveGuard, move: ResubMove): boolean {
+    const { state } = this;
+    const before = guard.work;
+    const verdict = guard.examine(state.networkWith(move));
+    state.workNanoseconds += 1e6 * (guard.work - before) + TUNING.nanoseconds.copyGate * state.netlist.capacity;
+    if (verdict === "proved") this.guardedMoves++;
+    else state.drop();
+    if (verdict === "unknown") this.undecided.add(state.neighbourhood.root);
+    // The new vectors include the counterexamples.
+    if (verdict === "broken") state.redraw();
+    return verdict === "proved";
   }
 
   private costOfAttempt(): number {

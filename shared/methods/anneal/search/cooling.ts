@@ -8,7 +8,7 @@ import { SimulatedNetlist } from "../state/simulated-netlist.ts";
 import type { Stimulus } from "../state/stimulus.ts";
 import type { DelayLimit } from "../state/timing.ts";
 import { TUNING } from "../tuning.ts";
-import { Annealer } from "./annealer.ts";
+import { Annealer, type MoveGuard } from "./annealer.ts";
 
 /** What is searched. Errors are in units of their error budgets, so a netlist is feasible up to 1. */
 export interface SearchSpace {
@@ -18,6 +18,7 @@ export interface SearchSpace {
   /** Needed when delay is minimised too, but may then be infinite. */
   readonly delayLimit?: DelayLimit;
   readonly minimisesDelay?: boolean;
+  readonly guard?: MoveGuard;
   readonly random: Random;
 }
 
@@ -43,6 +44,8 @@ export interface Incumbent {
   /** Whether those vectors were exhaustive. */
   readonly isExact: boolean;
   readonly errorPenaltyWeight: number;
+  /** The moves that a guard had let through by then. */
+  readonly guardedMoves: number;
 }
 
 /** Running sums of equal netlists differ by less. */
@@ -56,7 +59,7 @@ export class CoolingSchedule {
   private readonly drawNanoseconds: number;
   private lastDraw = 0;
   private scheduled = 0;
-  private best?: { snapshot: Snapshot; objective: number; error: number; errorPenaltyWeight: number };
+  private best?: Omit<Incumbent, "network" | "isExact"> & { readonly snapshot: Snapshot };
 
   /** `errorPenaltyWeight` is the first penalty for using the whole error budget, as a share of the netlist's cost. */
   constructor(network: Network, space: SearchSpace, errorPenaltyWeight: number) {
@@ -64,6 +67,7 @@ export class CoolingSchedule {
     this.space = space;
     this.state = new SimulatedNetlist(network, matchLibrary, errorTerms, stimulus);
     this.annealer = new Annealer(this.state, matchLibrary, random, delayLimit);
+    this.annealer.guard = space.guard;
     this.annealer.errorPenalties.fill((errorPenaltyWeight * this.scale) / errorTerms.length);
     this.drawNanoseconds = this.lastDraw = this.state.workNanoseconds;
   }
@@ -173,6 +177,13 @@ export class CoolingSchedule {
     );
     if (error > feasible || this.annealer.timing?.isMet === false) return;
     if (this.best && objective === this.best.objective && error >= this.best.error) return;
-    this.best = { snapshot: netlist.snapshot(), objective, error, errorPenaltyWeight: this.errorPenaltyWeight };
+    const { errorPenaltyWeight, annealer } = this;
+    this.best = {
+      snapshot: netlist.snapshot(),
+      objective,
+      error,
+      errorPenaltyWeight,
+      guardedMoves: annealer.guardedMoves,
+    };
   }
 }

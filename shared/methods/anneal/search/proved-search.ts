@@ -1,76 +1,66 @@
+import { clamp } from "../../../base/numbers.ts";
 import type { Random } from "../../../base/random.ts";
 import type { Network } from "../../../circuit/network.ts";
-import { ProverLimit } from "../../../error/exact/prover-limit.ts";
-import { proveWorstCase } from "../../../error/exact/worst-case.ts";
 import { estimateError } from "../../../error/sampling/estimate.ts";
 import type { Problem } from "../../method.ts";
-import type { Counterexample } from "../state/stimulus.ts";
 import { TUNING } from "../tuning.ts";
 import { CoolingSchedule } from "./cooling.ts";
+import { type Link, ProofChain } from "./proof-chain.ts";
 import { type ErrorBound, searchSpaceOf } from "./search-space.ts";
 import type { SearchParams, SearchResult } from "./whole-search.ts";
 
 /**
- * Annealing under a worst-case limit, which one rare input can break. Each round's result must be proved, or the search goes back
- * to the last proved netlist, with the counterexamples among its vectors from then on.
+ * Annealing under a worst-case limit, which one rare input can break. While proofs succeed, one proves a whole round.
+ * After a failure each move is proved before it is made, so that a further failure costs only that move.
+ * Counterexamples join the vectors.
  */
-export function searchWithProofs(problem: Problem, start: Network, params: SearchParams, random: Random): SearchResult {
+export function searchWithProofs(problem: Problem, start: Link, params: SearchParams, random: Random): SearchResult {
   const { bounds, work } = params;
-  const counterexamples: Counterexample[] = [];
-  const finalists: Network[] = [];
+  const { roundWork: lengths, lastTemperature, setupWork } = TUNING.proofs;
+  const maxError = Math.min(...bounds.flatMap(({ metric, error }) => (metric === "wce" ? [error] : [])));
+  const guard = new ProofChain(problem, maxError, random);
+  const sample = { wrongVectors: TUNING.proofs.vectors, random, counterexamples: guard.counterexamples };
+  const finalists: Link[] = [];
   let { errorPenaltyWeight } = params;
-  let proved = start;
+  let current = start;
   let record = Number.POSITIVE_INFINITY;
-  let roundWork = TUNING.proofs.roundWork.first;
+  let roundWork = lengths.first;
   let visits = 0;
   for (let spent = 0; spent < work; ) {
-    const space = searchSpaceOf(problem, proved, bounds, {
-      wrongVectors: TUNING.proofs.vectors,
-      random,
-      counterexamples,
-    });
-    const schedule = new CoolingSchedule(proved, space, errorPenaltyWeight);
-    const temperature = params.temperature * Math.max(TUNING.proofs.lastTemperature, 1 - spent / work);
+    guard.startRound(current, TUNING.proofs.share * (spent + roundWork));
+    const space = { ...searchSpaceOf(problem, current.network, bounds, sample), guard };
+    const schedule = new CoolingSchedule(current.network, space, errorPenaltyWeight);
+    const temperature = params.temperature * Math.max(lastTemperature, 1 - spent / work);
     schedule.run({
       nanoseconds: 1e6 * Math.min(roundWork, work - spent),
-      temperatures: [temperature, TUNING.proofs.lastTemperature * temperature],
+      temperatures: [temperature, lastTemperature * temperature],
       targets: [1, 1],
       headroom: 1,
       feasible: 1,
       controlSteps: 4,
     });
+    const workBefore = guard.work;
     const best = schedule.takeBest();
-    const verdicts = best ? bounds.map((bound) => examine(problem, best.network, bound, work, random)) : [];
-    const holds = best !== undefined && verdicts.every((verdict) => verdict.holds);
-    counterexamples.push(...verdicts.flatMap((verdict) => verdict.counterexamples));
-    if (holds) proved = best.network;
-    if (holds && best.objective < record) {
-      record = best.objective;
-      finalists.unshift(proved);
+    const proved = best && guard.confirm(best.network, best.guardedMoves);
+    if (best && !proved) current = guard.lastProvedBefore(best.guardedMoves);
+    if (proved && keepsMeans(problem, proved.network, bounds, random)) {
+      current = proved;
+      if (best.objective < record) finalists.unshift(proved);
+      record = Math.min(record, best.objective);
     }
-    roundWork = Math.max(
-      TUNING.proofs.roundWork.least,
-      roundWork * (holds ? TUNING.proofs.roundWork.growth : TUNING.proofs.roundWork.shrinkage),
-    );
-    spent += verdicts.reduce(
-      (sum, verdict) => sum + verdict.work,
-      TUNING.proofs.setupWork + schedule.state.workNanoseconds / 1e6,
-    );
+    const hasFailed = (best && !proved) || guard.rejected > 0;
+    if (guard.isOpen || hasFailed) guard.provesEachMove = hasFailed;
+    roundWork = clamp(roundWork * lengths.growth, lengths.first, lengths.mostShare * work);
+    spent += setupWork + schedule.state.workNanoseconds / 1e6 + guard.work - workBefore;
     visits += schedule.annealer.visits;
     errorPenaltyWeight = schedule.errorPenaltyWeight;
   }
   return { finalists, errorPenaltyWeight: params.errorPenaltyWeight, visits };
 }
 
-function examine(problem: Problem, network: Network, bound: ErrorBound, jobWork: number, random: Random) {
-  const seed = random.seed();
-  if (bound.metric !== "wce") {
-    const holds =
-      estimateError(problem, network, bound.metric, { vectors: TUNING.proofs.checkVectors, seed }) <= bound.error;
-    return { holds, counterexamples: [], work: TUNING.proofs.setupWork };
-  }
-  const meter = new ProverLimit(Number.POSITIVE_INFINITY);
-  const options = { seed, work: TUNING.proofs.proofShare * jobWork, meter };
-  const { verdict, counterexamples } = proveWorstCase(problem, network, { maxError: bound.error }, options);
-  return { holds: verdict === "proved", counterexamples, work: TUNING.proofs.setupWork + meter.spent };
+function keepsMeans(problem: Problem, network: Network, bounds: readonly ErrorBound[], random: Random): boolean {
+  const sampling = () => ({ vectors: TUNING.proofs.checkVectors, seed: random.seed() });
+  return bounds.every(
+    ({ metric, error }) => metric === "wce" || estimateError(problem, network, metric, sampling()) <= error,
+  );
 }

@@ -41,7 +41,10 @@ export function maxImpactOf(reference: Reference, { metric, error }: ErrorBound)
 }
 
 function errorTermsOf(reference: Reference, bounds: readonly ErrorBound[], isExhaustive: boolean): ErrorTerm[] {
-  return bounds.flatMap(({ metric, error }) => {
+  const { keptOutputs: bits = [] } = reference;
+  const word = { name: "kept", bits, signed: false };
+  const kept: ErrorTerm[] = bits.length > 0 ? [{ metric: "er", word, unit: NO_ERROR, isKept: !isExhaustive }] : [];
+  const limited = bounds.flatMap(({ metric, error }) => {
     const maxImpact = isExhaustive ? undefined : maxImpactOf(reference, { metric, error });
     const termsFor = (what: Metric, unit: number, traits: Partial<ErrorTerm>) =>
       errorTermsFor(what, unit, reference.words, reference.exact.outputs.length).map((each) => ({
@@ -58,6 +61,7 @@ function errorTermsOf(reference: Reference, bounds: readonly ErrorBound[], isExh
       ...termsFor("mse", (TUNING.sample.softRmsShare * error) ** 2, { isSoft: true, maxImpact }),
     ];
   });
+  return [...limited, ...kept];
 }
 
 /** About one vector in this many shows an error, at the bound. */

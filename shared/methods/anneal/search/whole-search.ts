@@ -7,6 +7,7 @@ import { delayOf } from "../../../mapping/costs.ts";
 import type { Problem } from "../../method.ts";
 import { TUNING } from "../tuning.ts";
 import { CoolingSchedule, type Incumbent } from "./cooling.ts";
+import type { Link } from "./proof-chain.ts";
 import { type ErrorBound, searchSpaceOf } from "./search-space.ts";
 
 export interface SearchParams {
@@ -21,14 +22,14 @@ export interface SearchParams {
 
 export interface SearchResult {
   /** Within the bounds on vectors that the search never saw, the latest and best first. */
-  readonly finalists: readonly Network[];
+  readonly finalists: readonly Link[];
   readonly errorPenaltyWeight: number;
   readonly visits: number;
 }
 
 /** One anneal of a whole netlist. It keeps a worst-case limit only where it can try every input. */
-export function searchWhole(problem: Problem, start: Network, params: SearchParams, random: Random): SearchResult {
-  return new Search(problem, start, params, random).run();
+export function searchWhole(problem: Problem, start: Link, params: SearchParams, random: Random): SearchResult {
+  return new Search(problem, start.network, params, random).run();
 }
 
 class Search {
@@ -61,7 +62,7 @@ class Search {
     this.wrongVectors = TUNING.phases.cold.wrongVectors;
     if (!this.schedule.isExhaustive) this.restart(this.schedule);
     this.coldPhase();
-    const finalists = this.finalists.map((incumbent) => incumbent.network);
+    const finalists = this.finalists.map(({ network }) => ({ network }));
     const { errorPenaltyWeight, annealer } = this.schedule;
     return { finalists, errorPenaltyWeight, visits: this.visits + annealer.visits };
   }
@@ -178,14 +179,15 @@ class Search {
 
   /** The worst of the errors as a share of its bound, on new vectors. One that passes may become a finalist. */
   private check(incumbent: Incumbent): number {
-    const error = this.checked.get(incumbent) ?? (incumbent.isExact ? incumbent.error : this.term(incumbent.network));
+    const error =
+      this.checked.get(incumbent) ?? (incumbent.isExact ? incumbent.error : this.measure(incumbent.network));
     this.checked.set(incumbent, error);
     const isRecord = incumbent.objective < (this.finalists[0]?.objective ?? Number.POSITIVE_INFINITY);
     if (error <= 1 && isRecord) this.finalists.unshift(incumbent);
     return error;
   }
 
-  private term(network: Network): number {
+  private measure(network: Network): number {
     const { problem, params, random } = this;
     const searched = 8 * this.schedule.state.rowBytes;
     const shares = params.bounds.map(({ metric, error }) => {
@@ -193,7 +195,9 @@ class Search {
       const affordable = Math.floor((TUNING.phases.checkShare * params.work) / vectorWork / searched);
       const vectors = searched * clamp(affordable, 4, 64);
       this.schedule.state.workNanoseconds += 1e6 * vectors * vectorWork;
-      return estimateError(problem, network, metric, { vectors, seed: random.seed() }) / (error || Number.MIN_VALUE);
+      // Its own recorded vectors cannot show how far a search has fitted itself to them.
+      const reference = { ...problem, inputs: problem.recorded ?? problem.inputs };
+      return estimateError(reference, network, metric, { vectors, seed: random.seed() }) / (error || Number.MIN_VALUE);
     });
     return Math.max(...shares);
   }

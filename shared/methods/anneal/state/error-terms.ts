@@ -20,6 +20,8 @@ export interface ErrorTerm {
    * could break the limit. Such a signal must keep its function.
    */
   readonly maxImpact?: number;
+  /** No signal that reaches its bits may change its function, whatever the sample says. */
+  readonly isKept?: boolean;
 }
 
 export function errorTermsFor(metric: Metric, unit: number, words: readonly Word[], outputCount: number): ErrorTerm[] {
@@ -94,9 +96,10 @@ export class ErrorChannel {
     const figures = scalesOf(term);
     const scales = arena.float32s(figures.length);
     scales.set(figures);
-    const fields = arena.int32s(7);
+    const fields = arena.int32s(8);
     const addresses = [bits, this.errors, scales, this.gains].map((array) => array?.byteOffset ?? 0);
-    fields.set([weights ? WEIGHTED_KIND : KINDS[metric], word.bits.length, Number(word.signed), ...addresses]);
+    const kind = weights ? WEIGHTED_KIND : KINDS[metric];
+    fields.set([kind, word.bits.length, Number(word.signed), ...addresses, Number(word.modular === true)]);
     this.address = fields.byteOffset;
   }
 

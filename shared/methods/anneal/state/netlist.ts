@@ -162,10 +162,13 @@ export function toNetwork(snapshot: Snapshot): Network {
   const renamed = Int32Array.from(types, (_, signal) => signal);
   const gates: Gate[] = [];
   for (const signal of topologicalOrder(snapshot)) {
-    if (types[signal] === WIRE) continue;
+    if (types[signal] === WIRE) {
+      renamed[signal] = renamed[fanins[signal][0]];
+      continue;
+    }
     const { table = 0n, cell } = types[signal] ?? {};
     const gate = { fanins: fanins[signal].map((fanin) => renamed[fanin]), table };
     renamed[signal] = inputCount + gates.push(cell === undefined ? gate : { ...gate, cell }) - 1;
   }
-  return { inputCount, gates, outputs: outputGates(snapshot).map((output) => renamed[fanins[output][0]]) };
+  return { inputCount, gates, outputs: outputGates(snapshot).map((output) => renamed[output]) };
 }

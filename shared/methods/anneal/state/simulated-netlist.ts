@@ -8,7 +8,7 @@ import { TUNING } from "../tuning.ts";
 import { Activity } from "./activity.ts";
 import { ErrorChannel, type ErrorTerm } from "./error-terms.ts";
 import type { AnnealKernels } from "./kernel-api.ts";
-import { MutableNetlist, topologicalOrder } from "./netlist.ts";
+import { MutableNetlist, toNetwork, topologicalOrder } from "./netlist.ts";
 import { MAX_PASS_BYTES, Rows, WINDOW_BYTES } from "./rows.ts";
 import type { Stimulus } from "./stimulus.ts";
 
@@ -47,6 +47,8 @@ export class SimulatedNetlist {
   private readonly exactOutputs: readonly Uint32Array[];
   /** A number outside the netlist, for the top gate of whatever is being tried. */
   private readonly trialGate: Signal;
+  /** The output gates whose whole fanin cones must keep their functions. */
+  private readonly keptOutputs: readonly Signal[];
   private readonly innerGates: Signal[] = [];
 
   constructor(network: Network, matchLibrary: MatchLibrary, errorTerms: readonly ErrorTerm[], stimulus: Stimulus) {
@@ -65,6 +67,9 @@ export class SimulatedNetlist {
       TUNING.nanoseconds.cacheSlowdown.most,
     );
     this.trialGate = capacity;
+    this.keptOutputs = errorTerms.flatMap(({ isKept, word }) =>
+      isKept ? word.bits.map((bit) => network.inputCount + bit) : [],
+    );
     this.netlist = new MutableNetlist(network, matchLibrary, capacity);
     this.neighbourhood = new Neighbourhood(this.netlist, this.arena);
     if (matchLibrary.ofPower) this.activity = new Activity(this.netlist, this.kernels, this.rowBytes);
@@ -133,6 +138,7 @@ export class SimulatedNetlist {
       highestImpact = Math.max(highestImpact, Math.sqrt(kernels.squaredChange() / (8 * bytes)) / maxImpact);
     }
     kernels.discard();
+    if (this.keptOutputs.some((output) => this.neighbourhood.reaches(output))) return true;
     // A flip that was never observed has an unknown impact.
     return hasImpactLimit && (highestImpact > 1 || highestImpact === 0);
   }
@@ -190,6 +196,20 @@ export class SimulatedNetlist {
 
   drop(): void {
     this.kernels.discard();
+  }
+
+  /** The netlist as it would be with the replacement. */
+  networkWith({ structure, leaves }: Substitution): Network {
+    const { inputCount, outputCount } = this.netlist;
+    const [types, fanins] = [[...this.netlist.types], [...this.netlist.fanins]];
+    const add = (type: GateType, pins: readonly Signal[]) => {
+      types.push(type);
+      return fanins.push(pins) - 1;
+    };
+    const { root } = this.neighbourhood;
+    fanins[root] = [add(structure.type, faninsOf(structure, leaves, add))];
+    types[root] = WIRE;
+    return toNetwork({ inputCount, outputCount, types, fanins });
   }
 
   /** Makes the attempted replacement part of the netlist, and returns its new gates, inner ones first. */
