@@ -30,20 +30,24 @@ export class BlasysPlanner implements Planner<Params, Report> {
     if (params.stage === "split") {
       this.splits++;
       if (!report?.split || !report.blocks?.length || this.passes.has(report.split)) return;
-      this.passes.set(report.split, { ...params, missing: new Set(report.blocks), ladders: new Set() });
+      const pass = { ...params, missing: new Set(report.blocks), ladders: new Set<string>() };
+      this.passes.set(report.split, pass);
+      this.takeFromCache(pass);
     } else if (params.stage === "factorise" && report?.ladders) {
       if (this.cache.size > TUNING.planner.maxCachedBlocks) this.cache.clear();
       for (const block of params.blocks) this.cache.set(block, report.ladders);
+      for (const pass of this.passes.values()) this.takeFromCache(pass);
     } else {
       const pass = this.passes.get(params.split);
       if (pass && report?.open) pass.open = report.open;
       else this.passes.delete(params.split);
     }
-    for (const { missing, ladders } of this.passes.values()) {
-      for (const block of missing) {
-        const artifact = this.cache.get(block);
-        if (artifact && missing.delete(block)) ladders.add(artifact);
-      }
+  }
+
+  private takeFromCache({ missing, ladders }: Pass): void {
+    for (const block of missing) {
+      const artifact = this.cache.get(block);
+      if (artifact && missing.delete(block)) ladders.add(artifact);
     }
   }
 
@@ -80,7 +84,9 @@ export class BlasysPlanner implements Planner<Params, Report> {
   private newPass({ pending, front, random }: PlannerInput<Params>): Proposal<Params> | undefined {
     const { baseline, inputCount, outputCount } = this.study;
     const { whole, inputs, outputs, loss, leaps, backtracks, passes = Infinity } = this.options;
-    const serial = this.splits + pending.filter((job) => job.stage === "split").length;
+    const splitting = pending.filter((job) => job.stage === "split").length;
+    if (this.passes.size + splitting >= TUNING.planner.maxOpenPasses) return undefined;
+    const serial = this.splits + splitting;
     if (serial >= passes || baseline.area === 0) return undefined;
     const wholePasses = whole && Math.max(inputCount, outputCount) <= MAX_WIRES ? 1 : 0;
     const isVaried = serial > wholePasses;

@@ -1,6 +1,8 @@
 /** The default tuning of `blasys`. Work is in units of about a millisecond. */
 export const TUNING = {
   planner: {
+    /** Splits are cheap, so a large pool would otherwise open thousands of passes, and each slows planning. */
+    maxOpenPasses: 256,
     /** The limits on a part's inputs and outputs that later passes draw from. Small parts give finer moves. */
     variedWires: [6, 6, 6, 6, 7, 7, 8, 10],
     /** The share of later passes that start from the exact circuit again, and not from a point of the front. */
