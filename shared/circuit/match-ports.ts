@@ -1,5 +1,5 @@
 import { InputError } from "../base/input-error.ts";
-import type { Circuit } from "./circuit.ts";
+import type { Circuit, Port } from "./circuit.ts";
 import { pairPorts } from "./matching/ports.ts";
 import { type Literal, literalAt, RegisterPairs } from "./matching/registers.ts";
 import { type Gate, type Network, type Signal, sweep } from "./network.ts";
@@ -17,6 +17,13 @@ export class RegisterMismatch extends InputError {}
 
 /** Puts another circuit's logic between the exact circuit's ports and registers. */
 export function matchPorts(exact: Circuit, other: Circuit, file: string): MatchedNetwork {
+  const isCut = (one: Circuit, whole: Circuit) =>
+    one.registers.length === 0 &&
+    whole.registers.length > 0 &&
+    one.network.inputCount === whole.network.inputCount &&
+    one.network.outputs.length === whole.network.outputs.length;
+  if (isCut(exact, other) || isCut(other, exact))
+    return matchPorts(withRegistersAsPorts(exact), withRegistersAsPorts(other), file);
   const [inputs, outputs] = (["input", "output"] as const).map((direction) => pairPorts(exact, other, direction, file));
   const outputOrder = outputs.order as readonly number[];
   const pairs = new RegisterPairs(exact, other, inputs.order, outputOrder);
@@ -68,6 +75,15 @@ export function matchPorts(exact: Circuit, other: Circuit, file: string): Matche
     network: copy.finish([...ports, ...next.map((signal, register) => signal ?? exactNext[register])]),
     warnings,
   };
+}
+
+/** For comparing with a circuit whose registers another tool has cut out. */
+function withRegistersAsPorts(circuit: Circuit): Circuit {
+  const added = circuit.registers.flatMap(({ name }): Port[] => [
+    { name, direction: "input" },
+    { name: `${name}'`, direction: "output" },
+  ]);
+  return { ...circuit, ports: [...circuit.ports, ...added], registers: [] };
 }
 
 /** Error per cycle cannot show that two registers are clocked or reset differently. */

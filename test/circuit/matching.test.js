@@ -130,6 +130,12 @@ test("a clock that one format leaves implicit is no mismatch", async () => {
   expect([await measure(bench, verilog), await measure(verilog, bench)].map(({ er }) => er)).toEqual([0, 0]);
 });
 
+test("a circuit whose registers another tool made into ports is matched", async () => {
+  const whole = await parse({ "t.bench": "INPUT(a)\nOUTPUT(y)\nq = DFF(d)\nd = AND(a, q)\ny = NOT(q)\n" });
+  const cut = await parse({ "t.bench": "INPUT(a)\nINPUT(q)\nOUTPUT(y)\nOUTPUT(d)\nd = OR(a, q)\ny = NOT(q)\n" });
+  expect((await measure(whole, cut)).er).toBe(0.5);
+});
+
 testNeeding("yosys")("Yosys's Xilinx netlist, with no names left, has no error against its source", async () => {
   const source = product("a ^ r", "y + r * b");
   const folder = folderWith({ "m.v": source });

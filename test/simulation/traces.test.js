@@ -96,6 +96,8 @@ test.each([
   ["v.csv", `${"1,20\n".repeat(20)}1,2a\n`, /v.csv:21: b: "2a" is not a number/],
   ["v.hex", "abcd\nxxxx\n", /v.hex:2: .*has unknown bits/],
   ["v.hex", "1abcd\n", /v.hex:1: .*does not fit 16/],
+  ["v.csv", "b\n1f\n07\n", /v.csv:1: the header has no column for a/],
+  ["v.hex", "0a\n1f\n", /v.hex:1: .*none is long enough to reach a/],
   ["v.fst", "", /fst2vcd/],
 ])("%s holding %j is refused", (name, text, message) => {
   expect(() => read(name, text)).toThrow(message);

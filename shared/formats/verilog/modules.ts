@@ -10,7 +10,7 @@ export interface ModuleOutline {
   readonly start: number;
   end: number;
   /** The text between the parentheses that hold its ports. */
-  readonly portList: string;
+  portList: string;
   /** Every name that is used as a module's would be. */
   readonly children: Set<string>;
 }
@@ -19,7 +19,7 @@ const DEFINITION_OR_INSTANCE = new RegExp(
   String.raw`(?<![\w$\\\x60])(?:(?:(?:macro)?module|program)\s+(?:(?:automatic|static)\s+)?(${NAME})|(end(?:module|program)\b(?:\s*:\s*${NAME})?)|(${NAME})(?=\s*#|\s+${NAME}\s*[([]))`,
   "g",
 );
-const IMPORTS = /(?:\s*import\b[^;]*;)*\s*/y;
+const IMPORTS = /^(?:\s*import\b[^;]*;)*\s*/;
 
 const unescaped = (name: string) => name.replace(/^\\/, "");
 
@@ -28,10 +28,11 @@ export function scanModules(sources: readonly VerilogSource[]): ModuleOutline[] 
   for (const source of sources) {
     const code = codeOf(source.text);
     let current: ModuleOutline | undefined;
+    const [first, headers]: [number, number[]] = [modules.length, []];
     for (const { 0: whole, 1: definition, 2: end, 3: instance, index } of code.matchAll(DEFINITION_OR_INSTANCE)) {
       if (definition) {
-        const portList = portListAt(code, index + whole.length);
-        current = { name: unescaped(definition), source, start: index, end: index, portList, children: new Set() };
+        headers.push(index + whole.length);
+        current = { name: unescaped(definition), source, start: index, end: index, portList: "", children: new Set() };
         modules.push(current);
       } else if (current && end) {
         current.end = index + whole.length;
@@ -40,14 +41,16 @@ export function scanModules(sources: readonly VerilogSource[]): ModuleOutline[] 
         current.children.add(unescaped(instance));
       }
     }
+    headers.forEach((start, at) => {
+      modules[first + at].portList = portListOf(code.slice(start, headers[at + 1]));
+    });
   }
   return modules;
 }
 
 /** What follows a module's name, after any imports and parameters. */
-function portListAt(code: string, start: number): string {
-  IMPORTS.lastIndex = start;
-  let at = start + (IMPORTS.exec(code)?.[0].length ?? 0);
+function portListOf(code: string): string {
+  let at = IMPORTS.exec(code)?.[0].length ?? 0;
   const skipParentheses = () => {
     const from = code.indexOf("(", at) + 1 || code.length;
     at = from;

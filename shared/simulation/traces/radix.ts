@@ -20,7 +20,7 @@ export const radixByExtension = (file: string) => BY_EXTENSION.get(extensionOf(f
 
 /** An address, or the extension that Vivado gives to both kinds, marks a file for $readmemh or $readmemb. */
 export const isMemoryFile = (file: string, text: string) =>
-  extensionOf(file) === ".mem" || /^\s*@[\da-f]+\s/im.test(text);
+  extensionOf(file) === ".mem" || /^[ \t]*@[\da-f]+\s/im.test(text);
 
 export const isBareHex = (cell: string) => /^[\da-f][\da-f_]*$/i.test(cell);
 export const digitCount = (cell: string) => cell.replaceAll("_", "").length;
@@ -52,7 +52,9 @@ export function guessRadix(data: readonly CellRow[], columns: Columns, file: str
     const fits = every((cell, word) => digitCount(cell) <= hexDigitsFor(word.bits.length));
     return { radix: isPadded || (fits && letters >= LEAST_SHARE_OF_LETTERS * count(() => true)) ? "hex" : "dec" };
   }
-  if (!isPadded || every((cell) => /^0*\d$/.test(cell))) return { radix: "dec" };
+  const fitsAsHex = (cell: string, { bits }: Word) =>
+    BigInt(`0x${cell.replaceAll("_", "")}`) >> BigInt(bits.length) === 0n;
+  if (!isPadded || every((cell) => /^0*\d$/.test(cell)) || !every(fitsAsHex)) return { radix: "dec" };
   const remedy = "give --radix hex or --radix dec";
   if (count((cell) => /^0./.test(cell)) > 0) {
     const cause = `the numbers are padded as hexadecimal is, but have no letters, so they may be decimal; ${remedy}`;

@@ -89,7 +89,9 @@ function findData(
   const isHeader = (row: CellRow) => mayBeHeader(row) && inputs.named(row.cells) !== undefined;
   const isVector = (row: CellRow) =>
     holdsNumbers(row) || (isHexRow(row) && (isHex || row.cells.every((cell) => cell.length > 1)));
-  const firstData = rows.findIndex((row) => isVector(row) && !isHeader(row));
+  const isPartOfHeader = (row: CellRow) =>
+    row === rows[0] && mayBeHeader(row) && row.cells.every((cell) => inputs.wordNamed(cell) && !/^\d/.test(cell));
+  const firstData = rows.findIndex((row) => isVector(row) && !isHeader(row) && !isPartOfHeader(row));
   if (firstData < 0) throw noVectors();
 
   const header =
@@ -154,6 +156,11 @@ function layoutOfOneColumn(data: readonly CellRow[], table: Table): Layout | und
   const [cell] = data[0].cells;
   const asPacked = (words: readonly Word[], radix: Radix, isFullWidth = false): Layout => {
     const word = packed(words);
+    const digits = radix === "hex" ? hexDigitsFor(widthOf(words.slice(1))) : 0;
+    if (data.every(({ cells }) => digitCount(cells[0]) <= digits)) {
+      const cause = `each line is read as ${word.name}, but none is long enough to reach ${words[0].name}; give a column for each input`;
+      throw new InputError(cause, { file, line: data[0].line });
+    }
     return { columns: [word], radix, isFullWidth, description: `packed as ${word.name}${IN_RADIX[radix]}` };
   };
   const inBits = inputs.orders.find((order) => isBitString(cell, widthOf(order)));
