@@ -13,9 +13,9 @@ export interface TargetFlags {
 
 const LIBRARY_FILE = /\.(lib|genlib|liberty)(\.gz)?$/i;
 
-export function addTargetOptions(command: Command, help: string, { maps = true } = {}): Command {
+export function addTargetOptions(command: Command, help: string): Command {
   command.option("--target <target>", `${help}; repeat it for a library of several files`, collect);
-  if (maps) command.option("--dont-use <pattern>", "cells to leave out, such as '*xp*'; may be repeated", collect);
+  command.option("--dont-use <pattern>", "cells to leave out, such as '*xp*'; may be repeated", collect);
   // The shell turns `--target libs/*.lib` into one target and further arguments.
   return command.hook("preAction", () => {
     const { target } = command.opts<TargetFlags>();

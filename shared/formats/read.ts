@@ -52,6 +52,12 @@ export async function parseCircuit(files: readonly ProjectFile[], options: ReadO
       `${files[0].name}: ${count === 1 ? "1 register is" : `${count} registers are`} cut out and put back on export. ` +
         "Error is per cycle: that of the outputs and next states, given an exact present state.",
     );
+    const { library } = options;
+    if (library?.format === "liberty" && !library.otherCells?.some((cell) => cell.flipFlop && !cell.dontUse)) {
+      options.onNote?.(
+        "the library has no flip-flop, so registers are written as always blocks; add its sequential cells with --target",
+      );
+    }
   }
   return circuit;
 }

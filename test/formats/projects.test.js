@@ -55,7 +55,9 @@ test("measure takes a list, folders, macros and a top module for each side", asy
     const { stdout, stderr } = await axfront(["measure", ...line.split(" "), "--json"], { cwd });
     return stdout ? JSON.parse(stdout).bias : stderr;
   };
-  expect(await biasOf("rtl/scale.v cells/twice.v two.v -I headers -D ROUND -D OFFSET=4 --approx-top b")).toBe(-3);
+  expect(
+    await biasOf("rtl/scale.v cells/twice.v two.v -I headers -D ROUND -D OFFSET=4 --approx-top b --dont-use XOR*"),
+  ).toBe(-3);
   expect(await biasOf("two.v --top a --approx sim/all.f")).toBe(2);
   expect(await biasOf("-f sim/all.f --approx-define OFFSET=3")).toBe(1);
   expect(await biasOf("two.v two.v --top a")).toMatch(/choose one with --approx-top/);

@@ -85,6 +85,8 @@ test("registers get cells of their own edge, and the export has no error against
   const { er } = await measure(join(folder, "m.v"), join(folderWith({ "net.v": verilog }), "net.v"), options);
   expect([er, notes.filter((note) => !note.includes("cut out"))]).toEqual([0, []]);
   expect(await exported(COUNTER, await loadTarget(pathsIn(folder), { dontUse: ["RISING"] }))).toContain("FALLING");
+  await parse({ "m.v": COUNTER }, { ...options, library: (await loadTarget(pathsIn(folder).slice(0, 2))).library });
+  expect(notes.at(-1)).toContain("the library has no flip-flop");
 });
 
 testNeeding(

@@ -43,8 +43,8 @@ async function convert(files: string[], flags: ConvertFlags): Promise<void> {
   const circuit = await loadCircuitArgument(sources, flags, target);
   const cells = circuit.network.gates.filter((gate) => gate.cell !== undefined).length;
   const library = target.kind === "cells" && cells > 0 ? target.library : undefined;
-  if (flags.target !== undefined && cells === 0 && circuit.registers.length === 0)
-    printNote("note: convert does not map, so --target changed nothing");
+  if (flags.target !== undefined && cells === 0)
+    printNote("note: convert does not map, so the circuit is written as plain logic");
   if (cells > 0 && circuit.network.gates.some((gate) => gate.cell === undefined && gate.fanins.length > 0)) {
     printNote("note: not every gate is a cell that mapping can use, so all are written as plain logic");
   }

@@ -55,7 +55,6 @@ export const measureCommand = new Command("measure")
 addTargetOptions(
   addErrorOptions(measureCommand).addOption(keepExactOption()),
   "lut2 to lut6, or a genlib or Liberty file: names a netlist's cells, and adds its costs",
-  { maps: false },
 )
   .addOption(
     new Option("--vectors <n>", "the number of random vectors (default: every input if that is quick, else 4194304)")

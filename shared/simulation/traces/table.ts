@@ -4,6 +4,7 @@ import type { Word } from "../../circuit/circuit.ts";
 import { quote } from "../../formats/reader.ts";
 import { type CellRow, cellRows, readNumber } from "../../formats/text/table-cells.ts";
 import { type Columns, namesOf, packed, type TraceInputs, widthOf } from "./columns.ts";
+import { findData, type Table } from "./header.ts";
 import {
   digitCount,
   guessRadix,
@@ -14,15 +15,6 @@ import {
   radixByExtension,
 } from "./radix.ts";
 import { checkVectorCount, digitsIn, type Radix, Recorder, type Trace } from "./trace.ts";
-
-interface Table {
-  readonly file: string;
-  readonly inputs: TraceInputs;
-  /** Absent until the content tells. */
-  readonly radix?: Radix;
-  readonly isMemory: boolean;
-  readonly warnings: string[];
-}
 
 interface Layout {
   readonly columns: Columns;
@@ -35,10 +27,6 @@ interface Layout {
 const IN_RADIX = { bin: ", in binary", dec: "", hex: ", in hexadecimal" };
 /** Titles and comments may stand before the vectors. */
 const SPARE_LINES = 100;
-
-/** Unknown values count too, so that a first vector that holds them is refused and not taken for a title. */
-const holdsNumbers = ({ cells }: CellRow) =>
-  cells.some((cell) => /^[-+−'=]?["\d.]+\S*$|^'[sbodh]|^#|^(true|false|nan|inf|[01xz_]{3,}|xx|zz)$/i.test(cell));
 
 export function readTable(text: string, file: string, inputs: TraceInputs, given?: Radix): Trace {
   let lines = 0;
@@ -64,63 +52,12 @@ function withoutMemorySyntax(text: string): string {
   return text.replace(MEMORY_SYNTAX, (whole, dropped) => (dropped ? whole.replace(/.+/g, " ") : whole));
 }
 
-const isHexRow = ({ cells }: CellRow) => cells.every(isBareHex);
-
-/** The rows of vectors, and the columns if a header names them. */
-function findData(
-  rows: readonly CellRow[],
-  lastComment: CellRow | undefined,
-  table: Table,
-): { named?: Columns; data: readonly CellRow[] } {
-  const { file, inputs, radix, isMemory, warnings } = table;
-  const noVectors = () => new InputError("the file holds no vectors", { file });
-  const body = rows.slice(1);
-  const hasLetters = (row: CellRow) =>
-    isHexRow(row) && row.cells.some((cell) => /[a-f]/i.test(cell)) && !row.cells.every((cell) => /^[a-f]$/i.test(cell));
-  const isHex = radix === "hex" || isMemory || (!radix && body.every(isHexRow) && rows.some(hasLetters));
-  // In hexadecimal "a b" is a vector too: always in a memory file, and elsewhere once a vector stands before it.
-  const isForMemory = isMemory || radixByExtension(file) !== undefined;
-  const followsVector = (row: CellRow) =>
-    row !== rows[0] &&
-    rows[0].cells.length === row.cells.length &&
-    isHexRow(rows[0]) &&
-    (isHex || !inputs.named(rows[0].cells));
-  const mayBeHeader = (row: CellRow) => !isHexRow(row) || !(isForMemory || followsVector(row));
-  const isHeader = (row: CellRow) => mayBeHeader(row) && inputs.named(row.cells) !== undefined;
-  const isVector = (row: CellRow) =>
-    holdsNumbers(row) || (isHexRow(row) && (isHex || row.cells.every((cell) => cell.length > 1)));
-  const isPartOfHeader = (row: CellRow) =>
-    row === rows[0] && mayBeHeader(row) && row.cells.every((cell) => inputs.wordNamed(cell) && !/^\d/.test(cell));
-  const firstData = rows.findIndex((row) => isVector(row) && !isHeader(row) && !isPartOfHeader(row));
-  if (firstData < 0) throw noVectors();
-
-  const header =
-    lastComment && inputs.named(lastComment.cells) ? lastComment : rows.slice(0, firstData + 10).find(isHeader);
-  if (header) {
-    const isRepeat = (row: CellRow) => `${row.cells}` === `${header.cells}` && !(isHex && isHexRow(row));
-    const data = rows.filter((row) => row.line > header.line && !isRepeat(row));
-    if (data.length === 0) throw noVectors();
-    return { named: inputs.named(header.cells), data };
-  }
-  if (firstData > 0) {
-    const { cells, line } = rows[firstData - 1];
-    const columns = cells.map((cell) => inputs.wordNamed(cell));
-    if (columns.some(Boolean)) {
-      const lacking = inputs.lacking(columns);
-      const cause = lacking.length > 0 ? `has no column for ${namesOf(lacking)}` : "names an input twice";
-      throw new InputError(`the header ${cause}`, { file, line });
-    }
-    warnings.push(`${file}:${line}: ${quote(cells.join(","))} does not name the inputs, so the columns go by position`);
-  }
-  return { data: rows.slice(firstData) };
-}
-
 /** A memory image may have several packed words on a line. */
 function onePackedWordEach(data: readonly CellRow[], { inputs, radix, isMemory }: Table): readonly CellRow[] {
   const width = widthOf(inputs.data);
   const isPacked = (cell: string) =>
     isBitString(cell, width) || (radix !== "bin" && isBareHex(cell) && digitCount(cell) === hexDigitsFor(width));
-  const widest = Math.max(...inputs.words.map((word) => word.bits.length));
+  const widest = inputs.words.reduce((most, word) => Math.max(most, word.bits.length), 0);
   const isTelling = inputs.words.length === 1 || hexDigitsFor(width) > hexDigitsFor(widest);
   const isImage = (isMemory || radix === "hex" || radix === "bin") && isTelling && data[0].cells.every(isPacked);
   const [{ cells: first }] = data;
