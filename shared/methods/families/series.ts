@@ -112,16 +112,21 @@ function centredSeries(form: Arithmetic, word: Word): Series {
       const height = count === 0 ? 0 : sorted.filter((term) => term.column === column).length;
       const terms = sorted.slice(count).map((term, at) => (at < height ? { ...term, column: term.column + 1 } : term));
       const gap = gapBetween(exact, { ...exact, terms });
-      // The constant must not make a sum wrap around that did not.
-      const lowest = word.signed ? -(1n << BigInt(exact.width - 1)) : 0n;
-      const headroom = lowest + (1n << BigInt(exact.width)) - 1n - rangeOf({ ...exact, terms }).most;
       const centre = -(gap.least + gap.most) / 2n;
-      const offset = word.modular || centre < headroom ? centre : headroom;
+      const offset = word.modular ? centre : offsetWithoutWrap(rangeOf({ ...exact, terms }), word, centre);
       const sum = { ...exact, terms, constant: exact.constant + offset };
       const worst = () => Number(worstError({ least: gap.least + offset, most: gap.most + offset }));
       return { ...sumMember(form, `${count} terms dropped, ${height} doubled`, sum), worst };
     },
   };
+}
+
+/** The nearest to `wanted` that keeps a sum's range within its word. Where none does, the proof will say so. */
+function offsetWithoutWrap({ least, most }: Interval, { bits, signed }: Word, wanted: bigint): bigint {
+  const size = 1n << BigInt(bits.length);
+  const lowest = signed ? -size / 2n : 0n;
+  if (least + wanted < lowest) return lowest - least;
+  return most + wanted >= lowest + size ? lowest + size - 1n - most : wanted;
 }
 
 /** Of a sum of single products, before it wraps around. */
