@@ -51,7 +51,7 @@ export type MeasureOptions = z.input<typeof measureOptionsSchema>;
 type Measured = (typeof METRICS)[number];
 
 export interface Measures extends Readonly<Record<Measured, number>> {
-  /** Whether every input was tried. If not, the means are estimates and `wce` is only the largest error seen. */
+  /** Whether every figure is exact. If not, see `guarantees`. */
   readonly isExact: boolean;
   readonly vectors: number;
   /** What stands behind each figure and its bound. A bound whose guarantee is `none` is only an estimate. */

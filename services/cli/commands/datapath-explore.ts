@@ -23,10 +23,13 @@ interface Flags extends GraphFlags, InputFlags, StudyFlags, Pick<StudySpec, "goa
   readonly maxError?: number;
   readonly confidence: number;
   readonly operators: readonly string[];
+  readonly guaranteed?: boolean;
+  readonly holdOut?: number;
 }
 
 /** These mean what they do in `axfront explore`. */
-const SHARED = /^--(max-error|max-delay|confidence|target|dont-use|time|jobs|threads|seed|goal|name|out|detach)$/;
+const SHARED =
+  /^--(max-error|max-delay|confidence|guaranteed|hold-out|target|dont-use|time|jobs|threads|seed|goal|name|out|detach)$/;
 
 export const datapathExploreCommand = addInputOptions(
   graphCommand("explore", "search the operator at each node for the front of energy against error")
@@ -59,7 +62,7 @@ async function prepare(source: string, flags: Flags) {
   const { studyOperators } = await import("../../../shared/study/setup/load-datapath.ts");
   const { prepareStudy } = await import("../../../shared/study/setup/prepare.ts");
   const { asJson } = await import("../../../shared/study/records/records.ts");
-  const { metric, maxError, confidence, goal, maxDelay, seed, name, out, jobs, store, server } = flags;
+  const { metric, maxError, confidence, goal, maxDelay, seed, name, guaranteed, holdOut, out, jobs, store, server } = flags;
   if (maxError === undefined) throw new InputError(`--max-error is required: the limit on ${metric} at the outputs`);
   const target = await loadTargetOption(flags);
   const { datapath, stored: fixed } = await loadGraph(source, flags);
@@ -75,7 +78,7 @@ async function prepare(source: string, flags: Flags) {
   const settings = asJson(datapathOptions.encode({ graph: datapath.graph, operators, stored }));
   return prepareStudy({
     ...(await exactReference(datapath, flags)),
-    ...{ target, goal, maxDelay, seed, name },
+    ...{ target, goal, maxDelay, seed, name, guaranteed, holdOut },
     minimize: "power",
     methods: [method.name],
     options: { [method.name]: settings as StudySpec["options"][string] },

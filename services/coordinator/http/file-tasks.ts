@@ -77,7 +77,11 @@ async function writeNetlist({ format, point, ...stored }: StoredInputs & { forma
 
 async function inspectPoint({ point, confidence, ...stored }: StoredInputs & { point: Point; confidence: number }) {
   const [parts, network] = [await studyInputsOf(stored), decodeNetwork(stored.blobs[point.netlist])];
-  return inspect(parts, network, planInspection(parts, network, INSPECTION_WORK).vectors, confidence);
+  return inspect(parts, network, {
+    ...planInspection(parts, network, INSPECTION_WORK),
+    confidence,
+    isPlainSample: false,
+  });
 }
 
 async function readImports({ files, ...stored }: StoredInputs & { files: readonly UploadedFile[] }) {

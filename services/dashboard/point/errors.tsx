@@ -65,6 +65,9 @@ function Findings({ inspection }: { inspection: Inspection }) {
         {isExact
           ? `Exact, ${inspection.isRecorded ? `on these ${count(vectors)} vectors` : `over all ${count(vectors)} inputs`}.`
           : `Estimated on ${count(vectors)} new random inputs, with bounds at ${finePercent(confidence)} confidence. The guarantee is the certificate.`}
+        {!isExact &&
+          inspection.isPlainSample &&
+          ' A figure that reads "about" leaves out errors too rare for these inputs.'}
       </p>
       <div class="compact">
         <Table rows={QUANTITIES} columns={isExact ? columns.slice(0, 2) : columns} />

@@ -48,7 +48,10 @@ export async function reportHtml(
     gates -= point.gateCount;
     points[point.id] = {
       ...pointView(point),
-      inspection: network && isAffordable ? inspect(studyInputs, network, plan.vectors, front.confidence) : undefined,
+      inspection:
+        network && isAffordable
+          ? inspect(studyInputs, network, { ...plan, confidence: front.confidence, isPlainSample: true })
+          : undefined,
       files: gates >= 0 ? { blif: await packed(blif), v: await packed(verilog) } : undefined,
     };
   }

@@ -4,6 +4,7 @@ import type { Network } from "../../circuit/network.ts";
 import { signalNames } from "../../circuit/words.ts";
 import { workPerVector } from "../../error/certification/sampling-plan.ts";
 import { measureErrors } from "../../error/measure.ts";
+import { sampleErrors } from "../../error/measurement.ts";
 import type { Point } from "../../methods/method.ts";
 import { populationOf } from "../../simulation/vectors.ts";
 import { describeOperatingPoint } from "../../voltage/operating-point.ts";
@@ -40,12 +41,21 @@ export function planInspection(
   };
 }
 
-export function inspect(studyInputs: StudyInputs, network: Network, vectors: number, confidence: number): Inspection {
-  const measurement = measureErrors(studyInputs, network, { vectors, confidence });
+/** A plain sample takes only the planned work. Otherwise a proof or a hunt for rare errors adds about a second. */
+export function inspect(
+  studyInputs: StudyInputs,
+  network: Network,
+  { vectors, confidence, isPlainSample }: Pick<Inspection, "vectors" | "confidence" | "isPlainSample">,
+): Inspection {
+  const options = { vectors, confidence };
+  const measurement = isPlainSample
+    ? sampleErrors(studyInputs, network, options).measurement
+    : measureErrors(studyInputs, network, options);
   return {
     findings: measurement.findings,
     vectors: measurement.vectors,
     confidence,
+    isPlainSample,
     isRecorded: studyInputs.inputs.kind === "recorded",
     words: measurement.words.toSorted((first, second) => second.med - first.med).slice(0, WORDS_SHOWN),
     outputs: signalNames(studyInputs.shell, "output").map((name, output) => ({

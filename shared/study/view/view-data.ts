@@ -71,6 +71,8 @@ export interface PointView {
 
 export interface Inspection extends Pick<Measurement, "findings" | "vectors" | "confidence"> {
   readonly isRecorded: boolean;
+  /** Whether errors too rare for the sample are left out. */
+  readonly isPlainSample: boolean;
   /** The words with the largest mean error, the worst first. */
   readonly words: Measurement["words"];
   readonly outputs: readonly { readonly name: string; readonly er: number }[];
