@@ -3,7 +3,7 @@ import { Random } from "../../shared/base/random.ts";
 import { NetworkBuilder } from "../../shared/circuit/builder.ts";
 import { boundByElimination } from "../../shared/error/algebra/elimination.ts";
 import { withRippleFinalAdder } from "../../shared/error/algebra/final-adder.ts";
-import { wordDifference } from "../../shared/error/algebra/word-difference.ts";
+import { normalFormOf, wordDifference } from "../../shared/error/algebra/word-difference.ts";
 import { attempt, ProverLimit } from "../../shared/error/exact/prover-limit.ts";
 import { proveWord } from "../../shared/error/exact/word-proof.ts";
 import { proveWorstCase } from "../../shared/error/exact/worst-case.ts";
@@ -16,7 +16,7 @@ import { referencePath, testNeeding } from "../support/needs.js";
 import { evaluate, numberOf } from "../support/networks.js";
 import { mutated, range, referenceOf } from "./brute-force.js";
 import { blockAdder, multiplier, rareError } from "./circuits.js";
-import { ADDERS, treeMultiplier } from "./multipliers.js";
+import { ADDERS, extendedMac, treeMultiplier } from "./multipliers.js";
 
 const unlimited = () => new ProverLimit(Number.POSITIVE_INFINITY);
 const everyInput = (count) => range(2 ** count).map((vector) => range(count).map((bit) => (vector >> bit) & 1));
@@ -99,6 +99,27 @@ test("a signed Booth multiplier is proved against a truncated array, after mappi
     expect(proveWorstCase(reference, subject, { maxError: 2000 }, { isQuick: true }).most).toBe(
       BigInt(truncationError(8)),
     );
+  }
+});
+
+test("a product that is sign-extended into a wider sum has the polynomial of a MAC", () => {
+  const exact = extendedMac(12, 32);
+  const { terms } = normalFormOf(exact, referenceOf(exact).words[0]);
+  const weight = (...inputs) => BigInt.asIntN(32, terms.get(String.fromCharCode(...inputs)));
+  expect([...terms.values()].filter((coefficient) => coefficient !== 0n)).toHaveLength(12 * 12 + 32);
+  expect([weight(0, 12), weight(0, 23), weight(11, 23), weight(30)]).toEqual([1n, -2048n, 2n ** 22n, 64n]);
+});
+
+test("an inner word that overflows is not taken for its product", () => {
+  for (const productWidth of [6, 7, 8]) {
+    const exact = extendedMac(4, 11, productWidth);
+    const { terms } = normalFormOf(exact, referenceOf(exact).words[0]);
+    for (const operands of everyInput(8)) {
+      const input = [...operands, ...range(11).map((bit) => bit % 2)];
+      const isOn = (product) => [...product].every((variable) => input[variable.charCodeAt(0)]);
+      const value = [...terms].reduce((sum, [product, weight]) => (isOn(product) ? sum + weight : sum), 0n);
+      expect(BigInt.asUintN(11, value)).toBe(numberOf(evaluate(exact, input)));
+    }
   }
 });
 

@@ -89,3 +89,11 @@ export function treeMultiplier(width, { adder = "ripple", booth = false, dropped
   const rows = products.map((row) => row.fill(logic.constant(false), 0, dropped));
   return logic.build(ADDERS[adder](logic, ...compress(logic, addend ? [...rows, range(addend, 2 * width)] : rows)));
 }
+
+/** a * b + c, all signed. The product is cut to `productWidth` bits, and then sign-extended to the width of c. */
+export function extendedMac(width, addend, productWidth = 2 * width) {
+  const logic = new NetworkBuilder(2 * width + addend);
+  const product = logic.instantiate(treeMultiplier(width, { booth: true }), range(2 * width));
+  const extended = range(addend).map((bit) => product[Math.min(bit, productWidth - 1)]);
+  return logic.build(ADDERS.Sklansky(logic, extended, range(addend, 2 * width)));
+}

@@ -62,7 +62,8 @@ async function prepare(source: string, flags: Flags) {
   const { studyOperators } = await import("../../../shared/study/setup/load-datapath.ts");
   const { prepareStudy } = await import("../../../shared/study/setup/prepare.ts");
   const { asJson } = await import("../../../shared/study/records/records.ts");
-  const { metric, maxError, confidence, goal, maxDelay, seed, name, guaranteed, holdOut, out, jobs, store, server } = flags;
+  const { metric, maxError, confidence, goal, maxDelay, seed, name, guaranteed, holdOut, out, jobs, store, server } =
+    flags;
   if (maxError === undefined) throw new InputError(`--max-error is required: the limit on ${metric} at the outputs`);
   const target = await loadTargetOption(flags);
   const { datapath, stored: fixed } = await loadGraph(source, flags);

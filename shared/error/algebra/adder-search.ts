@@ -1,20 +1,16 @@
 // Guesses, from simulation, the two numbers whose sum a network's outputs are.
+
 import { driverOf, type Network, type Signal, signalCount } from "../../circuit/network.ts";
-import { Simulator } from "../../simulation/simulator.ts";
-import { vectorSource } from "../../simulation/vectors.ts";
 import { FALSE, type Literal, TRUE } from "../exact/miter.ts";
 import type { ProverLimit } from "../exact/prover-limit.ts";
+import { literalOf, signaturesOf } from "./signatures.ts";
 
-const VECTORS = 2048;
-const ONES = (1n << BigInt(VECTORS)) - 1n;
 const SIGNATURES_PER_WORK = 1000;
 /** A shorter adder does no harm. */
 const MIN_STAGES = 4;
 
-/** The two operand bits of a position. Literal 2 * (signal + 1) is a signal, and the next is its complement. */
+/** The two operand bits of a position. */
 type Stage = readonly [Literal, Literal];
-
-export const signalOf = (literal: Literal): Signal => (literal >> 1) - 1;
 
 export interface RippleAdder {
   readonly firstBit: number;
@@ -48,7 +44,7 @@ export class AdderSearch {
       cone.delete(output);
       // Of equal signals the earliest stays, since the others may be made from it.
       const signals = [...cone].sort((left, right) => right - left);
-      const literals = [...signals.flatMap((signal) => [2 * signal + 2, 2 * signal + 3]), TRUE, FALSE];
+      const literals = [...signals.flatMap((signal) => [literalOf(signal), literalOf(signal) + 1]), TRUE, FALSE];
       return new Map(literals.map((literal) => [this.signatures[literal], literal]));
     });
     this.deadEnds = network.outputs.map(() => new Set());
@@ -70,7 +66,7 @@ export class AdderSearch {
     if (this.deadEnds[bit].has(carry)) return undefined;
     const column = this.columns[bit];
     this.budget.spend(column.size / SIGNATURES_PER_WORK);
-    const propagate = signatures[2 * this.network.outputs[bit] + 2] ^ carry;
+    const propagate = signatures[literalOf(this.network.outputs[bit])] ^ carry;
     const pairs = [...column].flatMap(([signature, first]): Stage[] => {
       const second = column.get(signature ^ propagate);
       return second !== undefined && second <= first ? [[first, second]] : [];
@@ -83,26 +79,4 @@ export class AdderSearch {
     this.deadEnds[bit].add(carry);
     return undefined;
   }
-}
-
-/** Half of the vectors are mostly 1s, which a multiplier's top carries need. */
-function signaturesOf(network: Network): bigint[] {
-  const simulator = new Simulator(network, { vectors: VECTORS, keepAllSignals: true });
-  const source = vectorSource({ kind: "uniform" }, 0);
-  const masks = simulator.inputs.map((row) => row.slice());
-  source.fill(simulator.inputs);
-  for (const from of [VECTORS / 2, (3 * VECTORS) / 4]) {
-    source.fill(masks);
-    simulator.inputs.forEach((row, input) => {
-      for (let at = from / 32; at < row.length; at++) row[at] |= masks[input][at];
-    });
-  }
-  simulator.run();
-  const signatures = [0n, ONES];
-  for (let signal = 0; signal < signalCount(network); signal++) {
-    const { buffer, byteOffset, byteLength } = simulator.row(signal);
-    const signature = BigInt(`0x${Buffer.from(buffer, byteOffset, byteLength).toString("hex")}`);
-    signatures.push(signature, signature ^ ONES);
-  }
-  return signatures;
 }

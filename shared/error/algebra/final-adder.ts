@@ -6,7 +6,8 @@ import { evaluateProgram } from "../../simulation/gate-program.ts";
 import { Bdd, MAX_BDD_INPUTS } from "../exact/bdd.ts";
 import { type Literal, TRUE } from "../exact/miter.ts";
 import { attempt, type ProverLimit } from "../exact/prover-limit.ts";
-import { AdderSearch, type RippleAdder, signalOf } from "./adder-search.ts";
+import { AdderSearch, type RippleAdder } from "./adder-search.ts";
+import { signalOf } from "./signatures.ts";
 
 /** For the proof of one candidate. */
 const PROOF_WORK = { most: 50, perSignal: 3e-4 };

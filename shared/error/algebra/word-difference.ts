@@ -1,4 +1,5 @@
 // The error of one word as a polynomial: the approximate word less the exact one, modulo 2^width.
+
 import { simplify } from "../../circuit/builder.ts";
 import type { Word } from "../../circuit/circuit.ts";
 import { type Network, type Signal, supportOf, withOutputs } from "../../circuit/network.ts";
@@ -6,13 +7,17 @@ import { pairOf } from "../exact/miter.ts";
 import { attempt, ProverLimit } from "../exact/prover-limit.ts";
 import { boundByElimination } from "./elimination.ts";
 import { withRippleFinalAdder } from "./final-adder.ts";
-import { type Interval, Polynomial, reachOf, type Terms, variablesOf } from "./polynomial.ts";
+import { rewriteByInnerWords } from "./inner-words.ts";
+import { type Interval, MAX_VARIABLES, Polynomial, reachOf, type Terms, variablesOf } from "./polynomial.ts";
+import { fitQuadratic } from "./quadratic-fit.ts";
 import { type RewritingParams, rewrite } from "./rewriting.ts";
 
 /** What one rewriting may take. Those that succeed mostly take a fifth of it. */
 const REWRITING_WORK = { least: 150, perGate: 0.15 };
 /** Finding the final adder may take so many times that. */
 const ADDER_WORK_FACTOR = 2;
+/** An exact word that seems to be a sum of products gets this many times the work. */
+const QUADRATIC_EFFORT = 3;
 /** Tried in turn, since no one value gives the tightest residue on every netlist. */
 const MAX_GROWTHS = [24, 80, 12];
 /** A residual product may weigh this many times the wanted bound, as it has its share of the gates' coefficients. */
@@ -47,19 +52,26 @@ export function normalFormOf(exact: Network, word: Word): NormalForm | undefined
   const key = word.bits.join();
   if (!known.has(key)) {
     const limit = new ProverLimit(Number.POSITIVE_INFINITY);
-    const terms = attempt(() => rewriteWord(simplify(withOutputs(exact, word.bits)), word, undefined, limit))?.terms;
-    known.set(key, terms && { terms, interval: boundByElimination(terms, ELIMINATION_WIDTHS[0], limit) });
+    const bound = (terms: Terms) => boundByElimination(terms, ELIMINATION_WIDTHS[0], limit);
+    const network = simplify(withOutputs(exact, word.bits));
+    const guess = network.inputCount < MAX_VARIABLES ? fitQuadratic(network) : undefined;
+    const effort = guess ? QUADRATIC_EFFORT : 1;
+    const rewriteAny = (logic: Network, weights: readonly bigint[], width: number) =>
+      attempt(() => rewriteWord(logic, { weights, width }, limit, effort))?.terms;
+    const terms =
+      (guess && rewriteByInnerWords(network, guess, { rewrite: rewriteAny, bound })) ??
+      rewriteAny(network, weightsOf(word), word.bits.length);
+    known.set(key, terms && { terms, interval: bound(terms) });
   }
   return known.get(key);
 }
 
-function rewriteWord(network: Network, word: Word, residue: RewritingParams["residue"], limit: ProverLimit) {
-  const params = { weights: weightsOf(word), width: word.bits.length, residue };
+function rewriteWord(network: Network, params: RewritingParams, limit: ProverLimit, effort = 1) {
   const work = rewritingWork(network);
-  const asGiven = attempt(() => rewrite(network, params, limit.portion(work)));
+  const asGiven = attempt(() => rewrite(network, params, limit.portion(effort * work)));
   if (asGiven) return { network, terms: asGiven.terms };
   const rippled = withRippleFinalAdder(network, limit.portion(ADDER_WORK_FACTOR * work));
-  return rippled && { network: rippled, terms: rewrite(rippled, params, limit.portion(work)).terms };
+  return rippled && { network: rippled, terms: rewrite(rippled, params, limit.portion(effort * work)).terms };
 }
 
 /** Which multiple of 2^width the whole interval is away from the word's own values, if it is one. */
@@ -107,7 +119,7 @@ function lessForm(
   residue: RewritingParams["residue"],
   limit: ProverLimit,
 ) {
-  const found = rewriteWord(network, word, residue, limit);
+  const found = rewriteWord(network, { weights: weightsOf(word), width: word.bits.length, residue }, limit);
   if (!found) return undefined;
   const difference = new Polynomial(word.bits.length);
   for (const [monomial, coefficient] of found.terms) difference.add(monomial, coefficient);

@@ -12,8 +12,6 @@ export const TUNING = {
   },
 
   recognition: {
-    /** Products of two inputs are looked for only up to this many inputs. */
-    maxPairedInputs: 512,
     /** The most terms of a recognised sum. */
     maxTerms: 20_000,
     /** Up to this many inputs, a recognised sum is checked on every vector. */
