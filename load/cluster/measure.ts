@@ -72,7 +72,7 @@ export async function gaugeOf({ url }: LocalService, name: string): Promise<numb
 
 /** The first value that is neither false nor missing. */
 export async function until<Value>(read: () => Value | Promise<Value>): Promise<NonNullable<Value>> {
-  for (const giveUpMs = performance.now() + WAIT_MS; performance.now() < giveUpMs; await sleep(50)) {
+  for (const giveUpMs = performance.now() + WAIT_MS; performance.now() < giveUpMs; await sleep(100)) {
     const value = await read();
     if (value) return value;
   }

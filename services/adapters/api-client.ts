@@ -27,6 +27,8 @@ export interface ApiRequest {
 
 /** A failure that may pass. */
 class Outage extends Error {}
+/** The server is up, and waits for its store or its queue. So does the client, however long that takes. */
+class Stall extends Outage {}
 
 /** Calls the API. Once the server has answered, it waits out a restart instead of failing. */
 export class ApiClient {
@@ -64,7 +66,7 @@ export class ApiClient {
         return bytes;
       } catch (error) {
         const mayRetry = error instanceof Outage && this.hasAnswered && !request.onlyOnce;
-        if (!mayRetry || Date.now() > giveUpAt) throw error;
+        if (!mayRetry || (Date.now() > giveUpAt && !(error instanceof Stall))) throw error;
         if (!this.isWaiting) this.options.onNote?.(`${messageOf(error)}; waiting for it`);
         this.isWaiting = true;
       }
@@ -90,7 +92,7 @@ export class ApiClient {
       .then(problemSchema.parse)
       .catch(() => undefined);
     if (!problem || status >= 500) {
-      const Failure = status >= 500 ? Outage : Error;
+      const Failure = problem && status === 503 ? Stall : status >= 500 ? Outage : Error;
       throw new Failure(`${this.server} answered ${status}: ${problem?.error ?? response.statusText}`);
     }
     throw status === 404 ? new NotFoundError(problem.error) : new InputError(problem.error);

@@ -107,8 +107,12 @@ export class StoreFile {
   vacuum(): void {
     if (this.isReadOnly) return;
     const [[free, all]] = this.rows("SELECT freelist_count, page_count FROM pragma_freelist_count, pragma_page_count");
-    if (10 * Number(free) >= Number(all)) this.database.exec("VACUUM");
-    this.database.exec("PRAGMA wal_checkpoint(TRUNCATE)");
+    try {
+      if (10 * Number(free) >= Number(all)) this.database.exec("VACUUM");
+      this.database.exec("PRAGMA wal_checkpoint(TRUNCATE)");
+    } catch {
+      // It needs room for a copy. Without that the file keeps its size, and later writes use its free pages.
+    }
   }
 
   close(): void {

@@ -5,8 +5,9 @@ import type { Store } from "../../shared/study/records/store.ts";
 import { type JobSender, UnsendableJobError } from "../../shared/study/scheduling/queue.ts";
 import type { Scheduler } from "../../shared/study/scheduling/scheduler.ts";
 
-/** Jobs that are planned, read, stored or published in one turn of the event loop. */
-export const BATCH_SIZE = 100;
+/** Jobs that are planned, stored or published in one turn of the event loop. */
+export const BATCH_SIZE = 50;
+const ADOPTED_AT_ONCE = 200;
 const AUDIT_MS = 5000;
 
 function firstOf(serials: ReadonlySet<number>): number[] {
@@ -48,13 +49,13 @@ export class Dispatcher {
    */
   async adopt(): Promise<void> {
     while (this.unknownFrom !== undefined) {
-      const jobs = await this.store.unfinishedJobs(this.study, this.unknownFrom, 5 * BATCH_SIZE);
+      const jobs = await this.store.unfinishedJobs(this.study, this.unknownFrom, ADOPTED_AT_ONCE);
       for (const job of jobs.filter(({ serial }) => !this.published.has(serial))) {
         this.scheduler.expect(job);
         this.planned.delete(job.serial);
         this.stored.add(job.serial);
       }
-      this.unknownFrom = jobs.length < 5 * BATCH_SIZE ? undefined : jobs[jobs.length - 1].serial + 1;
+      this.unknownFrom = jobs.length < ADOPTED_AT_ONCE ? undefined : jobs[jobs.length - 1].serial + 1;
       if (this.unknownFrom !== undefined) await nextTurn();
     }
   }
@@ -66,7 +67,10 @@ export class Dispatcher {
   /** These, and whatever was left over. */
   async dispatch(jobs: readonly Job[]): Promise<void> {
     for (const { serial } of jobs) this.planned.add(serial);
-    while (this.planned.size > 0) await settled(firstOf(this.planned).map((serial) => this.add(serial)));
+    while (this.planned.size > 0) {
+      await nextTurn();
+      await settled(firstOf(this.planned).map((serial) => this.add(serial)));
+    }
     while (this.stored.size > 0) {
       await settled(firstOf(this.stored).map((serial) => this.publish(serial)));
       if (this.stored.size > 0) await nextTurn();

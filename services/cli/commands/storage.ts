@@ -57,7 +57,7 @@ const withOptions = (command: Command) =>
 export const deleteCommand = withOptions(new Command("delete"))
   .description("delete studies, with their points and the netlists that no other study has")
   .argument("<study...>")
-  .addHelpText("after", examples("axfront delete mul8-1 mul8-2 --yes"))
+  .addHelpText("after", examples("axfront delete mul8-1 --yes"))
   .action((given: string[], options: Options) =>
     withService(options, async (service) => {
       const names = [...new Set(given)];

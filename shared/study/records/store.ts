@@ -84,7 +84,7 @@ export interface Store {
 }
 
 /** Few enough to be read and checked without a long pause of the event loop. */
-export const RESULTS_PER_PAGE = 200;
+export const RESULTS_PER_PAGE = 100;
 /** How long a collection of garbage waits for the writers that added a blob just before it was marked. */
 export const MARK_TO_DELETE_MS = 2000;
 

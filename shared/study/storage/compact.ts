@@ -2,17 +2,12 @@
 import { contentHash } from "../../base/hash.ts";
 import { InputError } from "../../base/input-error.ts";
 import { stateOf } from "../../base/object-state.ts";
-import type { Method, Point } from "../../methods/method.ts";
+import type { Method } from "../../methods/method.ts";
 import { isUnreadable } from "../records/record-text.ts";
 import { BASELINE, IMPORT, type Study } from "../records/records.ts";
 import { changeStudy, resultsAfter, type Store, writeWithBlobs } from "../records/store.ts";
-import { ResultIndex } from "../scheduling/result-index.ts";
 import { Scheduler } from "../scheduling/scheduler.ts";
 import { hashesIn } from "./collect-garbage.ts";
-
-/** A later examination may take such a point off the front, and bring back those that it dominated. */
-const isRefutable = ({ certificate, furtherCertificates = [] }: Point) =>
-  [certificate, ...furtherCertificates].some(({ kind }) => kind === "t-test");
 
 function addHashes(value: unknown, hashes: Set<string>): void {
   if (typeof value === "string") for (const hash of hashesIn(value)) hashes.add(hash);
@@ -24,25 +19,22 @@ function addHashes(value: unknown, hashes: Set<string>): void {
 
 /**
  * Records which of the blobs of its results so far are still needed; `collectGarbage` then removes the others. Needed
- * is whatever its scheduler remembers, the fronts among that, and any point that refutations could put on a front.
+ * is whatever its scheduler remembers: the fronts, the points that a refutation could bring back, and the planners' state.
  */
 export async function compactStudy(store: Store, study: Study, methods: readonly Method[]): Promise<void> {
   const scheduler = new Scheduler(study, methods);
-  const irrefutable = new ResultIndex(study.spec);
   const needed = new Set<string>();
   for await (const result of resultsAfter(store, study.name, 0)) {
-    const { job, outcome } = result;
+    const { job } = result;
     if (isUnreadable(result)) {
       throw new InputError(
         `"${study.name}" cannot be compacted, because the record of its job ${job.serial} is damaged`,
       );
     }
     scheduler.record(result);
-    const points = outcome.points.filter((point) => !isRefutable(point));
-    irrefutable.record({ ...result, outcome: { ...outcome, points } });
-    addHashes([BASELINE, IMPORT].includes(job.method) ? result : outcome.points.filter(isRefutable), needed);
+    if ([BASELINE, IMPORT].includes(job.method)) addHashes(result, needed);
   }
-  addHashes([stateOf(scheduler), irrefutable.candidates], needed);
+  addHashes(stateOf(scheduler), needed);
 
   const bytes = Buffer.from([...needed].sort().join("\n"));
   const compaction = { sequence: scheduler.sequence, kept: contentHash(bytes) };
