@@ -60,7 +60,7 @@ test("measure takes a list, folders, macros and a top module for each side", asy
   ).toBe(-3);
   expect(await biasOf("two.v --top a --approx sim/all.f")).toBe(2);
   expect(await biasOf("-f sim/all.f --approx-define OFFSET=3")).toBe(1);
-  expect(await biasOf("two.v two.v --top a")).toMatch(/choose one with --approx-top/);
+  expect(await biasOf("gen:add2 two.v")).toMatch(/choose one with --approx-top/);
 });
 
 test.each([

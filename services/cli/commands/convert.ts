@@ -23,7 +23,7 @@ addCircuitOptions(
     examples(
       "axfront convert gen:mul8 mul8.v",
       "axfront convert fir.v mac.v fir.blif --top fir --param TAPS=4",
-      "axfront convert -f design.f -I include -D WIDTH=8 design.blif",
+      "axfront convert -f fir.f -I include -D WIDTH=8 fir.blif",
       "axfront convert mapped.blif mapped.v --target cells.lib",
     ),
   )

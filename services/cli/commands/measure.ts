@@ -92,7 +92,7 @@ addCircuitOptions(measureCommand)
     examples(
       "axfront measure gen:mul8 gen:mul8-t4",
       "axfront measure adder.v best.v --exact --words sum,cout",
-      "axfront measure mul.v adders.v --top mul --approx mul_t4.v --approx adders.v --approx-top mul_t4",
+      "axfront measure adder.v mac.v --top adder --approx best.v --approx-top adder",
     ),
   )
   .action(runMeasure);
