@@ -14,7 +14,14 @@ let compiled;
 
 /** By word, each metric. With `--fix` they are lower bounds. */
 async function truth(cwd, ...args) {
-  compiled ??= run("g++", ["-O1", "-std=c++17", "-o", join(tools, "truth"), join(projectRoot, "load/judge/truth.cpp")]);
+  compiled ??= run("g++", [
+    "-O2",
+    "-march=native",
+    "-std=c++17",
+    "-o",
+    join(tools, "truth"),
+    join(projectRoot, "load/judge/truth.cpp"),
+  ]);
   await compiled;
   const { stdout, stderr, status } = await run(join(tools, "truth"), args, { cwd });
   expect(status, stderr).toBe(0);
