@@ -136,6 +136,8 @@ class Coordinator implements LiveStudy {
     const study = { ...this.study, elapsedSeconds: Math.max(this.study.elapsedSeconds, this.clock.advance()) };
     if (study.state !== "running") return this.stop();
 
+    // Reading and planning each get a turn of the event loop.
+    await new Promise(setImmediate);
     const jobs = this.scheduler.newJobs(study, await this.claimSlots(), BATCH_SIZE);
     this.deps.pool?.hold(this.pendingJobs);
     await this.dispatcher.dispatch(jobs);
