@@ -4,6 +4,7 @@ import { messageOf } from "../../shared/base/message.ts";
 import { moreTime, objectives, threads } from "./behaviour.ts";
 import { everyCircuit } from "./every-circuit.ts";
 import { againstEvoApprox } from "./evoapprox.ts";
+import { priceOfGuarantees } from "./guaranteed.ts";
 import { partScaling } from "./part-scaling.ts";
 import { currentCommit, ResultCache } from "./result-cache.ts";
 import { runSuite } from "./run-suite.ts";
@@ -15,6 +16,7 @@ const OTHERS: Readonly<Record<string, (cache: ResultCache, share: number) => Pro
   evoapprox: againstEvoApprox("med"),
   "evoapprox-wce": againstEvoApprox("wce"),
   "every-circuit": everyCircuit,
+  guaranteed: priceOfGuarantees,
   objectives,
   "more-time": moreTime,
   threads,
