@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
+import { setFlagsFromString } from "node:v8";
 import { Command, CommanderError } from "commander";
 import { InputError } from "../../shared/base/input-error.ts";
 import { messageOf } from "../../shared/base/message.ts";
@@ -22,6 +23,9 @@ function reportFailure(error: unknown): number {
   printNote(`error: ${messageOf(error)}`);
   return isBadInput ? EXIT_BAD_INPUT : EXIT_FAILURE;
 }
+
+// By default V8 optimises thousands of Yosys's functions that hardly run, which takes a sixth of a short command.
+setFlagsFromString("--wasm-tiering-budget=100000000");
 
 // A reader that has seen enough, such as `head`, is no failure.
 for (const stream of [process.stdout, process.stderr]) {

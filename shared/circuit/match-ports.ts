@@ -1,7 +1,7 @@
 import { InputError } from "../base/input-error.ts";
 import type { Circuit, Port } from "./circuit.ts";
 import { pairPorts } from "./matching/ports.ts";
-import { type Literal, literalAt, RegisterPairs } from "./matching/registers.ts";
+import { literalAt, type RegisterLiteral, RegisterPairs } from "./matching/registers.ts";
 import { type Gate, type Network, type Signal, sweep } from "./network.ts";
 import { TABLES } from "./truth-table.ts";
 import { listNames } from "./words.ts";
@@ -42,7 +42,7 @@ export function matchPorts(exact: Circuit, other: Circuit, file: string): Matche
   };
   if (surplus.length > 0 || (missing.length > 0 && other.registers.length === 0)) throw mismatch();
 
-  const copy = new Rewiring(exact, other, inputs.order, pairs.held as Literal[]);
+  const copy = new Rewiring(exact, other, inputs.order, pairs.held as RegisterLiteral[]);
   const ports = outputOrder.map((output) => copy.outputs[output]);
   const theirNext = copy.outputs.slice(copy.outputs.length - other.registers.length);
   const next = pairs.partners.map((theirs) =>
@@ -120,7 +120,12 @@ class Rewiring {
   private readonly added = new Set<Signal>();
   private isChanged = false;
 
-  constructor(exact: Circuit, other: Circuit, inputs: readonly (number | undefined)[], held: readonly Literal[]) {
+  constructor(
+    exact: Circuit,
+    other: Circuit,
+    inputs: readonly (number | undefined)[],
+    held: readonly RegisterLiteral[],
+  ) {
     this.exact = exact;
     const ourInput = new Map(inputs.map((theirs, ours) => [theirs, ours]));
     const firstState = other.network.inputCount - held.length;
@@ -140,7 +145,7 @@ class Rewiring {
     return this.add({ fanins: [], table: value ? TABLES.one : TABLES.zero });
   }
 
-  signalOf({ register, isInverted }: Literal): Signal {
+  signalOf({ register, isInverted }: RegisterLiteral): Signal {
     const { network, registers } = this.exact;
     if (register === undefined) return this.constant(isInverted);
     return this.invertedIf(isInverted, network.inputCount - registers.length + register);

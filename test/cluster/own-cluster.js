@@ -11,7 +11,7 @@ import { builtFile } from "../../shared/base/built-file.ts";
 import { sampleBlobs, sampleSpec } from "../study/samples.js";
 
 /** `context` is the test's, so that tests can run side by side. */
-export async function deploy({ onTestFinished }, { natsServers = 1, serve = [] } = {}) {
+export async function deploy({ onTestFailed, onTestFinished }, { natsServers = 1, serve = [] } = {}) {
   const folder = mkdtempSync(join(tmpdir(), "axfront-deployment-"));
   const processes = [];
   onTestFinished(async () => {
@@ -27,6 +27,9 @@ export async function deploy({ onTestFinished }, { natsServers = 1, serve = [] }
   const servers = [`--nats=${natsUrl}`, `--mongodb=${mongodb.url}/?serverSelectionTimeoutMS=1500`];
   const coordinator = await startService(["serve", "--lease=2s", "--rate-limit=0", ...serve, ...servers]);
   processes.push(coordinator.process);
+  onTestFailed(() =>
+    console.error([coordinator, mongodb, ...nats].map(({ process }) => process.log.slice(-4000)).join("\n")),
+  );
 
   let output = "";
   return {

@@ -69,7 +69,7 @@ export async function submit(url, { circuit: source, target, metric, maxError, t
 export const ended = (url, name, request) =>
   eventually(async () => {
     const { body } = await call(url, `/studies/${encodeURIComponent(name)}`, request);
-    expect(body.state).toMatch(/finished|failed|cancelled/);
+    expect(body.state, `${name}: ${body.stall}`).toMatch(/finished|failed|cancelled/);
     return body;
   });
 

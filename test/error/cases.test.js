@@ -65,7 +65,7 @@ for (const [command, metric, ...checks] of [
     "mse",
     ["--signed", ...fixing("c[31:8]=0x7fffff", "a[7:4]=0")],
   ],
-  ["gen:mac8-acc32 --metric mred --max-error 1e-5 --jobs 3", "mred", fixing("c[31:8]=0xffffff"), fixing("c[31:8]=0")],
+  ["gen:mac8-acc32 --metric mred --max-error 1e-5 --jobs 1", "mred", fixing("c[31:8]=0xffffff"), fixing("c[31:8]=0")],
   ["wrap32.v --inputs gaussian --metric mse --max-error 1000 --jobs 1", "mse", ["--bdd", "--gaussian"]],
 ]) {
   withTruth(`explore ${command} claims nothing that a wrap refutes, and names --modular`, async () => {
@@ -120,7 +120,7 @@ endmodule
 `;
 
 withTruth("flags beside a sum stay exact, unless that is lifted", async () => {
-  const command = "flags.v --metric med --max-error 2 --jobs 3";
+  const command = "flags.v --metric med --max-error 2 --jobs 2";
   const { front, stderr, against } = await explore(command, { "flags.v": FLAGS });
   expect(stderr).toMatch(/words: .*kept exact: carry, zero, done\n/);
   expect(stderr).toContain("--words y,carry");

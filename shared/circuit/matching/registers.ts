@@ -9,7 +9,7 @@ import { listNames } from "../words.ts";
 import { groupedBy, plainName, wordsOfNames } from "./names.ts";
 
 /** A register of the exact circuit, or its inverse; without `register`, a constant: 1 if inverted. */
-export interface Literal {
+export interface RegisterLiteral {
   readonly register?: number;
   readonly isInverted: boolean;
 }
@@ -24,7 +24,7 @@ const NUMBERED_BY_TOOL = /^(l|lo)\d+$/;
 const CYCLES = { settling: 16, compared: 512, inPhase: 32 };
 
 /** A signal behind its buffers and inverters, as a register of its own circuit or a constant, if it is either. */
-export function literalAt({ network, registers }: Circuit, signal: Signal): Literal | undefined {
+export function literalAt({ network, registers }: Circuit, signal: Signal): RegisterLiteral | undefined {
   let [source, isInverted] = [signal, false];
   for (let gate = driverOf(network, source); gate; gate = driverOf(network, source)) {
     if (gate.fanins.length === 0) return { isInverted: isInverted !== (gate.table === TABLES.one) };
@@ -44,7 +44,7 @@ function keyOfName(name: string): Key {
 
 export class RegisterPairs {
   /** What each register of the other circuit holds. */
-  readonly held: (Literal | undefined)[];
+  readonly held: (RegisterLiteral | undefined)[];
   /** For each register of the exact circuit, the other's. */
   readonly partners: (number | undefined)[];
   readonly warnings: string[] = [];

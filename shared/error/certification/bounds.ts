@@ -9,7 +9,7 @@ export type MeanMetric = Exclude<Metric, "wce">;
 export type SampledKind = Exclude<Certificate["kind"], "exact">;
 
 /** One for all words, or one for each. */
-export type Ranges = number | readonly number[];
+export type SampleRanges = number | readonly number[];
 
 /** The length of the interval in which one vector's error lies, in a word whose errors are at most `most`. */
 export function wordRange(word: Word, metric: Metric, most = roundUp(fullScaleOf(word))): number {
@@ -72,7 +72,12 @@ export function samplesOf(totals: Totals, metric: MeanMetric): ErrorSample[] {
  * The bound on the worst word. The words need not share the risk: the result is too low only if the bound of the one
  * word that is truly worst is. The same goes for the two signs of `bias`.
  */
-export function upperBoundOf(samples: readonly ErrorSample[], kind: SampledKind, ranges: Ranges, risk: number): number {
+export function upperBoundOf(
+  samples: readonly ErrorSample[],
+  kind: SampledKind,
+  ranges: SampleRanges,
+  risk: number,
+): number {
   const boundOf = ({ bias, ...sample }: ErrorSample, range: number) => {
     if (bias) return varianceBound(sample, bias, kind, range, risk);
     if (kind === "binomial") return binomialBound(Math.round(sample.mean * sample.count), sample.count, risk);

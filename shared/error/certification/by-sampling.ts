@@ -12,7 +12,7 @@ import { standardError } from "./statistics.ts";
 export type MeanLimit = ErrorLimit & { readonly metric: MeanMetric };
 
 /** A candidate is given up when its estimate is this many standard errors above the limit. */
-const HOPELESS_SCORE = 3;
+const REJECTION_SCORE = 3;
 /** A safe candidate is still sampled until its bound is this close to its estimate, which places it on the front. */
 const WANTED_PRECISION = 0.05;
 
@@ -44,7 +44,7 @@ export function certifyBySampling(
     const estimate = Math.abs(errorOf(totals, metric) + added.estimate);
     const upperBound = upperBoundOf(samples, kind, range, lookRisk) + added.bound;
     const isHopeless = samples.some(
-      (sample) => sample.mean - HOPELESS_SCORE * standardError(sample) + added.bound > maxError,
+      (sample) => sample.mean - REJECTION_SCORE * standardError(sample) + added.bound > maxError,
     );
     const isPrecise = upperBound - estimate <= Math.max(WANTED_PRECISION * estimate, (WANTED_MARGIN * maxError) / 10);
     const isSafe = upperBound <= maxError && isPrecise && (kind !== "t-test" || drawn >= 2 * MIN_VECTORS);

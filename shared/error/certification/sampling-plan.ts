@@ -2,7 +2,7 @@ import type { Network } from "../../circuit/network.ts";
 import { PAGE_VECTORS, simulationSteps } from "../../simulation/simulator.ts";
 import { populationOf } from "../../simulation/vectors.ts";
 import type { ErrorLimit, Metric, Reference } from "../metrics.ts";
-import { type Ranges, rangeOf, type SampledKind, unseenAllowance } from "./bounds.ts";
+import { rangeOf, type SampledKind, type SampleRanges, unseenAllowance } from "./bounds.ts";
 import { normalScore } from "./statistics.ts";
 
 /** Up to here every input is tried, whatever it costs. */
@@ -61,7 +61,7 @@ export function riskOf(confidence: number, trial?: number): number {
 /** All that is settled before the first vector is drawn, as the bounds require. */
 export interface SamplingPlan {
   readonly kind: SampledKind;
-  readonly range: Ranges;
+  readonly range: SampleRanges;
   readonly vectors: number;
   readonly risk: number;
 }

@@ -18,7 +18,7 @@ export interface SearchLimitOptions {
 /** Errors of a search's results tend to strike one input in this many, or more. */
 const GUESSED_RARITY = 30;
 const PILOT = { vectors: 2 ** 17, seed: 0 };
-/** Standard errors to spare, so that about 19 in 20 candidates at the aim pass. */
+/** Standard errors to spare, so that about 19 in 20 candidates at the target pass. */
 const PASSING_SCORE = 1.65;
 const COSTLY_MARGIN = 0.1;
 /** Covers the sampling error of a density, and of a count of carries. */
@@ -57,17 +57,18 @@ function limitLessMargin(
     const unlucky = { ...sample, mean: Math.min(range, mean + PASSING_SCORE * standardError(sample)) };
     return upperBoundOf([unlucky], kind, range, LAST_LOOK_SHARE * risk) <= maxError;
   };
-  const aimFor = (pilot?: Sample) => {
-    let aim = 0;
-    for (let step = maxError / 2; step > maxError / 4096; step /= 2) if (passes(aim + step, pilot)) aim += step;
-    return aim;
+  const errorTargetFor = (pilot?: Sample) => {
+    let errorTarget = 0;
+    for (let step = maxError / 2; step > maxError / 4096; step /= 2)
+      if (passes(errorTarget + step, pilot)) errorTarget += step;
+    return errorTarget;
   };
   const pilot = like && metric !== "er" ? pilotSample(reference, like, metric) : undefined;
-  // A freak among the pilot's errors must not leave a search nothing to spend.
-  const aim = pilot ? Math.max(aimFor(pilot), aimFor() / 2) : aimFor();
+  // An outlier among the pilot's errors must not leave a search nothing to spend.
+  const errorTarget = pilot ? Math.max(errorTargetFor(pilot), errorTargetFor() / 2) : errorTargetFor();
   // A candidate's BDDs may turn out too large, so they are relied on only where a sample would cost much margin.
-  const isCostly = aim < (1 - COSTLY_MARGIN) * maxError;
-  return isCostly && errorByBdd(reference, network, metric) !== undefined ? maxError : aim;
+  const isCostly = errorTarget < (1 - COSTLY_MARGIN) * maxError;
+  return isCostly && errorByBdd(reference, network, metric) !== undefined ? maxError : errorTarget;
 }
 
 /** The worst word's sample, if it shows any error. */

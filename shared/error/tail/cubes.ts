@@ -14,7 +14,7 @@ const MAX_ROUNDS = 8;
 /** One element of a row. */
 const POPULATION = 32;
 
-export interface Cube {
+export interface WitnessCube {
   /** By input, the value at which it is held. */
   readonly held: ReadonlyMap<number, number>;
   /** Some of its vectors with huge errors. */
@@ -24,10 +24,11 @@ export interface Cube {
   readonly share: number;
 }
 
-export const isInCube = (input: InputVector, { held }: Cube) => [...held].every(([at, value]) => input[at] === value);
+export const isInCube = (input: InputVector, { held }: WitnessCube) =>
+  [...held].every(([at, value]) => input[at] === value);
 
 export class CubeGrower {
-  readonly cubes: Cube[] = [];
+  readonly cubes: WitnessCube[] = [];
   private readonly errors: VectorErrors;
   private readonly threshold: number;
   private readonly source: VectorSource;
@@ -45,7 +46,7 @@ export class CubeGrower {
   grow(witness: Witness): void {
     const { input, error } = witness;
     const share = error * this.errors.densityOf(input) * 2 ** -input.length;
-    let cube: Cube = { held: new Map(input.entries()), hits: [witness], hitRate: 1, share };
+    let cube: WitnessCube = { held: new Map(input.entries()), hits: [witness], hitRate: 1, share };
     try {
       for (let round = 0; round < MAX_ROUNDS; round++) {
         const larger = this.enlarged(cube);
@@ -58,7 +59,7 @@ export class CubeGrower {
   }
 
   /** Frees the inputs that matter least: as many as promise enough hits, or else half of those, and so on. */
-  private enlarged(cube: Cube): Cube | undefined {
+  private enlarged(cube: WitnessCube): WitnessCube | undefined {
     let hitRate = cube.hitRate;
     const loose = this.survivalsOf(cube)
       .filter(({ survival }) => survival > 0)
@@ -77,7 +78,7 @@ export class CubeGrower {
   }
 
   /** For each held input, the share of the hits that are still huge when it is flipped. */
-  private survivalsOf({ held, hits }: Cube): { input: number; survival: number }[] {
+  private survivalsOf({ held, hits }: WitnessCube): { input: number; survival: number }[] {
     const { inputs, vectors } = this.errors;
     const population = inputs.map(() => new Uint32Array(1));
     packInto(
@@ -97,7 +98,7 @@ export class CubeGrower {
     return survivals;
   }
 
-  private sample(held: Cube["held"]): Cube {
+  private sample(held: WitnessCube["held"]): WitnessCube {
     const { errors: simulator, threshold } = this;
     const hits: Witness[] = [];
     let [drawn, hitCount, sum] = [0, 0, 0];

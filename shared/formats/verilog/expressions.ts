@@ -5,9 +5,10 @@ import { LIMITS } from "../netlist/limits.ts";
 import { NotGateLevel, type Tokens } from "./tokens.ts";
 
 /** One bit: a net's name, or a function of other bits. */
-export type Bit = string | { readonly table: TruthTable; readonly operands: readonly Bit[]; readonly depth: number };
+export type BitExpression =
+  string | { readonly table: TruthTable; readonly operands: readonly BitExpression[]; readonly depth: number };
 
-export type Ranges = Map<string, Port["range"]>;
+export type PortRanges = Map<string, Port["range"]>;
 
 const MAX_DEPTH = 500;
 const XNOR = 0b1001n;
@@ -24,19 +25,19 @@ const BINARY_OPERATORS: readonly ReadonlyMap<string, TruthTable>[] = [
   new Map([["&", TABLES.and]]),
 ];
 
-export function operation(table: TruthTable, ...operands: Bit[]): Bit {
+export function operation(table: TruthTable, ...operands: BitExpression[]): BitExpression {
   const depth = 1 + Math.max(0, ...operands.map((bit) => (typeof bit === "string" ? 0 : bit.depth)));
   if (depth > MAX_DEPTH) throw new NotGateLevel();
   return { table, operands, depth };
 }
 
-export function netsIn(bit: Bit, nets = new Set<string>()): Set<string> {
+export function netsIn(bit: BitExpression, nets = new Set<string>()): Set<string> {
   if (typeof bit === "string") return nets.add(bit);
   for (const operand of bit.operands) netsIn(operand, nets);
   return nets;
 }
 
-export function tableOver(nets: readonly string[], bit: Bit): TruthTable {
+export function tableOver(nets: readonly string[], bit: BitExpression): TruthTable {
   if (typeof bit === "string") return variableTable(nets.indexOf(bit), nets.length);
   const operands = bit.operands.map((operand) => tableOver(nets, operand));
   return compose(bit.table, operands, nets.length);
@@ -50,15 +51,15 @@ export function ofWidth<Item>(width: number, bits: readonly Item[]): readonly It
 /** Reads expressions into their bits, the least significant first. */
 export class ExpressionParser {
   private readonly tokens: Tokens;
-  private readonly ranges: Ranges;
+  private readonly ranges: PortRanges;
 
   /** A name that is used before any declaration is added to `ranges` as a scalar. */
-  constructor(tokens: Tokens, ranges: Ranges) {
+  constructor(tokens: Tokens, ranges: PortRanges) {
     this.tokens = tokens;
     this.ranges = ranges;
   }
 
-  expression(depth = 0): readonly Bit[] {
+  expression(depth = 0): readonly BitExpression[] {
     const { tokens } = this;
     // A number without a size is 32 bits wide, which only cannot matter where it stands alone.
     if (depth === 0 && (tokens.current === "0" || tokens.current === "1")) return [operation(BigInt(tokens.take()))];
@@ -71,7 +72,7 @@ export class ExpressionParser {
     return whenOne.map((bit, index) => operation(TABLES.mux, select, whenZero[index], bit));
   }
 
-  private binary(level: number, depth: number): readonly Bit[] {
+  private binary(level: number, depth: number): readonly BitExpression[] {
     if (level === BINARY_OPERATORS.length) return this.operand(depth);
     let left = this.binary(level + 1, depth);
     for (;;) {
@@ -83,7 +84,7 @@ export class ExpressionParser {
     }
   }
 
-  private operand(depth: number): readonly Bit[] {
+  private operand(depth: number): readonly BitExpression[] {
     const { tokens } = this;
     if (depth > MAX_DEPTH) throw new NotGateLevel();
     if (tokens.accept("~")) return this.operand(depth + 1).map((bit) => operation(TABLES.not, bit));
@@ -132,7 +133,7 @@ export function sizedNumber(token: string): { width: number; value: bigint } {
   };
 }
 
-function constantBits(token: string): Bit[] {
+function constantBits(token: string): BitExpression[] {
   const { width, value } = sizedNumber(token);
   return Array.from({ length: width }, (_, bit) => operation((value >> BigInt(bit)) & 1n));
 }

@@ -11,12 +11,12 @@ import { XILINX_PRIMITIVES } from "../netlist/xilinx.ts";
 import { listed, type ReadOptions } from "../reader.ts";
 import { withConditionsResolved } from "./conditions.ts";
 import {
-  type Bit,
+  type BitExpression,
   ExpressionParser,
   netsIn,
   ofWidth,
   operation,
-  type Ranges,
+  type PortRanges,
   sizedNumber,
   tableOver,
 } from "./expressions.ts";
@@ -97,7 +97,7 @@ class Module {
   private readonly inouts = new Set<string>();
   private readonly tokens: Tokens;
   private readonly expressions: ExpressionParser;
-  private readonly ranges: Ranges = new Map();
+  private readonly ranges: PortRanges = new Map();
   private readonly declaredPorts = new Map<string, Port>();
   private readonly instances: Instance[] = [];
 
@@ -230,7 +230,7 @@ class Module {
     return { left, right };
   }
 
-  private readAssignment(targets: readonly Bit[]): void {
+  private readAssignment(targets: readonly BitExpression[]): void {
     const { line } = this.tokens;
     this.tokens.expect("=");
     ofWidth(targets.length, this.expressions.expression()).forEach((bit, index) => {
@@ -282,7 +282,7 @@ class Module {
     this.instances.push({ type, name, parameters, connections, line });
   }
 
-  private drive(output: Bit, bit: Bit, line: number): void {
+  private drive(output: BitExpression, bit: BitExpression, line: number): void {
     if (typeof output !== "string") throw new NotGateLevel();
     let value = bit;
     let inputs = [...netsIn(value)];
@@ -294,7 +294,7 @@ class Module {
     this.model.names.push({ inputs, output, cubes, value: true, line });
   }
 
-  private netOf(bit: Bit, line: number): string {
+  private netOf(bit: BitExpression, line: number): string {
     if (typeof bit === "string") return bit;
     // No Verilog name has a space in it.
     const net = `expression ${this.ranges.size}`;

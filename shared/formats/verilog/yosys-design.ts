@@ -12,7 +12,7 @@ import { XILINX_PRIMITIVES } from "../netlist/xilinx.ts";
 import { listed, quote, type ReadOptions } from "../reader.ts";
 import type { Declarations } from "./elaboration.ts";
 import { latchError } from "./latches.ts";
-import { type Bit, topModuleOf, unescaped, type YosysCell, type YosysModule } from "./yosys-json.ts";
+import { topModuleOf, unescaped, type YosysBit, type YosysCell, type YosysModule } from "./yosys-json.ts";
 import { NetNames } from "./yosys-names.ts";
 
 const LATCH = /^\$_DLATCH_([NP])_$/;
@@ -53,8 +53,8 @@ export class YosysDesign {
 
   /** Before optimisation, which would settle a conflict silently, and before gates are made, which may take long. */
   checkElaborated(): void {
-    const driven = new Set<Bit>();
-    const drive = (bits: readonly Bit[], src?: string) => {
+    const driven = new Set<YosysBit>();
+    const drive = (bits: readonly YosysBit[], src?: string) => {
       for (const bit of bits) {
         if (typeof bit === "string") continue;
         const net = this.names.of(bit);
@@ -126,8 +126,8 @@ export class YosysDesign {
     withOutputs: boolean,
     addLatch: LatchHandler,
   ): Port[] {
-    const nets = new Map<Bit, Net>();
-    const netOf = (bit: Bit, where: SourcePosition): Net => {
+    const nets = new Map<YosysBit, Net>();
+    const netOf = (bit: YosysBit, where: SourcePosition): Net => {
       if (bit === "z") throw new InputError("high impedance (z) cannot be read; drive every net with 0 or 1", where);
       let net = nets.get(bit);
       if (net) return net;
@@ -202,8 +202,8 @@ export class YosysDesign {
     return direction === "inout" || Object.values(this.module.cells).some(isOnSupplyPin);
   }
 
-  private initialValues(): Map<Bit, boolean> {
-    const values = new Map<Bit, boolean>();
+  private initialValues(): Map<YosysBit, boolean> {
+    const values = new Map<YosysBit, boolean>();
     for (const { bits, attributes } of Object.values(this.module.netnames)) {
       [...(attributes.init ?? "")].reverse().forEach((digit, index) => {
         if (digit === "0" || digit === "1") values.set(bits[index], digit === "1");
@@ -216,11 +216,11 @@ export class YosysDesign {
 type LatchHandler = (enable: Net, level: boolean, data: Net, output: Net, where: SourcePosition) => void;
 
 /** Only FPGA primitives have buses. A wider connection to any other cell is a constant without a size. */
-function pinsOf(type: string, connections: YosysCell["connections"]): [pin: string, bit: Bit][] {
+function pinsOf(type: string, connections: YosysCell["connections"]): [pin: string, bit: YosysBit][] {
   return Object.entries(connections).flatMap(([pin, bits]) =>
     bits.length > 1 && XILINX_PRIMITIVES.has(type)
-      ? bits.map((bit, index): [string, Bit] => [`${pin}[${index}]`, bit])
-      : bits.slice(0, 1).map((bit): [string, Bit] => [unescaped(pin), bit]),
+      ? bits.map((bit, index): [string, YosysBit] => [`${pin}[${index}]`, bit])
+      : bits.slice(0, 1).map((bit): [string, YosysBit] => [unescaped(pin), bit]),
   );
 }
 

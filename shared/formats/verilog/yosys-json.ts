@@ -37,7 +37,7 @@ const moduleSchema = z.object({
 
 export type YosysModule = z.infer<typeof moduleSchema>;
 export type YosysCell = YosysModule["cells"][string];
-export type Bit = number | string;
+export type YosysBit = number | string;
 
 export function topModuleOf(json: string): YosysModule | undefined {
   const { modules } = z.object({ modules: z.record(z.string(), moduleSchema) }).parse(JSON.parse(json));

@@ -3,12 +3,12 @@ import { bitNamesOf, type Port } from "../../circuit/circuit.ts";
 import type { Instance } from "../netlist/instance.ts";
 import { UniqueNames } from "../netlist/net-names.ts";
 import type { Declarations } from "./elaboration.ts";
-import { type Bit, stateBitsOf, unescaped, type YosysModule } from "./yosys-json.ts";
+import { stateBitsOf, unescaped, type YosysBit, type YosysModule } from "./yosys-json.ts";
 
 /** A wire, or an element of an unpacked array. */
 export interface Vector extends Omit<Port, "direction"> {
   readonly wire: string;
-  readonly bits: readonly Bit[];
+  readonly bits: readonly YosysBit[];
   readonly src?: string;
 }
 
@@ -22,8 +22,8 @@ export class NetNames {
   readonly variables = new Map<string, boolean>();
   private readonly module: YosysModule;
   private readonly vectors = new Map<string, readonly Vector[]>();
-  private readonly bits = new Map<Bit, NamedBit>();
-  private readonly registers = new Map<Bit, Instance["register"]>();
+  private readonly bits = new Map<YosysBit, NamedBit>();
+  private readonly registers = new Map<YosysBit, Instance["register"]>();
   private readonly stateVectors: Vector[] = [];
 
   /** `elaborated` has the names of the same module before optimisation, when no two wires were yet one net. */
@@ -53,11 +53,11 @@ export class NetNames {
     return this.vectors.get(wire) ?? [];
   }
 
-  of(bit: Bit): NamedBit | undefined {
+  of(bit: YosysBit): NamedBit | undefined {
     return this.bits.get(bit);
   }
 
-  registerAt(bit: Bit): Instance["register"] {
+  registerAt(bit: YosysBit): Instance["register"] {
     return this.registers.get(bit);
   }
 
@@ -72,14 +72,14 @@ export class NetNames {
     });
   }
 
-  private nameAfter(vector: Vector, only?: ReadonlySet<Bit>): void {
+  private nameAfter(vector: Vector, only?: ReadonlySet<YosysBit>): void {
     bitNamesOf(vector).forEach((name, index) => {
       if (!only || only.has(vector.bits[index])) this.bits.set(vector.bits[index], { name, vector });
     });
   }
 
   /** A register may go by the name of a port, or of another wire that is all of it. A slice would split its number. */
-  private nameRegisters(states: ReadonlySet<Bit>, variables: ReadonlyMap<string, boolean>): void {
+  private nameRegisters(states: ReadonlySet<YosysBit>, variables: ReadonlyMap<string, boolean>): void {
     for (const [wire, vectors] of this.vectors) {
       const isSigned = variables.get(wire) ?? variables.get(wire.replace(/\[\d+\]$/, ""));
       for (const vector of isSigned === undefined ? [] : vectors) {

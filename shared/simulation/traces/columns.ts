@@ -3,7 +3,7 @@ import { portBitNames, type Shell, type Word } from "../../circuit/circuit.ts";
 import { inputWords, listNames, signalNames } from "../../circuit/words.ts";
 
 /** The input word of each column. Other columns are ignored. */
-export type Columns = readonly (Word | undefined)[];
+export type ColumnWords = readonly (Word | undefined)[];
 
 export const CLOCK_NAME = /^((i|ap|sys|io)_?)?a?(clk|clock)(_?i|_in)?$/i;
 const RESET_NAME = /^(?:(?:i|ap|sys|io)_?)?(n_?)?[as]?(?:rst|reset)(_?[nb])?(?:_?i|_in)?$/i;
@@ -15,7 +15,7 @@ const keyOf = (name: string) =>
     .replace(/\[(\d+)\]|\./g, "_$1")
     .toLowerCase();
 
-export const namesOf = (columns: Columns) => listNames(columns.flatMap((word) => word?.name ?? []));
+export const namesOf = (columns: ColumnWords) => listNames(columns.flatMap((word) => word?.name ?? []));
 
 export class TraceInputs {
   /** Those of the ports, then those of the registers. */
@@ -59,7 +59,7 @@ export class TraceInputs {
   }
 
   /** The words that a header names, if it names each data input, and no input twice. */
-  named(header: readonly string[]): Columns | undefined {
+  named(header: readonly string[]): ColumnWords | undefined {
     if (header.length < this.data.length) return undefined;
     const columns = header.map((name) => this.wordNamed(name));
     const covered = columns.flatMap((word) => word?.bits ?? []);
@@ -67,7 +67,7 @@ export class TraceInputs {
     return isWhole && new Set(covered).size === covered.length ? columns : undefined;
   }
 
-  lacking(columns: Columns): Word[] {
+  lacking(columns: ColumnWords): Word[] {
     const covered = new Set(columns.flatMap((word) => word?.bits ?? []));
     return this.data.filter((word) => !word.bits.every((input) => covered.has(input)));
   }

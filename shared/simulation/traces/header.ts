@@ -2,7 +2,7 @@
 import { InputError } from "../../base/input-error.ts";
 import { quote } from "../../formats/reader.ts";
 import type { CellRow } from "../../formats/text/table-cells.ts";
-import { type Columns, namesOf, type TraceInputs } from "./columns.ts";
+import { type ColumnWords, namesOf, type TraceInputs } from "./columns.ts";
 import { isBareHex, radixByExtension } from "./radix.ts";
 import type { Radix } from "./trace.ts";
 
@@ -26,7 +26,7 @@ export function findData(
   rows: readonly CellRow[],
   lastComment: CellRow | undefined,
   table: Table,
-): { named?: Columns; data: readonly CellRow[] } {
+): { named?: ColumnWords; data: readonly CellRow[] } {
   const { file, inputs, radix, isMemory, warnings } = table;
   const noVectors = () => new InputError("the file holds no vectors", { file });
   const body = rows.slice(1);

@@ -4,7 +4,7 @@ import { InputError } from "../../base/input-error.ts";
 import type { Word } from "../../circuit/circuit.ts";
 import { listed, quote } from "../../formats/reader.ts";
 import { checkFileSize, type SourceFile } from "../../formats/text/source-file.ts";
-import { type Columns, namesOf, packed, type TraceInputs } from "./columns.ts";
+import { type ColumnWords, namesOf, packed, type TraceInputs } from "./columns.ts";
 import { checkVectorCount, digitsIn, Recorder, type Trace } from "./trace.ts";
 
 /** The values that one input takes. */
@@ -135,7 +135,7 @@ function seriesIn({ name: file, bytes }: SourceFile, inputs: TraceInputs, isFlat
   }));
 }
 
-function columnsOf(series: readonly Series[], inputs: TraceInputs, file: string): Columns {
+function columnsOf(series: readonly Series[], inputs: TraceInputs, file: string): ColumnWords {
   const names = series.flatMap(({ name }) => name ?? []);
   if (names.length === 0) {
     const columns = inputs.byPosition(series.length) ?? (series.length === 1 ? [packed(inputs.data)] : undefined);

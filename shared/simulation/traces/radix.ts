@@ -3,7 +3,7 @@ import { InputError } from "../../base/input-error.ts";
 import type { Word } from "../../circuit/circuit.ts";
 import { extensionOf } from "../../formats/reader.ts";
 import type { CellRow } from "../../formats/text/table-cells.ts";
-import type { Columns } from "./columns.ts";
+import type { ColumnWords } from "./columns.ts";
 import type { Radix } from "./trace.ts";
 
 const BY_EXTENSION = new Map<string, Radix>([
@@ -36,7 +36,12 @@ export interface RadixGuess {
 }
 
 /** From the cells themselves. Where decimal and hexadecimal are both likely, it warns or refuses. */
-export function guessRadix(data: readonly CellRow[], columns: Columns, file: string, isMemory: boolean): RadixGuess {
+export function guessRadix(
+  data: readonly CellRow[],
+  columns: ColumnWords,
+  file: string,
+  isMemory: boolean,
+): RadixGuess {
   const every = (holds: (cell: string, word: Word) => boolean) =>
     data.every(({ cells }) => columns.every((word, at) => !word || holds(cells[at] ?? "", word)));
   const count = (holds: (cell: string, word: Word) => boolean) =>

@@ -3,7 +3,7 @@ import { InputError } from "../../base/input-error.ts";
 import type { Word } from "../../circuit/circuit.ts";
 import { quote } from "../../formats/reader.ts";
 import { type CellRow, cellRows, readNumber } from "../../formats/text/table-cells.ts";
-import { type Columns, namesOf, packed, type TraceInputs, widthOf } from "./columns.ts";
+import { type ColumnWords, namesOf, packed, type TraceInputs, widthOf } from "./columns.ts";
 import { findData, type Table } from "./header.ts";
 import {
   digitCount,
@@ -17,7 +17,7 @@ import {
 import { checkVectorCount, digitsIn, type Radix, Recorder, type Trace } from "./trace.ts";
 
 interface Layout {
-  readonly columns: Columns;
+  readonly columns: ColumnWords;
   readonly radix: Radix;
   readonly description: string;
   /** Every cell has all the bits of its word. */
@@ -66,7 +66,7 @@ function onePackedWordEach(data: readonly CellRow[], { inputs, radix, isMemory }
   return data.flatMap(({ cells, line }) => cells.map((cell) => ({ cells: [cell], line })));
 }
 
-function layoutOf(columns: Columns, data: readonly CellRow[], table: Table): Layout {
+function layoutOf(columns: ColumnWords, data: readonly CellRow[], table: Table): Layout {
   const { radix, warning } = table.radix
     ? { radix: table.radix, warning: undefined }
     : guessRadix(data, columns, table.file, table.isMemory);

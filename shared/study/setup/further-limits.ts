@@ -13,7 +13,7 @@ export const guaranteeFields = {
 };
 export type FurtherLimitOptions = z.infer<z.ZodObject<typeof furtherLimitFields>>;
 
-/** `wce` comes last, as its proof is the dearest and is not tried once another limit has failed. */
+/** `wce` comes last, as its proof is the costliest and is not tried once another limit has failed. */
 export function furtherLimitsOf(options: FurtherLimitOptions & { confidence: number }): ErrorLimit[] {
   const { maxBias, maxVariance, maxWce, confidence } = options;
   const given = [
