@@ -1,4 +1,6 @@
 import { randomBytes, randomUUID } from "node:crypto";
+import { once } from "node:events";
+import { connect, createServer } from "node:net";
 import { buffer } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { jetstreamManager } from "@nats-io/jetstream";
@@ -31,6 +33,28 @@ describe("the MongoDB store", () => {
   storeContract(() => {
     const url = newUrl();
     return () => MongoStore.open(url);
+  });
+
+  test("a command is answered, at whichever moment its connection is cut", async () => {
+    const { hostname, port } = new URL(cluster().mongodb.url);
+    const clients = new Set();
+    const proxy = createServer({ noDelay: true }, (client) => {
+      const server = connect({ host: hostname, port, noDelay: true });
+      clients.add(client);
+      for (const socket of [client, server]) socket.on("error", () => {});
+      client.on("close", () => server.destroy());
+      client.pipe(server).pipe(client);
+    }).listen(0, hostname);
+    await once(proxy, "listening");
+    onTestFinished(() => proxy.close());
+    const { store } = await open(`mongodb://${hostname}:${proxy.address().port}/${randomUUID()}`);
+    const count = () => Promise.all([1, 2, 3, 4].map(() => store.countUnfinished("s").catch(() => "failed")));
+    for (const turns of [0, 1, 2, 3, 4]) {
+      await eventually(async () => expect(await count()).toEqual([0, 0, 0, 0]));
+      for (const client of clients) client.destroy();
+      for (let turn = 0; turn < turns; turn++) await new Promise(setImmediate);
+      expect(await Promise.race([count(), sleep(60_000, "hung", { ref: false })])).not.toBe("hung");
+    }
   });
 
   test("racing readers agree on one numbering, without gaps", async () => {

@@ -21,6 +21,7 @@ import {
 import { safeMessageOf, withoutSecrets } from "../server-url.ts";
 import { batched, oneOf } from "./batcher.ts";
 import { BlobBucket } from "./blobs.ts";
+import { Connection } from "./connection.ts";
 import { JobCollection } from "./jobs.ts";
 import { pagesOf } from "./pages.ts";
 import { SnapshotCollection } from "./snapshots.ts";
@@ -41,6 +42,7 @@ const DEFAULTS = {
 const GUARANTEES = {
   writeConcern: { w: "majority", journal: true, wtimeoutMS: 30_000 },
   readPreference: "primary",
+  connectionType: Connection,
 } as const;
 
 interface StudyDocument {
