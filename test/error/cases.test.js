@@ -120,7 +120,7 @@ endmodule
 `;
 
 withTruth("flags beside a sum stay exact, unless that is lifted", async () => {
-  const command = "flags.v --metric med --max-error 2 --jobs 2";
+  const command = "flags.v --metric med --max-error 2 --jobs 3";
   const { front, stderr, against } = await explore(command, { "flags.v": FLAGS });
   expect(stderr).toMatch(/words: .*kept exact: carry, zero, done\n/);
   expect(stderr).toContain("--words y,carry");
