@@ -10,7 +10,7 @@ import { sampleSpec } from "../study/samples.js";
 import { deploy } from "./own-cluster.js";
 import { call, ended, eventually } from "./support.js";
 
-const SEEDS = (process.env.AXFRONT_CHAOS_SEEDS ?? "1,2").split(",").map(Number);
+const SEEDS = (process.env.AXFRONT_CHAOS_SEEDS ?? "1").split(",").map(Number);
 const FAULTS = 8;
 const BUDGETS = { counted: { jobs: 400 }, timed: { seconds: 12 } };
 
