@@ -9,7 +9,5 @@ export default defineConfig({
     testTimeout: 300_000,
     hookTimeout: 300_000,
     maxWorkers: 2,
-    // As the command does.
-    execArgv: ["--wasm-tiering-budget=100000000"],
   },
 });

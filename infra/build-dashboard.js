@@ -1,6 +1,7 @@
 // Bundles the dashboard's script, styles and licences into dist/dashboard, unless nothing that went into them has changed.
-import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
-import { join, relative } from "node:path";
+import { existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { relative } from "node:path";
+import { licencesOf } from "./licences.js";
 
 const OUT = "dist/dashboard";
 const STAMP = "node_modules/.cache/dashboard-sources.json";
@@ -12,22 +13,6 @@ function isFresh() {
   if (!existsSync(STAMP) || !existsSync(`${OUT}/main.js`)) return false;
   const builtAt = statSync(`${OUT}/main.js`).mtimeMs;
   return JSON.parse(read(STAMP)).every((path) => existsSync(path) && statSync(path).mtimeMs < builtAt);
-}
-
-/** The packages with equal licence texts are listed together. */
-function licencesOf(sources) {
-  const packages = new Set(sources.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
-  const owners = new Map();
-  for (const folder of [...packages].sort()) {
-    const text = read(
-      join(
-        folder,
-        readdirSync(folder).find((file) => /^licen[cs]e/i.test(file)),
-      ),
-    ).trim();
-    owners.set(text, [...(owners.get(text) ?? []), folder.split("node_modules/").at(-1)]);
-  }
-  return [...owners].map(([text, names]) => `${names.join(", ")}:\n${text}`).join("\n\n");
 }
 
 export async function buildDashboard() {

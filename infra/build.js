@@ -1,10 +1,11 @@
-// Builds dist/: the TypeScript sources, then each `kernels/index.ts` (AssemblyScript) as WebAssembly, then the dashboard.
+// Builds dist/: the TypeScript sources, each `kernels/index.ts` (AssemblyScript) as WebAssembly, the bundle and the dashboard.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { buildBundle } from "./build-bundle.js";
 import { buildDashboard } from "./build-dashboard.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -55,6 +56,7 @@ runTool("typescript", "tsc", []);
 removeOrphans();
 writeBuildHash();
 buildKernels();
+await buildBundle();
 await buildDashboard();
 for (const command of Object.values(require("../package.json").bin)) {
   if (existsSync(command)) chmodSync(command, 0o755);

@@ -46,7 +46,7 @@ function checkContents() {
   const files = readdirSync(join(project, "node_modules/axfront"), { recursive: true });
   const own = files.filter((file) => !file.startsWith("node_modules"));
   const allowed =
-    /^(dist$|dist\/(shared|services|wasm|dashboard|build-hash\.txt$)|docs|package\.json$|README\.md$|LICENSE$)/;
+    /^(dist$|dist\/(shared|services|bundle|wasm|dashboard|build-hash\.txt$)|docs|package\.json$|README\.md$|LICENSE$)/;
   assert.deepEqual(
     own.filter((file) => !allowed.test(file) || /\.(aig|bench|blif|genlib|lib|pla|v)$/.test(file)),
     [],

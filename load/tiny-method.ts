@@ -1,10 +1,11 @@
 // Loaded with `node --import`, this adds the method `tiny` to the built command. Its jobs do next to no search, so what
 // they cost is what the cluster costs.
+import { createRequire } from "node:module";
 import { setTimeout as sleep } from "node:timers/promises";
 import { z } from "zod";
+import type { BundleLoader } from "../services/adapters/bundle-loader.cts";
 import { driverOf, sweep } from "../shared/circuit/network.ts";
 import type { Method } from "../shared/methods/method.ts";
-import { methods } from "../shared/methods/registry.ts";
 
 const options = z.object({ restMs: z.number().nonnegative().default(0) });
 const params = z.object({ netlist: z.string(), index: z.int() });
@@ -43,7 +44,8 @@ export const tiny: Method<z.infer<typeof options>, z.infer<typeof params>, null>
 };
 
 export function register(method: Method): void {
-  (methods as Method[]).push(method);
+  const { loadBundle }: BundleLoader = createRequire(import.meta.url)("../services/adapters/bundle-loader.cjs");
+  loadBundle<{ methods: Method[] }>("registry").methods.push(method);
 }
 
 register(tiny);

@@ -1,25 +1,12 @@
-import { availableParallelism, totalmem } from "node:os";
+import { totalmem } from "node:os";
 import { MessageChannel, receiveMessageOnPort } from "node:worker_threads";
 import { Piscina } from "piscina";
 import { builtFile } from "../../shared/base/built-file.ts";
-import { InputError } from "../../shared/base/input-error.ts";
 import { clamp } from "../../shared/base/numbers.ts";
 import type { Runner } from "../../shared/study/jobs/task.ts";
 import { LEAST_WASM_MB, limitEachWasmMemory, mayBeWasmLimit } from "./wasm-limit.ts";
 
 const HEAP_MB = { least: 1024, most: 4096 };
-
-/** Each thread takes memory, so a slip of the finger must not start thousands. */
-const MOST_THREADS = 32;
-
-/** By default, one for each core. */
-export function threadCount(asked: number | undefined): number {
-  const cores = availableParallelism();
-  const threads = asked ?? cores;
-  const most = Math.max(MOST_THREADS, 2 * cores);
-  if (threads > most) throw new InputError(`${threads} threads are too many for ${cores} cores; give at most ${most}`);
-  return threads;
-}
 
 export interface ThreadPoolOptions {
   readonly threads: number;
@@ -40,7 +27,7 @@ function defaultHeapMb(threads: number, limitsWasm = false): number {
   return Math.round(clamp((limitsWasm ? 0.45 : 0.75) * threadMb, HEAP_MB.least, HEAP_MB.most));
 }
 
-/** Piscina's options for threads that run a module's default export. */
+/** Piscina's options for threads that run the default export of a module, or of an entry of the bundle. */
 export const threadsOf = (entry: string, wasmMb?: number) => ({
   filename: builtFile("services/adapters/thread-loader.cjs"),
   workerData: { entry, wasmMb },
@@ -57,7 +44,7 @@ export class ThreadPool {
     this.wasmMb = limitsWasm ? Math.max(heapMb, LEAST_WASM_MB) : undefined;
     if (this.wasmMb) limitEachWasmMemory(this.wasmMb);
     this.pool = new Piscina({
-      ...threadsOf(entry ?? builtFile("services/worker/thread.js"), this.wasmMb),
+      ...threadsOf(entry ?? "thread", this.wasmMb),
       minThreads: threads,
       maxThreads: threads,
       resourceLimits: { maxOldGenerationSizeMb: heapMb },

@@ -1,46 +1,8 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
-import { setFlagsFromString } from "node:v8";
-import { Command, CommanderError } from "commander";
-import { InputError } from "../../shared/base/input-error.ts";
-import { messageOf } from "../../shared/base/message.ts";
-import { commands } from "./commands/index.ts";
-import { printNote } from "./output.ts";
 
-const EXIT_FAILURE = 1;
-const EXIT_BAD_INPUT = 2;
+const { loadBundle }: import("../adapters/bundle-loader.cts").BundleLoader = createRequire(import.meta.url)(
+  "../adapters/bundle-loader.cjs",
+);
 
-/** Commander ends the process with status 1 on bad usage, unless each command is told to throw instead. */
-function throwOnBadUsage(command: Command, path: string): void {
-  command.exitOverride().showHelpAfterError(`See "${path} --help".`);
-  for (const child of command.commands) throwOnBadUsage(child, `${path} ${child.name()}`);
-}
-
-function reportFailure(error: unknown): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : EXIT_BAD_INPUT;
-  const isBadInput = error instanceof InputError;
-  if (!isBadInput && process.env.AXFRONT_LOG === "debug") console.error(error);
-  printNote(`error: ${messageOf(error)}`);
-  return isBadInput ? EXIT_BAD_INPUT : EXIT_FAILURE;
-}
-
-// By default V8 optimises thousands of Yosys's functions that hardly run, which takes a sixth of a short command.
-setFlagsFromString("--wasm-tiering-budget=100000000");
-
-// A reader that has seen enough, such as `head`, is no failure.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on("error", (error: NodeJS.ErrnoException) => {
-    if (error.code !== "EPIPE") throw error;
-  });
-}
-
-const { description, version } = createRequire(import.meta.url)("../../../package.json");
-const program = new Command("axfront").description(description).version(version);
-for (const command of commands) program.addCommand(command);
-throwOnBadUsage(program, "axfront");
-
-try {
-  await program.parseAsync();
-} catch (error) {
-  process.exitCode = reportFailure(error);
-}
+await loadBundle<typeof import("./program.ts")>("program").main();

@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from "node:util";
+import { setFlagsFromString } from "node:v8";
 import type { Tree } from "@yowasp/yosys";
 
 export interface YosysResult {
@@ -20,16 +21,32 @@ export const canRunSlang = () => WebAssembly.validate(EXNREF_PROBE);
 
 const programs: { [Build in YosysBuild]?: Promise<Program> } = {};
 
+/** How much of a function runs before V8 optimises it. */
+const TIERING_BUDGET = { yosys: 100_000_000, standard: 1_800_000 };
+
+/**
+ * By default V8 optimises thousands of Yosys's functions that hardly run, which takes a sixth of a short command. A module
+ * keeps the budget that it was compiled under. The flag is set back, since V8 refuses cached code under changed flags.
+ */
+async function withLateTiering(compile: () => unknown): Promise<void> {
+  setFlagsFromString(`--wasm-tiering-budget=${TIERING_BUDGET.yosys}`);
+  try {
+    await compile();
+  } finally {
+    setFlagsFromString(`--wasm-tiering-budget=${TIERING_BUDGET.standard}`);
+  }
+}
+
 /** Once, since runs that overlap would each compile the program. */
 export function loadYosys(build: YosysBuild = "standard"): Promise<Program> {
   programs[build] ??= (async () => {
     if (build === "standard") {
       const program = await import("@yowasp/yosys");
-      await program.runYosys();
+      await withLateTiering(program.runYosys);
       return program;
     }
     const program = await import("yosys-slang");
-    await program.runYosys(undefined, {}, { fetchProgress() {} });
+    await withLateTiering(() => program.runYosys(undefined, {}, { fetchProgress() {} }));
     return program;
   })();
   return programs[build];

@@ -65,7 +65,7 @@ export const serveCommand = addClusterOptions(new Command("serve"))
     const misfit = Object.entries(EMBEDDED_ONLY).find(([name]) => command.getOptionValueSource(name) === "cli");
     if (cluster && misfit) throw new InputError(`${misfit[1]} has no use with --nats and --mongodb`);
     const { serve } = await import("../../coordinator/serve.ts");
-    const { threadCount } = await import("../../adapters/thread-pool.ts");
+    const { threadCount } = await import("../../adapters/thread-count.ts");
     const settings = {
       ...options,
       cluster,

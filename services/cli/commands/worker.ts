@@ -43,7 +43,7 @@ export const workerCommand = addClusterOptions(new Command("worker"))
     const cluster = clusterOf(options);
     if (!cluster) throw new InputError("a worker needs --nats and --mongodb");
     const { workForCluster } = await import("../../worker/cluster-worker.ts");
-    const { threadCount } = await import("../../adapters/thread-pool.ts");
+    const { threadCount } = await import("../../adapters/thread-count.ts");
     const threads = threadCount(options.threads);
     const { jobMemory: heapMb, drain, patience, host, port } = options;
     await workForCluster(

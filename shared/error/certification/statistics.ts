@@ -1,13 +1,6 @@
 // One-sided upper confidence bounds. `risk` is the chance that a bound falls below the true mean.
-import { createRequire } from "node:module";
+import jStat from "jstat";
 import { clamp } from "../../base/numbers.ts";
-
-interface JStat {
-  gammaln(value: number): number;
-  normal: { inv(probability: number, mean: number, deviation: number): number };
-}
-
-const jStat: JStat = createRequire(import.meta.url)("jstat");
 
 /** Independent draws of one quantity. */
 export interface Sample {
