@@ -1,4 +1,5 @@
 // One-sided upper confidence bounds. `risk` is the chance that a bound falls below the true mean.
+/// <reference path="./jstat.d.ts" />
 import jStat from "jstat";
 import { clamp } from "../../base/numbers.ts";
 
