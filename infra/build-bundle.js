@@ -21,7 +21,7 @@ const INLINED = /^(commander|csv-parse|csv-stringify|fflate|jstat|lru-cache|zod)
 const isPackage = (id) => /^[@\w]/.test(id) && !/^(dist\/|\w:)/.test(id);
 
 /** A script that comes from bytecode cannot import, so the loader does it for the chunk. */
-const withLoaderImports = (code) => code.replace(/\bimport\((?=["`])/g, "importExternal(");
+const withLoaderImports = (code) => code.replace(/\bimport\((?=")|(?<=await )import\(/g, "importExternal(");
 
 const OUTPUT = { format: "cjs", entryFileNames: "[name].cjs", chunkFileNames: "[name]-[hash].cjs", comments: false };
 

@@ -1,12 +1,20 @@
 import { totalmem } from "node:os";
-import { MessageChannel, receiveMessageOnPort } from "node:worker_threads";
+import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
 import { Piscina } from "piscina";
 import { builtFile } from "../../shared/base/built-file.ts";
 import { clamp } from "../../shared/base/numbers.ts";
-import type { Runner } from "../../shared/study/jobs/task.ts";
+import { compiledYosys } from "../../shared/formats/yosys.ts";
+import type { Runner, Task } from "../../shared/study/jobs/task.ts";
 import { LEAST_WASM_MB, limitEachWasmMemory, mayBeWasmLimit } from "./wasm-limit.ts";
 
 const HEAP_MB = { least: 1024, most: 4096 };
+
+/** What a thread's entry is called with. It posts the job's outputs to `port`, and Yosys if it had to compile that. */
+export interface ThreadTask {
+  readonly task: Task;
+  readonly port: MessagePort;
+  readonly yosys?: WebAssembly.Module;
+}
 
 export interface ThreadPoolOptions {
   readonly threads: number;
@@ -57,7 +65,10 @@ export class ThreadPool {
   readonly run: Runner = async (task, onOutput, end) => {
     const { port1: inbox, port2: port } = new MessageChannel();
     try {
-      return await this.pool.run({ task, port }, { transferList: [port], signal: end });
+      return await this.pool.run({ task, port, yosys: compiledYosys.module } satisfies ThreadTask, {
+        transferList: [port],
+        signal: end,
+      });
     } catch (error) {
       if (this.wasmMb && mayBeWasmLimit(error)) {
         throw new Error(`${error.message} (a job has ${this.wasmMb} MB of WebAssembly memory, set by --job-memory)`);
@@ -65,7 +76,10 @@ export class ThreadPool {
       const isOutOfMemory = (error as NodeJS.ErrnoException)?.code === "ERR_WORKER_OUT_OF_MEMORY";
       throw isOutOfMemory ? new Error(`it needed more than its thread's ${this.heapMb} MB of memory`) : error;
     } finally {
-      for (let mail = receiveMessageOnPort(inbox); mail; mail = receiveMessageOnPort(inbox)) onOutput(mail.message);
+      for (let mail = receiveMessageOnPort(inbox); mail; mail = receiveMessageOnPort(inbox)) {
+        if (mail.message instanceof WebAssembly.Module) compiledYosys.module ??= mail.message;
+        else onOutput(mail.message);
+      }
       inbox.close();
     }
   };

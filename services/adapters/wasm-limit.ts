@@ -1,7 +1,6 @@
 // A thread's resource limits cover only its JavaScript heap. These bound the WebAssembly memory beside it.
 import { getHeapStatistics, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import { runYosys } from "@yowasp/yosys";
 
 const MIB = 2 ** 20;
 const PAGE_BYTES = 65_536;
@@ -21,7 +20,7 @@ export function limitTotalWasmMemory(mb: number): void {
   WebAssembly.Memory = new Proxy(WebAssembly.Memory, {
     construct(Memory, [descriptor]: [WebAssembly.MemoryDescriptor]) {
       const bytes = descriptor.initial * PAGE_BYTES;
-      for (const free of [collectGarbage, releaseYosys, collectGarbage]) if (!fits(bytes)) free();
+      if (!fits(bytes)) collectGarbage();
       if (!fits(bytes)) throw new RangeError("it could not allocate memory for WebAssembly");
       return new Memory(descriptor);
     },
@@ -32,15 +31,6 @@ function collectGarbage(): void {
   setFlagsFromString("--expose-gc");
   // The second collection waits until the first has freed its buffers.
   runInNewContext("gc(); gc()");
-}
-
-/** The Yosys package keeps the memory of its last run alive until the next one. */
-function releaseYosys(): void {
-  try {
-    runYosys(["-V"], {}, { synchronously: true, stdout: null });
-  } catch {
-    // It has not been loaded, so it holds nothing.
-  }
 }
 
 /** Yosys and ABC do not report a failed allocation: they trap. */

@@ -1,16 +1,19 @@
 // The entry point of a pool thread.
-
-import type { MessagePort } from "node:worker_threads";
-import { loadYosys } from "../../shared/formats/yosys.ts";
+import { compiledYosys } from "../../shared/formats/yosys.ts";
 import type { Json } from "../../shared/methods/method.ts";
 import { methods } from "../../shared/methods/registry.ts";
+import { compileKernels } from "../../shared/simulation/arena.ts";
 import { runTask } from "../../shared/study/jobs/run-task.ts";
-import type { Task } from "../../shared/study/jobs/task.ts";
+import type { ThreadTask } from "../adapters/thread-pool.ts";
 
-// ABC takes a second to load, which an idle thread can spend while another maps the baseline.
-// If that fails, so does the first job that needs it.
-loadYosys().catch(() => {});
+// Before any thread compiles Yosys, whose flags would keep these from being optimised early.
+for (const folder of ["simulation", "error", "anneal"]) compileKernels(folder);
 
-export default function run({ task, port }: { task: Task; port: MessagePort }): Promise<Json> {
-  return runTask(task, methods, (output) => port.postMessage(output));
+export default async function run({ task, port, yosys }: ThreadTask): Promise<Json> {
+  compiledYosys.module ??= yosys;
+  try {
+    return await runTask(task, methods, (output) => port.postMessage(output));
+  } finally {
+    if (!yosys && compiledYosys.module) port.postMessage(compiledYosys.module);
+  }
 }

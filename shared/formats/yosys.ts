@@ -1,6 +1,10 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { pathToFileURL } from "node:url";
 import { stripVTControlCharacters } from "node:util";
 import { setFlagsFromString } from "node:v8";
-import type { Tree } from "@yowasp/yosys";
+import { runProgram } from "./wasi/run-program.ts";
+import { type SourceTree, type Tree, VirtualFolder } from "./wasi/virtual-folder.ts";
 
 export interface YosysResult {
   readonly succeeded: boolean;
@@ -9,62 +13,87 @@ export interface YosysResult {
   readonly log: string;
 }
 
-/** `slang` is a later release, with a front end for all of SystemVerilog. Only newer releases of Node can run it. */
-export type YosysBuild = "standard" | "slang";
-
-type Program = Pick<typeof import("@yowasp/yosys"), "Exit" | "runYosys">;
+/**
+ * `slang` is a later release, with a front end for all of SystemVerilog. Only newer releases of Node can run it.
+ * `bare` is the standard one without its `share` folder, which ABC does not need.
+ */
+export type YosysBuild = "standard" | "bare" | "slang";
 
 /** A module whose one type takes an `exnref`, which the later release needs for its exceptions. */
 const EXNREF_PROBE = Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0, 1, 5, 1, 0x60, 1, 0x69, 0);
 
 export const canRunSlang = () => WebAssembly.validate(EXNREF_PROBE);
 
-const programs: { [Build in YosysBuild]?: Promise<Program> } = {};
+/**
+ * By default V8 validates all of Yosys's functions, and optimises thousands that hardly run. A module keeps the flags
+ * that it was compiled under. They are set back to the defaults, since V8 refuses cached bytecode under any others.
+ */
+const V8_FLAGS = {
+  yosys: "--wasm-tiering-budget=100000000 --wasm-lazy-validation",
+  defaults: "--wasm-tiering-budget=1800000 --no-wasm-lazy-validation",
+};
 
-/** How much of a function runs before V8 optimises it. */
-const TIERING_BUDGET = { yosys: 100_000_000, standard: 1_800_000 };
+/** Compiled on first use. Threads hand it to one another, so that a process compiles it once. */
+export const compiledYosys: { module?: WebAssembly.Module } = {};
 
 /**
- * By default V8 optimises thousands of Yosys's functions that hardly run, which takes a sixth of a short command. A module
- * keeps the budget that it was compiled under. The flag is set back, since V8 refuses cached code under changed flags.
+ * The package exports only its own runner, which takes three times as long to start and cannot share its module. Its
+ * version is pinned, so its files stay where they are.
  */
-async function withLateTiering(compile: () => unknown): Promise<void> {
-  setFlagsFromString(`--wasm-tiering-budget=${TIERING_BUDGET.yosys}`);
+const packageFile = (name: string) =>
+  new URL(name, pathToFileURL(createRequire(import.meta.url).resolve("@yowasp/yosys")));
+
+function compile(): WebAssembly.Module {
+  const bytes = readFileSync(packageFile("yosys.core.wasm"));
+  setFlagsFromString(V8_FLAGS.yosys);
   try {
-    await compile();
+    return new WebAssembly.Module(bytes);
   } finally {
-    setFlagsFromString(`--wasm-tiering-budget=${TIERING_BUDGET.standard}`);
+    setFlagsFromString(V8_FLAGS.defaults);
   }
 }
 
-/** Once, since runs that overlap would each compile the program. */
-export function loadYosys(build: YosysBuild = "standard"): Promise<Program> {
-  programs[build] ??= (async () => {
-    if (build === "standard") {
-      const program = await import("@yowasp/yosys");
-      await withLateTiering(program.runYosys);
-      return program;
-    }
-    const program = await import("yosys-slang");
-    await withLateTiering(() => program.runYosys(undefined, {}, { fetchProgress() {} }));
+let slang: Promise<typeof import("yosys-slang")> | undefined;
+
+async function loadSlang() {
+  const program = await import("yosys-slang");
+  setFlagsFromString(V8_FLAGS.yosys);
+  try {
+    await program.runYosys(undefined, {}, { fetchProgress() {} });
     return program;
-  })();
-  return programs[build];
+  } finally {
+    setFlagsFromString(V8_FLAGS.defaults);
+  }
 }
+
+const textOf = (log: Uint8Array) => stripVTControlCharacters(Buffer.from(log).toString());
 
 /**
  * Runs the bundled Yosys, which holds ABC too, in a virtual folder: it sees `files` and nothing of the machine.
  * No text of a user's may be put into `script`. A run blocks its thread, and only ending the thread stops it.
  */
 export async function yosys(script: string, files: Tree, build: YosysBuild = "standard"): Promise<YosysResult> {
-  const { Exit, runYosys } = await loadYosys(build);
+  const args = ["-Q", "-T", "-p", script];
+  if (build === "slang") return runSlang(args, files);
+  const resources: { filesystem?: SourceTree } =
+    build === "bare" ? {} : await import(packageFile("resources-yosys.js").href);
+  const root = new VirtualFolder({ tmp: {}, ...files, ...resources.filesystem });
+  compiledYosys.module ??= compile();
+  const { status, log } = runProgram(compiledYosys.module, ["yowasp-yosys", ...args], root);
+  root.entries.delete("share");
+  return { succeeded: status === 0, files: root.toTree(), log: textOf(log) };
+}
+
+async function runSlang(args: string[], files: Tree): Promise<YosysResult> {
+  slang ??= loadSlang();
+  const { Exit, runYosys } = await slang;
   const chunks: Buffer[] = [];
   const collect = (bytes: Uint8Array | null) => {
     if (bytes) chunks.push(Buffer.from(bytes));
   };
-  const log = () => stripVTControlCharacters(Buffer.concat(chunks).toString());
+  const log = () => textOf(Buffer.concat(chunks));
   try {
-    const written = await runYosys(["-Q", "-T", "-p", script], files, {
+    const written = await runYosys(args, files, {
       stdout: collect,
       stderr: collect,
       decodeASCII: false,

@@ -22,10 +22,8 @@ export async function runAbc(script: string, files: Record<string, string | Uint
   const commands = `write_blif /kept.blif; ${script}; read_blif /kept.blif; write_blif /done.blif`;
   // Yosys takes a script as one word, with commas for spaces. ABC's own `source` crashes in WebAssembly.
   const word = commands.replace(/\s*;[\s;]*/g, ";").replace(/\s+/g, ",");
-  const result = await yosys(`read_blif stand-in.blif; lut2mux; abc -lut 6 -script +${word}`, {
-    ...files,
-    "stand-in.blif": STAND_IN,
-  }).catch((cause: unknown) => {
+  const passes = `read_blif stand-in.blif; lut2mux; abc -lut 6 -script +${word}`;
+  const result = await yosys(passes, { ...files, "stand-in.blif": STAND_IN }, "bare").catch((cause: unknown) => {
     const isCrash = cause instanceof WebAssembly.RuntimeError || cause instanceof RangeError;
     throw isCrash ? new AbcFailure(`ABC crashed: ${cause.message}`, { cause }) : cause;
   });

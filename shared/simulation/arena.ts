@@ -8,6 +8,13 @@ const MAX_BYTES = 2 ** 31 - PAGE_BYTES;
 
 const compiled = new Map<string, WebAssembly.Module>();
 
+/** V8 keeps one copy of the machine code for all threads that compile the same bytes. */
+export function compileKernels(folder: string): WebAssembly.Module {
+  const module = compiled.get(folder) ?? new WebAssembly.Module(readFileSync(builtFile(`wasm/${folder}.wasm`)));
+  compiled.set(folder, module);
+  return module;
+}
+
 /**
  * WebAssembly memory of a fixed size, handed out in zeroed pieces. It never grows, so views of it stay valid; pages
  * that are never touched cost nothing. Kernels keep no static data, and several modules can work on one arena.
@@ -50,11 +57,6 @@ export class Arena {
 
   /** The functions of `<folder>/kernels/index.ts`, working on this memory. */
   kernels<Exports>(folder: string): Exports {
-    let module = compiled.get(folder);
-    if (!module) {
-      module = new WebAssembly.Module(readFileSync(builtFile(`wasm/${folder}.wasm`)));
-      compiled.set(folder, module);
-    }
-    return new WebAssembly.Instance(module, { env: { memory: this.memory } }).exports as Exports;
+    return new WebAssembly.Instance(compileKernels(folder), { env: { memory: this.memory } }).exports as Exports;
   }
 }

@@ -32,7 +32,7 @@ test("bytecode is used only if it is whole, and of the same source", () => {
 
 test("V8 accepts the build's bytecode, also after Yosys was loaded", async () => {
   const script = `
-    import("#dist/shared/formats/yosys.js").then(({ loadYosys }) => loadYosys()).then(() => {
+    import("#dist/shared/formats/yosys.js").then(({ yosys }) => yosys("help", {}, "bare")).then(() => {
       console.log(require(${JSON.stringify(LOADER)}).compileChunk("dist/bundle/program.cjs").cachedDataRejected);
     })`;
   expect(await run(process.execPath, ["-e", script], { cwd: projectRoot })).toMatchObject({ stdout: "false\n" });

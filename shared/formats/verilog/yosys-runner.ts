@@ -2,9 +2,9 @@ import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import type { Tree } from "@yowasp/yosys";
 import { builtFile } from "../../base/built-file.ts";
-import type { YosysBuild, YosysResult } from "../yosys.ts";
+import { compiledYosys, type YosysBuild, type YosysResult } from "../yosys.ts";
 
-/** Long enough to serve a run of files, since Yosys takes most of a second to start. */
+/** Long enough to serve a run of files, since a thread takes a while to start. */
 const IDLE_MS = 5000;
 
 let worker: Worker | undefined;
@@ -35,13 +35,15 @@ async function runAlone(script: string, files: Tree, limitSeconds: number, build
   clearTimeout(idleTimer);
   worker ??= new Worker(builtFile("shared/formats/verilog/yosys-thread.js"), {
     execArgv: [],
+    workerData: compiledYosys,
     resourceLimits: { stackSizeMb: 256 },
   });
   worker.ref();
   worker.postMessage({ script: script.replaceAll("\n", " "), files, build });
   const signal = AbortSignal.timeout(limitSeconds * 1000);
   try {
-    const [result] = await once(worker, "message", { signal });
+    const [{ result, module }] = await once(worker, "message", { signal });
+    compiledYosys.module ??= module;
     worker.unref();
     idleTimer = setTimeout(stopWorker, IDLE_MS).unref();
     return result;

@@ -1,8 +1,10 @@
 // The entry point of the thread that `yosysOnThread` starts.
-import { parentPort } from "node:worker_threads";
+import { parentPort, workerData } from "node:worker_threads";
 import type { Tree } from "@yowasp/yosys";
-import { type YosysBuild, yosys } from "../yosys.ts";
+import { compiledYosys, type YosysBuild, yosys } from "../yosys.ts";
+
+compiledYosys.module = workerData.module;
 
 parentPort?.on("message", async ({ script, files, build }: { script: string; files: Tree; build?: YosysBuild }) => {
-  parentPort?.postMessage(await yosys(script, files, build));
+  parentPort?.postMessage({ result: await yosys(script, files, build), module: compiledYosys.module });
 });
