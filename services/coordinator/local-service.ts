@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import { methods } from "../../shared/methods/registry.ts";
 import type { StudyService } from "../../shared/study/service.ts";
 import { SqliteStore } from "../adapters/sqlite-store.ts";
 import { threadCount } from "../adapters/thread-count.ts";
@@ -21,5 +20,5 @@ export function openLocalService(options: LocalOptions): StudyService {
   const store = new SqliteStore(options.create || existsSync(options.store) ? options.store : ":memory:");
   const live: LiveStudies = new Map();
   const run = async (name: string) => (await import("./run-here.ts")).runHere(name, store, threads, live);
-  return new StoredStudies({ store, methods, live, run });
+  return new StoredStudies({ store, live, run });
 }

@@ -4,9 +4,9 @@ import type { Method, Point } from "../../shared/methods/method.ts";
 import type { Sweep } from "../../shared/methods/voltage/settings.ts";
 import type { FrontQuery } from "../../shared/study/front/objectives.ts";
 import type { AdHocJobOptions } from "../../shared/study/jobs/ad-hoc-job.ts";
-import { type ExternalNetlists, importNetlists } from "../../shared/study/jobs/import.ts";
+import type { ExternalNetlists } from "../../shared/study/jobs/import.ts";
 import type { Imported } from "../../shared/study/jobs/import-job.ts";
-import { type MergeOptions, type MergeSummary, mergeStudies } from "../../shared/study/jobs/merge.ts";
+import type { MergeOptions, MergeSummary } from "../../shared/study/jobs/merge.ts";
 import { needsReview } from "../../shared/study/jobs/review-job.ts";
 import { type UnreadableStudy, UnreadableStudyError } from "../../shared/study/records/record-text.ts";
 import { type Budget, budgetSchema, type JobResult, type Study, serialOf } from "../../shared/study/records/records.ts";
@@ -30,7 +30,8 @@ import { deviceMismatch } from "../../shared/voltage/device.ts";
 import { StudyReader, type StudyReaderDeps } from "./study-reader.ts";
 
 export interface StoredStudiesDeps extends Pick<AdHocJobOptions, "delegate">, StudyReaderDeps {
-  readonly methods: readonly Method[];
+  /** By default the registry's, which only the commands that need them load. */
+  readonly methods?: readonly Method[];
   /** Sees a running study to its end, or waits while something else does. */
   run(name: string): Promise<void>;
 }
@@ -64,7 +65,7 @@ export class StoredStudies implements StudyService {
 
   async submit(submission: Submission, blobs: Blobs): Promise<StudySummary> {
     const { spec, sweep } = submission;
-    checkMethods(spec, this.deps.methods);
+    checkMethods(spec, await this.methods());
     checkSweep(spec, sweep);
     const parts = await requiredBlobs(this.store, Object.values(spec.parts), blobs);
     return writeWithBlobs(this.store, new Map([...blobs, ...parts]), () => this.add(submission));
@@ -125,11 +126,13 @@ export class StoredStudies implements StudyService {
     });
   }
 
-  merge(names: readonly string[], options: MergeOptions = {}): Promise<MergeSummary> {
+  async merge(names: readonly string[], options: MergeOptions = {}): Promise<MergeSummary> {
+    const { mergeStudies } = await import("../../shared/study/jobs/merge.ts");
     return mergeStudies(this.store, names, { ...options, worker: processName(), delegate: this.deps.delegate });
   }
 
-  import(name: string, externals: ExternalNetlists, onNote?: (note: string) => void): Promise<Imported[]> {
+  async import(name: string, externals: ExternalNetlists, onNote?: (note: string) => void): Promise<Imported[]> {
+    const { importNetlists } = await import("../../shared/study/jobs/import.ts");
     return importNetlists(this.store, name, externals, { onNote, worker: processName(), delegate: this.deps.delegate });
   }
 
@@ -145,7 +148,7 @@ export class StoredStudies implements StudyService {
 
   async compact(names: readonly string[]): Promise<BlobTotals> {
     const studies = await Promise.all(names.map((name) => this.stoppedStudy(name)));
-    for (const study of studies) await compactStudy(this.store, study, this.deps.methods);
+    for (const study of studies) await compactStudy(this.store, study, await this.methods());
     return this.collect();
   }
 
@@ -187,6 +190,10 @@ export class StoredStudies implements StudyService {
 
   close(): Promise<void> {
     return this.store.close();
+  }
+
+  private async methods(): Promise<readonly Method[]> {
+    return this.deps.methods ?? (await import("../../shared/methods/registry.ts")).methods;
   }
 
   private async stoppedStudy(name: string): Promise<Study> {

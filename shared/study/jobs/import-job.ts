@@ -2,9 +2,6 @@
 
 import { z } from "zod";
 import { GUARANTEES } from "../../error/metrics.ts";
-import { estimateError } from "../../error/sampling/estimate.ts";
-import { mapBaseline, remap } from "../../mapping/map.ts";
-import { PLAIN } from "../../mapping/recipes.ts";
 import type { JobContext } from "../../methods/method.ts";
 import { type BaselinePlan, hashSchema, IMPORT, type JobResult } from "../records/records.ts";
 
@@ -31,6 +28,9 @@ export async function runImportJob(
   { file, netlist }: ExternalNetlist,
   effort: BaselinePlan["effort"],
 ): Promise<Imported> {
+  // Readers of fronts import this file too, and need no engine.
+  const { estimateError } = await import("../../error/sampling/estimate.ts");
+  const { mapBaseline, PLAIN, remap } = await import("../../mapping/map.ts");
   const { problem } = context;
   const { target, minimize, maxDelay, limit } = problem;
   const given = context.network(netlist);

@@ -1,6 +1,5 @@
 // Older stores hold t-tests that no hunt for rare errors has examined. This job examines one such point again.
 import { z } from "zod";
-import { certify } from "../../error/certification/certify.ts";
 import { type Certificate, LIMITED_METRICS } from "../../error/metrics.ts";
 import { certificatesOf, type JobContext, type Point, type Problem } from "../../methods/method.ts";
 import { type Refutation, refutationSchema } from "../records/findings.ts";
@@ -38,6 +37,8 @@ export async function runReviewJob(
   whole: Problem,
   { id, netlist, claims }: ReviewParams,
 ): Promise<Refutation | null> {
+  // Readers of fronts import this file too, and need no engine.
+  const { certify } = await import("../../error/certification/certify.ts");
   const network = context.network(netlist);
   for (const limit of [whole.limit, ...(whole.furtherLimits ?? [])]) {
     const claim = claims.find(({ metric }) => metric === limit.metric);
