@@ -17,8 +17,8 @@ export interface ClientOptions {
 }
 
 export interface ApiRequest {
-  readonly method?: "POST" | "PUT" | "DELETE";
-  readonly query?: Readonly<Record<string, string | number | readonly string[] | undefined>>;
+  readonly method?: "POST" | "PUT" | "PATCH" | "DELETE";
+  readonly query?: Readonly<Record<string, string | number | boolean | readonly string[] | undefined>>;
   /** Bytes, or anything else as JSON. */
   readonly body?: unknown;
   /** Set where sending it twice would do the thing twice. */

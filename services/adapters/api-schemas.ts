@@ -1,6 +1,7 @@
 // The shapes of the API's requests and answers, for the server, its OpenAPI document and the client.
 
 import { z } from "zod";
+import { ceilingFields } from "../../shared/study/front/metric-filters.ts";
 import { frontQuerySchema } from "../../shared/study/front/objectives.ts";
 import { importedSchema } from "../../shared/study/jobs/import-job.ts";
 import { studyFindingsSchema } from "../../shared/study/records/findings.ts";
@@ -85,16 +86,24 @@ export const frontParameters = z.strictObject({
     .transform((list): readonly string[] => list.split(","))
     .pipe(frontQuerySchema.shape.objectives.unwrap())
     .optional()
-    .describe("With commas between. By default, error and the cost that the study minimises."),
+    .describe("Costs and metrics, with commas between. By default, error and the cost that the study minimises."),
   maxError: ceiling.describe("Held against the certificate's upper bound."),
   maxArea: ceiling,
   maxDelay: ceiling,
   maxPower: ceiling,
+  ...ceilingFields((metric) => ceiling.describe(`Held against the upper bound on ${metric}, of every stored point.`)),
+  measure: z.stringbool().optional().describe("Gives every point all its metrics, however long that takes."),
   mode: frontQuerySchema.shape.mode.describe("Only a voltage sweep's points of this kind."),
   ambientC: queryNumber(z.number()).optional().describe("Of a voltage sweep, only the points at this ambient."),
   thetaJa: queryNumber(z.number()).optional(),
   ...pagingParameters,
 });
+
+export const cautionsSchema = z
+  .array(z.string())
+  .optional()
+  .describe("Where a filter or an objective on a metric rests on less than a guarantee.");
+export const frontPageSchema = pageSchema(pointSchema).extend({ cautions: cautionsSchema });
 
 export const mergeSummarySchema = z.object({
   into: z.string().describe("The study that got the points."),

@@ -9,13 +9,20 @@ import type { MergeOptions, MergeSummary } from "../../shared/study/jobs/merge.t
 import type { UnreadableStudy } from "../../shared/study/records/record-text.ts";
 import { type Budget, type JobResult, pointSchema } from "../../shared/study/records/records.ts";
 import type { Blobs, BlobTotals, StudyFilter } from "../../shared/study/records/store.ts";
-import type { StudyService, StudyStatus, StudySummary, Submission } from "../../shared/study/service.ts";
+import type {
+  FrontListeners,
+  StudyEdit,
+  StudyService,
+  StudyStatus,
+  StudySummary,
+  Submission,
+} from "../../shared/study/service.ts";
 import { ApiClient, type ApiRequest, type ClientOptions } from "./api-client.ts";
 import {
+  frontPageSchema,
   importAnswerSchema,
   LARGEST_PAGE,
   mergeSummarySchema,
-  pageSchema,
   problemSchema,
   removalSchema,
   resultSchema,
@@ -60,6 +67,10 @@ export class RemoteStudies implements StudyService {
     return this.act(name, "cancel");
   }
 
+  edit(name: string, body: StudyEdit): Promise<StudySummary> {
+    return this.client.json(pathOf(name), summarySchema, { method: "PATCH", body, onlyOnce: true });
+  }
+
   merge(studies: readonly string[], { jobs }: MergeOptions = {}): Promise<MergeSummary> {
     return this.slowly("/merges", mergeSummarySchema, { method: "POST", body: { studies, jobs } });
   }
@@ -98,8 +109,9 @@ export class RemoteStudies implements StudyService {
   }
 
   /** A running study's front may change between pages, and then a point could come twice. */
-  async front(name: string, query: FrontQuery = {}): Promise<Point[]> {
-    const pages = await this.allPages(`${pathOf(name)}/front`, pageSchema(pointSchema), query);
+  async front(name: string, query: FrontQuery = {}, { onCaution }: FrontListeners = {}): Promise<Point[]> {
+    const pages = await this.allPages(`${pathOf(name)}/front`, frontPageSchema, query);
+    for (const caution of pages[0].cautions ?? []) onCaution?.(caution);
     const points = pages.flatMap(({ items }) => items);
     return [...new Map(points.map((point) => [point.id, point])).values()];
   }

@@ -61,6 +61,21 @@ export class SqliteStore implements Store {
     return this.change(sql, studyText(study), study.revision, study.name, study.revision - 1);
   }
 
+  async renameStudy(study: Study, name: string): Promise<boolean> {
+    const revision = study.revision + 1;
+    const text = studyText({ ...study, name, revision });
+    const moveStudy = "UPDATE OR IGNORE studies SET name = ?, revision = ?, study = ? WHERE name = ? AND revision = ?";
+    const moveJobs = `UPDATE jobs SET study = ?1, job = CASE WHEN json_valid(job) THEN json_set(job, '$.study', ?1) ELSE job END
+      WHERE study = ?2`;
+    return this.file.write(() => {
+      if (this.file.run(moveStudy, name, revision, text, study.name, study.revision) === 0) return false;
+      this.file.run("DELETE FROM jobs WHERE study = ?", name);
+      this.file.run(moveJobs, name, study.name);
+      this.file.run("DELETE FROM snapshots WHERE study IN (?, ?)", name, study.name);
+      return true;
+    });
+  }
+
   async deleteStudy(name: string): Promise<boolean> {
     if (!this.change("UPDATE studies SET study = ?, revision = -2 WHERE name = ?", DELETION_MARK, name)) return false;
     const somePage = `DELETE FROM jobs WHERE rowid IN (SELECT rowid FROM jobs WHERE study = ?1 LIMIT ${PAGE_ROWS})

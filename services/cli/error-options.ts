@@ -4,7 +4,8 @@ import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../shared/base/input-error.ts";
 import type { Circuit } from "../../shared/circuit/circuit.ts";
-import { DEFAULT_CONFIDENCE, isNumeric, type Metric } from "../../shared/error/metrics.ts";
+import { differenceOf, METRIC_CHOICES, metricNamed } from "../../shared/error/metric-names.ts";
+import { DEFAULT_CONFIDENCE, isNumeric, METRICS, type Metric } from "../../shared/error/metrics.ts";
 import type { ReferenceOptions, ReferenceReading } from "../../shared/error/reference.ts";
 import { readSourceFile } from "../../shared/formats/text/source-file.ts";
 import { DISTRIBUTIONS } from "../../shared/simulation/operand-distributions.ts";
@@ -40,6 +41,26 @@ export function addErrorOptions(command: Command): Command {
     .option("--modular", "for sums that are meant to wrap: measure the shorter way round the circle of a word's values")
     .option("--confidence <level>", "the confidence level of sampled bounds", parseConfidence, DEFAULT_CONFIDENCE);
 }
+
+/** Takes a metric by any of its names. The value stays as it was written, for `limitUnder`. */
+export const metricOption = (help: string) =>
+  new Option("--metric <metric>", `${help}; also EP, MHD, MAE, MRE, in any letter case`)
+    .choices(METRICS)
+    .argParser((name) => {
+      if (metricNamed(name)) return name;
+      throw new InvalidArgumentError(`Allowed choices are ${METRIC_CHOICES}.`);
+    });
+
+/** As `metricOption`, with our name as its value. It does not know the circuit, so it cannot take a count of bits. */
+export const plainMetricOption = (help: string, choices: readonly Metric[]) =>
+  new Option("--metric <metric>", help).choices(choices).argParser((name) => {
+    const metric = name.toLowerCase() === "mhd" ? undefined : metricNamed(name);
+    if (!metric || !choices.includes(metric))
+      throw new InvalidArgumentError(`Allowed choices are ${choices.join(", ")}.`);
+    const difference = differenceOf(name);
+    if (difference) printNote(`note: ${difference}`);
+    return metric;
+  });
 
 export const keepExactOption = () =>
   new Option(

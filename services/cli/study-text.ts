@@ -1,6 +1,7 @@
 // Studies in words.
 
 import { formatNumber } from "../../shared/base/table.ts";
+import type { PointMetric } from "../../shared/error/metrics.ts";
 import { savingOf, tableColumns } from "../../shared/study/export/point-columns.ts";
 import type { FrontDocument } from "../../shared/study/front/front-document.ts";
 import type { StudyStatus, StudySummary } from "../../shared/study/service.ts";
@@ -20,7 +21,7 @@ export function bestText({ spec: { minimize }, tally: { best, baseline } }: Stud
   return `${minimize} ${formatNumber(best[minimize])} of ${formatNumber(baseline[minimize])} (${saving} saved)`;
 }
 
-export function printFront(front: FrontDocument, points = front.points): void {
+export function printFront(front: FrontDocument, points = front.points, metrics?: PointMetric[]): void {
   const { baseline, units } = front;
   if (baseline) {
     const costs = (["area", "delay", "power"] as const).map(
@@ -30,9 +31,16 @@ export function printFront(front: FrontDocument, points = front.points): void {
     printLine();
   }
   const isSwept = points.some((point) => point.operating);
-  printTable(points, tableColumns(points, baseline, isSwept ? "power" : front.minimize));
+  printTable(points, tableColumns(points, baseline, isSwept ? "power" : front.minimize, metrics));
   if (isSwept)
     printNote(`A point with a voltage has its figures at that voltage, ambient and clock (ns). ${MODEL_NOTICE}`);
+}
+
+const NOTE_WIDTH = 50;
+
+function firstWords(note: string): string {
+  const characters = [...note.replace(/\s+/g, " ")];
+  return characters.length > NOTE_WIDTH ? `${characters.slice(0, NOTE_WIDTH - 3).join("")}...` : characters.join("");
 }
 
 export function printStudies(studies: readonly StudySummary[]): void {
@@ -45,6 +53,7 @@ export function printStudies(studies: readonly StudySummary[]): void {
     spent: spentText,
     points: (study) => study.tally.points,
     best: bestText,
+    ...(studies.some(({ note }) => note) && { note: ({ note }) => note && firstWords(note) }),
   });
 }
 

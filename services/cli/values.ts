@@ -38,6 +38,12 @@ export function parseLimit(text: string): number {
   return accept(value, value >= 0, "a number that is not negative, such as 0.01 or 1%");
 }
 
+/** As `parseLimit`, for a limit whose meaning depends on whether it is a percentage. */
+export function parseWrittenLimit(text: string): string {
+  parseLimit(text);
+  return text;
+}
+
 /** `90s`, `10m`, `8h` or `1h30m`; a bare number counts seconds. */
 export function parseSeconds(text: string): number {
   const terms = [...text.toLowerCase().matchAll(/([^a-z]*)([a-z]*)/g)].filter(([term]) => term !== "");

@@ -9,6 +9,7 @@ import { limitEachWasmMemory } from "../adapters/wasm-limit.ts";
 import { runOnWorkers } from "./ad-hoc-job.ts";
 import { openCluster, openEmbedded } from "./backends.ts";
 import { checkExposure } from "./http/access.ts";
+import { FileThread } from "./http/file-thread.ts";
 import { type ApiOptions, createServer } from "./http/server.ts";
 import { StoredStudies } from "./stored-studies.ts";
 import { Supervisor } from "./supervisor.ts";
@@ -52,6 +53,7 @@ export async function serve(options: ServeOptions, stopSignal: () => AbortSignal
     : openEmbedded(options.store, options, log);
   // Not before: while it waits for its servers, a signal should end it at once.
   const stop = stopSignal();
+  const measuring = new FileThread("measure");
   try {
     const { store, queue } = backend;
     const supervisor = new Supervisor({ ...backend, methods, log, backlog });
@@ -60,6 +62,7 @@ export async function serve(options: ServeOptions, stopSignal: () => AbortSignal
       methods,
       isServer: true,
       live: supervisor.live,
+      measurer: (task) => measuring.run(task),
       storeOutage: backend.storeOutage,
       stallOf: (name) => supervisor.stallOf(name),
       delegate: (job) => runOnWorkers(job, store, queue, stop),
@@ -80,6 +83,7 @@ export async function serve(options: ServeOptions, stopSignal: () => AbortSignal
       await app.close();
     }
   } finally {
+    await measuring.close();
     await backend.close();
   }
 }

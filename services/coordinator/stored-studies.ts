@@ -1,3 +1,4 @@
+import { checked } from "../../shared/base/checked.ts";
 import { InputError, NotFoundError } from "../../shared/base/input-error.ts";
 import { processName } from "../../shared/base/process-name.ts";
 import type { Method, Point } from "../../shared/methods/method.ts";
@@ -22,7 +23,15 @@ import {
   type StudyFilter,
   writeWithBlobs,
 } from "../../shared/study/records/store.ts";
-import type { StudyService, StudyStatus, StudySummary, Submission } from "../../shared/study/service.ts";
+import {
+  type FrontListeners,
+  type StudyEdit,
+  type StudyService,
+  type StudyStatus,
+  type StudySummary,
+  type Submission,
+  studyEditSchema,
+} from "../../shared/study/service.ts";
 import { checkMethods } from "../../shared/study/setup/method-choice.ts";
 import { collectGarbage } from "../../shared/study/storage/collect-garbage.ts";
 import { compactStudy } from "../../shared/study/storage/compact.ts";
@@ -126,6 +135,18 @@ export class StoredStudies implements StudyService {
     });
   }
 
+  async edit(name: string, changes: StudyEdit): Promise<StudySummary> {
+    const { name: newName = name, note } = checked(studyEditSchema, changes);
+    if (newName !== name && !(await this.store.renameStudy(await this.stoppedStudy(name), newName))) {
+      const isTaken = await this.store.study(newName).then(Boolean, () => true);
+      throw new InputError(
+        isTaken ? `there is already a study named "${newName}"` : `the study "${name}" changed meanwhile; try again`,
+      );
+    }
+    const noted = () => (note === undefined ? undefined : { note: note.trim() || undefined });
+    return this.reader.summaryOf(await changeStudy(this.store, newName, noted));
+  }
+
   async merge(names: readonly string[], options: MergeOptions = {}): Promise<MergeSummary> {
     const { mergeStudies } = await import("../../shared/study/jobs/merge.ts");
     return mergeStudies(this.store, names, { ...options, worker: processName(), delegate: this.deps.delegate });
@@ -164,16 +185,17 @@ export class StoredStudies implements StudyService {
     return this.reader.status(name);
   }
 
-  front(name: string, query: FrontQuery = {}): Promise<Point[]> {
-    return this.reader.front(name, query);
+  front(name: string, query: FrontQuery = {}, listeners?: FrontListeners): Promise<Point[]> {
+    return this.reader.front(name, query, listeners);
   }
 
   async point(name: string, id: string): Promise<Point> {
     await requiredStudy(this.store, name);
     const serial = serialOf(id);
     const result = serial === undefined ? undefined : await this.store.result(name, serial);
-    const point = result?.outcome.points.find((candidate) => candidate.id === id);
-    if (!point) throw new NotFoundError(`the study "${name}" has no point "${id}"; "axfront front" lists its points`);
+    const stored = result?.outcome.points.find((candidate) => candidate.id === id);
+    if (!stored) throw new NotFoundError(`the study "${name}" has no point "${id}"; "axfront front" lists its points`);
+    const [point] = await this.reader.measured(name, [stored]);
     if (!needsReview(point)) return point;
     const refuted = (await this.reader.read(name)).view.resultIndex.reviews.refuted.get(id);
     return refuted ? { ...point, refuted } : point;

@@ -1,6 +1,8 @@
 import { LRUCache } from "lru-cache";
 import { outageOf, UnavailableError } from "../../shared/base/unavailable-error.ts";
 import type { Point } from "../../shared/methods/method.ts";
+import { type Measurer, measureHere } from "../../shared/study/front/metric-cache.ts";
+import { namesMetrics } from "../../shared/study/front/metric-front.ts";
 import { bestOf, type FrontQuery } from "../../shared/study/front/objectives.ts";
 import type { UnreadableStudy } from "../../shared/study/records/record-text.ts";
 import type { Study } from "../../shared/study/records/records.ts";
@@ -8,7 +10,7 @@ import { catchUp, upToDate } from "../../shared/study/records/snapshots.ts";
 import { requiredStudy, type Store, type StudyFilter } from "../../shared/study/records/store.ts";
 import { usualJobSeconds } from "../../shared/study/scheduling/pace.ts";
 import { searchPart } from "../../shared/study/scheduling/sweep-plan.ts";
-import type { StudyStatus, StudySummary } from "../../shared/study/service.ts";
+import type { FrontListeners, StudyStatus, StudySummary } from "../../shared/study/service.ts";
 import { HISTORY, type StudyHistory } from "../../shared/study/view/history.ts";
 import type { Overview } from "../../shared/study/view/view-data.ts";
 import type { LiveStudies, LiveStudy } from "./live-study.ts";
@@ -26,6 +28,8 @@ export interface StudyReaderDeps {
   readonly isServer?: boolean;
   /** The studies that this process coordinates. */
   readonly live?: LiveStudies;
+  /** Measures the points that were stored without their metrics. By default this thread does. */
+  readonly measurer?: Measurer;
   /** Why the store cannot be read, if it is known that it cannot. */
   storeOutage?(): string | undefined;
   /** Why a running study of this server makes no progress. */
@@ -82,8 +86,27 @@ export class StudyReader {
   }
 
   /** A server answers many of these, so there a running study's front may be a moment old. */
-  async front(name: string, query: FrontQuery): Promise<Point[]> {
-    return (await this.read(name, { mayBeRecent: this.deps.isServer })).view.front(query);
+  async front(name: string, query: FrontQuery, listeners: FrontListeners = {}): Promise<Point[]> {
+    const { store, isServer, measurer = measureHere } = this.deps;
+    const { study, view, live } = await this.read(name, { mayBeRecent: isServer });
+    const cache = view.metrics(store, measurer);
+    if (namesMetrics(study.spec, query)) {
+      const points = await view.frontByMetrics(store, study, query, cache, listeners);
+      if (!live) this.keep(view);
+      return points;
+    }
+    const points = view.front(query);
+    if (query.measure) return cache.measured(points, listeners.onMeasuring);
+    // A coordinator answers from memory, also while its store is down.
+    return live ? points : cache.measuredIfQuick(points);
+  }
+
+  /** With all their metrics, as far as that takes about a second, or else in full. */
+  async measured(name: string, points: readonly Point[], { inFull = false } = {}): Promise<Point[]> {
+    if (points.every((point) => point.metrics)) return [...points];
+    const { store, isServer, measurer = measureHere } = this.deps;
+    const cache = (await this.read(name, { mayBeRecent: isServer })).view.metrics(store, measurer);
+    return inFull ? cache.measured(points) : cache.measuredIfQuick(points);
   }
 
   /** For the dashboard, with the points from `firstRow` on. */
@@ -152,12 +175,15 @@ export class StudyReader {
     if (!this.views.has(key)) this.views.set(key, view, { size: 1 });
     const { sequence } = view.resultIndex;
     await view.catchUp(this.deps.store, study, options);
-    if (view.resultIndex.sequence > sequence) {
-      // The cache takes a new size only with a new entry.
-      this.views.delete(key);
-      this.views.set(key, view, { size: Math.min(1 + view.resultIndex.candidates.length, VIEWS_KEPT.points) });
-    }
+    if (view.resultIndex.sequence > sequence) this.keep(view);
     return view;
+  }
+
+  /** The cache takes a new size only with a new entry. */
+  private keep(view: StudyView): void {
+    const key = keyOf(view.study);
+    this.views.delete(key);
+    this.views.set(key, view, { size: Math.min(1 + view.size, VIEWS_KEPT.points) });
   }
 
   /** Readings take turns here too. */

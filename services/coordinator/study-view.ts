@@ -1,6 +1,9 @@
 import { InputError } from "../../shared/base/input-error.ts";
+import { METRICS } from "../../shared/error/metrics.ts";
 import type { Point } from "../../shared/methods/method.ts";
 import type { FrontIndex } from "../../shared/pareto/front.ts";
+import { type Measurer, MetricCache } from "../../shared/study/front/metric-cache.ts";
+import { metricFront } from "../../shared/study/front/metric-front.ts";
 import {
   type FrontQuery,
   frontIn,
@@ -8,10 +11,13 @@ import {
   OBJECTIVES,
   objectiveNames,
 } from "../../shared/study/front/objectives.ts";
+import { StoredPoints } from "../../shared/study/front/stored-points.ts";
 import type { Study } from "../../shared/study/records/records.ts";
 import { upToDate } from "../../shared/study/records/snapshots.ts";
 import type { Store } from "../../shared/study/records/store.ts";
 import { RESULT_INDEX, type ResultIndex } from "../../shared/study/scheduling/result-index.ts";
+import type { FrontListeners } from "../../shared/study/service.ts";
+import { counted } from "../../shared/study/view/labels.ts";
 
 /** How long a reading may serve while the study's revision stays the same: with jobs under way, and with none. */
 const RECENT_MS = { busy: 250, settled: 300_000 };
@@ -23,6 +29,8 @@ export class StudyView {
   resultIndex: ResultIndex;
   /** The candidates, sorted for each list of objectives that was asked for since the last result. */
   private readonly indexes = new Map<string, FrontIndex<Point>>();
+  private readonly stored = new StoredPoints();
+  private cache?: MetricCache;
   private indexedSequence = 0;
   private last = { revision: -1, untilMs: 0 };
   private reading: Promise<void> = Promise.resolve();
@@ -30,6 +38,16 @@ export class StudyView {
   constructor(study: Study, resultIndex = RESULT_INDEX.create(study)) {
     this.study = study;
     this.resultIndex = resultIndex;
+  }
+
+  /** The points that it holds in memory. */
+  get size(): number {
+    return this.resultIndex.candidates.length + this.stored.size;
+  }
+
+  metrics(store: Store, measurer: Measurer): MetricCache {
+    this.cache ??= new MetricCache(store, this.study, measurer);
+    return this.cache;
   }
 
   /** Readings take turns, so that many callers do not each replay a long study. */
@@ -58,6 +76,17 @@ export class StudyView {
     return frontIn(index, query);
   }
 
+  /** For a query that names a metric. `study` is its record as it is now. */
+  async frontByMetrics(store: Store, study: Study, query: FrontQuery, cache: MetricCache, listeners: FrontListeners) {
+    checkObjectives(objectiveNames(study.spec, query), this.resultIndex.candidates);
+    const { points: stored, compacted } = await this.stored.standing(store, study, this.resultIndex);
+    const { points, cautions } = await metricFront(stored, study.spec, query, cache, listeners.onMeasuring);
+    if (compacted > 0)
+      cautions.push(`note: left out ${counted(compacted, "point")} whose netlist "axfront compact" removed`);
+    for (const caution of cautions) listeners.onCaution?.(caution);
+    return points;
+  }
+
   private async read(store: Store, study: Study, isRemembered: boolean): Promise<void> {
     const { name, state, revision } = study;
     const isSettled = isRemembered && state !== "running" && (await store.countUnfinished(name)) === 0;
@@ -70,7 +99,7 @@ export class StudyView {
 
 function checkObjectives(names: readonly string[], points: readonly Point[]): void {
   if (names.every((name) => OBJECTIVES.includes(name))) return;
-  const known = new Set([...OBJECTIVES, ...points.flatMap((point) => Object.keys(point.objectives ?? {}))]);
+  const known = new Set([...OBJECTIVES, ...METRICS, ...points.flatMap((point) => Object.keys(point.objectives ?? {}))]);
   const unknown = names.find((name) => !known.has(name));
   if (unknown !== undefined) {
     throw new InputError(`this study has no objective "${unknown}"; choose from ${[...known].join(", ")}`);

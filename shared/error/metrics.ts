@@ -3,6 +3,9 @@ import type { Network } from "../circuit/network.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
 
 export const METRICS = ["er", "nhd", "med", "nmed", "mred", "mse", "bias", "wce"] as const;
+/** Those that every point has a figure for. */
+export type PointMetric = (typeof METRICS)[number];
+export const isPointMetric = (name: string): name is PointMetric => METRICS.some((metric) => metric === name);
 /** `variance`, of z - y, only ever limits a study beside one of the others. */
 export const LIMITED_METRICS = [...METRICS, "variance"] as const;
 export type Metric = (typeof LIMITED_METRICS)[number];

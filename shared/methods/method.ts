@@ -3,6 +3,7 @@ import type { Random } from "../base/random.ts";
 import type { Target } from "../circuit/cell-library.ts";
 import type { Network } from "../circuit/network.ts";
 import type { Provenance } from "../error/exact/word-proof.ts";
+import type { MetricFigures } from "../error/figures.ts";
 import type { Certificate, ErrorLimit, Metric, Reference } from "../error/metrics.ts";
 import type { Costs } from "../mapping/costs.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
@@ -54,16 +55,18 @@ export interface Point extends Costs {
   readonly operating?: OperatingPoint;
   /** One for each of the study's further limits. */
   readonly furtherCertificates?: readonly Certificate[];
+  /** Every metric, with its guarantee. A point that was stored without them gets them when a query needs them. */
+  readonly metrics?: MetricFigures;
   /** Costs that only some points have, such as energy. Fronts can be asked for by their names. */
   readonly objectives?: Readonly<Record<string, number>>;
   /** On a point whose certificate a later examination contradicted: what that found. It is on no front. */
   readonly refuted?: { readonly metric: Metric; readonly estimate: number };
 }
 
-export const certificatesOf = ({ certificate, furtherCertificates = [] }: Point) => [
+export const certificatesOf = ({
   certificate,
-  ...furtherCertificates,
-];
+  furtherCertificates = [],
+}: Pick<Point, "certificate" | "furtherCertificates">) => [certificate, ...furtherCertificates];
 
 /** What a certificate of `wce` has proved of the point, if it has one. */
 export const worstCaseBoundOf = (point: Point) =>

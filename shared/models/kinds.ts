@@ -6,14 +6,20 @@ export type Model = (typeof MODELS)[number];
 export const FILE_KINDS = ["v", "blif", ...MODELS] as const;
 export type FileKind = (typeof FILE_KINDS)[number];
 
-/** What follows the point's id in a file's name. */
-export const SUFFIXES: Readonly<Record<FileKind, string>> = {
+const SUFFIXES = {
   v: ".v",
   blif: ".blif",
   testbench: "_tb.v",
   cModel: ".h",
-  lookupTable: "_table.csv",
 };
+
+export const TABLE_FORMATS = ["csv", "npy", "bin", "adapt"] as const;
+export type TableFormat = (typeof TABLE_FORMATS)[number];
+
+/** What follows the point's id in a file's name. */
+export function suffixOf(kind: FileKind, format: TableFormat = "csv"): string {
+  return kind === "lookupTable" ? `_table.${format === "adapt" ? "h" : format}` : SUFFIXES[kind];
+}
 
 const MOST_TABLE_INPUTS = 20;
 

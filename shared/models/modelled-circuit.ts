@@ -14,14 +14,14 @@ export interface ModelledCircuit extends Reference {
 }
 
 /** The inputs as numbers. A study keeps only its output words, whose signs tell whether it was given `--signed`. */
-export function operandsOf({ shell, words }: ModelledCircuit): readonly Word[] {
+export function operandsOf({ shell, words }: Pick<ModelledCircuit, "shell" | "words">): readonly Word[] {
   const declared = new Set(outputWords(shell).words.flatMap(({ signed, bits }) => (signed ? bits : [])));
   const signed = words.some((word) => word.signed && !declared.has(word.bits[word.bits.length - 1]));
   return inputWords(shell, { signed }).words;
 }
 
 /** The study's words, then each output that they leave out. */
-export function resultsOf({ shell, words }: ModelledCircuit): readonly Word[] {
+export function resultsOf({ shell, words }: Pick<ModelledCircuit, "shell" | "words">): readonly Word[] {
   const used = new Set(words.flatMap((word) => word.bits));
   return [...words, ...outputWords(shell).words.filter((word) => word.bits.some((bit) => !used.has(bit)))];
 }

@@ -3,7 +3,7 @@ import { bitNamesOf, type Shell, type Word } from "../circuit/circuit.ts";
 import type { Network } from "../circuit/network.ts";
 import type { Certificate, Metric } from "../error/metrics.ts";
 import { identifier, legalName } from "../formats/verilog/names.ts";
-import { cellModel, MODELS_GUARD, writeVerilog } from "../formats/verilog/writer.ts";
+import { cellModel, definedOnce, MODELS_GUARD, writeVerilog } from "../formats/verilog/writer.ts";
 import type { ModelledCircuit } from "./modelled-circuit.ts";
 
 const MOST_EXHAUSTED_INPUTS = 16;
@@ -86,7 +86,7 @@ function connections({ ports }: Shell, outputBus: string): string {
 function libertyModels({ target, network }: ModelledCircuit): string {
   if (target.kind !== "cells" || target.library.format === "genlib") return "";
   const cells = new Set(network.gates.filter((gate) => gate.cell).map((gate) => cellOf(gate, target.library)));
-  return `\n${MODELS_GUARD}\n${[...cells].map((cell) => cellModel(cell)).join("")}\`endif\n`;
+  return `\n${MODELS_GUARD}\n${[...cells].map((cell) => definedOnce(cellModel(cell))).join("")}\`endif\n`;
 }
 
 /** Checks a netlist against the point's logic on every vector, and works out its error against the exact circuit. */

@@ -14,6 +14,7 @@ import {
   type Study,
   specSchema,
   studyNameSchema,
+  studyNoteSchema,
 } from "./records/records.ts";
 import type { Blobs, BlobTotals, StudyFilter } from "./records/store.ts";
 import type { JobBound } from "./scheduling/job-length.ts";
@@ -55,6 +56,17 @@ export interface StudyStatus extends StudySummary {
   readonly findings?: StudyFindings;
 }
 
+export interface FrontListeners {
+  /** Told what a filter or an objective on a metric rests on, where that is less than a guarantee. */
+  onCaution?(caution: string): void;
+  /** Told how many points are left, while a local service measures some. */
+  onMeasuring?(left: number): void;
+}
+
+/** What a user may change of a study. An empty note removes it. */
+export const studyEditSchema = z.strictObject({ name: studyNameSchema.optional(), note: studyNoteSchema.optional() });
+export type StudyEdit = z.infer<typeof studyEditSchema>;
+
 /** All that commands can do with studies, here or on a server. Arguments and results are JSON, or bytes. */
 export interface StudyService {
   /** Stores a new study, as running. `blobs` holds the spec's parts. */
@@ -68,6 +80,8 @@ export interface StudyService {
   /** Both stop the running jobs and keep all points. A paused study is expected to go on; either can be resumed. */
   pause(name: string): Promise<StudySummary>;
   cancel(name: string): Promise<StudySummary>;
+  /** A running study keeps its name. */
+  edit(name: string, changes: StudyEdit): Promise<StudySummary>;
   /** Resolves when the merged points are stored. */
   merge(names: readonly string[], options?: MergeOptions): Promise<MergeSummary>;
   /** Maps and certifies outside netlists as the study's own, and resolves when they are stored. */
@@ -85,7 +99,7 @@ export interface StudyService {
   /** The study's record alone, without reading its results. */
   summary(name: string): Promise<StudySummary>;
   status(name: string): Promise<StudyStatus>;
-  front(name: string, query?: FrontQuery): Promise<Point[]>;
+  front(name: string, query?: FrontQuery, listeners?: FrontListeners): Promise<Point[]>;
   point(name: string, id: string): Promise<Point>;
   /** Finished jobs with all their points, dominated ones too, in the order in which they finished. */
   results(name: string, after: number, limit: number): Promise<JobResult[]>;

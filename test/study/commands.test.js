@@ -53,7 +53,7 @@ test("Ctrl-C exports what was found, and the other commands read it", async () =
   const { points, baseline, best } = readJson(cwd, "out/front.json");
   expect(points.at(-1).area).toBeLessThan(baseline.area);
   expect(await json(cwd, "studies")).toMatchObject([{ name: "s", state: "paused", tally: { points: points.length } }]);
-  expect((await axfront(["status", "s"], { cwd })).stdout).toMatch(/^anneal .* 100\.0% /m);
+  expect((await axfront(["status", "s"], { cwd })).stdout).toMatch(/^anneal .*% +[1-9]\d* +[1-9]\d* +[1-9]\d*$/m);
 
   const { stdout } = await axfront(["front", "s", "--csv", "--max-area", `${baseline.area - 1}`], { cwd });
   const smaller = points.filter(({ area }) => area < baseline.area);

@@ -11,6 +11,7 @@ import { duplicatesIn, insertNew } from "./writes.ts";
 /** Well under the 16 MiB of a document. A longer outcome goes to GridFS. */
 const LONGEST_INLINE_CHARS = 2 ** 20;
 const NUMBERED_AT_ONCE = 500;
+const COPIED_AT_ONCE = 200;
 const DELETED_AT_ONCE = 5000;
 /** Unauthorized, IllegalOperation (a server in read-only mode), and Atlas's own refusal. */
 const READ_ONLY_CODES: readonly unknown[] = [13, 20, 8000];
@@ -117,6 +118,23 @@ export class JobCollection {
       const last = await this.jobs.findOne({ study, place: { $gt: 0 } }, { sort: { place: -1 } });
       canNumber = (await this.results(study, Number(last?.place ?? 0), NUMBERED_AT_ONCE)).length > 0;
     }
+  }
+
+  /** Gives another study the same jobs, with their places and outcomes. */
+  async copy(from: string, to: string): Promise<void> {
+    while (await this.deleteSome(to));
+    const copyOf = (document: JobDocument): JobDocument => {
+      const job = jobOf(document);
+      const text = job.method === UNREADABLE ? document.job : jobText({ ...job, study: to });
+      return { ...document, _id: idOf(to, job.serial), study: to, job: text };
+    };
+    let page: JobDocument[] = [];
+    for await (const document of this.jobs.find({ study: from })) {
+      if (page.push(copyOf(document)) < COPIED_AT_ONCE) continue;
+      await insertNew(this.jobs, page);
+      page = [];
+    }
+    if (page.length > 0) await insertNew(this.jobs, page);
   }
 
   /** Says whether there were any. */

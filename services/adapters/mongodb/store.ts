@@ -29,6 +29,7 @@ import { insertNew } from "./writes.ts";
 
 const DEFAULT_DATABASE = "axfront";
 const STUDIES_KEPT = 500;
+const DELETED = { study: DELETION_MARK, revision: -2, state: "cancelled" } as const;
 
 /** Options that the URL may override. */
 const DEFAULTS = {
@@ -150,10 +151,23 @@ export class MongoStore implements Store {
     return matchedCount === 1;
   }
 
+  /** A copy, then a deletion. Until the copy is whole, its name is held by a record that reads as partly deleted. */
+  async renameStudy(study: Study, name: string): Promise<boolean> {
+    const renamed = fieldsOf({ ...study, name, revision: study.revision + 1 });
+    if (!(await insertNew(this.studyDocuments, [{ _id: name, added: new ObjectId(), ...renamed, ...DELETED }]))[0])
+      return false;
+    await this.jobs.copy(study.name, name);
+    const copy = await this.studyDocuments.updateOne({ _id: name, study: DELETION_MARK }, { $set: renamed });
+    const original = { _id: study.name, revision: study.revision };
+    const isMoved =
+      copy.matchedCount === 1 && (await this.studyDocuments.updateOne(original, { $set: DELETED })).matchedCount === 1;
+    await this.deleteStudy(isMoved ? study.name : name);
+    return isMoved;
+  }
+
   async deleteStudy(name: string): Promise<boolean> {
     const marked = { _id: name, study: DELETION_MARK };
-    const update = { $set: { study: DELETION_MARK, revision: -2, state: "cancelled" } } as const;
-    if ((await this.studyDocuments.updateOne({ _id: name }, update)).matchedCount === 0) return false;
+    if ((await this.studyDocuments.updateOne({ _id: name }, { $set: DELETED })).matchedCount === 0) return false;
     while ((await this.studyDocuments.findOne(marked)) && (await this.jobs.deleteSome(name)));
     await this.snapshots.delete(name);
     await this.studyDocuments.deleteOne(marked);

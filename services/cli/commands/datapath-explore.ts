@@ -3,6 +3,7 @@ import { Option } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import { DATAPATH_METRICS, GENERATED } from "../../../shared/datapath/choices.ts";
 import type { StudySpec } from "../../../shared/study/records/records.ts";
+import { plainMetricOption } from "../error-options.ts";
 import { launch, type StudyFlags } from "../launch.ts";
 import { examples, printNote } from "../output.ts";
 import { withService } from "../study-service.ts";
@@ -33,7 +34,7 @@ const SHARED =
 
 export const datapathExploreCommand = addInputOptions(
   graphCommand("explore", "search the operator at each node for the front of energy against error")
-    .addOption(new Option("--metric <metric>", "how error is measured").choices(DATAPATH_METRICS).default("mse"))
+    .addOption(plainMetricOption("how error is measured", DATAPATH_METRICS).default("mse"))
     .addOption(
       new Option(
         "--operators <list>",

@@ -1,19 +1,20 @@
 import { resolve } from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
+import { limitUnder } from "../../../shared/error/metric-names.ts";
 import { isNumeric, METRICS } from "../../../shared/error/metrics.ts";
 import type { StudySpec } from "../../../shared/study/records/records.ts";
 import { DEFAULT_SECONDS } from "../../../shared/study/scheduling/pace.ts";
 import { type FurtherLimitOptions, furtherLimitsOf } from "../../../shared/study/setup/further-limits.ts";
 import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags, loadCircuitArgument } from "../circuit-argument.ts";
-import { addErrorOptions, type ErrorFlags, keepExactOption, loadReference } from "../error-options.ts";
+import { addErrorOptions, type ErrorFlags, keepExactOption, loadReference, metricOption } from "../error-options.ts";
 import { parseDelay } from "../front-options.ts";
 import { checkDetach, launch, type StudyFlags } from "../launch.ts";
 import { examples, printNote } from "../output.ts";
 import { storeOption, threadsOption } from "../study-service.ts";
 import type { SuiteRow } from "../suite-file.ts";
 import { addTargetOptions, loadTargetOption } from "../target-options.ts";
-import { parseCount, parseLimit, parseList, parseSeconds, parseWhole } from "../values.ts";
+import { parseCount, parseLimit, parseList, parseSeconds, parseWhole, parseWrittenLimit } from "../values.ts";
 import { addConditionOptions, CONDITIONS, type ConditionFlags, refuseOptions, sweepOf } from "./voltage-options.ts";
 
 type Settings = StudySpec["options"];
@@ -25,8 +26,8 @@ interface Options
     ConditionFlags,
     StudyFlags,
     Pick<StudySpec, "goal" | "minimize" | "maxDelay" | "seed" | "methods"> {
-  readonly metric?: StudySpec["limit"]["metric"];
-  readonly maxError?: number;
+  readonly metric?: string;
+  readonly maxError?: string;
   readonly set?: Settings;
   readonly keepExact?: string;
   readonly guaranteed?: boolean;
@@ -54,8 +55,8 @@ function collectSetting(text: string, earlier: Settings = {}): Settings {
 export const exploreCommand = new Command("explore")
   .description("search for smaller circuits within an error limit")
   .argument("[circuit...]", CIRCUIT_HELP)
-  .addOption(new Option("--metric <metric>", "how error is measured (required)").choices(METRICS))
-  .option("--max-error <x>", "the error limit, such as 0.01 or 1% (required)", parseLimit)
+  .addOption(metricOption("how error is measured (required)"))
+  .option("--max-error <x>", "the error limit, such as 0.01 or 1% (required)", parseWrittenLimit)
   .option(
     "--max-bias <x>",
     "also limit the magnitude of the mean of z - y, the approximate less the exact word",
@@ -126,14 +127,16 @@ async function run(files: string[], options: Options): Promise<void> {
 
 async function prepare(files: string[], options: Options) {
   const { prepareStudy } = await import("../../../shared/study/setup/prepare.ts");
-  const { metric, maxError, confidence, goal, minimize, maxDelay, seed, methods, name, out, jobs } = options;
+  const { confidence, goal, minimize, maxDelay, seed, methods, name, out, jobs } = options;
   if (files.length === 0 && !options.fileList)
     throw new InputError('a circuit is required; see "axfront explore --help"');
-  if (metric === undefined) throw new InputError(`--metric is required; choose from ${METRICS.join(", ")}`);
-  if (maxError === undefined) throw new InputError("--max-error is required, such as 0.01 or 1%");
+  if (options.metric === undefined) throw new InputError(`--metric is required; choose from ${METRICS.join(", ")}`);
+  if (options.maxError === undefined) throw new InputError("--max-error is required, such as 0.01 or 1%");
   if (!options.voltage) refuseOptions(exploreCommand, CONDITIONS, "needs --voltage");
   const target = await loadTargetOption(options);
   const circuit = await loadCircuitArgument(files, options, target);
+  const onNote = (note: string) => printNote(`note: ${note}`);
+  const { metric, maxError } = limitUnder(options.metric, options.maxError, circuit.network.outputs.length, onNote);
   const furtherLimits = furtherLimitsOf(options);
   // All further limits read the outputs as numbers, whatever the main one does.
   const { reference } = await loadReference(
@@ -150,6 +153,6 @@ async function prepare(files: string[], options: Options) {
     options: options.set,
     sweep: options.voltage ? await sweepOf(options, target, ["overscale", "energy"], true) : undefined,
     out: out === undefined ? undefined : resolve(out),
-    onNote: (note) => printNote(`note: ${note}`),
+    onNote,
   });
 }

@@ -3,6 +3,7 @@ import { addServerOption } from "../study-service.ts";
 import { cancelCommand } from "./cancel.ts";
 import { convertCommand } from "./convert.ts";
 import { datapathCommand } from "./datapath.ts";
+import { noteCommand, renameCommand } from "./edit.ts";
 import { exploreCommand } from "./explore.ts";
 import { exportCommand } from "./export.ts";
 import { frontCommand } from "./front.ts";
@@ -32,6 +33,8 @@ export const commands: readonly Command[] = [
   exportCommand,
   resumeCommand,
   cancelCommand,
+  renameCommand,
+  noteCommand,
   deleteCommand,
   compactCommand,
   mergeCommand,

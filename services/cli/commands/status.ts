@@ -6,7 +6,7 @@ import { type ServiceOptions, storeOption, withService } from "../study-service.
 const percent = (part: number, whole: number) => `${(whole > 0 ? (100 * part) / whole : 0).toFixed(1)}%`;
 
 export const statusCommand = new Command("status")
-  .description("show how far a study is, and what each method has spent and won")
+  .description("show how far a study is, and what each method has spent and found")
   .argument("<study>", "the study's name")
   .addOption(storeOption())
   .option("--json", "print the status as JSON")
@@ -18,6 +18,7 @@ export const statusCommand = new Command("status")
     const { spec, methods, failures } = study;
     printFields({
       study: study.name,
+      note: study.note?.replace(/\s+/g, " "),
       state: study.reason ? `${study.state}: ${study.reason}` : study.state,
       stalled: study.stall,
       circuit: `${spec.circuit.name}, ${spec.circuit.inputCount} inputs (${spec.inputs}), ${spec.circuit.outputCount} outputs`,
@@ -38,7 +39,6 @@ export const statusCommand = new Command("status")
       failed: (account) => account.failures,
       seconds: (account) => account.seconds.toFixed(1),
       spent: (account) => percent(account.seconds, seconds),
-      won: (account) => percent(account.gain, study.score),
       "winning jobs": (account) => account.wins,
       points: (account) => account.points,
       "on front": (account) => account.front,

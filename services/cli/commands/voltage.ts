@@ -3,7 +3,7 @@ import { Command, Option } from "commander";
 import { METRICS } from "../../../shared/error/metrics.ts";
 import type { Mode } from "../../../shared/voltage/operating-point.ts";
 import { addCircuitOptions, CIRCUIT_HELP } from "../circuit-argument.ts";
-import { addErrorOptions } from "../error-options.ts";
+import { addErrorOptions, plainMetricOption } from "../error-options.ts";
 import { examples } from "../output.ts";
 import { storeOption, threadsOption, withService } from "../study-service.ts";
 import { addTargetOptions } from "../target-options.ts";
@@ -46,9 +46,7 @@ addCircuitOptions(voltageCommand)
   .option("--step <°C>", "the temperature step between rows", within(parsePositive, 0.1, 400), 5)
   .option("--margin <°C>", "how far any tile may be from the sensor's reading", within(parseNumber, 0, 400), 5)
   .optionsGroup("For --mode overscale:")
-  .addOption(
-    new Option("--metric <metric>", "the metric to measure beside the error rate").choices(METRICS).default("er"),
-  )
+  .addOption(plainMetricOption("the metric to measure beside the error rate", METRICS).default("er"))
   .option("--max-error <x>", "pick the lowest voltage whose error is certified within this", parseLimit, 0)
   .option("--vectors <n>", "simulated cycles for each voltage", within(parseCount, 2, 2 ** 32), 2 ** 20);
 addErrorOptions(voltageCommand)

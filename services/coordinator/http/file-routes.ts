@@ -4,7 +4,7 @@ import { z } from "zod";
 import { contentHash } from "../../../shared/base/hash.ts";
 import { InputError } from "../../../shared/base/input-error.ts";
 import type { Point } from "../../../shared/methods/method.ts";
-import { FILE_KINDS, SUFFIXES } from "../../../shared/models/kinds.ts";
+import { FILE_KINDS, suffixOf, TABLE_FORMATS } from "../../../shared/models/kinds.ts";
 import { hashSchema, type StudySpec } from "../../../shared/study/records/records.ts";
 import { missingBlob, requiredStudy, type Store } from "../../../shared/study/records/store.ts";
 import { type StudyService, submissionSchema } from "../../../shared/study/service.ts";
@@ -42,16 +42,24 @@ export function netlistRoutes(api: Api, service: StudyService, store: Store): vo
   api.addHook("preClose", () => writer.close());
   const schema = {
     summary: "Download a point's netlist, or a model of it",
-    produces: ["text/plain"],
+    produces: ["text/plain", BYTES],
     params: pointParams,
-    querystring: z.strictObject({ format: z.enum(FILE_KINDS).default("v") }),
+    querystring: z.strictObject({
+      format: z.enum(FILE_KINDS).default("v"),
+      module: z.string().optional().describe("In place of the exact circuit's name."),
+      tableFormat: z.enum(TABLE_FORMATS).optional().describe("Of a lookupTable. By default csv."),
+    }),
   };
-  api.get("/studies/:name/points/:id/netlist", { schema }, async ({ params, query: { format } }, reply) => {
+  api.get("/studies/:name/points/:id/netlist", { schema }, async ({ params, query }, reply) => {
     const point = await service.point(params.name, params.id);
-    const { spec } = await requiredStudy(store, params.name);
-    const text = await writer.run({ ...(await storedInputs(service, spec, point)), format, point });
-    reply.header("content-disposition", `attachment; filename="${point.id}${SUFFIXES[format]}"`);
-    return reply.type("text/plain; charset=utf-8").send(text);
+    const study = await requiredStudy(store, params.name);
+    const content = await writer.run({ ...(await storedInputs(service, study.spec, point)), ...query, study, point });
+    reply.header(
+      "content-disposition",
+      `attachment; filename="${point.id}${suffixOf(query.format, query.tableFormat)}"`,
+    );
+    if (typeof content !== "string") return reply.type(BYTES).send(Buffer.from(content));
+    return reply.type("text/plain; charset=utf-8").send(content);
   });
 }
 

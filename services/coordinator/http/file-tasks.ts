@@ -11,8 +11,14 @@ import { MAX_FILE_BYTES, type SourceFile, unpacked } from "../../../shared/forma
 import { loadTarget, parseLibrary } from "../../../shared/mapping/target.ts";
 import type { Point } from "../../../shared/methods/method.ts";
 import type { FileKind } from "../../../shared/models/kinds.ts";
-import { writePointFile } from "../../../shared/study/export/point-files.ts";
+import {
+  checkModuleName,
+  type FileStyle,
+  type PointSource,
+  writePointFile,
+} from "../../../shared/study/export/point-files.ts";
 import { prepareImport } from "../../../shared/study/jobs/import.ts";
+import { runMeasureTask } from "../../../shared/study/jobs/measure-task.ts";
 import type { StudySpec } from "../../../shared/study/records/records.ts";
 import { loadStudyInputs } from "../../../shared/study/records/study-inputs.ts";
 import { furtherLimitsOf } from "../../../shared/study/setup/further-limits.ts";
@@ -71,8 +77,13 @@ async function prepare(upload: Upload) {
 
 const studyInputsOf = ({ parts, blobs }: StoredInputs) => loadStudyInputs(parts, async (hash) => blobs[hash]);
 
-async function writeNetlist({ format, point, ...stored }: StoredInputs & { format: FileKind; point: Point }) {
-  return writePointFile(format, await studyInputsOf(stored), decodeNetwork(stored.blobs[point.netlist]), point);
+async function writeNetlist(
+  task: StoredInputs & FileStyle & Pick<PointSource, "study" | "point"> & { format: FileKind },
+) {
+  const { study, point, blobs, format } = task;
+  const studyInputs = await studyInputsOf(task);
+  checkModuleName(task.module, studyInputs);
+  return writePointFile(format, { study, point, studyInputs, network: decodeNetwork(blobs[point.netlist]) }, task);
 }
 
 async function inspectPoint({ point, confidence, ...stored }: StoredInputs & { point: Point; confidence: number }) {
@@ -105,6 +116,7 @@ export interface FileTasks {
   readonly prepare: typeof prepare;
   readonly writeNetlist: typeof writeNetlist;
   readonly inspectPoint: typeof inspectPoint;
+  readonly measure: typeof runMeasureTask;
   readonly readImports: typeof readImports;
 }
 
@@ -126,6 +138,7 @@ const answers = {
   prepare: answering(prepare),
   writeNetlist: answering(writeNetlist),
   inspectPoint: answering(inspectPoint),
+  measure: answering(runMeasureTask),
   readImports: answering(readImports),
 };
 

@@ -3,7 +3,15 @@ import type { Point } from "../../../shared/methods/method.ts";
 import { type FrontQuery, objectiveNames, queryFront } from "../../../shared/study/front/objectives.ts";
 import { pointSchema, specSchema } from "../../../shared/study/records/records.ts";
 import type { StudyService, StudySummary } from "../../../shared/study/service.ts";
-import { frontParameters, pageOf, pageSchema, pointParams, studyParams } from "../../adapters/api-schemas.ts";
+import {
+  cautionsSchema,
+  frontPageSchema,
+  frontParameters,
+  pageOf,
+  pageSchema,
+  pointParams,
+  studyParams,
+} from "../../adapters/api-schemas.ts";
 import type { Api } from "./api.ts";
 
 const unitedFrontSchema = pageSchema(z.intersection(pointSchema, z.object({ study: z.string() }))).extend({
@@ -11,6 +19,7 @@ const unitedFrontSchema = pageSchema(z.intersection(pointSchema, z.object({ stud
   target: specSchema.shape.target,
   metric: specSchema.shape.limit.shape.metric,
   inputs: specSchema.shape.inputs,
+  cautions: cautionsSchema,
 });
 
 /** Points can be compared when their studies have the same logic, target, words, inputs and metric. */
@@ -27,20 +36,27 @@ function comparableGroups(studies: readonly StudySummary[]): StudySummary[][] {
 async function unitedFront(service: StudyService, studies: readonly StudySummary[], query: FrontQuery) {
   const [{ spec }] = studies;
   const common = { ...query, objectives: objectiveNames(spec, query) };
-  const fronts = await Promise.all(studies.map(({ name }) => service.front(name, common)));
+  const cautions: string[] = [];
+  const fronts = await Promise.all(
+    studies.map(({ name }) => {
+      return service.front(name, common, { onCaution: (caution) => cautions.push(`${caution} (study ${name})`) });
+    }),
+  );
   const owners = new Map<Point, string>(fronts.flatMap((front, at) => front.map((point) => [point, studies[at].name])));
-  return queryFront([...owners.keys()], spec, common).map((point) => ({ ...point, study: String(owners.get(point)) }));
+  const points = queryFront([...owners.keys()], spec, common);
+  return { points: points.map((point) => ({ ...point, study: String(owners.get(point)) })), cautions };
 }
 
 const pointTexts = new WeakMap<Point, string>();
 
 /** Writing numbers would be most of a query's cost, so each point is written once. */
-function pageBytes(total: number, points: readonly Point[]): Buffer {
+function pageBytes(total: number, points: readonly Point[], cautions: readonly string[]): Buffer {
   const texts = points.map((point) => {
     if (!pointTexts.has(point)) pointTexts.set(point, JSON.stringify(point));
     return pointTexts.get(point);
   });
-  return Buffer.from(`{"total":${total},"items":[${texts.join()}]}`);
+  const rest = cautions.length > 0 ? `,"cautions":${JSON.stringify(cautions)}` : "";
+  return Buffer.from(`{"total":${total},"items":[${texts.join()}]${rest}}`);
 }
 
 export function frontRoutes(api: Api, service: StudyService): void {
@@ -48,12 +64,14 @@ export function frontRoutes(api: Api, service: StudyService): void {
     summary: "The points of a study that no other beats",
     params: studyParams,
     querystring: frontParameters,
-    response: { 200: pageSchema(pointSchema) },
+    response: { 200: frontPageSchema },
   };
   api.get("/studies/:name/front", { schema: front }, async ({ params, query: { offset, limit, ...query } }, reply) => {
-    const { total, items } = pageOf(await service.front(params.name, query), { offset, limit });
+    const cautions: string[] = [];
+    const points = await service.front(params.name, query, { onCaution: (caution) => cautions.push(caution) });
+    const { total, items } = pageOf(points, { offset, limit });
     // Bytes pass the serialiser by, which the schema's type cannot say.
-    return reply.type("application/json; charset=utf-8").send(pageBytes(total, items) as never);
+    return reply.type("application/json; charset=utf-8").send(pageBytes(total, items, cautions) as never);
   });
 
   const point = { summary: "Any point of a study", params: pointParams, response: { 200: pointSchema } };
@@ -67,7 +85,8 @@ export function frontRoutes(api: Api, service: StudyService): void {
   api.get("/fronts", { schema: fronts }, async ({ query: { circuit, offset, limit, ...query } }) => {
     const answers = comparableGroups(await service.studies({ circuit })).map(async (studies) => {
       const [{ spec }] = studies;
-      const page = pageOf(await unitedFront(service, studies, query), { offset, limit });
+      const { points, cautions } = await unitedFront(service, studies, query);
+      const page = { ...pageOf(points, { offset, limit }), ...(cautions.length > 0 && { cautions }) };
       const names = studies.map(({ name }) => name);
       return { studies: names, target: spec.target, metric: spec.limit.metric, inputs: spec.inputs, ...page };
     });

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { sweepSchema } from "../../../shared/methods/voltage/settings.ts";
 import type { UnreadableStudy } from "../../../shared/study/records/record-text.ts";
 import { budgetSchema } from "../../../shared/study/records/records.ts";
-import type { StudyService } from "../../../shared/study/service.ts";
+import { type StudyService, studyEditSchema } from "../../../shared/study/service.ts";
 import {
   limitParameter,
   pageOf,
@@ -43,6 +43,14 @@ export function studyRoutes(api: Api, service: StudyService): void {
   api.get("/studies/:name", { schema: status }, async ({ params }) => {
     return statusSchema.parse(await service.status(params.name));
   });
+
+  const edit = {
+    summary: "Rename a study that is not running, or set the note of any",
+    params: studyParams,
+    body: studyEditSchema,
+    response: { 200: summarySchema },
+  };
+  api.patch("/studies/:name", { schema: edit }, ({ params, body }) => service.edit(params.name, body));
 
   for (const action of ["cancel", "pause", "resume"] as const) {
     const schema = { summary: ACTIONS[action], params: studyParams, response: { 200: summarySchema } };

@@ -1,5 +1,5 @@
 import { useCallback } from "preact/hooks";
-import { type FileKind, MODELS, SUFFIXES, unsupportedModelReason } from "../../../shared/models/kinds.ts";
+import { type FileKind, MODELS, suffixOf, unsupportedModelReason } from "../../../shared/models/kinds.ts";
 import { figure, scalesOf, unitOf } from "../../../shared/study/view/labels.ts";
 import type { PointView } from "../../../shared/study/view/view-data.ts";
 import { save } from "../api.ts";
@@ -101,7 +101,7 @@ function Downloads({ mark: { study, id }, set, source }: Props) {
   const models = source.isLive ? MODELS.filter((model) => !unsupportedModelReason(model, set.spec.circuit)) : [];
   const download = (kind: FileKind) =>
     action.run("Preparing the file", async () => {
-      const name = id + SUFFIXES[kind];
+      const name = id + suffixOf(kind);
       const content = await source.file(study, id, kind);
       if (!content) return `This netlist is too much for one page. It was written beside it, as points/${name}.`;
       return save(name, content);

@@ -6,7 +6,7 @@ import { rangeOf, type SampledKind, type SampleRanges, unseenAllowance } from ".
 import { normalScore } from "./statistics.ts";
 
 /** Up to here every input is tried, whatever it costs. */
-const ALWAYS_EXACT_INPUTS = 20;
+export const ALWAYS_EXACT_INPUTS = 20;
 /** A certificate takes at most this much work, unless `MIN_VECTORS` take more. One unit is about a millisecond. */
 const WORK_BUDGET = 400;
 /** Trying every input needs no margin, which is worth more work. */

@@ -4,7 +4,9 @@ import type { ReadOptions } from "../reader.ts";
 import { readGateLevel } from "./gate-level.ts";
 import type { VerilogSource } from "./sources.ts";
 import { synthesiseVerilog } from "./synthesis.ts";
-import { cellModel, MODELS_GUARD } from "./writer.ts";
+import { cellModel, definedOnce, MODELS_GUARD } from "./writer.ts";
+
+const MODELS = /^\n.*((?:[^`]*`ifndef AXFRONT_CELL_\w+\n`define \w+[^`]*`endif)*[^`]*)`endif\s*$/;
 
 export async function parseVerilog(sources: readonly VerilogSource[], options: ReadOptions): Promise<Circuit> {
   const designs = sources.map((source) => ({ ...source, text: withoutKnownModels(source.text, options.library) }));
@@ -29,9 +31,11 @@ function withSignsOfPorts(circuit: Circuit): Circuit {
  */
 function withoutKnownModels(text: string, library?: CellLibrary): string {
   const start = text.indexOf(`\n${MODELS_GUARD}\n`);
-  const guarded = start < 0 ? null : /^\n.*([^`]*)`endif\s*$/.exec(text.slice(start));
+  const guarded = start < 0 ? null : MODELS.exec(text.slice(start));
   if (!guarded) return text;
-  const known = (library?.cells ?? []).map((cell) => `\n${cellModel(cell)}`);
-  const rest = known.reduce((models, model) => models.replace(model, model.replace(/.+/g, "")), guarded[1]);
+  const models = (library?.cells ?? []).map((cell) => cellModel(cell));
+  // Earlier releases wrote them without guards.
+  const known = models.flatMap((model) => [`\n${definedOnce(model)}`, `\n${model}`]);
+  const rest = known.reduce((left, model) => left.replace(model, model.replace(/.+/g, "")), guarded[1]);
   return `${text.slice(0, start)}\n${rest}`;
 }

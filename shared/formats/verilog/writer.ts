@@ -1,3 +1,4 @@
+import { contentHash } from "../../base/hash.ts";
 import type { Cell, CellLibrary } from "../../circuit/cell-library.ts";
 import { bitNamesOf, type Circuit, type Port, portBitNames } from "../../circuit/circuit.ts";
 import { complement, type TruthTable } from "../../circuit/truth-table.ts";
@@ -66,7 +67,7 @@ export function writeVerilog(circuit: Circuit, library?: CellLibrary): string {
   const declarations = ports.flatMap((port) => declarationsOf(port, cells?.library.format === "liberty"));
   const netlist = `${[header, ...declarations, ...body.declarations, ...body.statements].join("\n  ")}\nendmodule\n`;
   if (library?.format !== "genlib" || used.size === 0) return netlist;
-  const models = [...used].map((cell) => cellModel(cell, body.typeOf(cell.name))).join("");
+  const models = [...used].map((cell) => definedOnce(cellModel(cell, body.typeOf(cell.name)))).join("");
   return `${netlist}\n${MODELS_GUARD}\n${models}\`endif\n`;
 }
 
@@ -130,6 +131,12 @@ function declarationsOf({ name, direction, range, signed }: Port, isForTiming: b
   const rest = `${range ? ` [${range.left}:${range.right}]` : ""} ${name};`;
   if (!signed || !isForTiming) return [`${direction}${signed ? " signed" : ""}${rest}`];
   return [`${direction}${rest}`, `\`ifndef AXFRONT_UNSIGNED_PORTS wire signed${rest} \`endif`];
+}
+
+/** So that several netlists of one library compile together. Another function under the same name still clashes. */
+export function definedOnce(model: string): string {
+  const macro = `AXFRONT_CELL_${contentHash(model).slice(0, 12)}`;
+  return `\`ifndef ${macro}\n\`define ${macro}\n${model}\`endif\n`;
 }
 
 export function cellModel(cell: Cell, name = written(cell.name)): string {

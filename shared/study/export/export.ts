@@ -7,39 +7,47 @@ import { type Columns, formatCsv } from "../../base/table.ts";
 import { decodeNetwork } from "../../formats/network-codec.ts";
 import type { Point } from "../../methods/method.ts";
 import { plaOfPoint } from "../../methods/two-level/point-pla.ts";
-import { type FileKind, MODELS, type Model, SUFFIXES, unsupportedModelReason } from "../../models/kinds.ts";
+import { type FileKind, MODELS, type Model, suffixOf, TABLE_FORMATS } from "../../models/kinds.ts";
+import { checkModel } from "../../models/write.ts";
 import { CURVE_COLUMNS } from "../../voltage/curve-csv.ts";
 import { type FrontDocument, frontDocument, spreadPoints } from "../front/front-document.ts";
 import type { FrontQuery } from "../front/objectives.ts";
 import { loadStudyInputs } from "../records/study-inputs.ts";
-import type { StudyService } from "../service.ts";
+import type { FrontListeners, StudyService } from "../service.ts";
 import { NETLISTS, prepareFolder } from "./export-folder.ts";
 import type { ExportedPoint } from "./exported-point.ts";
 import { csvColumns } from "./point-columns.ts";
-import { writePointFile } from "./point-files.ts";
+import { checkModuleName, type FileStyle, writePointFile } from "./point-files.ts";
 import { reportHtml } from "./report.ts";
 
 const NETLIST_FILE = /^p\d+-\d+\.(blif|v|pla)$/;
 /** A longer front is thinned, so that the netlists of a large circuit do not take minutes and gigabytes. */
 const MOST = { points: 500, gates: 2_000_000, pointsAtLeast: 8 };
 
+export interface ExportOptions extends FileStyle, Pick<FrontListeners, "onMeasuring"> {
+  /** Of the point, or of a front's best. */
+  readonly models?: readonly Model[];
+}
+
 /** Refuses, before anything is written, a model that the circuit cannot have. */
-async function pointWriter(service: StudyService, name: string, folder: string, models: readonly Model[]) {
-  const { spec } = await service.summary(name);
-  for (const model of models) {
-    const objection = unsupportedModelReason(model, spec.circuit);
-    if (objection) throw new InputError(objection);
-  }
+async function pointWriter(service: StudyService, name: string, folder: string, options: ExportOptions) {
+  const { models = [], tableFormat } = options;
+  const study = await service.summary(name);
+  const studyInputs = await loadStudyInputs(study.spec.parts, (hash) => service.blob(hash));
+  checkModuleName(options.module, studyInputs);
+  for (const model of models) checkModel(model, studyInputs, tableFormat);
   await prepareFolder(folder);
-  const studyInputs = await loadStudyInputs(spec.parts, (hash) => service.blob(hash));
-  const writeFiles = async (point: Point, stem: string, kinds: readonly FileKind[]) => {
-    const network = decodeNetwork(await service.blob(point.netlist));
-    for (const kind of kinds)
-      await writeFile(join(folder, stem + SUFFIXES[kind]), writePointFile(kind, studyInputs, network, point));
+  /** Returns their names. */
+  const writeFiles = async (point: Point, stem: string, kinds: readonly FileKind[], module = options.module) => {
+    const source = { study, studyInputs, point, network: decodeNetwork(await service.blob(point.netlist)) };
+    const files = kinds.map((kind) => stem + suffixOf(kind, tableFormat));
+    for (const [at, kind] of kinds.entries())
+      await writeFile(join(folder, files[at]), writePointFile(kind, source, { module, tableFormat }));
+    return files;
   };
-  const writeNetlists = async (point: Point, stem: string): Promise<ExportedPoint> => {
-    await writeFiles(point, stem, ["blif", "v"]);
-    const exported = { ...point, blif: stem + SUFFIXES.blif, verilog: stem + SUFFIXES.v };
+  const writeNetlists = async (point: Point, stem: string, module?: string): Promise<ExportedPoint> => {
+    const [blif, verilog] = await writeFiles(point, stem, ["blif", "v"], module);
+    const exported = { ...point, blif, verilog };
     const pla = plaOfPoint(point, studyInputs.shell);
     if (pla === undefined) return exported;
     await writeFile(join(folder, `${stem}.pla`), pla);
@@ -50,20 +58,23 @@ async function pointWriter(service: StudyService, name: string, folder: string, 
 
 const writeJson = (path: string, value: unknown) => writeFile(path, `${JSON.stringify(value, undefined, 2)}\n`);
 
-/** Writes a front with its netlists, in place of any earlier export in the folder. `models` are of its best point. */
+/** Writes a front with its netlists, in place of any earlier export in the folder. */
 export async function exportFront(
   service: StudyService,
   name: string,
   folder: string,
   query: FrontQuery = {},
-  models: readonly Model[] = [],
+  options: ExportOptions = {},
 ): Promise<FrontDocument<ExportedPoint>> {
-  const whole = await frontDocument(service, name, query);
+  const { module, models = [] } = options;
+  const whole = await frontDocument(service, name, query, options);
   if (!whole.baseline)
     throw new InputError(`the study "${name}" has nothing to export yet; "axfront resume" goes on with it`);
-  const { studyInputs, writeFiles, writeNetlists } = await pointWriter(service, name, folder, models);
+  const { studyInputs, writeFiles, writeNetlists } = await pointWriter(service, name, folder, options);
   makeFolder(join(folder, NETLISTS));
-  const write = (point: Point) => writeNetlists(point, `${NETLISTS}/${point.id}`);
+  // A name for each, so that they can all be compiled together.
+  const write = (point: Point) =>
+    writeNetlists(point, `${NETLISTS}/${point.id}`, module && `${module}_${point.id.replace("-", "_")}`);
 
   const affordable = Math.floor(MOST.gates / (whole.baseline.gateCount + 1));
   const baseline = await write(whole.baseline);
@@ -83,9 +94,9 @@ export async function exportFront(
     else await rm(join(folder, file), { force: true });
   }
   await removeModels(folder);
-  if (best) await writeFiles(best, "best", models);
+  if (best) await writeFiles(best, "best", module === undefined ? models : ["blif", "v", ...models]);
   const files = { blif: (point: ExportedPoint) => point.blif, verilog: (point: ExportedPoint) => point.verilog };
-  await writeFile(join(folder, "front.csv"), formatCsv(points, { ...csvColumns(points), ...files }));
+  await writeFile(join(folder, "front.csv"), formatCsv(points, csvColumns(points, files)));
   await writeSweepFiles(folder, swept, files);
   await writeJson(join(folder, "front.json"), front);
   await writeFile(join(folder, "report.html"), await reportHtml(service, front, studyInputs, folder));
@@ -107,7 +118,7 @@ async function writeSweepFiles(
     thetaJa: (step) => step.operating.thetaJa,
   };
   const texts = {
-    "voltage.csv": swept.length > 0 && formatCsv(swept, { ...csvColumns(swept), ...files }),
+    "voltage.csv": swept.length > 0 && formatCsv(swept, csvColumns(swept, files)),
     "voltage-curve.csv": steps.length > 0 && formatCsv(steps, { ...CURVE_COLUMNS, ...whose }),
   };
   for (const [file, text] of Object.entries(texts)) {
@@ -117,7 +128,8 @@ async function writeSweepFiles(
 
 /** Those of an earlier best point would pass for the new one's. */
 async function removeModels(folder: string): Promise<void> {
-  for (const model of MODELS) await rm(join(folder, `best${SUFFIXES[model]}`), { force: true });
+  const suffixes = MODELS.flatMap((model) => TABLE_FORMATS.map((format) => suffixOf(model, format)));
+  for (const suffix of new Set(suffixes)) await rm(join(folder, `best${suffix}`), { force: true });
 }
 
 async function removeOtherNetlists(folder: string, kept: readonly Point[]): Promise<void> {
@@ -133,14 +145,13 @@ export async function exportPoint(
   name: string,
   point: Point,
   folder: string,
-  models: readonly Model[] = [],
+  options: ExportOptions = {},
 ): Promise<ExportedPoint & { readonly models: readonly string[] }> {
-  const { writeFiles, writeNetlists } = await pointWriter(service, name, folder, models);
+  const { writeFiles, writeNetlists } = await pointWriter(service, name, folder, options);
   const exported = {
     ...(await writeNetlists(point, point.id)),
-    models: models.map((model) => point.id + SUFFIXES[model]),
+    models: await writeFiles(point, point.id, options.models ?? []),
   };
-  await writeFiles(point, point.id, models);
   await writeJson(join(folder, `${point.id}.json`), exported);
   return exported;
 }

@@ -3,6 +3,7 @@ import { type Certificate, GUARANTEES, type Guarantee } from "../../error/metric
 import type { Costs } from "../../mapping/costs.ts";
 import { certificatesOf, type Point } from "../../methods/method.ts";
 import { objectiveOf } from "../front/objectives.ts";
+import { metricColumns, metricCsvColumns, usualMetrics } from "./metric-columns.ts";
 
 /** The share of the baseline's cost that is gone, as a percentage. */
 export function savingOf(costs: Costs | undefined, baseline: Costs | undefined, cost: keyof Costs): string | undefined {
@@ -54,7 +55,12 @@ function operatingColumns(points: readonly Point[]): Columns<Point> {
 }
 
 /** For people. */
-export function tableColumns(points: readonly Point[], baseline: Costs | undefined, cost: keyof Costs): Columns<Point> {
+export function tableColumns(
+  points: readonly Point[],
+  baseline: Costs | undefined,
+  cost: keyof Costs,
+  metrics = usualMetrics(points),
+): Columns<Point> {
   const has = (guarantee: Guarantee) => points.some(({ certificate }) => certificate.guarantee === guarantee);
   const boundOf = ({ certificate }: Point) => (certificate.guarantee === "none" ? undefined : certificate.upperBound);
   const allHaveBounds = points.every((point) => guaranteeOfPoint(point) !== "none");
@@ -68,6 +74,7 @@ export function tableColumns(points: readonly Point[], baseline: Costs | undefin
       (metric) => (allHaveBounds ? `${metric} at most` : metric),
       (certificate) => (certificate.guarantee === "none" ? about(certificate) : certificate.upperBound),
     ),
+    ...metricColumns(metrics),
     area: (point) => point.area,
     delay: (point) => point.delay,
     power: (point) => point.power,
@@ -79,8 +86,8 @@ export function tableColumns(points: readonly Point[], baseline: Costs | undefin
   };
 }
 
-/** For programs. */
-export function csvColumns(points: readonly Point[]): Columns<Point> {
+/** For programs. Columns are only ever added at the end, so `files` stand before the metrics. */
+export function csvColumns<Item extends Point>(points: readonly Item[], files: Columns<Item> = {}): Columns<Item> {
   return {
     id: (point) => point.id,
     area: (point) => point.area,
@@ -103,5 +110,7 @@ export function csvColumns(points: readonly Point[]): Columns<Point> {
     ),
     guarantee: guaranteeOfPoint,
     ...heldOutColumn(points, "heldOutError"),
+    ...files,
+    ...metricCsvColumns(),
   };
 }

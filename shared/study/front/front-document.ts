@@ -1,13 +1,16 @@
+import { NO_ERRORS } from "../../error/figures.ts";
+import { isPointMetric } from "../../error/metrics.ts";
 import type { Point } from "../../methods/method.ts";
 import { kneeOf, thinned } from "../../pareto/select.ts";
 import type { StudySpec } from "../records/records.ts";
-import type { StudyService, StudyStatus } from "../service.ts";
+import type { FrontListeners, StudyService, StudyStatus } from "../service.ts";
 import { cautionsOf } from "../view/cautions.ts";
 import { bestOf, type FrontQuery, objectiveNames, objectivesNamed } from "./objectives.ts";
 
 /** What `--json` prints and front.json holds. */
 export interface FrontDocument<Item extends Point = Point> {
   readonly study: string;
+  readonly note?: string;
   readonly state: StudyStatus["state"];
   readonly circuit: string;
   readonly target: string;
@@ -37,13 +40,18 @@ export async function frontDocument(
   service: StudyService,
   name: string,
   query: FrontQuery = {},
+  { onMeasuring, onCaution }: FrontListeners = {},
 ): Promise<FrontDocument> {
-  const points = await service.front(name, query);
-  const { state, spec, baseline, maxDelay, sweep, findings } = await service.status(name);
+  const ofQuery: string[] = [];
+  const points = await service.front(name, query, { onMeasuring, onCaution: (caution) => ofQuery.push(caution) });
+  for (const caution of ofQuery) onCaution?.(caution);
+  const { state, note, spec, baseline, maxDelay, sweep, findings } = await service.status(name);
   const objectives = objectiveNames(spec, query);
-  const cost = objectives.includes(spec.minimize) ? spec.minimize : objectives.find((name) => name !== "error");
+  const isCost = (name: string) => name !== "error" && !isPointMetric(name);
+  const cost = objectives.includes(spec.minimize) ? spec.minimize : objectives.find(isCost);
   return {
     study: name,
+    note,
     state,
     circuit: spec.circuit.name,
     target: spec.target.name,
@@ -55,10 +63,10 @@ export async function frontDocument(
     minimize: spec.minimize,
     objectives,
     seed: spec.seed,
-    baseline,
+    baseline: baseline && { ...baseline, metrics: baseline.metrics ?? NO_ERRORS },
     best: bestOf(points, cost ?? spec.minimize)?.id,
     points,
-    cautions: cautionsOf(spec, findings, points),
+    cautions: [...cautionsOf(spec, findings, points), ...ofQuery],
     voltage: sweep && (await sweptPoints(service, name, query)),
   };
 }

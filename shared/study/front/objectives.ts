@@ -1,8 +1,11 @@
 import { z } from "zod";
+import { metricNamed } from "../../error/metric-names.ts";
+import { isPointMetric } from "../../error/metrics.ts";
 import type { Point } from "../../methods/method.ts";
 import { FrontIndex, leastOf, type Objectives } from "../../pareto/front.ts";
 import { operatingPointSchema } from "../../voltage/operating-point.ts";
 import { COSTS, type StudySpec } from "../records/records.ts";
+import { ceilingFields, figuresOf } from "./metric-filters.ts";
 import { jointFront } from "./sweep-front.ts";
 
 /** What every point has. Some have more, under `objectives`. */
@@ -12,7 +15,8 @@ export const OBJECTIVES: readonly string[] = ["error", ...COSTS];
 export function objectiveOf(point: Point, name: string): number {
   if (name === "error") return Math.abs(point.error);
   if (name === "area" || name === "delay" || name === "power") return point[name];
-  return point.objectives && Object.hasOwn(point.objectives, name) ? point.objectives[name] : Number.NaN;
+  if (point.objectives && Object.hasOwn(point.objectives, name)) return point.objectives[name];
+  return isPointMetric(name) ? Math.abs(figuresOf(point)[name]?.value ?? Number.NaN) : Number.NaN;
 }
 
 export function objectivesNamed(names: readonly string[]): Objectives<Point> {
@@ -33,12 +37,16 @@ const ceiling = z.number().nonnegative().optional();
 
 export const frontQuerySchema = z.strictObject({
   /** By default, error and the cost that the study minimises. */
-  objectives: z.array(z.string()).min(1).max(8).readonly().optional(),
+  objectives: z.array(z.string()).min(1).max(16).readonly().optional(),
   /** Held against the certificate's upper bound. */
   maxError: ceiling,
   maxArea: ceiling,
   maxDelay: ceiling,
   maxPower: ceiling,
+  /** Each is held against its metric's upper bound. */
+  ...ceilingFields(() => ceiling),
+  /** Gives every point of the front all its metrics, however long that takes. */
+  measure: z.boolean().optional(),
   /** These choose among the points of voltage sweeps. With any of them, the objectives are by default error and power. */
   mode: operatingPointSchema.shape.mode.optional(),
   ambientC: z.number().optional(),
@@ -46,14 +54,20 @@ export const frontQuerySchema = z.strictObject({
 });
 export type FrontQuery = z.infer<typeof frontQuerySchema>;
 
+/** A metric may go by any of its names. */
+export const objectiveNamed = (name: string) => metricNamed(name) ?? name;
+
 function askedObjectives({ objectives, mode, ambientC, thetaJa }: FrontQuery): readonly string[] | undefined {
-  return objectives ?? ((mode ?? ambientC ?? thetaJa) === undefined ? undefined : ["error", "power"]);
+  return (
+    objectives?.map(objectiveNamed) ?? ((mode ?? ambientC ?? thetaJa) === undefined ? undefined : ["error", "power"])
+  );
 }
 
 export const objectiveNames = (spec: StudySpec, query: FrontQuery = {}) =>
   askedObjectives(query) ?? ["error", spec.minimize];
 
-function isWithinQuery(point: Point, query: FrontQuery): boolean {
+/** Without its ceilings on metrics. */
+export function isWithinQuery(point: Point, query: FrontQuery): boolean {
   return (
     point.certificate.upperBound <= (query.maxError ?? Number.POSITIVE_INFINITY) &&
     isAtMost(point.area, query.maxArea) &&
@@ -77,6 +91,11 @@ export function queryFront(points: readonly Point[], spec: StudySpec, query: Fro
 }
 
 /** The index is of the query's objectives. */
-export function frontIn(index: FrontIndex<Point>, query: FrontQuery): Point[] {
-  return jointFront(index, (point) => isWithinQuery(point, query), askedObjectives(query) ?? [], query);
+export function frontIn(index: FrontIndex<Point>, query: FrontQuery, isAllowed = (_: Point) => true): Point[] {
+  return jointFront(
+    index,
+    (point) => isWithinQuery(point, query) && isAllowed(point),
+    askedObjectives(query) ?? [],
+    query,
+  );
 }

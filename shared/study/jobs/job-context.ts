@@ -17,9 +17,10 @@ import type { SweptCandidate } from "../../methods/voltage/sweep-point.ts";
 import { overHistory } from "../../voltage/timed-network.ts";
 import { isAtMost } from "../front/objectives.ts";
 import { decodeWitness, encodeWitness, type Findings } from "../records/findings.ts";
-import { asJson, pointId, pointSchema } from "../records/records.ts";
+import { asJson, BASELINE, pointId, pointSchema, trialNumber } from "../records/records.ts";
 import type { StudyInputs } from "../records/study-inputs.ts";
 import { constraintsOf } from "../setup/method-choice.ts";
+import { isCheapToMeasure, measurePoint } from "./point-metrics.ts";
 import { inputOf, type JobOutput, type Task } from "./task.ts";
 
 type Origin = Parameters<JobContext["offer"]>[1] & Pick<Point, "operating">;
@@ -30,15 +31,6 @@ const WITNESSES_KEPT = 8;
 const RESTORING_WORK = 1000;
 
 const recentSplits = new LRUCache<string, RecordedSplit>({ max: 3 });
-
-/**
- * A different number from 1 up for each offer of each job, with no counter to share. Offers 2^k to 2^(k+1) - 1 of
- * all jobs take the odd multiples of 2^k, which keeps the numbers small: the larger one is, the wider its bound.
- */
-export function trialNumber(serial: number, offer: number): number {
-  const block = 2 ** (31 - Math.clz32(offer));
-  return (2 * (serial * block + offer - block) + 1) * block;
-}
 
 /** Its functions are bound, so a method may take them out of it. */
 export class Context implements JobContext {
@@ -206,8 +198,10 @@ export class Context implements JobContext {
       method,
       seed: this.seed,
     };
+    const isMeasured = !origin?.operating && (method === BASELINE || isCheapToMeasure(this.whole, network));
+    const metrics = isMeasured ? measurePoint(this.whole, network, fields, this.task.spec) : undefined;
     // Checked here, because one point that could not be read back would spoil the whole study.
-    const point = pointSchema.parse(asJson(fields));
+    const point = pointSchema.parse(asJson({ ...fields, metrics }));
     this.onOutput({ hash: point.netlist, bytes, point, certifySeconds: this.certifySeconds });
     return point;
   }

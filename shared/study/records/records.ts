@@ -1,6 +1,7 @@
 // What a store keeps and a queue carries. Later versions must keep reading these: add only optional fields.
 
 import { z } from "zod";
+import { FIGURE_KINDS } from "../../error/figures.ts";
 import { type Certificate, GUARANTEES, guaranteeOf, LIMITED_METRICS, METRICS } from "../../error/metrics.ts";
 import type { Json, Point } from "../../methods/method.ts";
 import { sweepSchema } from "../../methods/voltage/settings.ts";
@@ -28,6 +29,11 @@ export const studyNameSchema = z
   .max(120, "must have at most 120 characters")
   .regex(/^[^\p{Cc}\p{Cs}]*$/u, "must have no control characters")
   .refine((name) => name !== "." && name !== "..", "must be more than dots, which a URL cannot hold");
+
+export const studyNoteSchema = z
+  .string()
+  .max(2000, "must have at most 2000 characters")
+  .regex(/^[^\p{Cs}\0]*$/u, "must be text");
 
 const limitSchema = z.object({
   metric: z.enum(METRICS),
@@ -124,6 +130,8 @@ export const studySchema = z.object({
   sweep: sweepSchema.optional(),
   /** Of the blobs that its results up to `sequence` name, only those listed in the blob `kept` are still needed. */
   compaction: z.object({ sequence: whole, kept: hashSchema }).optional(),
+  /** The user's own words on it. */
+  note: studyNoteSchema.optional(),
   /** The folder that `resume` exports to. */
   out: z.string().optional(),
 });
@@ -165,6 +173,13 @@ const certificateSchema = z
     guarantee: guaranteeOf(certificate.kind),
   })) as z.ZodType as z.ZodType<Certificate>;
 
+const figureSchema = z.object({
+  value: z.number(),
+  kind: z.enum(FIGURE_KINDS),
+  guarantee: z.enum(GUARANTEES),
+  upperBound: z.number().optional(),
+});
+
 export const pointSchema: z.ZodType<Point> = costsSchema.extend({
   id: z.string().regex(/^p\d+-\d+$/),
   netlist: hashSchema,
@@ -177,6 +192,7 @@ export const pointSchema: z.ZodType<Point> = costsSchema.extend({
   note: json.optional(),
   operating: operatingPointSchema.optional(),
   furtherCertificates: z.array(certificateSchema).optional(),
+  metrics: z.partialRecord(z.enum(METRICS), figureSchema).optional(),
   objectives: z.record(z.string(), z.number()).optional(),
   refuted: refutationSchema.optional(),
 });
@@ -213,6 +229,21 @@ export const pointId = (serial: number, offer: number) => `p${serial}-${offer}`;
 export function serialOf(id: string): number | undefined {
   const match = /^p(\d{1,15})-\d+$/.exec(id);
   return match ? Number(match[1]) : undefined;
+}
+
+/**
+ * A different number from 1 up for each offer of each job, with no counter to share. Offers 2^k to 2^(k+1) - 1 of
+ * all jobs take the odd multiples of 2^k, which keeps the numbers small: the larger one is, the wider its bound.
+ */
+export function trialNumber(serial: number, offer: number): number {
+  const block = 2 ** (31 - Math.clz32(offer));
+  return (2 * (serial * block + offer - block) + 1) * block;
+}
+
+/** That of the offer that made a point. */
+export function trialOf(id: string): number {
+  const [serial, offer] = id.slice(1).split("-").map(Number);
+  return trialNumber(serial, offer);
 }
 
 /** Plain JSON: what a value will be when it comes back from a store. */

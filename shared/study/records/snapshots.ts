@@ -33,7 +33,7 @@ interface Snapshot {
 let buildHash: string | undefined;
 
 /** Other code may fold results differently, and a study's name may have been deleted and used again. */
-function stampOf({ createdAt }: Study): string {
+export function stampOf({ createdAt }: Study): string {
   buildHash ??= readFileSync(builtFile("build-hash.txt"), "utf8");
   return `${buildHash} ${createdAt}`;
 }

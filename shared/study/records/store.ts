@@ -49,6 +49,11 @@ export interface Store {
   studies(filter?: StudyFilter, onUnreadable?: (study: UnreadableStudy) => void): Promise<Study[]>;
   /** Takes effect only if the stored revision is the one before this, and says whether it did. */
   replaceStudy(study: Study): Promise<boolean>;
+  /**
+   * Moves it and its jobs, and drops its snapshots. False if the name is taken, or this is no longer the stored
+   * revision. If it is cut short, the study is still whole under one of the two names.
+   */
+  renameStudy(study: Study, name: string): Promise<boolean>;
   /** With its jobs and snapshots, but not its blobs. Until that is done it is unreadable. False if there is none. */
   deleteStudy(name: string): Promise<boolean>;
 

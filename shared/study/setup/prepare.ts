@@ -3,6 +3,7 @@ import { InputError } from "../../base/input-error.ts";
 import type { Target } from "../../circuit/cell-library.ts";
 import type { Circuit } from "../../circuit/circuit.ts";
 import { DEFAULT_HOLD_OUT, heldOutCount } from "../../error/certification/held-out.ts";
+import { checkShare } from "../../error/metric-names.ts";
 import type { Reference } from "../../error/metrics.ts";
 import { unitsOf } from "../../mapping/target.ts";
 import { chooseBaseline } from "../jobs/baseline.ts";
@@ -10,9 +11,6 @@ import type { Budget, StudySpec } from "../records/records.ts";
 import type { Blobs } from "../records/store.ts";
 import { encodeStudyInputs } from "../records/study-inputs.ts";
 import { type Submission, submissionSchema } from "../service.ts";
-
-/** Metrics that are shares. A limit of 5 on one of them is a slip for 5%. */
-const SHARES: readonly string[] = ["er", "nhd", "nmed"];
 
 const MAX_HOLD_OUT = 0.9;
 
@@ -43,13 +41,7 @@ export function prepareStudy(request: StudyRequest): { submission: Submission; b
   const { network: exact, ...shell } = circuit;
   if (exact.outputs.length === 0)
     throw new InputError("the circuit has no outputs, so there is nothing to approximate");
-  for (const { metric, maxError } of [limit, ...furtherLimits]) {
-    if (SHARES.includes(metric) && maxError > 1) {
-      throw new InputError(
-        `${metric} is a share from 0 to 1, so a limit of ${maxError} allows anything; for a percentage write ${maxError}%`,
-      );
-    }
-  }
+  for (const each of [limit, ...furtherLimits]) checkShare(each);
   if (holdOut > MAX_HOLD_OUT) throw new InputError(`at most ${100 * MAX_HOLD_OUT}% of the vectors can be held out`);
   const { hashes, blobs } = encodeStudyInputs({ exact, shell, target, words, inputs });
   const { plan, note } = chooseBaseline(exact, budget);

@@ -46,7 +46,8 @@ async function namedBlobs(store: Store): Promise<Set<number>> {
     for (const hash of hashesIn(text)) named.add(digestOf(hash));
   };
   const compacted = new Map<string, Study>();
-  for (const study of await store.studies()) {
+  const before = await store.studies();
+  for (const study of before) {
     const kept = study.compaction && (await store.blob(study.compaction.kept));
     if (!kept) continue;
     add(Buffer.from(kept).toString());
@@ -58,5 +59,9 @@ async function namedBlobs(store: Store): Promise<Set<number>> {
     }
   }
   const isReplaced = ({ name, createdAt }: Study) => (compacted.get(name)?.createdAt ?? createdAt) !== createdAt;
-  return (await store.studies()).some(isReplaced) ? namedBlobs(store) : named;
+  // The jobs of a study that was renamed meanwhile may have moved behind the scan.
+  const stood = new Set(before.map(({ name, createdAt }) => `${createdAt} ${name}`));
+  const ages = new Set(before.map(({ createdAt }) => createdAt));
+  const isRenamed = ({ name, createdAt }: Study) => ages.has(createdAt) && !stood.has(`${createdAt} ${name}`);
+  return (await store.studies()).some((study) => isReplaced(study) || isRenamed(study)) ? namedBlobs(store) : named;
 }

@@ -2,20 +2,17 @@ import { z } from "zod";
 import { clamp } from "../../base/numbers.ts";
 import type { Network } from "../../circuit/network.ts";
 import { signalNames } from "../../circuit/words.ts";
-import { workPerVector } from "../../error/certification/sampling-plan.ts";
 import { measureErrors } from "../../error/measure.ts";
 import { sampleErrors } from "../../error/measurement.ts";
 import type { Point } from "../../methods/method.ts";
 import { populationOf } from "../../simulation/vectors.ts";
 import { describeOperatingPoint } from "../../voltage/operating-point.ts";
+import { measuringWork } from "../jobs/point-metrics.ts";
 import type { StudyInputs } from "../records/study-inputs.ts";
 import type { Inspection, PointView } from "./view-data.ts";
 
 const WORDS_SHOWN = 16;
 const VECTORS = { least: 2 ** 12, most: 2 ** 22 };
-/** All metrics with their histograms take this many times the work of the costliest one. */
-const ALL_METRICS = 3;
-const COMPILING_WORK_PER_GATE = 3e-3;
 
 const adoptionSchema = z.object({ from: z.object({ study: z.string(), id: z.string(), method: z.string() }) });
 
@@ -31,14 +28,11 @@ export function planInspection(
   network: Network,
   work: number,
 ): { vectors: number; work: number } {
-  const each = ALL_METRICS * workPerVector(studyInputs, network, "mred");
+  const each = measuringWork(studyInputs, network, 1) - measuringWork(studyInputs, network, 0);
   const affordable = clamp(2 ** Math.floor(Math.log2(work / each)), VECTORS.least, VECTORS.most);
   const population = populationOf(studyInputs.inputs, studyInputs.exact.inputCount);
   const vectors = studyInputs.inputs.kind === "recorded" ? population : Math.min(affordable, population);
-  return {
-    vectors,
-    work: vectors * each + COMPILING_WORK_PER_GATE * (studyInputs.exact.gates.length + network.gates.length),
-  };
+  return { vectors, work: measuringWork(studyInputs, network, vectors) };
 }
 
 /** A plain sample takes only the planned work. Otherwise a proof or a hunt for rare errors adds about a second. */
