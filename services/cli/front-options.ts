@@ -7,6 +7,7 @@ import { ceilingOf, type MetricCeiling } from "../../shared/study/front/metric-f
 import type { FrontQuery } from "../../shared/study/front/objectives.ts";
 import type { StudySpec } from "../../shared/study/records/records.ts";
 import type { StudyService } from "../../shared/study/service.ts";
+import { delayIn } from "../../shared/study/setup/written-values.ts";
 import { printNote } from "./output.ts";
 import { parseAmount, parseLimit, parseList, parseNumber, parseWrittenLimit } from "./values.ts";
 
@@ -19,11 +20,9 @@ export interface FrontOptions extends Omit<FrontQuery, "maxDelay" | "ambientC" |
 
 /** `12.5` in the target's unit, or `1.0x` of the baseline. */
 export function parseDelay(text: string): DelayLimit {
-  try {
-    return { value: parseAmount(text.replace(/x$/i, "")), isRelative: /x$/i.test(text) };
-  } catch {
-    throw new InvalidArgumentError("Expected a delay such as 12.5, or a multiple of the baseline's such as 1.0x.");
-  }
+  const delay = delayIn(text);
+  if (delay) return delay;
+  throw new InvalidArgumentError("Expected a delay such as 12.5, or a multiple of the baseline's such as 1.0x.");
 }
 
 /** `--max-NAME` for each name of each metric, also in capitals. */

@@ -1,11 +1,14 @@
 import { LRUCache } from "lru-cache";
+import { NotFoundError } from "../../shared/base/input-error.ts";
 import { outageOf, UnavailableError } from "../../shared/base/unavailable-error.ts";
+import type { MetricFigures } from "../../shared/error/figures.ts";
 import type { Point } from "../../shared/methods/method.ts";
 import { type Measurer, measureHere } from "../../shared/study/front/metric-cache.ts";
+import { figuresOf } from "../../shared/study/front/metric-filters.ts";
 import { namesMetrics } from "../../shared/study/front/metric-front.ts";
 import { bestOf, type FrontQuery } from "../../shared/study/front/objectives.ts";
 import type { UnreadableStudy } from "../../shared/study/records/record-text.ts";
-import type { Study } from "../../shared/study/records/records.ts";
+import { type Study, serialOf } from "../../shared/study/records/records.ts";
 import { catchUp, upToDate } from "../../shared/study/records/snapshots.ts";
 import { requiredStudy, type Store, type StudyFilter } from "../../shared/study/records/store.ts";
 import { usualJobSeconds } from "../../shared/study/scheduling/pace.ts";
@@ -87,11 +90,9 @@ export class StudyReader {
 
   /** A server answers many of these, so there a running study's front may be a moment old. */
   async front(name: string, query: FrontQuery, listeners: FrontListeners = {}): Promise<Point[]> {
-    const { store, isServer, measurer = measureHere } = this.deps;
-    const { study, view, live } = await this.read(name, { mayBeRecent: isServer });
-    const cache = view.metrics(store, measurer);
+    const { study, view, live, cache } = await this.measuring(name);
     if (namesMetrics(study.spec, query)) {
-      const points = await view.frontByMetrics(store, study, query, cache, listeners);
+      const points = await view.frontByMetrics(this.deps.store, study, query, cache, listeners);
       if (!live) this.keep(view);
       return points;
     }
@@ -101,12 +102,25 @@ export class StudyReader {
     return live ? points : cache.measuredIfQuick(points);
   }
 
-  /** With all their metrics, as far as that takes about a second, or else in full. */
-  async measured(name: string, points: readonly Point[], { inFull = false } = {}): Promise<Point[]> {
+  /** With all their metrics, as far as that takes about a second. */
+  async measured(name: string, points: readonly Point[]): Promise<Point[]> {
     if (points.every((point) => point.metrics)) return [...points];
-    const { store, isServer, measurer = measureHere } = this.deps;
-    const cache = (await this.read(name, { mayBeRecent: isServer })).view.metrics(store, measurer);
-    return inFull ? cache.measured(points) : cache.measuredIfQuick(points);
+    return (await this.measuring(name)).cache.measuredIfQuick(points);
+  }
+
+  /** For the dashboard, by id. A point whose netlist was compacted away is left out. */
+  async metricsOf(name: string, ids: readonly string[]): Promise<Record<string, MetricFigures>> {
+    const { cache } = await this.measuring(name);
+    const serials = new Set(ids.flatMap((id) => serialOf(id) ?? []));
+    const results = await Promise.all([...serials].map((serial) => this.deps.store.result(name, serial)));
+    const points = results.flatMap((result) => result?.outcome.points.filter(({ id }) => ids.includes(id)) ?? []);
+    const unlessGone = (error: unknown) => (error instanceof NotFoundError ? [] : Promise.reject(error));
+    const measured = await cache.measured(points).catch(async () => {
+      const each: Point[] = [];
+      for (const point of points) each.push(...(await cache.measured([point]).catch(unlessGone)));
+      return each;
+    });
+    return Object.fromEntries(measured.map((point) => [point.id, figuresOf(point)]));
   }
 
   /** For the dashboard, with the points from `firstRow` on. */
@@ -135,6 +149,12 @@ export class StudyReader {
     const isSilent = Date.now() - study.updatedAt > SILENCE_MS;
     const stall = isOurs ? this.deps.stallOf?.(study.name) : undefined;
     return { ...study, ...(isSilent && { state: isOurs ? "waiting" : "interrupted" }), ...(stall && { stall }) };
+  }
+
+  private async measuring(name: string) {
+    const { store, isServer, measurer = measureHere } = this.deps;
+    const reading = await this.read(name, { mayBeRecent: isServer });
+    return { ...reading, cache: reading.view.metrics(store, measurer) };
   }
 
   /** In an outage, the last that its coordinator saw. */

@@ -6,6 +6,7 @@ import { isNumeric, METRICS } from "../../../shared/error/metrics.ts";
 import type { StudySpec } from "../../../shared/study/records/records.ts";
 import { DEFAULT_SECONDS } from "../../../shared/study/scheduling/pace.ts";
 import { type FurtherLimitOptions, furtherLimitsOf } from "../../../shared/study/setup/further-limits.ts";
+import { withSetting } from "../../../shared/study/setup/written-values.ts";
 import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags, loadCircuitArgument } from "../circuit-argument.ts";
 import { addErrorOptions, type ErrorFlags, keepExactOption, loadReference, metricOption } from "../error-options.ts";
 import { parseDelay } from "../front-options.ts";
@@ -36,20 +37,10 @@ interface Options
   readonly voltage?: boolean;
 }
 
-/** A value is read as JSON where it can be, and else as text. */
 function collectSetting(text: string, earlier: Settings = {}): Settings {
-  const [, method, option, value] = /^([a-z][\w-]*)\.([a-z][\w-]*)=(.+)$/is.exec(text) ?? [];
-  if (method === undefined)
-    throw new InvalidArgumentError('Expected METHOD.OPTION=VALUE; "axfront methods" lists them.');
-  const withValue = (parsed: Settings[string][string]) => ({
-    ...earlier,
-    [method]: { ...earlier[method], [option]: parsed },
-  });
-  try {
-    return withValue(JSON.parse(value));
-  } catch {
-    return withValue(/^[\d.]+%?$/.test(value) ? parseLimit(value) : value);
-  }
+  const settings = withSetting(earlier, text);
+  if (settings) return settings;
+  throw new InvalidArgumentError('Expected METHOD.OPTION=VALUE; "axfront methods" lists them.');
 }
 
 export const exploreCommand = new Command("explore")

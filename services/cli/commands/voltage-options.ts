@@ -1,7 +1,6 @@
 // The conditions of a voltage analysis, for `voltage` and `explore --voltage`.
 
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { checked } from "../../../shared/base/checked.ts";
 import { InputError } from "../../../shared/base/input-error.ts";
 import type { Target } from "../../../shared/circuit/cell-library.ts";
 import { readSourceFile } from "../../../shared/formats/text/source-file.ts";
@@ -57,23 +56,9 @@ export function addConditionOptions(command: Command): Command {
 
 /** The device model that the flags describe, or the target's default. */
 export async function loadDevice(flags: Pick<ConditionFlags, "device" | "corner">, target: Target): Promise<Device> {
-  const { defaultDeviceOf } = await import("../../../shared/voltage/implement.ts");
-  if (flags.device !== undefined) {
-    const { deviceMismatch, readDevice } = await import("../../../shared/voltage/device.ts");
-    const device = readDevice(await readSourceFile(flags.device));
-    const mismatch = deviceMismatch(device, target.kind);
-    if (mismatch) throw new InputError(mismatch, { file: flags.device });
-    return device;
-  }
-  if (!flags.corner) return defaultDeviceOf(target);
-  if (target.kind !== "cells") throw new InputError("--corner needs a Liberty file as the --target");
-  const { parseLibrary } = await import("../../../shared/mapping/target.ts");
-  const { cellDeviceOf } = await import("../../../shared/voltage/corners.ts");
-  const corners = await Promise.all(flags.corner.map(readSourceFile));
-  return cellDeviceOf(
-    target.library,
-    corners.map((corner) => parseLibrary(corner)),
-  );
+  const { deviceOf } = await import("../../../shared/study/setup/sweep-options.ts");
+  const device = flags.device === undefined ? undefined : await readSourceFile(flags.device);
+  return deviceOf({ device, corners: flags.corner && (await Promise.all(flags.corner.map(readSourceFile))) }, target);
 }
 
 export async function sweepOf(
@@ -82,18 +67,8 @@ export async function sweepOf(
   modes: Sweep["modes"],
   isWithinBudget: boolean,
 ): Promise<Sweep> {
-  const { sweepSchema } = await import("../../../shared/methods/voltage/settings.ts");
-  const { environmentsOf } = await import("../../../shared/voltage/operating-point.ts");
-  const { clock, sweepPoints: points } = flags;
-  const environments = environmentsOf(flags.ambient, flags.thetaJa);
-  return checked(sweepSchema, {
-    modes,
-    environments,
-    clock,
-    points,
-    isWithinBudget,
-    device: await loadDevice(flags, target),
-  });
+  const { sweepUnder } = await import("../../../shared/study/setup/sweep-options.ts");
+  return sweepUnder(flags, { modes, isWithinBudget, device: await loadDevice(flags, target) });
 }
 
 /** Refuses options that were given, but would have no effect. */

@@ -16,8 +16,10 @@ import type { StudyReader } from "../study-reader.ts";
 import type { Api } from "./api.ts";
 import { storedInputs } from "./file-routes.ts";
 import { FileThread } from "./file-thread.ts";
+import { formFields } from "./form-fields.ts";
 
 const INSPECTIONS_KEPT = 200;
+const MOST_MEASURED_AT_ONCE = 64;
 
 /** It holds no data, so it needs no token. */
 export function pageRoute(app: FastifyInstance): void {
@@ -33,6 +35,8 @@ export function pageRoute(app: FastifyInstance): void {
 
 export function dashboardRoutes(api: Api, service: StudyService, reader: StudyReader, store: Store): void {
   overviewRoute(api, reader);
+  metricsRoute(api, reader);
+  api.get("/dashboard/form", { schema: { hide: true } }, async () => ({ fields: formFields() }));
   pointRoutes(api, service, store);
 
   const front = {
@@ -51,6 +55,18 @@ function overviewRoute(api: Api, reader: StudyReader): void {
   const querystring = z.strictObject({ firstRow: queryNumber(z.int().nonnegative()).default(0) });
   const schema = { hide: true, params: studyParams, querystring };
   api.get("/dashboard/studies/:name", { schema }, ({ params, query }) => reader.overview(params.name, query.firstRow));
+}
+
+/** For the points that were stored without their metrics. */
+function metricsRoute(api: Api, reader: StudyReader): void {
+  const ids = z
+    .string()
+    .transform((list) => list.split(","))
+    .pipe(z.array(z.string()).max(MOST_MEASURED_AT_ONCE));
+  const schema = { hide: true, params: studyParams, querystring: z.strictObject({ ids }) };
+  api.get("/dashboard/studies/:name/metrics", { schema }, ({ params, query }) =>
+    reader.metricsOf(params.name, query.ids),
+  );
 }
 
 function pointRoutes(api: Api, service: StudyService, store: Store): void {

@@ -3,8 +3,6 @@
 import { generateCircuit } from "../../../shared/arithmetic/catalogue.ts";
 import { InputError } from "../../../shared/base/input-error.ts";
 import { libraryOf } from "../../../shared/circuit/cell-library.ts";
-import { isNumeric } from "../../../shared/error/metrics.ts";
-import { readReference } from "../../../shared/error/reference.ts";
 import { decodeNetwork } from "../../../shared/formats/network-codec.ts";
 import { parseCircuit } from "../../../shared/formats/read.ts";
 import { MAX_FILE_BYTES, type SourceFile, unpacked } from "../../../shared/formats/text/source-file.ts";
@@ -21,8 +19,8 @@ import { prepareImport } from "../../../shared/study/jobs/import.ts";
 import { runMeasureTask } from "../../../shared/study/jobs/measure-task.ts";
 import type { StudySpec } from "../../../shared/study/records/records.ts";
 import { loadStudyInputs } from "../../../shared/study/records/study-inputs.ts";
-import { furtherLimitsOf } from "../../../shared/study/setup/further-limits.ts";
 import { prepareStudy } from "../../../shared/study/setup/prepare.ts";
+import { studyRequestOf } from "../../../shared/study/setup/study-request.ts";
 import { inspect, planInspection } from "../../../shared/study/view/inspect.ts";
 import type { Upload, UploadedFile } from "./upload.ts";
 
@@ -49,7 +47,7 @@ function sourceReader(): (file: UploadedFile) => SourceFile {
 
 async function prepare(upload: Upload) {
   const sourceOf = sourceReader();
-  const { top, parameters, defines, dontUse, metric, maxError, confidence } = upload;
+  const { top, parameters, defines, dontUse } = upload;
   const notes: string[] = [];
   const onNote = (note: string) => void notes.push(note);
   const target =
@@ -62,17 +60,10 @@ async function prepare(upload: Upload) {
       ? await generateCircuit(upload.circuit.slice("gen:".length))
       : await parseCircuit(upload.circuit.map(sourceOf), { top, parameters, defines, library, onNote });
   const inputs = typeof upload.inputs === "string" ? upload.inputs : sourceOf(upload.inputs);
-  const reading = readReference(circuit, { ...upload, inputs, keepsFlags: isNumeric(metric) });
-  const furtherLimits = furtherLimitsOf(upload);
-  if (isNumeric(metric) || furtherLimits.length > 0 || reading.kept.length > 0)
-    notes.push(`words: ${reading.words.description}`, ...reading.words.warnings);
-  if (typeof inputs !== "string") notes.push(`inputs: ${reading.inputs.description}`);
-  notes.push(...reading.inputs.warnings);
-  const limit = { metric, maxError, confidence };
-  return {
-    ...prepareStudy({ ...upload, circuit, target, reference: reading.reference, limit, furtherLimits, onNote }),
-    notes,
-  };
+  const { budget, options, device, corners } = upload;
+  const files = { device: device && sourceOf(device), corners: corners?.map(sourceOf) };
+  const material = { circuit, target, inputs, budget, options, ...files };
+  return { ...prepareStudy(studyRequestOf(upload, material, { onNote, onReading: onNote })), notes };
 }
 
 const studyInputsOf = ({ parts, blobs }: StoredInputs) => loadStudyInputs(parts, async (hash) => blobs[hash]);

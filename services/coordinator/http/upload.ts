@@ -1,11 +1,9 @@
 // A study as the API takes it: the arguments of `explore`, with each file's content in place of its path.
 
 import { z } from "zod";
-import { DEFAULT_CONFIDENCE } from "../../../shared/error/metrics.ts";
 import { DISTRIBUTIONS } from "../../../shared/simulation/operand-distributions.ts";
-import { RADIXES } from "../../../shared/simulation/traces/trace.ts";
-import { budgetSchema, specSchema, studyNameSchema } from "../../../shared/study/records/records.ts";
-import { furtherLimitFields, guaranteeFields } from "../../../shared/study/setup/further-limits.ts";
+import { budgetSchema, specSchema } from "../../../shared/study/records/records.ts";
+import { studyFields, titled, writtenDelay } from "../../../shared/study/setup/option-fields.ts";
 
 const name = z.string().min(1).max(255).describe("Its extension gives the format.");
 export const fileSchema = z.union([
@@ -14,16 +12,15 @@ export const fileSchema = z.union([
 ]);
 export type UploadedFile = z.infer<typeof fileSchema>;
 
-const { limit, goal, minimize, maxDelay, seed, methods, options } = specSchema.shape;
+const delayRecord = specSchema.shape.maxDelay
+  .unwrap()
+  .transform(({ value, isRelative }) => (isRelative ? `${value}x` : value));
 
 export const uploadSchema = z.strictObject({
-  name: studyNameSchema.optional(),
+  ...studyFields,
   circuit: z.union([z.string().regex(/^gen:/), z.array(fileSchema).min(1).max(1000)], {
     error: 'expected "gen:NAME", or a list of files, each { name, text } or { name, base64 }',
   }),
-  top: z.string().optional(),
-  parameters: z.record(z.string(), z.union([z.string(), z.number()])).optional(),
-  defines: z.record(z.string(), z.union([z.string(), z.number()])).optional(),
   target: z
     .union(
       [z.enum(["built-in", "lut2", "lut3", "lut4", "lut5", "lut6"]), fileSchema, z.array(fileSchema).min(1).max(100)],
@@ -32,25 +29,18 @@ export const uploadSchema = z.strictObject({
       },
     )
     .default("built-in"),
-  dontUse: z.array(z.string().max(1000)).max(1000).optional(),
   inputs: z.union([z.enum(DISTRIBUTIONS), fileSchema]).default("uniform"),
-  radix: z.enum(RADIXES).optional(),
-  vcdClock: z.string().optional(),
-  vcdScope: z.string().optional(),
-  words: z.string().optional(),
-  signed: z.boolean().optional(),
-  modular: z.boolean().optional(),
-  ...guaranteeFields,
-  metric: limit.shape.metric,
-  maxError: limit.shape.maxError,
-  ...furtherLimitFields,
-  confidence: z.number().min(0.5).lt(1).default(DEFAULT_CONFIDENCE),
   budget: budgetSchema,
-  goal: goal.optional(),
-  minimize: minimize.optional(),
-  maxDelay,
-  seed: seed.optional(),
-  methods,
-  options: options.optional(),
+  maxDelay: z
+    .union([...writtenDelay.options, delayRecord])
+    .optional()
+    .meta({ ...studyFields.maxDelay.meta() }),
+  options: titled(specSchema.shape.options.optional(), "Options of methods", "Such as anneal.temperature=2"),
+  device: titled(fileSchema.optional(), "Device model", "JSON; by default built in"),
+  corners: titled(
+    z.array(fileSchema).min(1).max(100).optional(),
+    "Corners",
+    "Liberty files of the target at other corners",
+  ),
 });
 export type Upload = z.infer<typeof uploadSchema>;

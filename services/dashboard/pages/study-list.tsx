@@ -26,10 +26,17 @@ const COLUMNS: readonly TableColumn<StudySummary>[] = [
     heading: "Study",
     kind: "name",
     order: ({ name }) => name,
-    cell: ({ name }) => (
-      <a href={studyLink(name)} title={name}>
-        {name}
-      </a>
+    cell: ({ name, note }) => (
+      <>
+        <a href={studyLink(name)} title={name}>
+          {name}
+        </a>
+        {note && (
+          <small class="list-note" title={note}>
+            {note}
+          </small>
+        )}
+      </>
     ),
   },
   { heading: "State", order: ({ state }) => state, cell: ({ state }) => <State state={state} /> },
@@ -82,8 +89,8 @@ export function StudyList({ query }: { query: string }) {
   const [chosen, setChosen] = useState<readonly string[]>([]);
   const action = useAction();
   const filter = (parameters.get("filter") ?? "").toLowerCase();
-  const matching = studies?.filter(({ name, state, spec }) =>
-    [name, state, spec.circuit.name, spec.target.name].some((text) => text.toLowerCase().includes(filter)),
+  const matching = studies?.filter(({ name, note = "", state, spec }) =>
+    [name, note, state, spec.circuit.name, spec.target.name].some((text) => text.toLowerCase().includes(filter)),
   );
   const toggle = (name: string) =>
     setChosen(chosen.includes(name) ? chosen.filter((other) => other !== name) : [...chosen, name]);

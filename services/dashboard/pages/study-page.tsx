@@ -1,5 +1,6 @@
 import { useCallback, useMemo } from "preact/hooks";
 import { isUnderWay } from "../../../shared/study/records/state.ts";
+import { ParallelPlot } from "../charts/parallel-plot.tsx";
 import { Empty, Notice } from "../components/basics.tsx";
 import { usePolled, useTitle } from "../hooks.ts";
 import { PointPanel } from "../point/point-panel.tsx";
@@ -9,6 +10,8 @@ import type { StudySource } from "../source.ts";
 import { Activity, Failures } from "../study/activity.tsx";
 import { FrontCard } from "../study/front-card.tsx";
 import { Header } from "../study/header.tsx";
+import { useFigures, useMeasuring } from "../study/measuring.ts";
+import { MetricNotes } from "../study/metric-notes.tsx";
 import { type Mark, PointLoader, type Studies } from "../study/point-sets.ts";
 import { ImportsTable, PointsTable } from "../study/points-table.tsx";
 import { SCENE_PARAMETERS, sceneOf } from "../study/scene.ts";
@@ -53,10 +56,17 @@ export function StudyPage({ name, query, source }: Props) {
   );
 }
 
-function Results({ name, query, source, studies: { views, sets } }: Props & { studies: Studies }) {
+function Results({ name, query, source, studies }: Props & { studies: Studies }) {
+  const { views } = studies;
+  const { sets, learn } = useFigures(studies.sets);
   const parameters = new URLSearchParams(query);
   const sceneQuery = only(query, SCENE_PARAMETERS);
   const scene = useMemo(() => sceneOf(sets, sceneQuery, source.objectives), [sets, sceneQuery, source]);
+  const wanted = useMemo(
+    () => [...scene.unmeasured, ...scene.fronts.flat().filter(({ figures }) => !figures)],
+    [scene],
+  );
+  const failure = useMeasuring(source, wanted, learn);
   const [view] = views;
   // The best point of a running study keeps changing, so it is not shown unasked.
   const id = parameters.get("point") ?? (source.isLive && isUnderWay(view.study) ? undefined : view.best);
@@ -83,7 +93,9 @@ function Results({ name, query, source, studies: { views, sets } }: Props & { st
   const listing = { scene, chosen, onChoose, parameters };
   return (
     <div class="results">
-      <FrontCard {...listing} isLive={source.isLive} />
+      <FrontCard {...listing} isLive={source.isLive}>
+        <MetricNotes isLive={source.isLive} {...{ scene, failure, learn }} />
+      </FrontCard>
       <aside class="card" aria-label="Point">
         {chosen && owner ? (
           <PointPanel
@@ -100,6 +112,7 @@ function Results({ name, query, source, studies: { views, sets } }: Props & { st
       </aside>
       <div class="stack">
         <PointsTable {...listing} />
+        <ParallelPlot {...listing} />
         <ImportsTable {...listing} />
         <VoltageCard set={sets[0]} {...{ source, onChoose }} />
         <Activity views={views} />

@@ -1,17 +1,17 @@
 import { useCallback } from "preact/hooks";
-import { type FileKind, MODELS, suffixOf, unsupportedModelReason } from "../../../shared/models/kinds.ts";
+import { isPointMetric } from "../../../shared/error/metrics.ts";
 import { figure, scalesOf, unitOf } from "../../../shared/study/view/labels.ts";
 import type { PointView } from "../../../shared/study/view/view-data.ts";
-import { save } from "../api.ts";
-import { ActionNotice, Facts, Notice, Swatch } from "../components/basics.tsx";
+import { Facts, Notice, Swatch } from "../components/basics.tsx";
 import { Table } from "../components/table.tsx";
-import { useAction, useLoaded } from "../hooks.ts";
+import { useLoaded } from "../hooks.ts";
 import { studyLink } from "../route.ts";
 import type { StudySource } from "../source.ts";
 import { methodColour } from "../study/colours.ts";
 import type { Mark, PointSet } from "../study/point-sets.ts";
 import { valueIn } from "../study/scene.ts";
 import { certificateText, count, percent, sentence } from "../text.ts";
+import { Downloads } from "./downloads.tsx";
 import { Errors } from "./errors.tsx";
 import { Voltage } from "./voltage.tsx";
 
@@ -42,13 +42,11 @@ export function PointPanel({ isBest, ...props }: Props & { isBest: boolean }) {
       <Costs mark={mark} set={set} />
       {error && <Notice kind="error">{sentence(error)}</Notice>}
       {!point && !error && !isLoading && (
-        <p class="note">
-          A report holds the details of its front only. "axfront export" writes any point, and "axfront serve" shows it.
-        </p>
+        <p class="note">A report holds the details of its front only. "axfront serve" shows any point.</p>
       )}
+      <Downloads key={`${study} ${id}`} {...props} hasFiles={point !== undefined} />
       {point && (
         <>
-          <Downloads key={`${study} ${id}`} {...props} />
           <h3>Certificate</h3>
           {point.refuted && (
             <Notice kind="error">
@@ -83,7 +81,7 @@ function Costs({ mark, set: { baseline, spec } }: Pick<Props, "mark" | "set">) {
   };
   return (
     <Table
-      rows={Object.keys(mark.values).filter((objective) => objective !== "error")}
+      rows={Object.keys(mark.values).filter((objective) => objective !== "error" && !isPointMetric(objective))}
       columns={[
         { heading: "cost", cell: (cost) => <span title={unitOf(scalesOf(spec), cost)}>{cost}</span> },
         { heading: "this", kind: "number", cell: (cost) => figure(mark.values[cost]) },
@@ -91,39 +89,6 @@ function Costs({ mark, set: { baseline, spec } }: Pick<Props, "mark" | "set">) {
         { heading: "change", kind: "number", cell: change },
       ]}
     />
-  );
-}
-
-const FILE_LABELS = { v: "Verilog", blif: "BLIF", testbench: "Testbench", cModel: "C model", lookupTable: "Table" };
-
-function Downloads({ mark: { study, id }, set, source }: Props) {
-  const action = useAction();
-  const models = source.isLive ? MODELS.filter((model) => !unsupportedModelReason(model, set.spec.circuit)) : [];
-  const download = (kind: FileKind) =>
-    action.run("Preparing the file", async () => {
-      const name = id + suffixOf(kind);
-      const content = await source.file(study, id, kind);
-      if (!content) return `This netlist is too much for one page. It was written beside it, as points/${name}.`;
-      return save(name, content);
-    });
-  return (
-    <>
-      <h3>Download</h3>
-      <div class="row tight downloads">
-        {(["v", "blif", ...models] as const).map((kind) => (
-          <button
-            key={kind}
-            type="button"
-            class={kind === "v" ? "primary" : undefined}
-            disabled={!!action.doing}
-            onClick={() => download(kind)}
-          >
-            {FILE_LABELS[kind]}
-          </button>
-        ))}
-      </div>
-      {!action.doing && <ActionNotice action={action} />}
-    </>
   );
 }
 

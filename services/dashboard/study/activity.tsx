@@ -27,14 +27,9 @@ export function Activity({ views }: { views: readonly Overview[] }) {
 }
 
 function Methods({ methods }: Pick<Overview, "methods">) {
-  const shareOf = (key: "seconds" | "gain") => {
-    const total = methods.reduce((sum, method) => sum + method[key], 0) || 1;
-    return (method: (typeof methods)[number]) => (
-      <Meter share={method[key] / total}>{percent(method[key] / total)}</Meter>
-    );
-  };
+  const seconds = methods.reduce((sum, method) => sum + method.seconds, 0) || 1;
   return (
-    <Card title="Methods" note="The first to run collects the easy gains, so read them with the points on the front.">
+    <Card title="Methods">
       <Table
         rows={methods.toSorted((first, second) => second.seconds - first.seconds)}
         columns={[
@@ -47,8 +42,10 @@ function Methods({ methods }: Pick<Overview, "methods">) {
               </>
             ),
           },
-          { heading: "time", cell: shareOf("seconds") },
-          { heading: "gains", cell: shareOf("gain") },
+          {
+            heading: "time",
+            cell: (method) => <Meter share={method.seconds / seconds}>{percent(method.seconds / seconds)}</Meter>,
+          },
           { heading: "jobs", kind: "number minor", cell: ({ jobs }) => count(jobs) },
           { heading: "failed", kind: "number minor", cell: ({ failures }) => count(failures) },
           { heading: "points", kind: "number minor", cell: ({ points }) => count(points) },

@@ -1,3 +1,4 @@
+import type { ComponentChildren } from "preact";
 import { useMemo } from "preact/hooks";
 import { request, save, studyPath } from "../api.ts";
 import type { Framing } from "../charts/pareto-figure.ts";
@@ -9,7 +10,7 @@ import { objectiveLabel } from "../text.ts";
 import { groupColour, methodColour } from "./colours.ts";
 import type { Listing } from "./points-table.tsx";
 import { allStudies } from "./requests.ts";
-import { LIMIT_PARAMETERS, type Scene } from "./scene.ts";
+import { frontParametersOf, limitParameterOf, type Scene } from "./scene.ts";
 
 function framingOf(log: string, zoom: string): Framing {
   const ends = zoom.split("_").map(Number);
@@ -30,16 +31,23 @@ function framingOf(log: string, zoom: string): Framing {
 const zoomTo = (zoom: Framing["zoom"]) =>
   adjust({ zoom: zoom?.flatMap((span) => span.map((end) => Number(end.toPrecision(7)))).join("_") });
 
-export function FrontCard({ scene, chosen, onChoose, parameters, isLive }: Listing & { isLive: boolean }) {
+export function FrontCard({
+  scene,
+  chosen,
+  onChoose,
+  parameters,
+  isLive,
+  children,
+}: Listing & { isLive: boolean; children: ComponentChildren }) {
   const [log, zoom] = [parameters.get("log") ?? "", parameters.get("zoom") ?? ""];
   const framing = useMemo(() => framingOf(log, zoom), [log, zoom]);
   const { spec } = scene.sets[0];
   const action = useAction();
   const download = (format: string) =>
     action.run("Preparing the file", async () => {
-      const ceilings = Object.entries(scene.ceilings).map(([key, limit]) => [key, String(limit)]);
-      const query = new URLSearchParams([["objectives", `${scene.x},${scene.y}`], ["format", format], ...ceilings]);
-      const response = await request(`/dashboard${studyPath(scene.sets[0].study)}/front?${query}`);
+      const response = await request(
+        `/dashboard${studyPath(scene.sets[0].study)}/front?${frontParametersOf(scene)}&format=${format}`,
+      );
       save(`front.${format}`, await response.blob());
     });
   const axis = (key: "x" | "y") => (
@@ -104,16 +112,20 @@ export function FrontCard({ scene, chosen, onChoose, parameters, isLive }: Listi
       </div>
       <div class="ceilings">
         <span class="muted">Only points with</span>
-        {Object.entries(LIMIT_PARAMETERS).map(([objective, key]) => (
-          <LimitField
-            key={key}
-            label={objectiveLabel(spec, objective)}
-            name={key}
-            text={parameters.get(key) ?? ""}
-            scene={scene}
-          />
-        ))}
+        {scene.objectives.flatMap((objective) => {
+          const key = limitParameterOf(objective);
+          const label =
+            objective === "error" && scene.objectives.includes(spec.limit.metric)
+              ? objective
+              : objectiveLabel(spec, objective);
+          return key ? (
+            <LimitField key={key} label={label} name={key} text={parameters.get(key) ?? ""} scene={scene} />
+          ) : (
+            []
+          );
+        })}
       </div>
+      {children}
     </section>
   );
 }

@@ -10,6 +10,7 @@ import { ActionNotice, Notice, Spent, State } from "../components/basics.tsx";
 import { BudgetFields, budgetIn } from "../components/budget-fields.tsx";
 import { type UserAction, useAction } from "../hooks.ts";
 import { count, limitsOf, percent, sentence, timeText } from "../text.ts";
+import { EditForm } from "./edit-form.tsx";
 import type { Studies } from "./point-sets.ts";
 import { deleteStudy, importFiles, mergeStudies, readingNotes } from "./requests.ts";
 
@@ -35,6 +36,7 @@ export function Header({ studies, isLive, onChange }: { studies: Studies; isLive
   const { name, state, reason, stall, spec } = study;
   const action = useAction();
   const run: UserAction["run"] = (doing, work) => action.run(doing, () => work().finally(onChange));
+  const [isEditing, setEditing] = useState(false);
   const notes = readingNotes.get(name) ?? [];
   const facts = [
     `${spec.circuit.name} on ${spec.target.name}`,
@@ -52,8 +54,13 @@ export function Header({ studies, isLive, onChange }: { studies: Studies; isLive
           </div>
           <p class="muted">{facts.join(" · ")}</p>
         </div>
-        {isLive && <Actions views={views} action={{ ...action, run }} />}
+        {isLive && <Actions views={views} action={{ ...action, run }} onEdit={() => setEditing(true)} />}
       </header>
+      {isEditing ? (
+        <EditForm study={study} action={{ ...action, run }} onClose={() => setEditing(false)} />
+      ) : (
+        study.note && <p class="study-note">{study.note}</p>
+      )}
       {reason && (
         <Notice kind={state === "failed" ? "error" : "info"}>
           {state === "failed" ? `The study failed: ${reason}` : `The study ended: ${reason}`}
@@ -78,7 +85,7 @@ export function Header({ studies, isLive, onChange }: { studies: Studies; isLive
   );
 }
 
-function Actions({ views, action }: { views: readonly Overview[]; action: UserAction }) {
+function Actions({ views, action, onEdit }: { views: readonly Overview[]; action: UserAction; onEdit(): void }) {
   const [{ study, baseline }] = views;
   const [isExtending, setExtending] = useState(false);
   const picker = useRef<HTMLInputElement>(null);
@@ -126,6 +133,7 @@ function Actions({ views, action }: { views: readonly Overview[]; action: UserAc
       {baseline && button("Extend…", () => setExtending(true))}
       {baseline && button("Import netlists…", () => picker.current?.click())}
       {views.length > 1 && button("Merge", merge)}
+      {button("Name and note…", onEdit)}
       {!isUnderWay(study) && button("Delete…", remove)}
       <input ref={picker} type="file" multiple hidden onChange={(event) => importChosen(event.currentTarget)} />
     </div>

@@ -1,10 +1,12 @@
+import { METRICS, type PointMetric } from "../../../shared/error/metrics.ts";
 import type { StudySpec } from "../../../shared/study/records/records.ts";
 import { isUnderWay } from "../../../shared/study/records/state.ts";
+import { type PackedFigures, unpackFigure } from "../../../shared/study/view/packed-figures.ts";
 import type { Overview, PointRow, RowExtras } from "../../../shared/study/view/view-data.ts";
 import type { StudySource } from "../source.ts";
 
 /** A point as it is drawn and listed. */
-export interface Mark extends Pick<RowExtras, "operating" | "hasNoGuarantee"> {
+export interface Mark extends Pick<RowExtras, "operating" | "hasNoGuarantee" | "figures"> {
   readonly study: string;
   readonly id: string;
   readonly method: string;
@@ -39,11 +41,25 @@ export interface Studies {
 
 const POLL_MS = { running: 1000, resting: 4000 };
 
+export const isSameMark = (mark: Mark, other?: Mark) => mark.id === other?.id && mark.study === other.study;
+
+export const figureIn = (mark: Mark, metric: PointMetric) => unpackFigure(mark.figures, metric);
+
+/** A bias counts by its size. */
+export function withFigures<Item extends Mark>(mark: Item, figures: PackedFigures): Item {
+  const values = { ...mark.values };
+  for (const metric of METRICS) {
+    const figure = unpackFigure(figures, metric);
+    if (figure) values[metric] = Math.abs(figure.value);
+  }
+  return { ...mark, values, figures };
+}
+
 function markOf(study: string, [id, method, error, upperBound, area, delay, power, extras]: PointRow): Mark {
   const values = extras?.objectives
     ? { error, area, delay, power, ...extras.objectives }
     : { error, area, delay, power };
-  return {
+  const mark = {
     study,
     id,
     method,
@@ -52,6 +68,7 @@ function markOf(study: string, [id, method, error, upperBound, area, delay, powe
     operating: extras?.operating,
     hasNoGuarantee: extras?.hasNoGuarantee,
   };
+  return extras?.figures ? withFigures(mark, extras.figures) : mark;
 }
 
 function extended(set: PointSet | undefined, view: Overview): PointSet {

@@ -1,17 +1,20 @@
 import type { Point } from "../../methods/method.ts";
 import { Front } from "../../pareto/front.ts";
+import { packFigures } from "./packed-figures.ts";
 import type { PointRow } from "./view-data.ts";
 
 /** A browser cannot draw many more. Beyond these, a point is left out if an earlier one is as good in every cost. */
 const ALL_UP_TO = 100_000;
 const ROWS_PER_PAGE = 1000;
 
-function rowOf({ id, method, error, certificate, area, delay, power, objectives, operating }: Point): PointRow {
-  const figures = [id, method, Math.abs(error), certificate.upperBound, area, delay, power] as const;
+function rowOf(point: Point): PointRow {
+  const { id, method, error, certificate, area, delay, power, objectives, operating, metrics } = point;
+  const row = [id, method, Math.abs(error), certificate.upperBound, area, delay, power] as const;
   const hasNoGuarantee = certificate.guarantee === "none" || undefined;
-  if (!operating) return objectives || hasNoGuarantee ? [...figures, { objectives, hasNoGuarantee }] : figures;
+  const extras = { objectives, hasNoGuarantee, figures: metrics && packFigures(metrics) };
+  if (!operating) return objectives || hasNoGuarantee || metrics ? [...row, extras] : row;
   const { mode, setup, ambientC, thetaJa, vcore } = operating;
-  return [...figures, { objectives, hasNoGuarantee, operating: { mode, setup, ambientC, thetaJa, vcore } }];
+  return [...row, { ...extras, operating: { mode, setup, ambientC, thetaJa, vcore } }];
 }
 
 /** A study's points as they are drawn, in the order in which they were found. */

@@ -5,8 +5,10 @@ import type { OperatingPoint } from "../../voltage/operating-point.ts";
 import type { Imported } from "../jobs/import-job.ts";
 import type { Failure, MethodStats } from "../scheduling/result-index.ts";
 import type { StudySummary } from "../service.ts";
+import type { PackedFigures } from "./packed-figures.ts";
 
 export interface RowExtras extends Pick<Point, "objectives"> {
+  readonly figures?: PackedFigures;
   /** Its upper bound is only an estimate. */
   readonly hasNoGuarantee?: true;
   readonly operating?: Pick<OperatingPoint, "mode" | "setup" | "ambientC" | "thetaJa" | "vcore">;
@@ -90,4 +92,14 @@ export interface ReportData {
   readonly objectives: readonly string[];
   /** The exported points, by id. */
   readonly points: Readonly<Record<string, ReportPoint>>;
+}
+
+/** An option of a new study, as the form shows it. */
+export interface FormField {
+  readonly name: string;
+  readonly kind: "text" | "number" | "flag" | "choice" | "list" | "numbers" | "pairs" | "settings" | "file" | "files";
+  readonly section: string;
+  readonly label: string;
+  readonly hint?: string;
+  readonly choices?: readonly string[];
 }

@@ -1,0 +1,58 @@
+// From the options of the library or the API, and the files that they name, to a study.
+import { InputError } from "../../base/input-error.ts";
+import type { Target } from "../../circuit/cell-library.ts";
+import type { Circuit } from "../../circuit/circuit.ts";
+import { limitUnder } from "../../error/metric-names.ts";
+import { isNumeric } from "../../error/metrics.ts";
+import { type ReferenceOptions, readReference } from "../../error/reference.ts";
+import { furtherLimitsOf } from "./further-limits.ts";
+import { type StudyOptions, voltageFields } from "./option-fields.ts";
+import type { StudyRequest } from "./prepare.ts";
+import { type DeviceFiles, deviceOf, sweepUnder } from "./sweep-options.ts";
+import { delayIn } from "./written-values.ts";
+
+export interface StudyMaterial extends DeviceFiles, Pick<StudyRequest, "budget" | "options"> {
+  readonly circuit: Circuit;
+  readonly target: Target;
+  readonly inputs: ReferenceOptions["inputs"];
+}
+
+function sweepOf(options: StudyOptions, material: StudyMaterial): StudyRequest["sweep"] {
+  const { voltage, ambient = [25], thetaJa = [12], clock, sweepPoints = 12 } = options;
+  if (voltage) {
+    const device = deviceOf(material, material.target);
+    const conditions = { ambient, thetaJa, clock, sweepPoints };
+    return sweepUnder(conditions, { device, modes: ["overscale", "energy"], isWithinBudget: true });
+  }
+  const given = new Map(Object.entries({ ...options, device: material.device, corners: material.corners }));
+  const needless = [...Object.keys(voltageFields), "device", "corners"].find(
+    (name) => name !== "voltage" && given.get(name) !== undefined,
+  );
+  if (needless) throw new InputError(`${needless} needs voltage, the sweep over supply voltages`);
+  return undefined;
+}
+
+/** `onReading` is told how the words and the inputs were read, and `onNote` all else. */
+export function studyRequestOf(
+  options: StudyOptions,
+  material: StudyMaterial,
+  { onNote, onReading }: { onNote?(note: string): void; onReading?(note: string): void },
+): StudyRequest {
+  const { circuit, target, inputs, budget } = material;
+  const main = limitUnder(options.metric, options.maxError, circuit.network.outputs.length, onNote);
+  const reading = readReference(circuit, { ...options, inputs, keepsFlags: isNumeric(main.metric) });
+  const furtherLimits = furtherLimitsOf(options);
+  const readsWords = isNumeric(main.metric) || furtherLimits.length > 0;
+  if (readsWords || reading.kept.length > 0) onReading?.(`words: ${reading.words.description}`);
+  if (typeof inputs === "object") onReading?.(`inputs: ${reading.inputs.description}`);
+  for (const warning of [...(readsWords ? reading.words.warnings : []), ...reading.inputs.warnings]) onNote?.(warning);
+  return {
+    ...options,
+    ...{ circuit, target, budget, furtherLimits, onNote },
+    reference: reading.reference,
+    limit: { ...main, confidence: options.confidence },
+    maxDelay: options.maxDelay === undefined ? undefined : delayIn(options.maxDelay),
+    options: material.options,
+    sweep: sweepOf(options, material),
+  };
+}
