@@ -33,7 +33,7 @@ export interface CellPin {
   readonly inputEnergy?: LookupTable;
 }
 
-/** A combinational cell with one output and at most six inputs. */
+/** A combinational cell of at most six inputs, as one output sees it. Area, leakage and pins are the whole cell's. */
 export interface Cell {
   readonly name: string;
   readonly area: number;
@@ -43,9 +43,20 @@ export interface Cell {
   readonly leakage: number;
   /** By minterm of the inputs, where it depends on them. */
   readonly stateLeakage?: readonly number[];
+  /** Paths that come through another output of the cell, as where an adder makes its sum from its carry. */
+  readonly viaOutputs?: readonly { readonly output: string; readonly arcs: readonly TimingArc[] }[];
 }
 
-/** A cell that netlists may hold but mapping never picks: several outputs, many inputs, state, or `dont_use`. */
+/**
+ * A cell such as a full adder. In a network each output that is used is a gate, which its table tells from the others.
+ * Such gates with equal fanins are siblings: one instance.
+ */
+export interface MultiOutputCell {
+  readonly name: string;
+  readonly outputs: readonly Cell[];
+}
+
+/** The pins and logic of a cell that is not in `cells`: it has several outputs, many inputs, state, or `dont_use`. */
 export interface OtherCell {
   readonly name: string;
   readonly area: number;
@@ -67,6 +78,15 @@ export interface CellFlipFlop {
   readonly clock: { readonly pin: string; readonly edge: "rising" | "falling" };
   /** Asynchronous: while the pin is at `level`, the state is `value`. */
   readonly resets: readonly { readonly pin: string; readonly level: boolean; readonly value: boolean }[];
+  /** Absent from the libraries of stores that were written without it. */
+  readonly power?: { readonly leakage: number; readonly pins: readonly FlipFlopPin[] };
+}
+
+export interface FlipFlopPin {
+  readonly name: string;
+  readonly capacitance: number;
+  /** Spent inside the cell at each toggle of this input or output. */
+  readonly energy?: LookupTable;
 }
 
 /**
@@ -77,6 +97,7 @@ export interface CellLibrary {
   readonly name: string;
   readonly format: "genlib" | "liberty";
   readonly cells: readonly Cell[];
+  readonly multiOutputCells?: readonly MultiOutputCell[];
   readonly otherCells?: readonly OtherCell[];
   /** A wire's capacitance before layout, with the number of pins that it drives in the place of the load. */
   readonly wireLoad?: LookupTable;

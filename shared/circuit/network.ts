@@ -7,7 +7,7 @@ export interface Gate {
   /** At most six, all numbered below the gate itself. A constant has none. */
   readonly fanins: readonly Signal[];
   readonly table: TruthTable;
-  /** The library cell that this gate is, its fanins in the order of the cell's input pins. */
+  /** The library cell that this gate is, or is an output of. Fanins are in the order of its input pins. */
   readonly cell?: string;
 }
 

@@ -2,7 +2,7 @@ import type { Random } from "../base/random.ts";
 import { simplify } from "../circuit/builder.ts";
 import type { Target } from "../circuit/cell-library.ts";
 import { libraryOf } from "../circuit/cell-library.ts";
-import { cellOf, isMappedTo, smallestCell } from "../circuit/cells.ts";
+import { cellOf, isMappedTo, outputsOfCell, smallestCell } from "../circuit/cells.ts";
 import { driverOf, type Gate, type Network, type Signal, sweep } from "../circuit/network.ts";
 import { AbcFailure, runAbc } from "./abc.ts";
 import { abcBlif, abcGenlib, abcTimeScale, readAbcBlif, usesAllPins } from "./abc-files.ts";
@@ -56,7 +56,9 @@ export async function runTasks(tasks: readonly MappingTask[], target: Target, ra
 
 function canKeep(network: Network, target: Target): boolean {
   const isPlain = (gate: Gate) =>
-    target.kind === "lut" || gate.fanins.length === 0 || usesAllPins(cellOf(gate, target.library));
+    target.kind === "lut" ||
+    gate.fanins.length === 0 ||
+    (outputsOfCell(target.library, gate.cell).length === 1 && usesAllPins(cellOf(gate, target.library)));
   return isMappedTo(network, target) && network.gates.every(isPlain);
 }
 

@@ -1,9 +1,10 @@
 import type { Target } from "../circuit/cell-library.ts";
-import { cellOf } from "../circuit/cells.ts";
+import { cellOf, instanceLeaders } from "../circuit/cells.ts";
 import type { Network } from "../circuit/network.ts";
 import { TABLES } from "../circuit/truth-table.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
-import { powerOf, signalProbabilities } from "./power.ts";
+import { glitchActivityOf } from "./glitch-power.ts";
+import { type Power, powerOf, signalProbabilities } from "./power.ts";
 import { delayOf } from "./timing.ts";
 
 export { isMappedTo } from "../circuit/cells.ts";
@@ -16,22 +17,32 @@ export interface Costs {
   readonly power: number;
 }
 
+/** `zero-delay` counts what changes from one settled state to the next; `glitch` counts every toggle on the way. */
+export const POWER_MODELS = ["zero-delay", "glitch"] as const;
+export type PowerModel = (typeof POWER_MODELS)[number];
+
+/** So that equal sets of cells have equal areas in any order. */
+export const roundedArea = (area: number) => Number(area.toPrecision(10));
+
+export const totalOf = ({ switching, internal, leakage }: Power) => Number((switching + internal + leakage).toPrecision(6));
+
 /** Buffers that drive an output are left out: they are there for the file format, and not for the logic. */
-export function areaOf(network: Network, target: Target): number {
+export function areaOf(network: Network, target: Target, { withOutputBuffers = false } = {}): number {
   if (target.kind === "lut") return network.gates.reduce((count, gate) => count + Number(gate.fanins.length > 1), 0);
-  const outputs = new Set(network.outputs);
+  const outputs = new Set(withOutputBuffers ? [] : network.outputs);
+  const leaders = instanceLeaders(network);
   let area = 0;
   network.gates.forEach((gate, index) => {
+    if (leaders[index] !== index) return;
     const isBuffer = gate.fanins.length === 1 && gate.table === TABLES.buffer;
     if (!isBuffer || !outputs.has(network.inputCount + index)) area += cellOf(gate, target.library).area;
   });
-  // Rounded, so that equal sets of cells have equal areas in any order.
-  return Number(area.toPrecision(10));
+  return roundedArea(area);
 }
 
 /** The costs of a network that is mapped to the target. */
-export function costsOf(network: Network, target: Target, inputs: InputDistribution): Costs {
-  const { switching, internal, leakage } = powerOf(network, target, signalProbabilities(network, inputs));
-  const power = Number((switching + internal + leakage).toPrecision(6));
+export function costsOf(network: Network, target: Target, inputs: InputDistribution, powerModel?: PowerModel): Costs {
+  const zeroDelay = powerOf(network, target, signalProbabilities(network, inputs));
+  const power = totalOf(powerModel === "glitch" ? { ...zeroDelay, ...glitchActivityOf(network, target, inputs) } : zeroDelay);
   return { area: areaOf(network, target), delay: delayOf(network, target), power };
 }

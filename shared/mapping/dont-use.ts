@@ -19,6 +19,7 @@ export function withoutCells(
   return {
     ...library,
     cells: cells.filter(({ name }) => !banned.has(name)),
+    multiOutputCells: library.multiOutputCells?.filter(({ name }) => !banned.has(name)),
     otherCells: [
       ...otherCells.map((cell) => (cell.flipFlop && banned.has(cell.name) ? { ...cell, dontUse: true } : cell)),
       ...cells.filter(({ name }) => banned.has(name)).map(asOtherCell),

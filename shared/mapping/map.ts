@@ -1,10 +1,13 @@
 import { Random } from "../base/random.ts";
-import type { Target } from "../circuit/cell-library.ts";
+import { libraryOf, type Target } from "../circuit/cell-library.ts";
 import { type Network, sweep } from "../circuit/network.ts";
 import { AbcFailure } from "./abc.ts";
 import { type MappingTask, runTasks } from "./abc-mapper.ts";
-import { areaOf, type Costs, costsOf, delayOf, isMappedTo, pinDelayOf } from "./costs.ts";
+import { withOrderedPins } from "./adders/pin-order.ts";
+import { adderRemainders } from "./adders/remainders.ts";
+import { areaOf, type Costs, costsOf, delayOf, isMappedTo, type PowerModel, pinDelayOf } from "./costs.ts";
 import { expectedRecipeWork, PLAIN, RECIPES, type Recipe } from "./recipes.ts";
+import { withFixedCells, withoutCells } from "./remainder.ts";
 import { joinSlices, type LevelSlice, slicesOf } from "./slices.ts";
 
 export { runAbc } from "./abc.ts";
@@ -16,6 +19,7 @@ export type Effort = "quick" | "normal" | "thorough";
 export interface MappingGoal {
   /** Area by default. */
   readonly minimize?: keyof Costs;
+  readonly powerModel?: PowerModel;
   /** As `delayOf` measures it. If no candidate meets it, the fastest is returned: check the result. */
   readonly maxDelay?: number;
 }
@@ -55,7 +59,7 @@ export async function mapBaseline(
   { effort = "normal", hasTime, ...goal }: BaselineOptions = {},
 ): Promise<Network> {
   const plain = await remap(network, target, { ...goal, recipe: PLAIN });
-  let best = isMappedTo(network, target) ? bestOf([sweep(network), plain], target, goal) : plain;
+  let best = await betterOfGiven(network, plain, target, goal);
   const affords = allowanceOf(effort);
   for (const [turn, planned] of PLANS[effort].recipes.entries()) {
     // Only `balance` shortens paths, so it takes two turns in three for as long as the circuit is too slow.
@@ -67,6 +71,18 @@ export async function mapBaseline(
     best = bestOf([best, await remap(start, target, { ...goal, recipe, seed: turn })], target, goal);
   }
   return best;
+}
+
+/**
+ * A netlist of the target's cells competes with its mapping as it stands. Where it has other logic too, such as that
+ * of a flip-flop's enable, only this is mapped.
+ */
+export async function betterOfGiven(given: Network, mapped: Network, target: Target, goal: MappingGoal): Promise<Network> {
+  if (isMappedTo(given, target)) return bestOf([sweep(given), mapped], target, goal);
+  if (target.kind === "lut" || given.gates.every(({ cell }) => cell === undefined)) return mapped;
+  const remainder = withoutCells(given, target.library);
+  const completed = withFixedCells(remainder, await remap(remainder.logic, target, { recipe: PLAIN }));
+  return bestOf(completed ? [completed, mapped] : [mapped], target, goal);
 }
 
 /** About the milliseconds that `mapBaseline` takes. */
@@ -97,21 +113,35 @@ export async function mapAll(
   { recipe = "compress2rs", seed = 0, ...goal }: RemapOptions = {},
 ): Promise<Network[]> {
   const chosen = typeof recipe === "string" ? recipeNamed(recipe) : recipe;
-  const tasks = networks.map((network) => ({
-    network,
-    recipe: chosen,
-    maxDelay: pinDelayLimit(network, target, goal),
-  }));
-  const cut = networks.map((network) => slicesOf(network));
+  const library = libraryOf(target);
+  // Adder cells are small and slow.
+  const remainders = networks.map((network) => (library && goal.minimize !== "delay" ? adderRemainders(network, library) : []));
+  const tasks = [
+    ...networks.map((network) => ({ network, recipe: chosen, maxDelay: pinDelayLimit(network, target, goal) })),
+    ...remainders.flat().map(({ logic }) => ({ network: logic, recipe: chosen })),
+  ];
+  const mappings = await candidatesFor(tasks, target, seed);
+  let next = networks.length;
+  return remainders.map((ways, at) => {
+    const withAdders = ways.flatMap((remainder) => {
+      const whole = withFixedCells(remainder, bestOf(mappings[next++], target, {}));
+      return whole && library ? [withOrderedPins(whole, library)] : [];
+    });
+    return bestOf([...mappings[at], ...withAdders], target, goal);
+  });
+}
+
+async function candidatesFor(tasks: readonly MappingTask[], target: Target, seed: number): Promise<Network[][]> {
+  const cut = tasks.map(({ network }) => slicesOf(network));
   const whole = await runOrFallBack(
     tasks.filter((_, at) => !cut[at]),
     target,
     seed,
   );
-  const results: Network[] = [];
+  const results: Network[][] = [];
   let next = 0;
   for (const [at, slices] of cut.entries()) {
-    results.push(slices ? await mapInSlices(tasks[at], slices, target, seed) : bestOf(whole[next++], target, goal));
+    results.push(slices ? [await mapInSlices(tasks[at], slices, target, seed)] : whole[next++]);
   }
   return results;
 }
@@ -154,12 +184,13 @@ function pinDelayLimit(network: Network, target: Target, { minimize, maxDelay }:
   return delay > 0 ? (maxDelay * pinDelayOf(network, target)) / delay : maxDelay;
 }
 
-function bestOf(candidates: readonly Network[], target: Target, { minimize, maxDelay }: MappingGoal): Network {
+function bestOf(candidates: readonly Network[], target: Target, goal: MappingGoal): Network {
+  const { minimize, maxDelay, powerModel } = goal;
   if (candidates.length === 1) return candidates[0];
   const ranked = candidates.map((network) => {
     const area = areaOf(network, target);
     const delay = delayOf(network, target);
-    const cost = minimize === "power" ? costsOf(network, target, { kind: "uniform" }).power : area;
+    const cost = minimize === "power" ? costsOf(network, target, { kind: "uniform" }, powerModel).power : area;
     const lateness = Math.max(0, delay - (minimize === "delay" ? 0 : (maxDelay ?? delay)));
     return { network, lateness, cost, delay };
   });

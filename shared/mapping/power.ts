@@ -1,9 +1,9 @@
 import type { Cell, CellLibrary, Target } from "../circuit/cell-library.ts";
 import { libraryOf } from "../circuit/cell-library.ts";
-import { cellOf, smallestCell } from "../circuit/cells.ts";
+import { cellOf, instanceLeaders, smallestCell, withUnusedOutputs } from "../circuit/cells.ts";
 import { lookUp } from "../circuit/lookup-table.ts";
 import { type Network, signalCount } from "../circuit/network.ts";
-import { decides, TABLES } from "../circuit/truth-table.ts";
+import { decides, TABLES, type TruthTable, valueAt } from "../circuit/truth-table.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
 import { Simulator } from "../simulation/simulator.ts";
 import { countOnes, vectorSource } from "../simulation/vectors.ts";
@@ -45,47 +45,84 @@ export const toggleRate = (one: number) => 2 * one * (1 - one);
 
 /** Successive vectors are taken as independent, and glitches are not counted. */
 export function powerOf(network: Network, target: Target, probabilities: Float64Array): Power {
-  const toggles = probabilities.map(toggleRate);
   if (target.kind === "cells" && target.library.format === "liberty") {
-    return libertyPower(network, target.library, probabilities, toggles);
+    return libertyPower(network, target.library, probabilities);
   }
+  const toggles = probabilities.map(toggleRate);
+  return { switching: switchedPinLoad(network, libraryOf(target), toggles), internal: 0, leakage: 0 };
+}
+
+/** From each signal's toggles per vector and, for Liberty cells, its `loads` and the `energy` spent inside cells. */
+export function dynamicPowerOf(
+  network: Network,
+  target: Target,
+  toggles: Float64Array,
+  { loads, energy }: { readonly loads: Float64Array; readonly energy: number },
+): Omit<Power, "leakage"> {
   const library = libraryOf(target);
+  if (library?.format !== "liberty") return { switching: switchedPinLoad(network, library, toggles), internal: 0 };
+  let switchedLoad = 0;
+  // As in sign-off tools, the nets of the inputs are charged to whatever drives them.
+  for (let signal = network.inputCount; signal < toggles.length; signal++) {
+    switchedLoad += toggles[signal] * meanOf(loads, signal);
+  }
+  return { switching: switchingPower(switchedLoad, library), internal: energy * POWER_CLOCK_MHZ };
+}
+
+/** In µW, of charging so many pF per vector. */
+export function switchingPower(switchedLoad: number, { nominal }: CellLibrary): number {
+  return 0.5 * switchedLoad * (nominal?.volts ?? 1) ** 2 * POWER_CLOCK_MHZ;
+}
+
+const meanOf = (byEdge: Float64Array, signal: number) => (byEdge[2 * signal] + byEdge[2 * signal + 1]) / 2;
+
+function switchedPinLoad(network: Network, library: CellLibrary | undefined, toggles: Float64Array): number {
   const outputLoad = (library && smallestCell(library, 1, TABLES.not)?.inputs[0].capacitance) ?? 1;
+  const leaders = instanceLeaders(network);
   let switching = network.outputs.reduce((sum, output) => sum + outputLoad * toggles[output], 0);
-  for (const gate of network.gates) {
+  network.gates.forEach((gate, index) => {
+    if (leaders[index] !== index) return;
     const pins = library && cellOf(gate, library).inputs;
     gate.fanins.forEach((fanin, pin) => {
       switching += toggles[fanin] * (pins ? pins[pin].capacitance : 1);
     });
-  }
-  return { switching, internal: 0, leakage: 0 };
+  });
+  return switching;
 }
 
-/** As in sign-off tools, the nets of the inputs are charged to whatever drives them. */
-function libertyPower(network: Network, library: CellLibrary, ones: Float64Array, toggles: Float64Array): Power {
+function libertyPower(given: Network, library: CellLibrary, probabilities: Float64Array): Power {
+  const network = withUnusedOutputs(given, library);
   const { loads, slews } = timingOf(network, library);
-  const meanOf = (byEdge: Float64Array, signal: number) => (byEdge[2 * signal] + byEdge[2 * signal + 1]) / 2;
-  let switchedLoad = 0;
+  const leaders = instanceLeaders(network);
+  const ones = new Float64Array(signalCount(network));
+  ones.set(probabilities);
+  const toggles = ones.map(toggleRate);
   let energy = 0;
   let leakage = 0;
   network.gates.forEach((gate, index) => {
     const output = network.inputCount + index;
     const cell = cellOf(gate, library);
     const load = meanOf(loads, output);
+    const isLeader = leaders[index] === index;
     const faninOnes = gate.fanins.map((fanin) => ones[fanin]);
+    if (index >= given.gates.length) toggles[output] = toggleRate(probabilityOf(cell.table, faninOnes));
     // The output's toggles are shared among the pins by how often each could have caused one.
     const causes = sensitivityOf(cell).map((where, pin) => toggles[gate.fanins[pin]] * expectationOf(where, faninOnes));
     const allCauses = causes.reduce((sum, cause) => sum + cause, 0) || 1;
     cell.inputs.forEach(({ inputEnergy, outputEnergy }, pin) => {
       const slew = meanOf(slews, gate.fanins[pin]);
-      if (inputEnergy) energy += toggles[gate.fanins[pin]] * lookUp(inputEnergy, slew, load);
+      if (inputEnergy && isLeader) energy += toggles[gate.fanins[pin]] * lookUp(inputEnergy, slew, load);
       if (outputEnergy) energy += ((toggles[output] * causes[pin]) / allCauses) * lookUp(outputEnergy, slew, load);
     });
-    switchedLoad += toggles[output] * load;
-    leakage += cell.stateLeakage ? expectationOf(cell.stateLeakage, faninOnes) : cell.leakage;
+    if (isLeader) leakage += cell.stateLeakage ? expectationOf(cell.stateLeakage, faninOnes) : cell.leakage;
   });
-  const volts = library.nominal?.volts ?? 1;
-  return { switching: 0.5 * switchedLoad * volts ** 2 * POWER_CLOCK_MHZ, internal: energy * POWER_CLOCK_MHZ, leakage };
+  return { ...dynamicPowerOf(network, { kind: "cells", library }, toggles, { loads, energy }), leakage };
+}
+
+/** That a function is 1, when its variables are independent. */
+export function probabilityOf(table: TruthTable, ones: readonly number[]): number {
+  const values = Array.from({ length: 1 << ones.length }, (_, minterm) => Number(valueAt(table, minterm)));
+  return expectationOf(values, ones);
 }
 
 /** The mean of a value given for each minterm, when the variables are independent. */

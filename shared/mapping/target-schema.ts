@@ -23,12 +23,14 @@ const lookupTable = z
 
 const edgeTables = z.tuple([lookupTable, lookupTable]);
 
+const arcs = z.array(z.object({ inverting: z.boolean(), delay: edgeTables, slew: edgeTables.optional() }));
+
 const pin = z.object({
   name: z.string(),
   delay: amount,
   capacitance: amount,
   edgeCapacitance: z.tuple([amount, amount]).optional(),
-  arcs: z.array(z.object({ inverting: z.boolean(), delay: edgeTables, slew: edgeTables.optional() })).optional(),
+  arcs: arcs.optional(),
   outputEnergy: lookupTable.optional(),
   inputEnergy: lookupTable.optional(),
 });
@@ -41,6 +43,7 @@ const cell = z.object({
   table: truthTable,
   leakage: z.number(),
   stateLeakage: z.array(z.number()).optional(),
+  viaOutputs: z.array(z.object({ output: z.string(), arcs })).optional(),
 });
 
 const logic = z.object({
@@ -61,6 +64,12 @@ const otherCell = z.object({
       logic,
       clock: z.object({ pin: z.string(), edge: z.enum(["rising", "falling"]) }),
       resets: z.array(z.object({ pin: z.string(), level: z.boolean(), value: z.boolean() })),
+      power: z
+        .object({
+          leakage: z.number(),
+          pins: z.array(z.object({ name: z.string(), capacitance: amount, energy: lookupTable.optional() })),
+        })
+        .optional(),
     })
     .optional(),
   dontUse: z.boolean().optional(),
@@ -74,6 +83,7 @@ export const targetSchema: z.ZodType<Target> = z.discriminatedUnion("kind", [
       name: z.string(),
       format: z.enum(["genlib", "liberty"]),
       cells: z.array(cell),
+      multiOutputCells: z.array(z.object({ name: z.string(), outputs: z.array(cell).min(2) })).optional(),
       otherCells: z.array(otherCell).optional(),
       wireLoad: lookupTable.optional(),
       nominal: z.object({ volts: z.number().positive(), celsius: z.number() }).optional(),

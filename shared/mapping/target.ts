@@ -67,8 +67,10 @@ export function parseLibrary(given: SourceFile | readonly SourceFile[], options:
       parts.map(({ cells, otherCells = [] }) => [...cells, ...otherCells]),
     );
     const [cells, otherCells] = [parts.flatMap((part) => part.cells), parts.flatMap((part) => part.otherCells ?? [])];
+    const multiOutput = parts.flatMap((part) => part.multiOutputCells ?? []);
+    const multiOutputCells = multiOutput.length > 0 ? multiOutput : undefined;
     return usable(
-      { name: parts.map(({ name }) => name).join("+"), format: "genlib", cells, otherCells },
+      { name: parts.map(({ name }) => name).join("+"), format: "genlib", cells, multiOutputCells, otherCells },
       names.join(", "),
       options,
     );

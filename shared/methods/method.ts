@@ -5,7 +5,8 @@ import type { Network } from "../circuit/network.ts";
 import type { Provenance } from "../error/exact/word-proof.ts";
 import type { MetricFigures } from "../error/figures.ts";
 import type { Certificate, ErrorLimit, Metric, Reference } from "../error/metrics.ts";
-import type { Costs } from "../mapping/costs.ts";
+import type { Costs, PowerModel } from "../mapping/costs.ts";
+import type { CostDetails } from "../mapping/design-costs.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
 import type { OperatingPoint } from "../voltage/operating-point.ts";
 import type { VariantSet } from "./variant-set.ts";
@@ -20,6 +21,8 @@ export interface Constraints {
   /** `front` spreads the effort from no error up to the limit; `bound` spends it all at the limit. */
   readonly goal: "front" | "bound";
   readonly minimize: keyof Costs;
+  /** What `power` is; without glitches by default. */
+  readonly powerModel?: PowerModel;
   /** In the target's unit. */
   readonly maxDelay?: number;
   /** No point may lack a guarantee. */
@@ -37,7 +40,7 @@ export function metricsOf({ limit, furtherLimits = [] }: Constraints): Metric[] 
 }
 
 /** A mapped netlist that is certified to be within its study's limits. */
-export interface Point extends Costs {
+export interface Point extends Costs, CostDetails {
   readonly id: string;
   /** The content hash of its network. */
   readonly netlist: string;

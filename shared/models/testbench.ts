@@ -1,4 +1,3 @@
-import { cellOf } from "../circuit/cells.ts";
 import { bitNamesOf, type Shell, type Word } from "../circuit/circuit.ts";
 import type { Network } from "../circuit/network.ts";
 import type { Certificate, Metric } from "../error/metrics.ts";
@@ -85,8 +84,8 @@ function connections({ ports }: Shell, outputBus: string): string {
 /** A netlist of genlib cells brings their models itself. */
 function libertyModels({ target, network }: ModelledCircuit): string {
   if (target.kind !== "cells" || target.library.format === "genlib") return "";
-  const cells = new Set(network.gates.filter((gate) => gate.cell).map((gate) => cellOf(gate, target.library)));
-  return `\n${MODELS_GUARD}\n${[...cells].map((cell) => definedOnce(cellModel(cell))).join("")}\`endif\n`;
+  const cells = new Set(network.gates.flatMap((gate) => gate.cell ?? []));
+  return `\n${MODELS_GUARD}\n${[...cells].map((cell) => definedOnce(cellModel(target.library, cell))).join("")}\`endif\n`;
 }
 
 /** Checks a netlist against the point's logic on every vector, and works out its error against the exact circuit. */

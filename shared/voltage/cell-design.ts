@@ -3,7 +3,7 @@
 import { clamp } from "../base/numbers.ts";
 import type { Random } from "../base/random.ts";
 import type { CellLibrary } from "../circuit/cell-library.ts";
-import { cellOf, smallestCell } from "../circuit/cells.ts";
+import { cellOf, instanceLeaders, smallestCell } from "../circuit/cells.ts";
 import { fanoutsOf, type Network } from "../circuit/network.ts";
 import { TABLES } from "../circuit/truth-table.ts";
 import { POWER_CLOCK_MHZ, powerOf, toggleRate } from "../mapping/power.ts";
@@ -40,6 +40,7 @@ export function cellDesign(
   const signalNodes = Array.from({ length: network.inputCount }, () => timing.addNode([]));
   const energy = new Float64Array(side * side);
   const leakage = new Float64Array(side * side);
+  const leaders = instanceLeaders(network);
   let independentLoad = 0;
   network.gates.forEach((gate, index) => {
     const signal = network.inputCount + index;
@@ -57,6 +58,7 @@ export function cellDesign(
     const one = activity.probabilities[signal];
     independentLoad += toggleRate(one) * load;
     energy[tile] += activity.toggles[signal] * load;
+    if (leaders[index] !== index) return;
     leakage[tile] += library.format === "liberty" ? cell.leakage * 1e-6 : cell.area * units.wattsPerArea;
   });
   const outputNodes = network.outputs.map((signal) => timing.addEndpoint({ from: signalNodes[signal], terms: [] }));
@@ -73,7 +75,7 @@ export function cellDesign(
     outputNodes,
     energy: [energy.map((load) => load * joulesPerLoad)],
     leakage: [leakage],
-    usage: { cells: network.gates.filter((gate) => gate.fanins.length > 0).length },
+    usage: { cells: network.gates.filter((gate, index) => gate.fanins.length > 0 && leaders[index] === index).length },
   };
 }
 

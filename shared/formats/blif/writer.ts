@@ -17,14 +17,20 @@ export function writeBlif(circuit: Circuit, library?: CellLibrary): string {
   const { network, registers } = circuit;
   const { names, inputs, outputs, states } = namePorts(circuit);
   const nets = nameSignals(circuit, [...inputs, ...states], outputs, (signal) => names.fresh(`n${signal}`));
-  const gates = new GateWriter(MappedCells.of(network, library), names);
+  const cells = MappedCells.of(network, library);
+  const gates = new GateWriter(cells, names);
   const lines = [`.model ${legal(circuit.name)}`, ...wrapped(".inputs", inputs), ...wrapped(".outputs", outputs)];
   registers.forEach((register, index) => {
     lines.push(registerLine(register, nets[network.outputs[outputs.length + index]], states[index], inputs));
   });
   network.gates.forEach((gate, index) => {
     const fanins = gate.fanins.map((fanin) => nets[fanin]);
-    lines.push(gates.gate(gate, fanins, nets[network.inputCount + index]));
+    const outputs = cells?.outputsAt(index).map(({ pin, signal }) => {
+      return [pin, signal === undefined ? names.fresh("unused") : nets[signal]] as const;
+    });
+    const cell = cells?.cellOf(gate);
+    if (!cell || !outputs) lines.push(gates.gate(gate, fanins, nets[network.inputCount + index]));
+    else if (outputs.length > 0) lines.push(instanceLine(cell, fanins, outputs));
   });
   const driven = new Set<string>();
   outputs.forEach((name, index) => {
@@ -94,9 +100,10 @@ class GateWriter {
     this.names = names;
   }
 
+  /** One that names no cell: plain logic, or a constant. */
   gate(gate: Gate, fanins: readonly string[], output: string): string {
     if (!this.cells) return `.names ${[...fanins, output].join(" ")}${rowsOf(gate.table, fanins.length)}`;
-    const cell = this.cells.cellOf(gate) ?? this.cells.smallest(0, gate.table);
+    const cell = this.cells.smallest(0, gate.table);
     return cell ? cellLine(cell, fanins, output) : `.gate ${ABC_CONSTANTS[Number(gate.table)]} z=${output}`;
   }
 
@@ -120,6 +127,10 @@ function rowsOf(table: TruthTable, size: number): string {
 }
 
 function cellLine(cell: Cell, fanins: readonly string[], output: string): string {
-  const pins = cell.inputs.map((pin, index) => `${pin.name}=${fanins[index]} `);
-  return `.gate ${cell.name} ${pins.join("")}${cell.output}=${output}`;
+  return instanceLine(cell, fanins, [[cell.output, output]]);
+}
+
+function instanceLine(cell: Cell, fanins: readonly string[], outputs: readonly (readonly [string, string])[]): string {
+  const pins = [...cell.inputs.map((pin, index) => [pin.name, fanins[index]]), ...outputs];
+  return `.gate ${cell.name} ${pins.map(([pin, net]) => `${pin}=${net}`).join(" ")}`;
 }

@@ -1,6 +1,6 @@
 import { NetworkBuilder } from "../../circuit/builder.ts";
 import type { Network, Signal } from "../../circuit/network.ts";
-import { compose, type TruthTable, variableTable } from "../../circuit/truth-table.ts";
+import { compose, MAX_FANINS, type TruthTable, variableTable } from "../../circuit/truth-table.ts";
 
 const TOKEN = /[!'()*&+|^]|[^\s!'()*&+|^]+/g;
 const NAME = /^[^!'()*&+|^]/;
@@ -81,4 +81,11 @@ function parseFormula(
 
   const result = sum(0);
   return at < tokens.length ? reject(`has a stray "${tokens[at]}"`) : result;
+}
+
+/** The table of each output, if gates can stand for the cell: it has few inputs, and no two outputs are alike. */
+export function tablesOfOutputs(logic: Network | undefined): TruthTable[] | undefined {
+  if (!logic || logic.inputCount === 0 || logic.inputCount > MAX_FANINS || logic.outputs.length === 0) return undefined;
+  const tables = logic.outputs.map((output) => tableOfLogic({ ...logic, outputs: [output] }));
+  return new Set(tables).size === tables.length ? tables : undefined;
 }

@@ -1,11 +1,11 @@
 import { decimal } from "../../base/decimal.ts";
 import { InputError } from "../../base/input-error.ts";
-import type { Cell, CellLibrary, CellPin, OtherCell } from "../../circuit/cell-library.ts";
+import type { Cell, CellLibrary, CellPin, MultiOutputCell, OtherCell } from "../../circuit/cell-library.ts";
 import { constantTable } from "../../circuit/lookup-table.ts";
 import { MAX_FANINS } from "../../circuit/truth-table.ts";
 import { stemOf } from "../reader.ts";
 import { lineAt } from "../text/text.ts";
-import { parseFormulas, pinsIn, tableOfLogic } from "./cell-function.ts";
+import { parseFormulas, pinsIn, tableOfLogic, tablesOfOutputs } from "./cell-function.ts";
 
 /** One GATE or LATCH statement with the lines that belong to it. */
 interface Entry {
@@ -32,6 +32,7 @@ export function parseGenlib(text: string, file: string): CellLibrary {
     byName.set(entry.name, [...twins, entry]);
   }
   const cells: Cell[] = [];
+  const multiOutputCells: MultiOutputCell[] = [];
   const otherCells: OtherCell[] = [];
   for (const entries of byName.values()) {
     const [{ name, area, sequential, output, pins, controls, fail }] = entries;
@@ -40,9 +41,24 @@ export function parseGenlib(text: string, file: string): CellLibrary {
     const logic = sequential ? undefined : parseFormulas(formulas, inputs, fail);
     if (logic && entries.length === 1 && inputs.length <= MAX_FANINS) {
       cells.push({ name, area, inputs: pins, output, table: tableOfLogic(logic), leakage: 0 });
-    } else otherCells.push({ name, area, inputs, outputs: entries.map((entry) => entry.output), sequential, logic });
+      continue;
+    }
+    otherCells.push({ name, area, inputs, outputs: entries.map((entry) => entry.output), sequential, logic });
+    const outputs = tablesOfOutputs(logic)?.map((table, at) => {
+      return { name, area, inputs: pinsTo(entries[at], inputs, entries), output: entries[at].output, table, leakage: 0 };
+    });
+    if (outputs) multiOutputCells.push({ name, outputs });
   }
-  return { name: stemOf(file), format: "genlib", cells, otherCells };
+  return { name: stemOf(file), format: "genlib", cells, ...(multiOutputCells.length > 0 && { multiOutputCells }), otherCells };
+}
+
+/** All of a cell's inputs as one output sees them. A pin that it does not read has no path to it. */
+function pinsTo(output: Entry, inputs: readonly string[], entries: readonly Entry[]): CellPin[] {
+  return inputs.map((name) => {
+    const loads = entries.flatMap(({ pins }) => pins.filter((pin) => pin.name === name).map((pin) => pin.capacitance));
+    const own = output.pins.find((pin) => pin.name === name) ?? { name, delay: 0, arcs: [] };
+    return { ...own, capacitance: Math.max(...loads) };
+  });
 }
 
 class GenlibScanner {

@@ -1,8 +1,8 @@
-// The timing and power of a combinational cell with one output.
+// The timing and power of a cell.
 import { sumOf } from "../../base/numbers.ts";
-import type { Cell, CellPin, LookupTable, RiseFall, TimingArc } from "../../circuit/cell-library.ts";
+import type { Cell, CellFlipFlop, CellPin, LookupTable, RiseFall, TimingArc } from "../../circuit/cell-library.ts";
 import { constantTable } from "../../circuit/lookup-table.ts";
-import { decides, type TruthTable, valueAt } from "../../circuit/truth-table.ts";
+import { cofactor, decides, MAX_FANINS, type TruthTable, valueAt } from "../../circuit/truth-table.ts";
 import { parseFormulas, pinsIn, tableOfLogic } from "./cell-function.ts";
 import type { Group } from "./liberty-syntax.ts";
 import { combineTables, rounded, type TableReader } from "./liberty-tables.ts";
@@ -16,18 +16,21 @@ export interface CellOutline {
   readonly group: Group;
   readonly area: number;
   readonly inputs: readonly Pin[];
-  readonly output: Pin;
-  readonly table: TruthTable;
+  readonly outputs: readonly (Pin & { readonly table: TruthTable })[];
 }
 
 const EDGES = ["rise", "fall"] as const;
 
-/** The pins' fixed delays are left at 0: they depend on the rest of the library. */
-export function characterise(outline: CellOutline, library: Group, tables: TableReader): Cell {
-  const { group, area, inputs, output, table } = outline;
+const relatedPinsOf = (entry: Group) => entry.text("related_pin")?.split(/\s+/);
+
+/** One output of a combinational cell. The pins' fixed delays are left at 0: they depend on the rest of the library. */
+export function characterise(outline: CellOutline, index: number, library: Group, tables: TableReader): Cell {
+  const { group, area, inputs, outputs } = outline;
+  const output = outputs[index];
+  const { table } = output;
   const states = Array.from({ length: 1 << inputs.length }, (_, minterm) => minterm);
   const pins = inputs.map((pin, position): CellPin => {
-    const relates = (entry: Group) => entry.text("related_pin")?.split(/\s+/).includes(pin.name) ?? true;
+    const relates = (entry: Group) => relatedPinsOf(entry)?.includes(pin.name) ?? true;
     const deciding = states.filter((state) => decides(table, position, state));
     const plain = pin.group.amount("capacitance") ?? library.amount("default_input_pin_cap") ?? 0;
     const [rise, fall] = EDGES.map((edge) => {
@@ -48,6 +51,13 @@ export function characterise(outline: CellOutline, library: Group, tables: Table
       inputEnergy: energyOf(pin.group.all("internal_power"), states, outline, tables),
     };
   });
+  const viaOutputs = outputs.flatMap(({ name }) => {
+    const timings = output.group.all("timing").filter((timing) => relatedPinsOf(timing)?.includes(name));
+    const arcs = [false, true]
+      .filter((inverting) => timings.some((timing) => timing.text("timing_sense") !== oppositeSense(inverting)))
+      .flatMap((inverting) => arcOf(timings, inverting, tables));
+    return name !== output.name && arcs.length > 0 ? [{ output: name, arcs }] : [];
+  });
   return {
     name: group.name,
     area,
@@ -55,16 +65,56 @@ export function characterise(outline: CellOutline, library: Group, tables: Table
     output: output.name,
     table,
     ...leakageOf(outline, states, library, tables),
+    ...(viaOutputs.length > 0 && { viaOutputs }),
   };
 }
 
+/**
+ * A flip-flop's energy in normal operation: the entries whose `when` can hold with no reset active are averaged, and
+ * so are the causes of an output's toggle other than a reset.
+ */
+export function flipFlopPower(
+  cell: Group,
+  pins: readonly Pin[],
+  resets: CellFlipFlop["resets"],
+  library: Group,
+  tables: TableReader,
+): CellFlipFlop["power"] {
+  const isNormal = (entry: Group) => {
+    if (resets.some(({ pin }) => relatedPinsOf(entry)?.includes(pin))) return false;
+    const when = entry.text("when");
+    const names = when ? pinsIn(when) : [];
+    if (!when || names.length > MAX_FANINS) return true;
+    const holds = tableOfLogic(parseFormulas([when], names, (cause) => entry.fail(cause, "when")));
+    const released = resets.filter(({ pin }) => names.includes(pin));
+    return released.reduce((table, { pin, level }) => cofactor(table, names.indexOf(pin), !level), holds) !== 0n;
+  };
+  /** Supplies add up. */
+  const sharesAmong = (entries: readonly Group[]) => {
+    const supplies = entries.map((entry) => entry.text("related_pg_pin"));
+    return supplies.map((supply) => 1 / supplies.filter((other) => other === supply).length);
+  };
+  const leaks = cell.all("leakage_power").filter(isNormal);
+  const stated = sumOf(sharesAmong(leaks).map((share, at) => share * (leaks[at].number("value") ?? 0)));
+  const overall = cell.number("cell_leakage_power") ?? library.number("default_cell_leakage_power") ?? 0;
+  return {
+    leakage: rounded((leaks.length > 0 ? stated : overall) * tables.units.leakage),
+    pins: pins.map(({ name, group }) => {
+      const entries = group.all("internal_power").filter(isNormal);
+      const capacitance = rounded((group.amount("capacitance") ?? 0) * tables.units.capacitance);
+      return { name, capacitance, energy: entries.length > 0 ? meanEnergy(entries, sharesAmong(entries), tables) : undefined };
+    }),
+  };
+}
+
+const oppositeSense = (inverting: boolean) => (inverting ? "positive_unate" : "negative_unate");
+
 /** The worst of all conditions, as static timing takes it. */
 function arcOf(timings: readonly Group[], inverting: boolean, tables: TableReader): TimingArc[] {
-  const otherSense = inverting ? "positive_unate" : "negative_unate";
   const combinational = timings.filter((timing) =>
     (timing.text("timing_type") ?? "combinational").startsWith("combinational"),
   );
-  const fitting = combinational.filter((timing) => timing.text("timing_sense") !== otherSense);
+  const fitting = combinational.filter((timing) => timing.text("timing_sense") !== oppositeSense(inverting));
   const worst = (
     tableOf: (timing: Group, edge: string) => LookupTable | undefined,
   ): RiseFall<LookupTable> | undefined => {
@@ -95,10 +145,13 @@ function energyOf(entries: readonly Group[], states: readonly number[], cell: Ce
   if (entries.length === 0 || states.length === 0) return undefined;
   const sharesIn = sharesOf(entries, cell);
   const byState = states.map(sharesIn);
-  const weights = entries.flatMap((_, entry) => {
-    const weight = sumOf(byState.map((shares) => shares[entry])) / states.length / EDGES.length;
-    return [weight, weight];
-  });
+  const shares = entries.map((_, entry) => sumOf(byState.map((inState) => inState[entry])) / states.length);
+  return meanEnergy(entries, shares, tables);
+}
+
+/** The entries added up by their shares, each as the mean of its two edges. */
+function meanEnergy(entries: readonly Group[], shares: readonly number[], tables: TableReader): LookupTable {
+  const weights = shares.flatMap((share) => EDGES.map(() => share / EDGES.length));
   const all = entries.flatMap((entry) =>
     EDGES.map((edge) => {
       const table = entry.first(`${edge}_power`, "power");
@@ -140,14 +193,14 @@ function sharesOf(entries: readonly Group[], cell: CellOutline): (state: number)
   };
 }
 
-function conditionOf(entry: Group, { inputs, output, table }: CellOutline): ((state: number) => boolean) | undefined {
+function conditionOf(entry: Group, { inputs, outputs }: CellOutline): ((state: number) => boolean) | undefined {
   const when = entry.text("when");
-  const names = [...inputs, output].map((pin) => pin.name);
+  const names = [...inputs, ...outputs].map((pin) => pin.name);
   // A condition on supplies or internal nodes is one that we cannot follow.
   if (!when || pinsIn(when).some((name) => !names.includes(name))) return undefined;
   const logic = parseFormulas([when], names, (cause) => entry.fail(cause, "when"));
-  const outputGate = { fanins: [...inputs.keys()], table };
-  // The output, which was the last input, becomes the first gate and keeps its number.
-  const holds = tableOfLogic({ ...logic, inputCount: inputs.length, gates: [outputGate, ...logic.gates] });
+  const outputGates = outputs.map(({ table }) => ({ fanins: [...inputs.keys()], table }));
+  // The outputs, which were the last inputs, become the first gates and keep their numbers.
+  const holds = tableOfLogic({ ...logic, inputCount: inputs.length, gates: [...outputGates, ...logic.gates] });
   return (state) => valueAt(holds, state);
 }

@@ -2,9 +2,9 @@ import { NetworkBuilder } from "../../circuit/builder.ts";
 import type { Cell, CellFlipFlop, CellLibrary, CellPin, LookupTable, OtherCell } from "../../circuit/cell-library.ts";
 import { lookUp } from "../../circuit/lookup-table.ts";
 import type { Network } from "../../circuit/network.ts";
-import { MAX_FANINS, TABLES } from "../../circuit/truth-table.ts";
-import { parseFormulas, pinsIn, tableOfLogic } from "./cell-function.ts";
-import { characterise, type Pin } from "./liberty-cell.ts";
+import { dependsOn, TABLES } from "../../circuit/truth-table.ts";
+import { parseFormulas, pinsIn, tableOfLogic, tablesOfOutputs } from "./cell-function.ts";
+import { characterise, flipFlopPower, type Pin } from "./liberty-cell.ts";
 import { type Group, parseLibertySyntax } from "./liberty-syntax.ts";
 import { rounded, TableReader, wireLoadOf } from "./liberty-tables.ts";
 
@@ -64,18 +64,24 @@ export function libraryOfFiles(files: readonly LibertyFile[], onNote?: (note: st
       );
     }
   }
+  const delayOf = isTimed && cells.length > 0 ? typicalDelay(cells, wireLoad) : () => UNIT_DELAY;
+  const hasAllPaths = ({ inputs, table }: Cell) => inputs.every((pin, at) => pin.arcs?.length || !dependsOn(table, at));
+  const multiOutputCells = read.flatMap(({ other: { name }, outputs }) =>
+    outputs && (!isTimed || outputs.every(hasAllPaths)) ? [{ name, outputs: withPinDelays(outputs, delayOf) }] : [],
+  );
   return {
     name: files.map(({ name }) => name).join("+"),
     format: "liberty",
-    cells: withPinDelays(cells, isTimed ? typicalDelay(cells, wireLoad) : () => UNIT_DELAY),
+    cells: withPinDelays(cells, delayOf),
+    ...(multiOutputCells.length > 0 && { multiOutputCells }),
     otherCells: read.filter(({ cell }) => !isUsable(cell)).map(({ other }) => other),
     wireLoad,
     nominal,
   };
 }
 
-/** Every cell has its plain description, and one that mapping could use has its figures too. */
-function readCell(group: Group, library: Group, tables: TableReader): { other: OtherCell; cell?: Cell } {
+/** Every cell has its plain description. One that mapping could use has its figures too, as `cell` or as `outputs`. */
+function readCell(group: Group, library: Group, tables: TableReader): { other: OtherCell; cell?: Cell; outputs?: Cell[] } {
   const pins = group.all("pin", "bus", "bundle").flatMap((pin) => pin.names.map((name) => ({ name, group: pin })));
   const twice = pins.find((pin, at) => at > 0 && pins.findIndex(({ name }) => name === pin.name) < at);
   twice?.group.fail(`cell ${group.name} has two pins named ${twice.name}`);
@@ -91,7 +97,8 @@ function readCell(group: Group, library: Group, tables: TableReader): { other: O
   const hidden = new Set([...facing("internal", "output", "inout"), ...group.all("pg_pin")].map((pin) => pin.name));
   const isLogic = isKnown && !sequential && !formulas.flatMap(pinsIn).some((name) => hidden.has(name));
   const logic = isLogic ? parseFormulas(formulas, inputNames, failureAt(outputs[0]?.group ?? group, group)) : undefined;
-  const flipFlop = isKnown ? flipFlopOf(group, inputNames, formulas) : undefined;
+  const state = isKnown ? flipFlopOf(group, inputNames, formulas) : undefined;
+  const flipFlop = state && { ...state, power: flipFlopPower(group, [...inputs, ...outputs], state.resets, library, tables) };
   const other = {
     name: group.name,
     area,
@@ -102,12 +109,11 @@ function readCell(group: Group, library: Group, tables: TableReader): { other: O
     flipFlop,
     ...(flipFlop && group.text("dont_use") === "true" && { dontUse: true }),
   };
-  const fits = logic && outputs.length === 1 && inputs.length > 0 && inputs.length <= MAX_FANINS;
-  if (!fits || NOT_FOR_LOGIC.some((flag) => group.text(flag) === "true")) return { other };
-  return {
-    other,
-    cell: characterise({ group, area, inputs, output: outputs[0], table: tableOfLogic(logic) }, library, tables),
-  };
+  const functions = tablesOfOutputs(logic);
+  if (!functions || NOT_FOR_LOGIC.some((flag) => group.text(flag) === "true")) return { other };
+  const outline = { group, area, inputs, outputs: outputs.map((pin, at) => ({ ...pin, table: functions[at] })) };
+  const figures = outputs.map((_, at) => characterise(outline, at, library, tables));
+  return figures.length === 1 ? { other, cell: figures[0] } : { other, outputs: figures };
 }
 
 const failureAt = (place: Group, cell: Group) => (cause: string) =>
@@ -145,12 +151,14 @@ function withLastInputInverted(logic: Network): Network {
 }
 
 function withPinDelays(cells: readonly Cell[], delayOf: (pin: CellPin) => number): Cell[] {
-  const figured = (pin: CellPin) => ({
-    ...pin,
-    delay: rounded(delayOf(pin)),
-    arcs: pin.arcs?.length ? pin.arcs : undefined,
+  return cells.map((cell) => {
+    // An empty list of arcs says that the output does not depend on the pin.
+    const inputs = cell.inputs.map((pin, at) => {
+      const arcs = pin.arcs?.length || !dependsOn(cell.table, at) ? pin.arcs : undefined;
+      return { ...pin, delay: rounded(delayOf(pin)), arcs };
+    });
+    return { ...cell, inputs };
   });
-  return cells.map((cell) => ({ ...cell, inputs: cell.inputs.map(figured) }));
 }
 
 /** A pin's delay under a typical load and slew, plus what its capacitance above an inverter's costs its driver. */

@@ -1,6 +1,7 @@
 // Instances of library cells, FPGA primitives and Yosys's own gates, as BLIF and Verilog netlists hold them.
 import { InputError, type SourcePosition } from "../../base/input-error.ts";
 import type { Cell, CellLibrary, OtherCell } from "../../circuit/cell-library.ts";
+import { outputsOfCell } from "../../circuit/cells.ts";
 import { TABLES, type TruthTable } from "../../circuit/truth-table.ts";
 import { quote } from "../reader.ts";
 import { checkPins, type Instance, netsOn, registerNameOf } from "./instance.ts";
@@ -66,6 +67,7 @@ export class CellInstances {
     const instance = { ...connected, pins };
     const primitive = XILINX_PRIMITIVES.get(type);
     const cell = this.cells.get(type);
+    const outputs = this.library ? outputsOfCell(this.library, type) : [];
     const otherCell = this.otherCells.get(type);
     const gate = YOSYS_GATES.get(type);
     if (ABC_CONSTANTS.includes(type)) {
@@ -73,11 +75,13 @@ export class CellInstances {
     } else if (primitive && !(known && [...pins.keys()].every((pin) => known.includes(pin) || pin[0] === "$"))) {
       // Libraries have an INV and a BUF too. The pins tell which is meant.
       addPrimitive(this.netlist, primitive, instance);
-    } else if (cell) {
-      const inputs = cell.inputs.map((pin) => pin.name);
-      checkPins(instance, [...inputs, cell.output]);
-      const output = pins.get(cell.output);
-      if (output) this.netlist.drive(output, netsOn(instance, inputs), cell, where);
+    } else if (outputs.length > 0) {
+      const inputs = outputs[0].inputs.map((pin) => pin.name);
+      checkPins(instance, [...inputs, ...outputs.map(({ output }) => output)]);
+      for (const output of outputs) {
+        const net = pins.get(output.output);
+        if (net) this.netlist.drive(net, netsOn(instance, inputs), output, where);
+      }
     } else if (otherCell) {
       this.addOtherCell(instance, otherCell);
     } else if (gate) {

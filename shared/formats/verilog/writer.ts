@@ -1,5 +1,6 @@
 import { contentHash } from "../../base/hash.ts";
-import type { Cell, CellLibrary } from "../../circuit/cell-library.ts";
+import type { CellLibrary } from "../../circuit/cell-library.ts";
+import { outputsOfCell } from "../../circuit/cells.ts";
 import { bitNamesOf, type Circuit, type Port, portBitNames } from "../../circuit/circuit.ts";
 import { complement, type TruthTable } from "../../circuit/truth-table.ts";
 import { ABC_CONSTANTS } from "../netlist/cell-instances.ts";
@@ -28,16 +29,18 @@ export function writeVerilog(circuit: Circuit, library?: CellLibrary): string {
   const nets = nameSignals(circuit, [...inputs, ...states], outputs, (signal) => body.wire(`n${signal}`));
 
   const cells = MappedCells.of(network, library);
-  const used = new Set<Cell>();
+  const used = new Set<string>();
   network.gates.forEach((gate, index) => {
     const fanins = gate.fanins.map((fanin) => nets[fanin]);
     const output = nets[network.inputCount + index];
     const cell = cells?.cellOf(gate);
-    if (cell && !ABC_CONSTANTS.includes(cell.name)) {
-      used.add(cell);
+    if (cells && cell && !ABC_CONSTANTS.includes(cell.name)) {
+      const driven = cells.outputsAt(index);
+      if (driven.length === 0) return;
+      used.add(cell.name);
       body.instance(cell.name, [
         ...cell.inputs.map(({ name }, pin) => [name, fanins[pin]] as const),
-        [cell.output, output],
+        ...driven.flatMap(({ pin, signal }) => (signal === undefined ? [] : [[pin, nets[signal]] as const])),
       ]);
     } else {
       body.statements.push(`assign ${output} = ${expression(gate.table, fanins)};`);
@@ -67,7 +70,7 @@ export function writeVerilog(circuit: Circuit, library?: CellLibrary): string {
   const declarations = ports.flatMap((port) => declarationsOf(port, cells?.library.format === "liberty"));
   const netlist = `${[header, ...declarations, ...body.declarations, ...body.statements].join("\n  ")}\nendmodule\n`;
   if (library?.format !== "genlib" || used.size === 0) return netlist;
-  const models = [...used].map((cell) => definedOnce(cellModel(cell, body.typeOf(cell.name)))).join("");
+  const models = [...used].map((cell) => definedOnce(cellModel(library, cell, body.typeOf(cell)))).join("");
   return `${netlist}\n${MODELS_GUARD}\n${models}\`endif\n`;
 }
 
@@ -139,11 +142,12 @@ export function definedOnce(model: string): string {
   return `\`ifndef ${macro}\n\`define ${macro}\n${model}\`endif\n`;
 }
 
-export function cellModel(cell: Cell, name = written(cell.name)): string {
-  const inputs = cell.inputs.map((pin) => written(pin.name));
-  const output = written(cell.output);
-  const ports = [...inputs.map((pin) => `input ${pin}`), `output ${output}`].join(", ");
-  return `module ${name} (${ports});\n  assign ${output} = ${expression(cell.table, inputs)};\nendmodule\n`;
+export function cellModel(library: CellLibrary, cell: string, name = written(cell)): string {
+  const outputs = outputsOfCell(library, cell);
+  const inputs = outputs[0].inputs.map((pin) => written(pin.name));
+  const ports = [...inputs.map((pin) => `input ${pin}`), ...outputs.map(({ output }) => `output ${written(output)}`)];
+  const assignments = outputs.map(({ output, table }) => `  assign ${written(output)} = ${expression(table, inputs)};\n`);
+  return `module ${name} (${ports.join(", ")});\n${assignments.join("")}endmodule\n`;
 }
 
 /** In operators that C shares, unless it is a constant. */

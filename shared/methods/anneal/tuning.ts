@@ -224,6 +224,30 @@ export const TUNING = {
     maxStructures: 6,
   },
 
+  adders: {
+    /** The chance that a visit first tries to build a sum and carry anew: at an adder cell, and at any other gate. */
+    chance: { cell: 0.5, gate: 0.15 },
+    /** The most that replacing one output of a cell may cost. Gates seldom find their way back into a cell. */
+    maxBreakCost: 1.5,
+    /** The ways of connecting a cell that one move compares. */
+    bindings: 2,
+    /** The approximate share of a cell's cost that is saved when it loses a pin. */
+    pinShare: 0.35,
+    /** How far a cut grows from its root, and the most gates and fanouts of a signal that its cone follows. */
+    cutSteps: 6,
+    maxCone: 24,
+    maxFanouts: 24,
+  },
+
+  timedPower: {
+    /** The successive vectors on which a move's glitches are simulated. */
+    steps: 256,
+    /** In a larger netlist that would leave too few moves, so they are priced without glitches. */
+    maxGates: 1000,
+    /** An adder rewrite is simulated unless its cost without glitches is this far over what is allowed. */
+    slack: 0.5,
+  },
+
   costs: {
     /** The cost of a LUT input, in LUTs. Narrow LUTs merge more easily. */
     lutInputCost: 0.02,
@@ -250,6 +274,10 @@ export const TUNING = {
       likelihood: 90,
       window: 25_000,
     },
+    /** Proposing an adder rewrite. */
+    rewrite: 12_000,
+    /** Rating a netlist by timed simulation: each gate, and each toggle at a pin of a gate that has changed. */
+    timedPower: { gate: 1200, event: 18 },
     /** Copying a gate out of the mutable netlist. */
     copyGate: 100,
     /** Each further `gates` add a step's own time again, up to a factor of `most`, as rows outgrow the caches. */

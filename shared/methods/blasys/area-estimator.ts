@@ -1,5 +1,5 @@
 import type { Target } from "../../circuit/cell-library.ts";
-import { cellOf } from "../../circuit/cells.ts";
+import { areaShareOf } from "../../circuit/cells.ts";
 import type { Gate, Network } from "../../circuit/network.ts";
 import { cofactor, dependsOn } from "../../circuit/truth-table.ts";
 import { type DesignSpace, type LevelChoice, type Wiring, wiringOf } from "./design.ts";
@@ -103,7 +103,7 @@ function fold(network: Network, inputs: Constants, target: Target): Folding {
 function areaLeft(gate: Gate, fanins: number, target: Target): number {
   if (target.kind === "lut") return fanins > 1 ? 1 : 0;
   if (fanins === 0 || (fanins === 1 && gate.fanins.length > 1)) return 0;
-  return (cellOf(gate, target.library).area * (fanins + 1)) / (gate.fanins.length + 1);
+  return (areaShareOf(gate, target.library) * (fanins + 1)) / (gate.fanins.length + 1);
 }
 
 function needOf({ inputCount, outputs }: Network, { gates, needs }: Folding, read: number): Need {

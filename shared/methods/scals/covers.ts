@@ -1,9 +1,10 @@
 // Which single LUT or cell computes a function, and what it costs.
 
 import type { CellLibrary, Target } from "../../circuit/cell-library.ts";
-import { cellOf, smallestCell } from "../../circuit/cells.ts";
+import { areaShareOf, smallestCell } from "../../circuit/cells.ts";
 import type { Gate, Network } from "../../circuit/network.ts";
 import { compose, dependsOn, TABLES, type TruthTable, variableTable } from "../../circuit/truth-table.ts";
+import { permutations } from "../../base/permutations.ts";
 import { areaOf } from "../../mapping/costs.ts";
 import { TUNING } from "./tuning.ts";
 
@@ -35,7 +36,7 @@ export class Covers {
 
   costOf(gate: Gate | undefined): number {
     if (!gate || isWire(gate)) return 0;
-    if (this.target.kind === "cells") return cellOf(gate, this.target.library).area / this.cellArea;
+    if (this.target.kind === "cells") return areaShareOf(gate, this.target.library) / this.cellArea;
     return Number(gate.fanins.length > 1) + TUNING.trial.pinCost * gate.fanins.length;
   }
 }
@@ -68,11 +69,4 @@ function matchesIn(library: CellLibrary): Matches {
   }
   knownMatches.set(library, matches);
   return matches;
-}
-
-function permutations(size: number): number[][] {
-  if (size === 0) return [[]];
-  return permutations(size - 1).flatMap((shorter) =>
-    Array.from({ length: size }, (_, place) => shorter.toSpliced(size - 1 - place, 0, size - 1)),
-  );
 }

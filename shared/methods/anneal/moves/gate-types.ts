@@ -15,6 +15,10 @@ export interface GateType {
   /** From each pin to the output. */
   readonly delays: readonly number[];
   readonly program: GateProgram;
+  /** An output of a two-output cell bears all its cost while it is alone, and a share as this type beside its sibling. */
+  readonly paired?: GateType;
+  /** On that type: the way back, and the share by which its cost then grows once it is made of the cheapest cells. */
+  readonly unpaired?: { readonly type: () => GateType; readonly growth: number };
 }
 
 /** A gate over a replacement's leaves. A pin is a leaf's index, or a gate over leaves only. */

@@ -1,10 +1,10 @@
-import { sumOf } from "../../../base/numbers.ts";
-import type { Cell, CellLibrary, Target } from "../../../circuit/cell-library.ts";
+import type { CellLibrary, Target } from "../../../circuit/cell-library.ts";
 import type { Gate } from "../../../circuit/network.ts";
 import { TABLES, type TruthTable } from "../../../circuit/truth-table.ts";
+import { type Bindings, bindingsOf } from "../../../mapping/adders/bindings.ts";
 import { programFor } from "../../../simulation/gate-program.ts";
 import { TUNING } from "../tuning.ts";
-import { cellPower } from "./cell-power.ts";
+import { CellTypes } from "./cell-types.ts";
 import type { GateType, Match, Structure } from "./gate-types.ts";
 import { enumerateSupergates, MAX_SUPERGATE_INPUTS } from "./supergates.ts";
 
@@ -18,7 +18,14 @@ export interface MatchLibrary {
   readonly maxLeaves: number;
   /** For each count of leaves, cheapest first. A LUT of several leaves has one, whose table is fitted later. */
   readonly matches: readonly (readonly Match[])[];
+  readonly inverter: GateType;
+  /** The power, in the target's unit, that costs 1. */
+  readonly powerUnit: number;
+  /** Present when the library has adder cells. */
+  readonly bindings?: Bindings;
   typeOf(gate: Gate): GateType;
+  /** The bits of `table` beyond its leaves' are ignored. */
+  matchFor(table: number, leaves: number): Match | undefined;
 }
 
 function freeGateType(table: TruthTable, size: number): GateType {
@@ -65,50 +72,36 @@ function lutMatchLibrary(size: number, ofPower: boolean): MatchLibrary {
     ofPower,
     maxLeaves: size,
     matches: [CONSTANTS.map(matchOf), [WIRE, lutGateType(TABLES.not, 1, ofPower)].map(matchOf), ...wide],
+    inverter: lutGateType(TABLES.not, 1, ofPower),
+    powerUnit: 1 / TUNING.costs.lutToggleCost,
     typeOf: (gate) => lutGateType(gate.table, gate.fanins.length, ofPower),
+    matchFor: () => undefined,
   };
 }
 
-function cellGateTypes(library: CellLibrary, ofPower: boolean): GateType[] {
-  const cells = library.cells.filter((cell) => cell.inputs.length > 0);
-  const unitOf = (term: (cell: Cell) => number) => {
-    const figures = cells.filter((cell) => cell.inputs.length >= 2).map(term);
-    return Math.min(...figures.filter((figure) => figure > 0)) / 2;
-  };
-  const areaUnit = unitOf((cell) => cell.area);
-  const powerUnit = unitOf((cell) => {
-    const { idle, perToggle } = cellPower(cell, library);
-    return idle + TUNING.costs.toggleRates.usual * sumOf(perToggle);
-  });
-  return cells.map((cell) => {
-    const { idle, perToggle } = cellPower(cell, library);
-    const objective = cell.area / areaUnit;
-    const idleCost = idle / powerUnit + TUNING.costs.areaShareOfPower * objective;
-    const toggleCosts = perToggle.map((power) => power / powerUnit);
-    return {
-      table: cell.table,
-      cell: cell.name,
-      cost: ofPower ? idleCost + TUNING.costs.toggleRates.quiet * sumOf(toggleCosts) : objective,
-      objective,
-      idleCost,
-      toggleCosts,
-      delays: cell.inputs.map((pin) => pin.delay),
-      program: programFor(cell.table, cell.inputs.length),
-    };
-  });
-}
+const isInverter = ({ table, delays }: GateType) => delays.length === 1 && table === TABLES.not;
 
 function cellMatchLibrary(library: CellLibrary, ofPower: boolean): MatchLibrary {
-  const types = cellGateTypes(library, ofPower);
-  const byName = new Map(types.map((type) => [type.cell, type]));
+  const cellTypes = new CellTypes(library, ofPower);
+  const types = library.cells.filter((cell) => cell.inputs.length > 0).map((cell) => cellTypes.shareOf(cell));
   const [, single, ...wide] = enumerateSupergates(types);
+  const matches = [CONSTANTS.map(matchOf), [matchOf(WIRE), ...single], ...wide];
+  const byTable = matches.map((list) => new Map(list.map((match) => [match.table, match])));
+  const matchFor = (table: number, leaves: number) => byTable[leaves]?.get(table & (2 ** (2 ** leaves) - 1));
+  const byName = new Map(types.map((type) => [type.cell, [type]]));
+  for (const cell of library.multiOutputCells ?? []) byName.set(cell.name, cellTypes.outputsOf(cell, matchFor));
+  const bindings = bindingsOf(library);
   return {
     ofLuts: false,
     ofPower,
     maxLeaves: MAX_SUPERGATE_INPUTS,
-    matches: [CONSTANTS.map(matchOf), [matchOf(WIRE), ...single], ...wide],
-    typeOf(gate) {
-      const type = gate.fanins.length === 0 ? CONSTANTS[Number(gate.table)] : byName.get(gate.cell ?? "");
+    matches,
+    inverter: types.filter(isInverter).reduce((best, type) => (type.cost < best.cost ? type : best)),
+    powerUnit: cellTypes.powerUnit,
+    bindings: library.multiOutputCells?.length ? bindings : undefined,
+    matchFor,
+    typeOf({ fanins, table, cell }) {
+      const type = fanins.length === 0 ? CONSTANTS[Number(table)] : byName.get(cell)?.find((one) => one.table === table);
       if (!type) throw new Error("annealing needs a netlist that is mapped to its target");
       return type;
     },

@@ -51,6 +51,8 @@ export class Neighbourhood {
   private readonly divisorIndex: Int32Array;
   private readonly stack: Int32Array;
   private readonly counts: Int32Array;
+  /** The outputs of adder cells in the MFFC. One that goes without its sibling saves less than its cost. */
+  private readonly pairedInMffc: Signal[] = [];
   private mffcDivisors = 0;
 
   constructor(netlist: MutableNetlist, arena: Arena) {
@@ -99,7 +101,7 @@ export class Neighbourhood {
   /** The cost of the MFFC's gates that stay if the root is resubstituted with these leaves. */
   retainedMffcCost(leaves: readonly Signal[]): number {
     const { stack, seen, mffc } = this;
-    const { costs, fanins } = this.netlist;
+    const { costs, fanins, siblings } = this.netlist;
     seen.clear();
     let depth = 0;
     let cost = 0;
@@ -108,6 +110,11 @@ export class Neighbourhood {
       const signal = stack[--depth];
       cost += costs[signal];
       for (const fanin of fanins[signal]) if (mffc.has(fanin) && seen.add(fanin)) stack[depth++] = fanin;
+    }
+    for (const gate of this.pairedInMffc) {
+      if (!seen.has(gate)) continue;
+      if (!mffc.has(siblings[gate])) cost -= this.netlist.growthAlone(siblings[gate]);
+      else if (!seen.has(siblings[gate])) cost += this.netlist.growthAlone(gate);
     }
     return cost;
   }
@@ -137,20 +144,23 @@ export class Neighbourhood {
 
   private findMffc(): void {
     const { stack, counts: usesLeft, seen, mffc } = this;
-    const { types, costs, fanins, fanouts } = this.netlist;
+    const { types, costs, fanins, fanouts, siblings } = this.netlist;
     seen.clear();
     mffc.clear();
     this.mffcCost = 0;
+    this.pairedInMffc.length = 0;
     stack[0] = this.root;
     for (let depth = 1; depth > 0; ) {
       const signal = stack[--depth];
       mffc.add(signal);
-      this.mffcCost += costs[signal];
+      if (siblings[signal] < 0) this.mffcCost += costs[signal];
+      else this.pairedInMffc.push(signal);
       for (const fanin of fanins[signal]) {
         if (seen.add(fanin)) usesLeft[fanin] = fanouts[fanin].length;
         if (--usesLeft[fanin] === 0 && types[fanin]) stack[depth++] = fanin;
       }
     }
+    for (const gate of this.pairedInMffc) this.mffcCost += this.netlist.savingOf(gate, mffc);
   }
 
   private findDivisors(random: Random): void {

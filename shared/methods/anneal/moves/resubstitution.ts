@@ -229,7 +229,10 @@ export class Resubstitution {
     if (netlist.fanins[neighbourhood.root].length === 0) return 0;
     if (activity) return activity.loadCostOf(neighbourhood.root);
     const readers = netlist.fanouts[neighbourhood.root].length - netlist.outputUses[neighbourhood.root];
-    return readers * (this.matchLibrary.ofLuts ? TUNING.costs.lutInputCost : TUNING.resubstitution.pinCost);
+    if (this.matchLibrary.ofLuts) return readers * TUNING.costs.lutInputCost;
+    const adders = netlist.fanouts[neighbourhood.root].filter((reader) => netlist.isOfAdder(reader));
+    const adderCost = adders.reduce((sum, reader) => sum + netlist.costs[reader], 0);
+    return (readers - adders.length) * TUNING.resubstitution.pinCost + TUNING.adders.pinShare * adderCost;
   }
 
   private needsFitting(leaves: readonly Signal[]): boolean {

@@ -1,9 +1,12 @@
 import type { Random } from "../../../base/random.ts";
 import type { Network, Signal } from "../../../circuit/network.ts";
+import { AdderRewriting } from "../moves/adder-rewriting.ts";
 import type { MatchLibrary } from "../moves/match-library.ts";
 import { type ResubMove, Resubstitution } from "../moves/resubstitution.ts";
+import { toNetwork } from "../state/netlist.ts";
 import { MAX_PASS_BYTES, MIN_PASS_BYTES } from "../state/rows.ts";
 import type { SimulatedNetlist } from "../state/simulated-netlist.ts";
+import type { TimedPower } from "../state/timed-power.ts";
 import { type DelayLimit, IncrementalTiming } from "../state/timing.ts";
 import { TUNING } from "../tuning.ts";
 
@@ -32,10 +35,13 @@ export class Annealer {
   guard?: MoveGuard;
   /** The moves that the guard let through. */
   guardedMoves = 0;
+  /** Where present, it has the last word on what a move costs. */
+  timedPower?: TimedPower;
 
   private readonly state: SimulatedNetlist;
   private readonly random: Random;
   private readonly resubstitution: Resubstitution;
+  private readonly adders?: AdderRewriting;
   /**
    * For each gate, how often its screening sample is doubled. It grows where screening mispredicted: at rarely
    * observable signals.
@@ -51,14 +57,51 @@ export class Annealer {
     this.random = random;
     this.timing = delayLimit && new IncrementalTiming(state.netlist, delayLimit);
     this.resubstitution = new Resubstitution(state, matchLibrary, random, this.timing);
+    const { bindings } = matchLibrary;
+    this.adders = bindings && new AdderRewriting(state.netlist, matchLibrary, bindings, random, state.activity);
     this.errorPenalties = new Float64Array(state.errors.length);
     this.screenLevels = new Uint8Array(state.netlist.capacity).fill(1);
   }
 
   /** Returns whether the netlist changed. */
   step(): boolean {
-    const { state, random, screenLevels } = this;
+    const { netlist } = this.state;
     const root = this.nextGate();
+    const chance = TUNING.adders.chance[netlist.isOfAdder(root) ? "cell" : "gate"];
+    const isRewritten = this.adders && !netlist.isOutput(root) && this.random.chance(chance) && this.rewrite(root, this.drawThreshold());
+    const moved = isRewritten || this.resubstitute(root);
+    for (let orphan = netlist.orphans.pop(); orphan !== undefined; orphan = netlist.orphans.pop()) {
+      if (netlist.types[orphan]?.paired) this.rewrite(orphan, 0);
+    }
+    return moved;
+  }
+
+  /** The most that a move may cost, by the Metropolis rule. */
+  private drawThreshold(): number {
+    return -this.temperature * Math.log(this.random.float());
+  }
+
+  private rewrite(root: Signal, threshold: number): boolean {
+    const { state, timing, timedPower } = this;
+    state.workNanoseconds += TUNING.nanoseconds.rewrite;
+    const move = this.adders?.propose(root);
+    if (!move || move.costChange > threshold + (timedPower ? TUNING.timedPower.slack : 1e-6)) return false;
+    // Other pins are worth trying only where time matters, and would take the turn of a move that does more.
+    if (!timing && !state.activity && Math.abs(move.costChange) < 1e-6 && move.gates.length === 2) return false;
+    if (timing || timedPower) {
+      const changed = state.netlist.snapshotWith(move);
+      state.workNanoseconds += TUNING.nanoseconds.copyGate * state.netlist.capacity;
+      if (timing?.allows(changed) === false) return false;
+      if (timedPower && timedPower.changeWith(toNetwork(changed)) > threshold) return false;
+    }
+    state.rewrite(move);
+    timedPower?.keep();
+    timing?.updateAll();
+    return true;
+  }
+
+  private resubstitute(root: Signal): boolean {
+    const { state, random, screenLevels } = this;
     if (this.visits++ % TUNING.screening.visitsPerSample === 0) this.screenOffset = random.below(state.rowBytes);
     state.neighbourhood.setRoot(root, random);
     state.workNanoseconds += (this.timing ? 35 : 15) * state.cacheSlowdown * state.neighbourhood.tfoSize;
@@ -66,7 +109,7 @@ export class Annealer {
 
     const bytes = Math.min(state.rowBytes, MIN_PASS_BYTES << screenLevels[root]);
     const offset = this.screenOffset - (this.screenOffset % bytes);
-    const threshold = -this.temperature * Math.log(random.float());
+    const threshold = Math.min(this.drawThreshold(), state.netlist.siblings[root] < 0 ? Infinity : TUNING.adders.maxBreakCost);
     const errorRoom = this.errorRoom();
     const needsProof = state.computeCareSet(this.errorPenalties, offset, bytes);
     const move = this.resubstitution.propose({
@@ -80,8 +123,9 @@ export class Annealer {
     const mayDiffer = move !== undefined && (needsProof || guard !== undefined) && !state.isEquivalent(move);
     if (mayDiffer && (needsProof || !guard?.isOpen || this.undecided.has(root))) return false;
     const allowance = Math.min(threshold - (move?.costChange ?? 0) + 1e-6, errorRoom);
-    const moved = move !== undefined && this.tryMove(move, allowance, mayDiffer ? guard : undefined);
-    if (move && !moved) screenLevels[root] = Math.min(screenLevels[root] + 1, MAX_SCREEN_LEVEL);
+    const fits = move !== undefined && this.attempt(move, allowance);
+    const moved = fits && this.lowersTimedPower(move, threshold) && this.keep(move, mayDiffer ? guard : undefined);
+    if (move && !fits) screenLevels[root] = Math.min(screenLevels[root] + 1, MAX_SCREEN_LEVEL);
     else if (screenLevels[root] > 0 && random.chance(TUNING.screening.decay)) screenLevels[root]--;
     return moved;
   }
@@ -107,7 +151,8 @@ export class Annealer {
     return room;
   }
 
-  private tryMove(move: ResubMove, allowance: number, guard?: MoveGuard): boolean {
+  /** Whether the move's error is within the allowance on all vectors. If so, it must be kept or dropped. */
+  private attempt(move: ResubMove, allowance: number): boolean {
     const { state } = this;
     const grows =
       state.netlist.isOutput(state.neighbourhood.root) || move.structure.pins.some((pin) => typeof pin !== "number");
@@ -116,8 +161,26 @@ export class Annealer {
       state.drop();
       return false;
     }
+    return true;
+  }
+
+  private lowersTimedPower(move: ResubMove, threshold: number): boolean {
+    const { state, timedPower } = this;
+    if (!timedPower) return true;
+    const { netlist, neighbourhood } = state;
+    // A sibling that is left alone still has its whole cell in this trial, and loses it right after.
+    const sibling = netlist.siblings[neighbourhood.root];
+    const refund = sibling < 0 ? 0 : netlist.costs[neighbourhood.root] - netlist.growthAlone(sibling);
+    if (timedPower.changeWith(state.networkWith(move)) - refund + this.costOfAttempt() <= threshold) return true;
+    state.drop();
+    return false;
+  }
+
+  private keep(move: ResubMove, guard?: MoveGuard): boolean {
+    const { state } = this;
     if (guard && !this.passes(guard, move)) return false;
     const touched = state.keep(move);
+    this.timedPower?.keep();
     for (const gate of touched) this.timing?.update(gate);
     this.timing?.updateTransitiveFanout(state.neighbourhood);
     return true;

@@ -6,6 +6,7 @@ import type { ErrorTerm } from "../state/error-terms.ts";
 import { type Snapshot, toNetwork } from "../state/netlist.ts";
 import { SimulatedNetlist } from "../state/simulated-netlist.ts";
 import type { Stimulus } from "../state/stimulus.ts";
+import { TimedPower, type TimedPowerSetting } from "../state/timed-power.ts";
 import type { DelayLimit } from "../state/timing.ts";
 import { TUNING } from "../tuning.ts";
 import { Annealer, type MoveGuard } from "./annealer.ts";
@@ -18,6 +19,8 @@ export interface SearchSpace {
   /** Needed when delay is minimised too, but may then be infinite. */
   readonly delayLimit?: DelayLimit;
   readonly minimisesDelay?: boolean;
+  /** Present when the power to minimise is that with glitches. */
+  readonly timedPower?: TimedPowerSetting;
   readonly guard?: MoveGuard;
   readonly random: Random;
 }
@@ -70,6 +73,10 @@ export class CoolingSchedule {
     this.annealer.guard = space.guard;
     this.annealer.errorPenalties.fill((errorPenaltyWeight * this.scale) / errorTerms.length);
     this.drawNanoseconds = this.lastDraw = this.state.workNanoseconds;
+    const spend = (nanoseconds: number) => {
+      this.state.workNanoseconds += nanoseconds;
+    };
+    this.annealer.timedPower = space.timedPower && new TimedPower(network, space.timedPower, space, spend);
   }
 
   get errorPenaltyWeight(): number {
@@ -114,6 +121,7 @@ export class CoolingSchedule {
       if (state.workNanoseconds >= end) continue;
       if (state.workNanoseconds - this.lastDraw > TUNING.schedule.searchPerDraw * this.drawNanoseconds) this.redraw();
       state.refreshActivity();
+      annealer.timedPower?.redraw();
       this.adjustLatenessPenalty();
       this.noteIfBest(feasible);
       while (state.workNanoseconds < end && annealer.visits < lastVisit) {
@@ -164,7 +172,7 @@ export class CoolingSchedule {
     const { netlist, activity } = this.state;
     const { timing } = this.annealer;
     if (timing && this.space.minimisesDelay) return timing.delay * (1 + TUNING.schedule.costAsTieBreak * netlist.cost);
-    return activity ? netlist.cost : netlist.objective;
+    return activity ? (this.annealer.timedPower ?? netlist).cost : netlist.objective;
   }
 
   private noteIfBest(feasible: number): void {

@@ -127,6 +127,7 @@ export function searchSpaceOf(
 ): SearchSpace {
   const { target, minimize, maxDelay = Number.POSITIVE_INFINITY } = problem;
   const stimulus = stimulusFor(problem, network, bounds, params);
+  const isTimed = minimize === "power" && problem.powerModel === "glitch" && network.gates.length <= TUNING.timedPower.maxGates;
   const minimisesDelay = minimize === "delay";
   return {
     matchLibrary: matchLibraryFor(target, minimize === "power"),
@@ -134,6 +135,7 @@ export function searchSpaceOf(
     stimulus,
     delayLimit: minimisesDelay || Number.isFinite(maxDelay) ? delayLimitFor(network, target, maxDelay) : undefined,
     minimisesDelay,
+    timedPower: isTimed ? { target, inputs: problem.inputs } : undefined,
     random: params.random,
   };
 }

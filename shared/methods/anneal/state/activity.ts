@@ -1,7 +1,6 @@
 import type { Signal } from "../../../circuit/network.ts";
-import { valueAt } from "../../../circuit/truth-table.ts";
-import { expectationOf, toggleRate } from "../../../mapping/power.ts";
-import type { Structure } from "../moves/gate-types.ts";
+import { probabilityOf, toggleRate } from "../../../mapping/power.ts";
+import type { GateType, Structure } from "../moves/gate-types.ts";
 import { TUNING } from "../tuning.ts";
 import type { AnnealKernels } from "./kernel-api.ts";
 import type { MutableNetlist } from "./netlist.ts";
@@ -40,6 +39,13 @@ export class Activity {
     return cost;
   }
 
+  /** What a gate would cost whose fanins are these functions of a few independent leaves. */
+  costOverLeaves(type: GateType, tables: readonly number[], leaves: readonly Signal[]): number {
+    const ones = leaves.map((leaf) => this.ones[leaf]);
+    const rateOf = (table: number) => toggleRate(probabilityOf(BigInt(table), ones));
+    return tables.reduce((cost, table, pin) => cost + type.toggleCosts[pin] * rateOf(table), type.idleCost);
+  }
+
   /** What the fanouts of a signal would save if it never toggled. */
   loadCostOf(signal: Signal): number {
     const { fanouts, fanins, types } = this.netlist;
@@ -50,8 +56,7 @@ export class Activity {
   private oneOf(pin: number | Structure, leaves: readonly Signal[]): number {
     if (typeof pin === "number") return this.ones[leaves[pin]];
     const ones = pin.pins.map((inner) => this.oneOf(inner, leaves));
-    const values = Array.from({ length: 1 << ones.length }, (_, minterm) => Number(valueAt(pin.type.table, minterm)));
-    return expectationOf(values, ones);
+    return probabilityOf(pin.type.table, ones);
   }
 
   private updateCost(gate: Signal): void {

@@ -1,3 +1,4 @@
+import { instanceLeaders } from "../../../circuit/cells.ts";
 import type { Gate, Network, Signal } from "../../../circuit/network.ts";
 import type { GateType } from "../moves/gate-types.ts";
 import { type MatchLibrary, WIRE } from "../moves/match-library.ts";
@@ -10,6 +11,14 @@ export interface Snapshot {
   readonly fanins: readonly (readonly Signal[])[];
 }
 
+/** New gates, which take the next free numbers, and the gates that some of them replace. */
+export interface Rewrite {
+  /** Two of a paired type are siblings. */
+  readonly gates: readonly { readonly type: GateType; readonly fanins: readonly Signal[] }[];
+  readonly replaced: readonly (readonly [gate: Signal, by: Signal])[];
+}
+
+const NO_SIBLING = -1;
 const NO_FANINS: readonly Signal[] = [];
 
 /**
@@ -30,6 +39,10 @@ export class MutableNetlist implements Snapshot {
   readonly gates: Signal[] = [];
   /** Unused numbers; the last is given out next. */
   readonly free: Signal[] = [];
+  /** For each output of an adder cell, the other while both are in use; else -1. */
+  readonly siblings: Int32Array;
+  /** Gates that have lost their sibling, for the search to take out and look at. */
+  readonly orphans: Signal[] = [];
   cost = 0;
   objective = 0;
   private readonly placeInGates: Int32Array;
@@ -42,12 +55,32 @@ export class MutableNetlist implements Snapshot {
     this.costs = new Float64Array(capacity);
     this.outputUses = new Int32Array(capacity);
     this.placeInGates = new Int32Array(capacity);
+    this.siblings = new Int32Array(capacity).fill(NO_SIBLING);
     this.outputCount = network.outputs.length;
     for (let signal = capacity - 1; signal >= this.inputCount; signal--) this.free.push(signal);
     const moved = (signal: Signal) => (signal < this.inputCount ? signal : signal + this.outputCount);
     for (const output of network.outputs) this.add(WIRE, [moved(output)]);
     for (const gate of network.gates) this.add(matchLibrary.typeOf(gate), gate.fanins.map(moved));
+    for (const [index, leader] of instanceLeaders(network).entries()) {
+      if (leader !== index) this.pair(moved(this.inputCount + leader), moved(this.inputCount + index));
+    }
     this.removeIfUnused([...this.gates]);
+  }
+
+  /** Whether the gate is an output of a two-output cell. */
+  isOfAdder(gate: Signal): boolean {
+    return this.siblings[gate] !== NO_SIBLING || this.types[gate]?.paired !== undefined;
+  }
+
+  /** What removing a gate saves, along with those in `removed`: less than its cost if it leaves a sibling alone. */
+  savingOf(gate: Signal, removed: { has(gate: Signal): boolean }): number {
+    const sibling = this.siblings[gate];
+    return this.costs[gate] - (sibling === NO_SIBLING || removed.has(sibling) ? 0 : this.growthAlone(sibling));
+  }
+
+  /** How much more a gate will cost without its sibling, once it is made of the cheapest cells. */
+  growthAlone(gate: Signal): number {
+    return this.costs[gate] * (this.types[gate]?.unpaired?.growth ?? 0);
   }
 
   isOutput(signal: Signal): boolean {
@@ -85,6 +118,29 @@ export class MutableNetlist implements Snapshot {
     this.removeIfUnused([signal]);
   }
 
+  /** Returns the gates that are new, and then those that read them. */
+  apply({ gates, replaced }: Rewrite): Signal[] {
+    const added = gates.map(({ type, fanins }) => this.add(type, fanins));
+    const [first, second] = added.filter((gate) => this.types[gate]?.unpaired);
+    if (first !== undefined) this.pair(first, second);
+    const readers = replaced.flatMap(([gate]) => this.fanouts[gate]);
+    for (const [gate, by] of replaced) if (this.types[gate]) this.bypass(gate, by);
+    this.removeIfUnused([...added]);
+    return [...added, ...readers].filter((gate) => this.types[gate]);
+  }
+
+  /** As it would be after `apply`, but for the numbers that are freed. */
+  snapshotWith({ gates, replaced }: Rewrite): Snapshot {
+    const { inputCount, outputCount, free } = this;
+    const [types, fanins] = [this.types.slice(), this.fanins.slice()];
+    for (const [at, gate] of gates.entries()) {
+      types[free[free.length - 1 - at]] = gate.type;
+      fanins[free[free.length - 1 - at]] = gate.fanins;
+    }
+    for (const [gate, by] of replaced) [types[gate], fanins[gate]] = [WIRE, [by]];
+    return { inputCount, outputCount, types, fanins };
+  }
+
   updateCost(gate: Signal, cost: number): void {
     this.cost += cost - this.costs[gate];
     this.costs[gate] = cost;
@@ -93,6 +149,21 @@ export class MutableNetlist implements Snapshot {
   snapshot(): Snapshot {
     const { inputCount, outputCount, types, fanins } = this;
     return { inputCount, outputCount, types: types.slice(), fanins: fanins.slice() };
+  }
+
+  private pair(first: Signal, second: Signal): void {
+    if (!this.types[first]?.paired && !this.types[first]?.unpaired) return;
+    this.siblings[first] = second;
+    this.siblings[second] = first;
+    for (const gate of [first, second]) this.retype(gate, this.types[gate]?.paired);
+  }
+
+  private retype(gate: Signal, type: GateType | undefined): void {
+    const former = this.types[gate];
+    if (!type || !former) return;
+    this.types[gate] = type;
+    this.objective += type.objective - former.objective;
+    this.updateCost(gate, former.cost > 0 ? (this.costs[gate] * type.cost) / former.cost : type.cost);
   }
 
   private connect(signal: Signal, type: GateType, fanins: readonly Signal[]): void {
@@ -112,6 +183,12 @@ export class MutableNetlist implements Snapshot {
     this.objective -= this.types[signal]?.objective ?? 0;
     this.types[signal] = undefined;
     this.fanins[signal] = NO_FANINS;
+    const sibling = this.siblings[signal];
+    if (sibling !== NO_SIBLING) {
+      this.siblings[signal] = this.siblings[sibling] = NO_SIBLING;
+      this.retype(sibling, this.types[sibling]?.unpaired?.type());
+      this.orphans.push(sibling);
+    }
     return fanins;
   }
 

@@ -8,7 +8,7 @@ import { TUNING } from "../tuning.ts";
 import { Activity } from "./activity.ts";
 import { ErrorChannel, type ErrorTerm } from "./error-terms.ts";
 import type { AnnealKernels } from "./kernel-api.ts";
-import { MutableNetlist, toNetwork, topologicalOrder } from "./netlist.ts";
+import { MutableNetlist, type Rewrite, toNetwork, topologicalOrder } from "./netlist.ts";
 import { MAX_PASS_BYTES, Rows, WINDOW_BYTES } from "./rows.ts";
 import type { Stimulus } from "./stimulus.ts";
 
@@ -237,6 +237,18 @@ export class SimulatedNetlist {
     for (const gate of touched) this.describe(gate);
     this.activity?.refresh(touched);
     return touched;
+  }
+
+  /** For a rewrite that changes no function. */
+  rewrite(rewrite: Rewrite): void {
+    const touched = this.netlist.apply(rewrite);
+    for (const gate of touched) this.describe(gate);
+    const bytes = Math.min(this.rowBytes, MAX_PASS_BYTES);
+    for (let offset = 0; offset < this.rowBytes; offset += bytes) {
+      for (const gate of touched.slice(0, rewrite.gates.length))
+        this.countSteps(this.kernels.simulateGate(gate, offset, bytes), bytes);
+    }
+    this.activity?.refresh(touched);
   }
 
   private copyRoot(gate: Signal): Signal {

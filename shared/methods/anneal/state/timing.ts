@@ -1,7 +1,7 @@
 import type { Signal } from "../../../circuit/network.ts";
 import type { Structure } from "../moves/gate-types.ts";
 import type { Neighbourhood } from "../moves/neighbourhood.ts";
-import { type MutableNetlist, topologicalOrder } from "./netlist.ts";
+import { type MutableNetlist, type Snapshot, topologicalOrder } from "./netlist.ts";
 
 export interface DelayLimit {
   /** By the cells' pin delays. */
@@ -31,7 +31,23 @@ export class IncrementalTiming {
     this.arrivals.set(limit.surroundings?.arrivals ?? []);
     this.goal = limit.maxDelay;
     this.delaysToOutput = new Float64Array(netlist.capacity);
-    for (const gate of topologicalOrder(netlist)) this.update(gate);
+    this.updateAll();
+  }
+
+  updateAll(): void {
+    for (const gate of topologicalOrder(this.netlist)) this.update(gate);
+  }
+
+  /** Whether the netlist, changed to this, would have no output late that is not as late already. */
+  allows(changed: Snapshot): boolean {
+    const arrivals = this.arrivals.slice();
+    for (const gate of topologicalOrder(changed)) {
+      const delays = changed.types[gate]?.delays ?? [];
+      arrivals[gate] = changed.fanins[gate].reduce((latest, fanin, pin) => Math.max(latest, arrivals[fanin] + delays[pin]), 0);
+      const allowed = Math.max(this.arrivals[gate], this.goal - this.delayBeyondOutput(gate));
+      if (this.netlist.isOutput(gate) && arrivals[gate] > allowed + ROUNDING) return false;
+    }
+    return true;
   }
 
   get delay(): number {
