@@ -36,6 +36,7 @@ const accountSchema = z.looseObject({
 
 export const statusSchema = summarySchema.loose().extend({
   baseline: pointSchema.optional(),
+  exact: pointSchema.optional(),
   best: pointSchema.optional(),
   maxDelay: z.number().optional(),
   score: z.number(),

@@ -8,6 +8,7 @@ import type { ExactMeasurement } from "../../shared/error/exact/measure-exactly.
 import { forEachQuantity, type Measurement, type MetricResult } from "../../shared/error/measurement.ts";
 import { MEANINGS, QUANTITIES, type Quantity } from "../../shared/error/metrics.ts";
 import type { ReferenceReading } from "../../shared/error/reference.ts";
+import type { CostDetails } from "../../shared/mapping/cost-details.ts";
 import type { Costs } from "../../shared/mapping/costs.ts";
 import { printFields, printLine, printNote, printTable } from "./output.ts";
 
@@ -19,7 +20,7 @@ export interface Measured {
   readonly signed?: boolean;
   /** By name, whether each output that must never err does. */
   readonly kept: Readonly<Record<string, "equal" | "different" | "unknown">>;
-  readonly costs?: Costs & { readonly units: Record<keyof Costs, string> };
+  readonly costs?: Costs & CostDetails & { readonly units: Record<keyof Costs, string> };
 }
 
 /** The JSON form. Words' values are decimal strings, as they may not fit a double. */
@@ -79,6 +80,8 @@ export function printMeasurement(report: Report, { details }: { readonly details
   const { findings, units, worst } = report;
   const isSampled = QUANTITIES.some((quantity) => findings[quantity].guarantee === "statistical");
   const cost = (name: keyof Costs) => units && `${formatNumber(report[name] ?? 0)} ${units[name]}`;
+  const detail = (name: keyof CostDetails, like: keyof Costs) =>
+    units && report[name] !== undefined ? `${formatNumber(report[name])} ${units[like]}` : undefined;
   const count = report.vectors.toLocaleString("en-US");
   printFields({
     words: report.wordsRead,
@@ -92,6 +95,12 @@ export function printMeasurement(report: Report, { details }: { readonly details
     area: cost("area"),
     delay: cost("delay"),
     power: cost("power"),
+    "at zero delay": report.power === report.zeroDelayPower ? undefined : detail("zeroDelayPower", "power"),
+    "with glitches": report.power === report.zeroDelayPower ? detail("glitchPower", "power") : undefined,
+    "area of registers": detail("registerArea", "area"),
+    "power of registers": detail("registerPower", "power"),
+    "total area": report.totalArea === report.area ? undefined : detail("totalArea", "area"),
+    "total power": report.totalPower === report.power ? undefined : detail("totalPower", "power"),
   });
   printLine();
   printTable(QUANTITIES, {

@@ -6,6 +6,7 @@ import { frontDocument, spreadPoints } from "../../shared/study/front/front-docu
 import type { StudyService, StudyStatus } from "../../shared/study/service.ts";
 import { frontText } from "../../shared/study/view/front-plots.ts";
 import { counted, formatDuration } from "../../shared/study/view/labels.ts";
+import { savingsLines } from "../../shared/study/view/savings.ts";
 import { printJson, printLine, printNote } from "./output.ts";
 import { ProgressLine } from "./progress.ts";
 import { stopSignal } from "./stop-signal.ts";
@@ -64,6 +65,7 @@ async function conclude(service: StudyService, status: StudyStatus, { out, json 
 
   const spent = `${counted(status.tally.jobs, "job")} in ${formatDuration(status.elapsedSeconds)}`;
   printNote(`\nStudy ${name} ${state} after ${spent}${best ? `: best ${bestText(status)}` : ""}.`);
+  for (const line of savingsLines(front)) printNote(line);
   if (shown.length < status.tally.points) {
     printNote(`These are ${shown.length} of its ${status.tally.points} points; "axfront front" lists all.`);
   }

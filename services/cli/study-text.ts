@@ -6,6 +6,7 @@ import { savingOf, tableColumns } from "../../shared/study/export/point-columns.
 import type { FrontDocument } from "../../shared/study/front/front-document.ts";
 import type { StudyStatus, StudySummary } from "../../shared/study/service.ts";
 import { counted, spentText } from "../../shared/study/view/labels.ts";
+import { exactLines } from "../../shared/study/view/savings.ts";
 import { MODEL_NOTICE } from "../../shared/voltage/operating-point.ts";
 import { printLine, printNote, printTable } from "./output.ts";
 
@@ -15,23 +16,18 @@ export function limitsText({ spec }: StudySummary): string {
     .join(", ");
 }
 
-export function bestText({ spec: { minimize }, tally: { best, baseline } }: StudySummary): string | undefined {
-  if (!best || !baseline) return undefined;
-  const saving = savingOf(best, baseline, minimize) ?? "0%";
-  return `${minimize} ${formatNumber(best[minimize])} of ${formatNumber(baseline[minimize])} (${saving} saved)`;
+export function bestText({ spec: { minimize }, tally }: StudySummary): string | undefined {
+  const { best, exact = tally.baseline } = tally;
+  if (!best || !exact) return undefined;
+  const saving = savingOf(best, exact, minimize) ?? "0%";
+  return `${minimize} ${formatNumber(best[minimize])} of ${formatNumber(exact[minimize])} (${saving} saved)`;
 }
 
 export function printFront(front: FrontDocument, points = front.points, metrics?: PointMetric[]): void {
-  const { baseline, units } = front;
-  if (baseline) {
-    const costs = (["area", "delay", "power"] as const).map(
-      (cost) => `${cost} ${formatNumber(baseline[cost])} (${units[cost]})`,
-    );
-    printLine(`Exact ${front.circuit}: ${costs.join(", ")}. Error is ${front.metric}.`);
-    printLine();
-  }
+  const { exact = front.baseline } = front;
+  if (exact) for (const line of [...exactLines(front), ""]) printLine(line);
   const isSwept = points.some((point) => point.operating);
-  printTable(points, tableColumns(points, baseline, isSwept ? "power" : front.minimize, metrics));
+  printTable(points, tableColumns(points, exact, isSwept ? "power" : front.minimize, metrics));
   if (isSwept)
     printNote(`A point with a voltage has its figures at that voltage, ambient and clock (ns). ${MODEL_NOTICE}`);
 }

@@ -1,7 +1,8 @@
 // How every command takes a target.
 
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import type { Target } from "../../shared/circuit/cell-library.ts";
+import { POWER_MODELS } from "../../shared/mapping/power-model.ts";
 import { printNote } from "./output.ts";
 import { collect } from "./values.ts";
 
@@ -25,6 +26,11 @@ export function addTargetOptions(command: Command, help: string): Command {
     files.splice(0, files.length, ...files.filter((file) => !LIBRARY_FILE.test(file)));
   });
 }
+
+export const powerModelOption = () =>
+  new Option("--power-model <model>", "whether power counts glitches, by timed simulation")
+    .choices(POWER_MODELS)
+    .default("zero-delay");
 
 export async function loadTargetOption({ target, dontUse }: TargetFlags, fallback?: string): Promise<Target> {
   const { loadTarget } = await import("../../shared/mapping/target.ts");

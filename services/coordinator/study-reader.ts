@@ -77,6 +77,7 @@ export class StudyReader {
       ...this.summaryOf(study),
       tally,
       baseline,
+      exact: view.resultIndex.exact ?? baseline,
       best: bestOf(front, study.spec.minimize),
       maxDelay,
       score,

@@ -49,6 +49,7 @@ export async function explorationOf(service: StudyService, front: FrontDocument)
   return {
     ...{ study, points, cautions },
     baseline: await designOf(baseline),
+    exact: await designOf(front.exact ?? baseline),
     best: points.find(({ id }) => id === front.best),
     voltage: voltage && (await Promise.all(voltage.map(designOf))),
   };

@@ -18,11 +18,11 @@ import type { StoreOptions, Studies, StudyInfo } from "./types.ts";
 const DEFAULT_STORE = ".axfront/studies.db";
 
 function infoOf({ name, note, state, spec, createdAt, elapsedSeconds, tally }: StudySummary): StudyInfo {
-  const { jobs, points, baseline, best } = tally;
+  const { jobs, points, baseline, exact, best } = tally;
   const { metric, maxError } = spec.limit;
   return {
     ...{ name, note, state, circuit: spec.circuit.name, target: spec.target.name, metric, maxError },
-    ...{ createdAt: new Date(createdAt), elapsedSeconds, jobs, points, baseline, best },
+    ...{ createdAt: new Date(createdAt), elapsedSeconds, jobs, points, baseline, exact, best },
   };
 }
 

@@ -2,6 +2,7 @@
 import type { Circuit } from "../../shared/circuit/circuit.ts";
 import type { MetricFigures } from "../../shared/error/figures.ts";
 import type { Certificate, Guarantee, PointMetric } from "../../shared/error/metrics.ts";
+import type { CostDetails } from "../../shared/mapping/cost-details.ts";
 import type { Costs } from "../../shared/mapping/costs.ts";
 
 /** A number, or a text such as `"1%"`. */
@@ -138,6 +139,8 @@ export interface StudyOptions extends CommonOptions, VerilogOptions, ErrorOption
   goal?: "front" | "bound";
   /** By default area. */
   minimize?: "area" | "delay" | "power";
+  /** Whether `power` counts glitches. By default it does not. */
+  powerModel?: "zero-delay" | "glitch";
   /** By default all that suit the study. */
   methods?: string[];
   /** Options of methods, such as `{ anneal: { temperature: 2 } }`. */
@@ -191,7 +194,7 @@ export interface NetlistOptions {
 export type TableFormat = "csv" | "npy" | "bin" | "adapt";
 
 /** A point of a study, with its netlist. Its costs are in the target's units. */
-export interface Design extends Costs {
+export interface Design extends Costs, CostDetails {
   readonly id: string;
   /** The estimate of the study's metric. */
   readonly error: number;
@@ -223,8 +226,10 @@ export interface Design extends Costs {
 export interface Exploration {
   /** Its name in the store. */
   readonly study: string;
-  /** The exact circuit. */
+  /** The exact circuit as it was first mapped. */
   readonly baseline: Design;
+  /** The best exact circuit that the study knows, against which savings are stated. */
+  readonly exact: Design;
   /** The front, by its first objective: as a rule, by rising error. */
   readonly points: readonly Design[];
   /** The point of least cost. Absent only if none is within the limits. */
@@ -292,6 +297,7 @@ export interface StudyInfo {
   /** On the front. */
   readonly points: number;
   readonly baseline?: Costs;
+  readonly exact?: Costs;
   readonly best?: Costs;
 }
 

@@ -5,4 +5,3 @@ export function permutations(size: number): number[][] {
     Array.from({ length: size }, (_, place) => shorter.toSpliced(size - 1 - place, 0, size - 1)),
   );
 }
-

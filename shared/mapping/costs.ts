@@ -5,9 +5,11 @@ import { TABLES } from "../circuit/truth-table.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
 import { glitchActivityOf } from "./glitch-power.ts";
 import { type Power, powerOf, signalProbabilities } from "./power.ts";
+import type { PowerModel } from "./power-model.ts";
 import { delayOf } from "./timing.ts";
 
 export { isMappedTo } from "../circuit/cells.ts";
+export type { PowerModel } from "./power-model.ts";
 export { aliasDelay, delayOf, pinDelayOf } from "./timing.ts";
 
 /** In the target's units. For LUTs, `area` counts those of two or more inputs and `delay` counts levels. */
@@ -17,14 +19,11 @@ export interface Costs {
   readonly power: number;
 }
 
-/** `zero-delay` counts what changes from one settled state to the next; `glitch` counts every toggle on the way. */
-export const POWER_MODELS = ["zero-delay", "glitch"] as const;
-export type PowerModel = (typeof POWER_MODELS)[number];
-
 /** So that equal sets of cells have equal areas in any order. */
 export const roundedArea = (area: number) => Number(area.toPrecision(10));
 
-export const totalOf = ({ switching, internal, leakage }: Power) => Number((switching + internal + leakage).toPrecision(6));
+export const totalOf = ({ switching, internal, leakage }: Power) =>
+  Number((switching + internal + leakage).toPrecision(6));
 
 /** Buffers that drive an output are left out: they are there for the file format, and not for the logic. */
 export function areaOf(network: Network, target: Target, { withOutputBuffers = false } = {}): number {
@@ -43,6 +42,8 @@ export function areaOf(network: Network, target: Target, { withOutputBuffers = f
 /** The costs of a network that is mapped to the target. */
 export function costsOf(network: Network, target: Target, inputs: InputDistribution, powerModel?: PowerModel): Costs {
   const zeroDelay = powerOf(network, target, signalProbabilities(network, inputs));
-  const power = totalOf(powerModel === "glitch" ? { ...zeroDelay, ...glitchActivityOf(network, target, inputs) } : zeroDelay);
+  const power = totalOf(
+    powerModel === "glitch" ? { ...zeroDelay, ...glitchActivityOf(network, target, inputs) } : zeroDelay,
+  );
   return { area: areaOf(network, target), delay: delayOf(network, target), power };
 }

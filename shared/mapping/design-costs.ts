@@ -3,23 +3,11 @@ import { libraryOf, type Target } from "../circuit/cell-library.ts";
 import type { Register } from "../circuit/circuit.ts";
 import type { Network } from "../circuit/network.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
+import type { CostDetails } from "./cost-details.ts";
 import { areaOf, type Costs, delayOf, type PowerModel, roundedArea, totalOf } from "./costs.ts";
 import { glitchActivityOf } from "./glitch-power.ts";
 import { powerOf, signalProbabilities, toggleRate } from "./power.ts";
 import { registerCostsOf } from "./register-costs.ts";
-
-/** What `Costs`, which are the logic's alone, leave out. Points of a voltage sweep, and of earlier releases, have none. */
-export interface CostDetails {
-  /** One of these two is `power`. On LUTs there is no `glitchPower` unless it is that one. */
-  readonly zeroDelayPower?: number;
-  readonly glitchPower?: number;
-  /** Present where there are registers, and the library has cells for them. */
-  readonly registerArea?: number;
-  readonly registerPower?: number;
-  /** Of every cell in the written Verilog: with registers, and with any buffers that drive outputs. */
-  readonly totalArea?: number;
-  readonly totalPower?: number;
-}
 
 export interface CostSetting {
   readonly target: Target;
@@ -33,10 +21,13 @@ export function designCostsOf(network: Network, setting: CostSetting): Costs & C
   const library = libraryOf(target);
   const ones = signalProbabilities(network, inputs);
   const zeroDelay = powerOf(network, target, ones);
-  const timed = library || powerModel === "glitch" ? glitchActivityOf(network, target, inputs) : undefined;
-  const chosen = timed && powerModel === "glitch" ? timed : { ...zeroDelay, toggles: ones.map(toggleRate) };
+  const isChosen = powerModel === "glitch";
+  const timed =
+    library || isChosen ? glitchActivityOf(network, target, inputs, isChosen ? "chosen" : "shown") : undefined;
+  const chosen = timed && isChosen ? timed : { ...zeroDelay, toggles: ones.map(toggleRate) };
   const { leakage } = zeroDelay;
-  const flipFlops = library && registers.length > 0 ? registerCostsOf(network, registers, library, chosen.toggles) : undefined;
+  const flipFlops =
+    library && registers.length > 0 ? registerCostsOf(network, registers, library, chosen.toggles) : undefined;
   const registerPower = flipFlops?.power;
   return {
     area: areaOf(network, target),
@@ -47,6 +38,8 @@ export function designCostsOf(network: Network, setting: CostSetting): Costs & C
     ...(flipFlops && { registerArea: roundedArea(flipFlops.area) }),
     ...(registerPower !== undefined && { registerPower: Number(registerPower.toPrecision(6)) }),
     totalArea: roundedArea(areaOf(network, target, { withOutputBuffers: true }) + (flipFlops?.area ?? 0)),
-    ...((!flipFlops || registerPower !== undefined) && { totalPower: totalOf({ ...chosen, leakage: leakage + (registerPower ?? 0) }) }),
+    ...((!flipFlops || registerPower !== undefined) && {
+      totalPower: totalOf({ ...chosen, leakage: leakage + (registerPower ?? 0) }),
+    }),
   };
 }

@@ -9,15 +9,24 @@ import { inputWaveform, MAX_STEPS } from "./waveform.ts";
 
 const SEED = 1;
 const MOST_STEPS = 4096;
-/** The toggles at pins that one rating may simulate. A large netlist needs few vectors, as its gates' errors cancel. */
-const EVENTS = { least: 4e6, perGate: 300, ofSetUp: 50 };
+/**
+ * The toggles at pins that one rating may simulate: more per gate where the figure is the study's `power` than where it
+ * is only shown. Setting a gate up for a run takes as long as `ofSetUp` of them.
+ */
+const EVENTS = { least: 4e6, perGate: { shown: 600, chosen: 10_000 }, ofSetUp: 300 };
 /** The steps of the first run, times the gates. It shows how many more are affordable. */
-const FIRST_RUN = 2 ** 16;
+const FIRST_RUN = 2 ** 19;
 /** So that they sample more than one place of a recording, runs of recorded vectors are no longer than this. */
 const RECORDED_RUN = 128;
 
 /** `steps + 1` successive vectors. Those of a recording start at the share `place` of the way through it. */
-export function timedInputsOf(inputs: InputDistribution, inputCount: number, steps: number, seed: number, place = 0): TimedInputs {
+export function timedInputsOf(
+  inputs: InputDistribution,
+  inputCount: number,
+  steps: number,
+  seed: number,
+  place = 0,
+): TimedInputs {
   if (inputs.kind === "recorded") {
     const length = Math.min(steps, inputs.count - 1);
     return recordedRun(inputs.rows, Math.floor(place * (inputs.count - length)), length);
@@ -33,7 +42,11 @@ function recordedRun(rows: readonly Uint32Array[], first: number, steps: number)
 }
 
 /** The inputs of one run after another. Each is told how many steps are still affordable. */
-function* runsOf(inputs: InputDistribution, inputCount: number, firstSteps: number): Generator<TimedInputs, void, number> {
+function* runsOf(
+  inputs: InputDistribution,
+  inputCount: number,
+  firstSteps: number,
+): Generator<TimedInputs, void, number> {
   if (inputs.kind !== "recorded") {
     for (let run = 0, steps = firstSteps; ; run++) {
       steps = Math.min(MAX_STEPS, yield timedInputsOf(inputs, inputCount, steps, SEED + run));
@@ -58,10 +71,16 @@ export function glitchActivityOf(
   network: Network,
   target: Target,
   inputs: InputDistribution,
+  use: keyof typeof EVENTS.perGate = "chosen",
 ): Omit<Power, "leakage"> & { readonly toggles: Float64Array } {
   const simulator = new TimedSimulator(target, network);
-  const budget = Math.max(EVENTS.least, EVENTS.perGate * network.gates.length);
-  const runs = runsOf(inputs, network.inputCount, Math.min(RECORDED_RUN, Math.ceil(FIRST_RUN / (network.gates.length + 1)) + 1));
+  const budget = Math.max(EVENTS.least, EVENTS.perGate[use] * network.gates.length);
+  const setUp = EVENTS.ofSetUp * network.gates.length;
+  const runs = runsOf(
+    inputs,
+    network.inputCount,
+    Math.min(RECORDED_RUN, Math.ceil(FIRST_RUN / (network.gates.length + 1)) + 1),
+  );
   const toggles = new Float64Array(signalCount(network));
   let [steps, events, switching, internal] = [0, 0, 0, 0];
   for (let next = runs.next(0); !next.done; ) {
@@ -71,8 +90,8 @@ export function glitchActivityOf(
     switching += weight * run.switching;
     internal += weight * run.internal;
     steps += weight;
-    events += run.events + EVENTS.ofSetUp * network.gates.length;
-    const affordable = Math.floor(Math.min(MOST_STEPS - steps, ((budget - events) * steps) / (events || 1)));
+    events += run.events + setUp;
+    const affordable = Math.floor(Math.min(MOST_STEPS - steps, ((budget - events - setUp) * steps) / (events || 1)));
     if (affordable < 1) break;
     next = runs.next(affordable);
   }

@@ -77,7 +77,12 @@ export async function mapBaseline(
  * A netlist of the target's cells competes with its mapping as it stands. Where it has other logic too, such as that
  * of a flip-flop's enable, only this is mapped.
  */
-export async function betterOfGiven(given: Network, mapped: Network, target: Target, goal: MappingGoal): Promise<Network> {
+export async function betterOfGiven(
+  given: Network,
+  mapped: Network,
+  target: Target,
+  goal: MappingGoal,
+): Promise<Network> {
   if (isMappedTo(given, target)) return bestOf([sweep(given), mapped], target, goal);
   if (target.kind === "lut" || given.gates.every(({ cell }) => cell === undefined)) return mapped;
   const remainder = withoutCells(given, target.library);
@@ -115,7 +120,9 @@ export async function mapAll(
   const chosen = typeof recipe === "string" ? recipeNamed(recipe) : recipe;
   const library = libraryOf(target);
   // Adder cells are small and slow.
-  const remainders = networks.map((network) => (library && goal.minimize !== "delay" ? adderRemainders(network, library) : []));
+  const remainders = networks.map((network) =>
+    library && goal.minimize !== "delay" ? adderRemainders(network, library) : [],
+  );
   const tasks = [
     ...networks.map((network) => ({ network, recipe: chosen, maxDelay: pinDelayLimit(network, target, goal) })),
     ...remainders.flat().map(({ logic }) => ({ network: logic, recipe: chosen })),

@@ -55,7 +55,12 @@ export function registerCostsOf(
     const net =
       nets.get(name) ??
       (name[0] === "n"
-        ? { toggles: toggles[signal], slew: meanOf(slews), load: isState ? meanOf(loads) : 0, isDriven: signal >= firstState }
+        ? {
+            toggles: toggles[signal],
+            slew: meanOf(slews),
+            load: isState ? meanOf(loads) : 0,
+            isDriven: signal >= firstState,
+          }
         : { ...QUIET, toggles: name[0] === "c" ? CLOCK_TOGGLES : 0 });
     nets.set(name, net);
     return net;
@@ -89,7 +94,9 @@ export function registerCostsOf(
       toggling.push({ energy, net });
     }
   }
-  const internal = sumOf(toggling.map(({ energy, net }) => (energy ? net.toggles * lookUp(energy, net.slew, net.load) : 0)));
+  const internal = sumOf(
+    toggling.map(({ energy, net }) => (energy ? net.toggles * lookUp(energy, net.slew, net.load) : 0)),
+  );
   const switchedLoad = sumOf([...nets.values()].map((net) => (net.isDriven ? net.toggles * net.load : 0)));
   return { area, power: leakage + POWER_CLOCK_MHZ * internal + switchingPower(switchedLoad, library) };
 }

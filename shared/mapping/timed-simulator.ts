@@ -60,7 +60,9 @@ export class TimedSimulator {
   run(given: Network, { steps, waveforms }: TimedInputs, earlier?: TimedRun): TimedRun {
     const { library } = this;
     const network = library ? withUnusedOutputs(given, library) : given;
-    const loads = library ? loadsOf(network, library) : new Float64Array(2 * (network.inputCount + network.gates.length));
+    const loads = library
+      ? loadsOf(network, library)
+      : new Float64Array(2 * (network.inputCount + network.gates.length));
     const known = earlier && this.signalsByKey(earlier);
     const signals = waveforms.map(({ initial, times }, input): TimedSignal => {
       return { initial, times, key: mix(0, input + 1), riseSlew: 0, fallSlew: 0, energy: 0 };
@@ -82,7 +84,12 @@ export class TimedSimulator {
     }
     const toggles = new Float64Array(signals.length);
     for (let signal = 0; signal < signals.length; signal++) toggles[signal] = togglesIn(signals[signal]) / steps;
-    return { ...dynamicPowerOf(network, this.target, toggles, { loads, energy: energy / steps }), toggles, events, signals };
+    return {
+      ...dynamicPowerOf(network, this.target, toggles, { loads, energy: energy / steps }),
+      toggles,
+      events,
+      signals,
+    };
   }
 
   private signalsByKey(run: TimedRun): Map<number, TimedSignal> {
@@ -98,7 +105,13 @@ export class TimedSimulator {
   }
 
   /** `loads` are by the output's edge. A LUT takes one unit of time. */
-  private simulate(gate: Gate, cell: Cell | undefined, fanins: readonly TimedSignal[], loads: readonly number[], key: number): TimedSignal {
+  private simulate(
+    gate: Gate,
+    cell: Cell | undefined,
+    fanins: readonly TimedSignal[],
+    loads: readonly number[],
+    key: number,
+  ): TimedSignal {
     const { delays, causes, library } = this;
     const slews = cell ? this.fillDelays(cell, fanins, loads) : [0, 0];
     if (!cell) delays.fill(this.ticksOf(1));

@@ -106,7 +106,9 @@ function siblingLoadsOf(network: Network, library: CellLibrary, loads: Float64Ar
   let instances: { leaders: Int32Array; members: number[][] } | undefined;
   return (index: number, output: Cell): ByEdge => {
     instances ??= { leaders: instanceLeaders(network), members: instancesOf(network) };
-    const sibling = instances.members[instances.leaders[index]].find((one) => cellOf(network.gates[one], library) === output);
+    const sibling = instances.members[instances.leaders[index]].find(
+      (one) => cellOf(network.gates[one], library) === output,
+    );
     const at = 2 * (network.inputCount + (sibling ?? 0));
     return sibling === undefined ? [0, 0] : [loads[at], loads[at + 1]];
   };

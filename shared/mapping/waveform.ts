@@ -1,5 +1,5 @@
 // Timed simulation of one gate, with inertial delays. Time is counted in ticks, and vectors follow one another in it.
-import { type TruthTable } from "../circuit/truth-table.ts";
+import type { TruthTable } from "../circuit/truth-table.ts";
 import { bitAt } from "../simulation/vectors.ts";
 
 /** The ticks from one vector to the next. */

@@ -5,8 +5,8 @@ import type { Network } from "../circuit/network.ts";
 import type { Provenance } from "../error/exact/word-proof.ts";
 import type { MetricFigures } from "../error/figures.ts";
 import type { Certificate, ErrorLimit, Metric, Reference } from "../error/metrics.ts";
+import type { CostDetails } from "../mapping/cost-details.ts";
 import type { Costs, PowerModel } from "../mapping/costs.ts";
-import type { CostDetails } from "../mapping/design-costs.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
 import type { OperatingPoint } from "../voltage/operating-point.ts";
 import type { VariantSet } from "./variant-set.ts";
@@ -70,6 +70,10 @@ export const certificatesOf = ({
   certificate,
   furtherCertificates = [],
 }: Pick<Point, "certificate" | "furtherCertificates">) => [certificate, ...furtherCertificates];
+
+/** Proved right on every input. No bias, or no error on some recorded vectors, does not say so. */
+export const isExact = ({ certificate: { kind, metric, upperBound, recorded }, method, operating }: Point) =>
+  method === "baseline" || (kind === "exact" && upperBound === 0 && metric !== "bias" && !recorded && !operating);
 
 /** What a certificate of `wce` has proved of the point, if it has one. */
 export const worstCaseBoundOf = (point: Point) =>

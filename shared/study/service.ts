@@ -41,6 +41,8 @@ export interface StudySummary extends Omit<Study, "state"> {
 
 export interface StudyStatus extends StudySummary {
   readonly baseline?: Point;
+  /** The best exact circuit, against which savings are stated. Absent from a server of an earlier release. */
+  readonly exact?: Point;
   /** The point of least cost within the limits. */
   readonly best?: Point;
   /** In the target's unit. */

@@ -14,7 +14,7 @@ import { checkDetach, launch, type StudyFlags } from "../launch.ts";
 import { examples, printNote } from "../output.ts";
 import { storeOption, threadsOption } from "../study-service.ts";
 import type { SuiteRow } from "../suite-file.ts";
-import { addTargetOptions, loadTargetOption } from "../target-options.ts";
+import { addTargetOptions, loadTargetOption, powerModelOption } from "../target-options.ts";
 import { parseCount, parseLimit, parseList, parseSeconds, parseWhole, parseWrittenLimit } from "../values.ts";
 import { addConditionOptions, CONDITIONS, type ConditionFlags, refuseOptions, sweepOf } from "./voltage-options.ts";
 
@@ -26,7 +26,7 @@ interface Options
     FurtherLimitOptions,
     ConditionFlags,
     StudyFlags,
-    Pick<StudySpec, "goal" | "minimize" | "maxDelay" | "seed" | "methods"> {
+    Pick<StudySpec, "goal" | "minimize" | "powerModel" | "maxDelay" | "seed" | "methods"> {
   readonly metric?: string;
   readonly maxError?: string;
   readonly set?: Settings;
@@ -75,6 +75,7 @@ addTargetOptions(exploreCommand, "lut2 to lut6, or a genlib or Liberty file (def
   .addOption(
     new Option("--minimize <cost>", "the cost to minimise").choices(["area", "power", "delay"]).default("area"),
   )
+  .addOption(powerModelOption())
   .option(
     "--max-delay <d>",
     "the delay limit, in the target's unit (levels for LUTs), or 1.0x of the baseline's",
@@ -138,6 +139,7 @@ async function prepare(files: string[], options: Options) {
   return prepareStudy({
     ...{ circuit, target, reference, furtherLimits, goal, minimize, maxDelay, seed, methods, name },
     limit: { metric, maxError, confidence },
+    powerModel: options.powerModel,
     guaranteed: options.guaranteed,
     holdOut: options.holdOut,
     budget: jobs === undefined ? { seconds: options.time } : { jobs },

@@ -1,11 +1,13 @@
 import { Command, Option } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import type { Target } from "../../../shared/circuit/cell-library.ts";
+import type { Circuit } from "../../../shared/circuit/circuit.ts";
 import type { Network } from "../../../shared/circuit/network.ts";
 import { listNames } from "../../../shared/circuit/words.ts";
 import type { Engine } from "../../../shared/error/exact/measure-exactly.ts";
 import type { Reference } from "../../../shared/error/metrics.ts";
 import type { ReferenceReading } from "../../../shared/error/reference.ts";
+import type { PowerModel } from "../../../shared/mapping/power-model.ts";
 import {
   addCircuitOptions,
   CIRCUIT_HELP,
@@ -15,7 +17,7 @@ import {
 } from "../circuit-argument.ts";
 import { addErrorOptions, type ErrorFlags, keepExactOption, loadReference } from "../error-options.ts";
 import { examples, printJson, printNote } from "../output.ts";
-import { addTargetOptions, loadTargetOption, type TargetFlags } from "../target-options.ts";
+import { addTargetOptions, loadTargetOption, powerModelOption, type TargetFlags } from "../target-options.ts";
 import { collect, collectPairs, parseCount, parseSeconds, parseWhole } from "../values.ts";
 
 interface MeasureFlags extends CircuitFlags, ErrorFlags, TargetFlags {
@@ -25,6 +27,7 @@ interface MeasureFlags extends CircuitFlags, ErrorFlags, TargetFlags {
   readonly approxDefine?: CircuitFlags["define"];
   readonly vectors?: number;
   readonly keepExact?: string;
+  readonly powerModel: PowerModel;
   readonly seed: number;
   readonly failing?: number;
   readonly details?: boolean;
@@ -61,6 +64,7 @@ addTargetOptions(
       .argParser(parseCount)
       .conflicts("exact"),
   )
+  .addOption(powerModelOption())
   .option("--seed <n>", "seed for the random vectors", parseWhole, 1)
   .option("--failing <n>", "list this many inputs on which the circuits differ", parseCount)
   .option("--details", "also print each word's errors and histogram, and each output's error rate")
@@ -144,7 +148,7 @@ async function runMeasure(specs: string[], flags: MeasureFlags): Promise<void> {
   for (const warning of warnings) printNote(`warning: ${warning}`);
   const reading = await loadReference(exact, { ...flags, keepsFlags: true });
   const measurement = await measure(reading.reference, network, flags);
-  const costs = await costsIfMapped(reading.reference, network, target, flags);
+  const costs = await costsIfMapped(reading.reference, { ...exact, network }, target, flags);
   const kept = await compareKept(reading, network, measurement.wrongAt);
   const report = measurementReport({ exact, network, reading, measurement, signed: flags.signed, kept, costs });
   if (flags.json) printJson(report);
@@ -184,10 +188,20 @@ async function compareKept({ reference, kept }: ReferenceReading, network: Netwo
   return verdicts;
 }
 
-async function costsIfMapped(reference: Reference, network: Network, target: Target, flags: MeasureFlags) {
-  const { costsOf, isMappedTo } = await import("../../../shared/mapping/costs.ts");
+async function costsIfMapped(
+  { inputs }: Reference,
+  { network, registers }: Circuit,
+  target: Target,
+  flags: MeasureFlags,
+) {
+  const { isMappedTo } = await import("../../../shared/mapping/costs.ts");
+  const { designCostsOf } = await import("../../../shared/mapping/design-costs.ts");
   const { unitsOf } = await import("../../../shared/mapping/target.ts");
-  if (isMappedTo(network, target)) return { ...costsOf(network, target, reference.inputs), units: unitsOf(target) };
+  if (isMappedTo(network, target))
+    return {
+      ...designCostsOf(network, { target, inputs, registers, powerModel: flags.powerModel }),
+      units: unitsOf(target),
+    };
   if (flags.target) printNote(`note: the approximate circuit is not mapped to ${flags.target}, so it has no costs`);
   return undefined;
 }

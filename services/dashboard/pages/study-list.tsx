@@ -19,7 +19,7 @@ async function loadStudies() {
   return { value: { studies, unreadable }, pauseMs: POLL_MS };
 }
 
-const savedBy = ({ tally, spec }: StudySummary) => savingOf(tally.best, tally.baseline, spec.minimize);
+const savedBy = ({ tally, spec }: StudySummary) => savingOf(tally.best, tally.exact ?? tally.baseline, spec.minimize);
 
 const COLUMNS: readonly TableColumn<StudySummary>[] = [
   {

@@ -153,7 +153,7 @@ function Figure({ label, note, children }: { label: string; note?: string; child
 
 function Figures({ view: { study, history, methods } }: { view: Overview }) {
   const { tally, spec } = study;
-  const { best, baseline } = tally;
+  const { best, exact: baseline = tally.baseline } = tally;
   const cost = spec.minimize;
   const hypervolume = history.at(-1)?.hypervolume;
   const found = methods.reduce((sum, method) => sum + method.points, 0);

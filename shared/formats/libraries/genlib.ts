@@ -45,11 +45,24 @@ export function parseGenlib(text: string, file: string): CellLibrary {
     }
     otherCells.push({ name, area, inputs, outputs: entries.map((entry) => entry.output), sequential, logic });
     const outputs = tablesOfOutputs(logic)?.map((table, at) => {
-      return { name, area, inputs: pinsTo(entries[at], inputs, entries), output: entries[at].output, table, leakage: 0 };
+      return {
+        name,
+        area,
+        inputs: pinsTo(entries[at], inputs, entries),
+        output: entries[at].output,
+        table,
+        leakage: 0,
+      };
     });
     if (outputs) multiOutputCells.push({ name, outputs });
   }
-  return { name: stemOf(file), format: "genlib", cells, ...(multiOutputCells.length > 0 && { multiOutputCells }), otherCells };
+  return {
+    name: stemOf(file),
+    format: "genlib",
+    cells,
+    ...(multiOutputCells.length > 0 && { multiOutputCells }),
+    otherCells,
+  };
 }
 
 /** All of a cell's inputs as one output sees them. A pin that it does not read has no path to it. */

@@ -102,7 +102,11 @@ export function flipFlopPower(
     pins: pins.map(({ name, group }) => {
       const entries = group.all("internal_power").filter(isNormal);
       const capacitance = rounded((group.amount("capacitance") ?? 0) * tables.units.capacitance);
-      return { name, capacitance, energy: entries.length > 0 ? meanEnergy(entries, sharesAmong(entries), tables) : undefined };
+      return {
+        name,
+        capacitance,
+        energy: entries.length > 0 ? meanEnergy(entries, sharesAmong(entries), tables) : undefined,
+      };
     }),
   };
 }

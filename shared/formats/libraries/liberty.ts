@@ -81,7 +81,11 @@ export function libraryOfFiles(files: readonly LibertyFile[], onNote?: (note: st
 }
 
 /** Every cell has its plain description. One that mapping could use has its figures too, as `cell` or as `outputs`. */
-function readCell(group: Group, library: Group, tables: TableReader): { other: OtherCell; cell?: Cell; outputs?: Cell[] } {
+function readCell(
+  group: Group,
+  library: Group,
+  tables: TableReader,
+): { other: OtherCell; cell?: Cell; outputs?: Cell[] } {
   const pins = group.all("pin", "bus", "bundle").flatMap((pin) => pin.names.map((name) => ({ name, group: pin })));
   const twice = pins.find((pin, at) => at > 0 && pins.findIndex(({ name }) => name === pin.name) < at);
   twice?.group.fail(`cell ${group.name} has two pins named ${twice.name}`);
@@ -98,7 +102,10 @@ function readCell(group: Group, library: Group, tables: TableReader): { other: O
   const isLogic = isKnown && !sequential && !formulas.flatMap(pinsIn).some((name) => hidden.has(name));
   const logic = isLogic ? parseFormulas(formulas, inputNames, failureAt(outputs[0]?.group ?? group, group)) : undefined;
   const state = isKnown ? flipFlopOf(group, inputNames, formulas) : undefined;
-  const flipFlop = state && { ...state, power: flipFlopPower(group, [...inputs, ...outputs], state.resets, library, tables) };
+  const flipFlop = state && {
+    ...state,
+    power: flipFlopPower(group, [...inputs, ...outputs], state.resets, library, tables),
+  };
   const other = {
     name: group.name,
     area,

@@ -33,7 +33,9 @@ function withoutKnownModels(text: string, library?: CellLibrary): string {
   const start = text.indexOf(`\n${MODELS_GUARD}\n`);
   const guarded = start < 0 ? null : MODELS.exec(text.slice(start));
   if (!guarded) return text;
-  const models = library ? [...library.cells, ...(library.multiOutputCells ?? [])].map(({ name }) => cellModel(library, name)) : [];
+  const models = library
+    ? [...library.cells, ...(library.multiOutputCells ?? [])].map(({ name }) => cellModel(library, name))
+    : [];
   // Earlier releases wrote them without guards.
   const known = models.flatMap((model) => [`\n${definedOnce(model)}`, `\n${model}`]);
   const rest = known.reduce((left, model) => left.replace(model, model.replace(/.+/g, "")), guarded[1]);

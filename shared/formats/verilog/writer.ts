@@ -146,7 +146,9 @@ export function cellModel(library: CellLibrary, cell: string, name = written(cel
   const outputs = outputsOfCell(library, cell);
   const inputs = outputs[0].inputs.map((pin) => written(pin.name));
   const ports = [...inputs.map((pin) => `input ${pin}`), ...outputs.map(({ output }) => `output ${written(output)}`)];
-  const assignments = outputs.map(({ output, table }) => `  assign ${written(output)} = ${expression(table, inputs)};\n`);
+  const assignments = outputs.map(
+    ({ output, table }) => `  assign ${written(output)} = ${expression(table, inputs)};\n`,
+  );
   return `module ${name} (${ports.join(", ")});\n${assignments.join("")}endmodule\n`;
 }
 

@@ -28,13 +28,17 @@ export type Bindings = ReadonlyMap<number, ReadonlyMap<number, readonly Binding[
 
 /** A gate's function of the leaves, from those of its fanins. */
 export function applyTable(table: TruthTable, operands: readonly number[]): number {
-  const expand = (bits: number, count: number): number => {
-    if (count === 0) return bits & 1 ? 0xff : 0;
-    const select = operands[count - 1];
-    return (expand(bits >>> (1 << (count - 1)), count - 1) & select) | (expand(bits, count - 1) & ~select);
-  };
-  if (operands.length < 6) return expand(Number(table), operands.length);
-  return (expand(Number(table >> 32n), 5) & operands[5]) | (expand(Number(table & 0xffffffffn), 5) & ~operands[5]);
+  if (operands.length < 6) return expand(Number(table), operands, operands.length);
+  const [low, high] = [table & 0xffffffffn, table >> 32n].map((half) => expand(Number(half), operands, 5));
+  return (high & operands[5]) | (low & ~operands[5]);
+}
+
+function expand(bits: number, operands: readonly number[], count: number): number {
+  if (count === 0) return bits & 1 ? 0xff : 0;
+  const select = operands[count - 1];
+  return (
+    (expand(bits >>> (1 << (count - 1)), operands, count - 1) & select) | (expand(bits, operands, count - 1) & ~select)
+  );
 }
 
 const known = new WeakMap<CellLibrary, Bindings>();

@@ -44,9 +44,9 @@ export function findAdders(network: Network, library: CellLibrary): FoundAdder[]
     const options = pairsOf(roots.filter(({ signal }) => !isTaken[signal])).flatMap((pair) => {
       const [first, second] = pair.map(({ table }) => normalised(table));
       const bindings = (index.get(first)?.get(second) ?? []).filter((binding) => canPay(binding, library));
-      const freed = bindings.length > 0 && freedBy(network, uses, leaves, pair);
+      const freed = bindings.length > 0 ? freedBy(network, uses, leaves, pair) : undefined;
       const isFree = (gate: Signal) => !isTaken[gate] && (!isLeaf[gate] || pair.some(({ signal }) => signal === gate));
-      return freed && freed.every(isFree) ? [{ leaves, roots: pair, bindings, freed }] : [];
+      return freed?.every(isFree) ? [{ leaves, roots: pair, bindings, freed }] : [];
     });
     const [best] = options.sort((left, right) => right.freed.length - left.freed.length);
     if (!best) continue;
@@ -58,7 +58,8 @@ export function findAdders(network: Network, library: CellLibrary): FoundAdder[]
   return found.sort((left, right) => left.roots[0].signal - right.roots[0].signal);
 }
 
-const pairsOf = (roots: readonly Root[]) => roots.flatMap((root, at) => roots.slice(at + 1).map((other) => [root, other]));
+const pairsOf = (roots: readonly Root[]) =>
+  roots.flatMap((root, at) => roots.slice(at + 1).map((other) => [root, other]));
 
 const isXor = (table?: bigint) => table === 0b0110n || table === 0b1001n;
 
@@ -129,7 +130,13 @@ function mergedCuts(ofFanins: readonly (readonly Cut[])[], table: bigint): Cut[]
         chosen.pop();
       }
     } else if (!merged.some((cut) => cut.leaves.every((leaf) => leaves.includes(leaf)))) {
-      merged.push({ leaves, table: applyTable(table, chosen.map((cut) => overLeaves(cut, leaves))) });
+      merged.push({
+        leaves,
+        table: applyTable(
+          table,
+          chosen.map((cut) => overLeaves(cut, leaves)),
+        ),
+      });
     }
   };
   extend([]);
@@ -144,9 +151,15 @@ function unionOf(left: readonly Signal[], right: readonly Signal[]): readonly Si
   return size === left.length ? left : [...left, ...right.filter((leaf) => !left.includes(leaf))].sort((a, b) => a - b);
 }
 
+/** By the places that a function's leaves take among more leaves, as a mask, and then by the function. */
+const WIDENED = Array.from({ length: 1 << MAX_LEAVES }, (_, places) => {
+  const operands = LEAF_TABLES.filter((_, place) => (places >> place) & 1);
+  return Uint8Array.from({ length: 256 }, (_, table) => applyTable(BigInt(table), operands));
+});
+
 /** A cut's function of more leaves. */
 function overLeaves(cut: Cut, leaves: readonly Signal[]): number {
-  if (cut.leaves.length === leaves.length) return cut.table;
-  const operands = cut.leaves.map((leaf) => LEAF_TABLES[leaves.indexOf(leaf)]);
-  return applyTable(BigInt(cut.table), operands);
+  let places = 0;
+  for (const leaf of cut.leaves) places |= 1 << leaves.indexOf(leaf);
+  return WIDENED[places][cut.table];
 }

@@ -1,6 +1,6 @@
 // A full adder with all inputs inverted gives both outputs inverted. Which way round each one works decides how many
 // inverters a netlist needs, and whether it makes its partial products by AND or by the smaller NAND.
-import { type CellLibrary } from "../../circuit/cell-library.ts";
+import type { CellLibrary } from "../../circuit/cell-library.ts";
 import { smallestCell } from "../../circuit/cells.ts";
 import { driverOf, type Network, type Signal } from "../../circuit/network.ts";
 import { TABLES } from "../../circuit/truth-table.ts";

@@ -14,11 +14,23 @@ export function withOrderedPins(network: Network, library: CellLibrary): Network
     const outputs = outputsOfCell(library, cell);
     if (outputs.length < 2 || fanins.length > MAX_LEAVES) return fanins;
     const functionsIn = (order: readonly number[]) =>
-      outputs.map(({ table }) => applyTable(table, order.map((pin) => LEAF_TABLES[pin]))).join();
+      outputs
+        .map(({ table }) =>
+          applyTable(
+            table,
+            order.map((pin) => LEAF_TABLES[pin]),
+          ),
+        )
+        .join();
     const present = functionsIn([...fanins.keys()]);
-    const choices = ORDERS[fanins.length].filter((order) => functionsIn(order) === present).map((order) => order.map((pin) => fanins[pin]));
+    const choices = ORDERS[fanins.length]
+      .filter((order) => functionsIn(order) === present)
+      .map((order) => order.map((pin) => fanins[pin]));
     const times = choices.map((pins) =>
-      outputs.reduce((sum, { inputs }) => sum + Math.max(...pins.map((fanin, pin) => arrivals[fanin] + inputs[pin].delay)), 0),
+      outputs.reduce(
+        (sum, { inputs }) => sum + Math.max(...pins.map((fanin, pin) => arrivals[fanin] + inputs[pin].delay)),
+        0,
+      ),
     );
     return choices[times.indexOf(Math.min(...times))];
   };
@@ -26,7 +38,10 @@ export function withOrderedPins(network: Network, library: CellLibrary): Network
   network.gates.forEach((gate, index) => {
     const fanins = leaders[index] === index ? bestOrder(gate) : gates[leaders[index]].fanins;
     const { inputs } = cellOf(gate, library);
-    arrivals[network.inputCount + index] = Math.max(0, ...fanins.map((fanin, pin) => arrivals[fanin] + inputs[pin].delay));
+    arrivals[network.inputCount + index] = Math.max(
+      0,
+      ...fanins.map((fanin, pin) => arrivals[fanin] + inputs[pin].delay),
+    );
     gates.push({ ...gate, fanins });
   });
   return { ...network, gates };

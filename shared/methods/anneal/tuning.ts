@@ -228,7 +228,7 @@ export const TUNING = {
     /** The chance that a visit first tries to build a sum and carry anew: at an adder cell, and at any other gate. */
     chance: { cell: 0.5, gate: 0.15 },
     /** The most that replacing one output of a cell may cost. Gates seldom find their way back into a cell. */
-    maxBreakCost: 1.5,
+    maxBreakCost: 5,
     /** The ways of connecting a cell that one move compares. */
     bindings: 2,
     /** The approximate share of a cell's cost that is saved when it loses a pin. */

@@ -1,10 +1,10 @@
 // Which single LUT or cell computes a function, and what it costs.
 
+import { permutations } from "../../base/permutations.ts";
 import type { CellLibrary, Target } from "../../circuit/cell-library.ts";
 import { areaShareOf, smallestCell } from "../../circuit/cells.ts";
 import type { Gate, Network } from "../../circuit/network.ts";
 import { compose, dependsOn, TABLES, type TruthTable, variableTable } from "../../circuit/truth-table.ts";
-import { permutations } from "../../base/permutations.ts";
 import { areaOf } from "../../mapping/costs.ts";
 import { TUNING } from "./tuning.ts";
 

@@ -68,7 +68,7 @@ export async function runJob(context: JobContext, params: Params, options: Optio
     parent: (point ?? [...points.values()].at(0))?.id ?? state.parent,
     isPoint: point !== undefined,
     error: design.errors[0],
-    cost: costsOf(design.network, problem.target, problem.inputs)[problem.minimize],
+    cost: costsOf(design.network, problem.target, problem.inputs, problem.powerModel)[problem.minimize],
     steering: design.betaFactor,
     iterations,
   };
@@ -79,7 +79,11 @@ export async function runJob(context: JobContext, params: Params, options: Optio
 async function offerBest(context: JobContext, { state, rivals }: Params, designs: readonly TrialState[]) {
   const { target, inputs, minimize, goal, maxDelay = Infinity } = context.problem;
   const ranked = designs
-    .map((design) => ({ design, error: design.errors[0], ...costsOf(design.network, target, inputs) }))
+    .map((design) => ({
+      design,
+      error: design.errors[0],
+      ...costsOf(design.network, target, inputs, context.problem.powerModel),
+    }))
     .filter(({ delay }) => delay <= maxDelay)
     .reverse()
     .sort((left, right) => left[minimize] - right[minimize]);

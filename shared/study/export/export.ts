@@ -87,7 +87,10 @@ export async function exportFront(
   for (const point of spreadPoints({ ...whole, points: whole.voltage ?? [], objectives: ["error", "power"] }, most)) {
     swept.push(await write(point));
   }
-  const front = { ...whole, baseline, points, voltage: whole.voltage && swept };
+  const exported = async (point?: Point) =>
+    point && ([baseline, ...points].find(({ id }) => id === point.id) ?? write(point));
+  const [exact, noSlower] = [await exported(whole.exact), await exported(whole.noSlower)];
+  const front = { ...whole, baseline, exact, noSlower, points, voltage: whole.voltage && swept };
   const best = points.find((point) => point.id === front.best);
   for (const [file, source] of Object.entries({ "best.blif": best?.blif, "best.v": best?.verilog })) {
     if (source) await copyFile(join(folder, source), join(folder, file));
@@ -100,7 +103,13 @@ export async function exportFront(
   await writeSweepFiles(folder, swept, files);
   await writeJson(join(folder, "front.json"), front);
   await writeFile(join(folder, "report.html"), await reportHtml(service, front, studyInputs, folder));
-  await removeOtherNetlists(join(folder, NETLISTS), [baseline, ...points, ...swept]);
+  await removeOtherNetlists(join(folder, NETLISTS), [
+    baseline,
+    exact ?? baseline,
+    noSlower ?? baseline,
+    ...points,
+    ...swept,
+  ]);
   return front;
 }
 

@@ -49,6 +49,10 @@ export function headerLines(
     refuted && `REFUTED: a later examination found ${refuted.metric} to be about ${formatNumber(refuted.estimate)}`,
     others.length > 0 && `other metrics: ${others.join("; ")}`,
     `costs: ${COSTS.map((cost) => `${cost} ${formatNumber(point[cost])} (${target.units[cost]})`).join(", ")}`,
+    point.glitchPower !== undefined &&
+      `power: ${formatNumber(point.zeroDelayPower ?? point.power)} at zero delay, ${formatNumber(point.glitchPower)} with glitches`,
+    point.registerArea !== undefined &&
+      `with registers: area ${formatNumber(point.totalArea ?? point.area)}${point.totalPower === undefined ? "" : `, power ${formatNumber(point.totalPower)}`}`,
     operating && describeOperatingPoint(operating),
   ].filter((line) => typeof line === "string");
 }

@@ -3,6 +3,7 @@ import { type Certificate, GUARANTEES, type Guarantee } from "../../error/metric
 import type { Costs } from "../../mapping/costs.ts";
 import { certificatesOf, type Point } from "../../methods/method.ts";
 import { objectiveOf } from "../front/objectives.ts";
+import { costColumns, costCsvColumns } from "./cost-columns.ts";
 import { metricColumns, metricCsvColumns, usualMetrics } from "./metric-columns.ts";
 
 /** The share of the baseline's cost that is gone, as a percentage. */
@@ -78,6 +79,7 @@ export function tableColumns(
     area: (point) => point.area,
     delay: (point) => point.delay,
     power: (point) => point.power,
+    ...costColumns(points),
     ...extraColumns(points),
     ...operatingColumns(points),
     [`${cost} saved`]: (point) => savingOf(point, baseline, cost),
@@ -112,5 +114,6 @@ export function csvColumns<Item extends Point>(points: readonly Item[], files: C
     ...heldOutColumn(points, "heldOutError"),
     ...files,
     ...metricCsvColumns(),
+    ...costCsvColumns(),
   };
 }

@@ -33,7 +33,13 @@ export async function reportHtml(
 
   const favoured = front.points.filter((point) => point.id === front.best);
   const spread = spreadOrder(front.points, objectivesNamed(front.objectives), front.points.length, favoured);
-  const exported = new Set([...spread, ...(front.baseline ? [front.baseline] : []), ...(front.voltage ?? [])]);
+  const exported = new Set([
+    ...spread,
+    ...[front.baseline, front.exact].flatMap((point) =>
+      !point || spread.some(({ id }) => id === point.id) ? [] : point,
+    ),
+    ...(front.voltage ?? []),
+  ]);
   let work = Math.max(NOMINAL_SPEED * reportSeconds(study.elapsedSeconds), LEAST_WORK.all);
   const workEach = Math.max(work / exported.size, LEAST_WORK.each);
   let gates = EMBEDDED_GATES;

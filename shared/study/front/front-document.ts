@@ -5,7 +5,7 @@ import { kneeOf, thinned } from "../../pareto/select.ts";
 import type { StudySpec } from "../records/records.ts";
 import type { FrontListeners, StudyService, StudyStatus } from "../service.ts";
 import { cautionsOf } from "../view/cautions.ts";
-import { bestOf, type FrontQuery, objectiveNames, objectivesNamed } from "./objectives.ts";
+import { bestOf, type FrontQuery, isAtMost, objectiveNames, objectivesNamed } from "./objectives.ts";
 
 /** What `--json` prints and front.json holds. */
 export interface FrontDocument<Item extends Point = Point> {
@@ -22,10 +22,17 @@ export interface FrontDocument<Item extends Point = Point> {
   readonly maxDelay?: number;
   readonly inputs: string;
   readonly minimize: StudySpec["minimize"];
+  readonly powerModel: NonNullable<StudySpec["powerModel"]>;
+  /** How many the circuit has. `area` and `power` leave them out. */
+  readonly registers: number;
   readonly objectives: readonly string[];
   readonly seed: number;
   /** Absent until the exact circuit is mapped. */
   readonly baseline?: Item;
+  /** The best exact circuit that the study knows, against which savings are stated. */
+  readonly exact?: Item;
+  /** The point of least cost that is no slower than `baseline` and `exact`. */
+  readonly noSlower?: Item;
   /** The id of the point of least cost. */
   readonly best?: string;
   /** By the first objective. */
@@ -45,10 +52,16 @@ export async function frontDocument(
   const ofQuery: string[] = [];
   const points = await service.front(name, query, { onMeasuring, onCaution: (caution) => ofQuery.push(caution) });
   for (const caution of ofQuery) onCaution?.(caution);
-  const { state, note, spec, baseline, maxDelay, sweep, findings } = await service.status(name);
+  const { state, note, spec, baseline, exact = baseline, maxDelay, sweep, findings } = await service.status(name);
   const objectives = objectiveNames(spec, query);
   const isCost = (name: string) => name !== "error" && !isPointMetric(name);
   const cost = objectives.includes(spec.minimize) ? spec.minimize : objectives.find(isCost);
+  const best = bestOf(points, cost ?? spec.minimize);
+  const delay = Math.min(baseline?.delay ?? Infinity, exact?.delay ?? Infinity);
+  const isSlower = best && !isAtMost(best.delay, delay);
+  const noSlower = isSlower
+    ? bestOf(await service.front(name, { ...query, maxDelay: delay }), cost ?? spec.minimize)
+    : best;
   return {
     study: name,
     note,
@@ -61,10 +74,14 @@ export async function frontDocument(
     maxDelay,
     inputs: spec.inputs,
     minimize: spec.minimize,
+    powerModel: spec.powerModel ?? "zero-delay",
+    registers: spec.circuit.registerCount,
     objectives,
     seed: spec.seed,
     baseline: baseline && { ...baseline, metrics: baseline.metrics ?? NO_ERRORS },
-    best: bestOf(points, cost ?? spec.minimize)?.id,
+    exact: exact && { ...exact, metrics: exact.metrics ?? NO_ERRORS },
+    noSlower,
+    best: best?.id,
     points,
     cautions: [...cautionsOf(spec, findings, points), ...ofQuery],
     voltage: sweep && (await sweptPoints(service, name, query)),

@@ -2,7 +2,14 @@
 import type { Target } from "../../circuit/cell-library.ts";
 import type { Network } from "../../circuit/network.ts";
 import { delayOf } from "../../mapping/costs.ts";
-import { expectedMappingWork, expectedRecipeWork, type MappingGoal, mapBaseline, remap } from "../../mapping/map.ts";
+import {
+  betterOfGiven,
+  expectedMappingWork,
+  expectedRecipeWork,
+  type MappingGoal,
+  mapBaseline,
+  remap,
+} from "../../mapping/map.ts";
 import { PLAIN } from "../../mapping/recipes.ts";
 import type { BaselinePlan, Budget, StudySpec } from "../records/records.ts";
 import { NOMINAL_SPEED } from "../scheduling/pace.ts";
@@ -53,7 +60,7 @@ export function chooseBaseline(exact: Network, budget: Budget): { plan: Baseline
  */
 export async function* mapExact(
   { exact, target }: { readonly exact: Network; readonly target: Target },
-  { minimize, maxDelay, baseline: { seconds = Number.POSITIVE_INFINITY } }: StudySpec,
+  { minimize, powerModel, maxDelay, baseline: { seconds = Number.POSITIVE_INFINITY } }: StudySpec,
   effort: Effort,
 ): AsyncGenerator<{ network: Network; note?: string }> {
   const deadlineMs = performance.now() + 1000 * seconds;
@@ -65,8 +72,8 @@ export async function* mapExact(
   };
   const map = (network: Network, goal: MappingGoal) =>
     effort === "plain"
-      ? remap(network, target, { ...goal, recipe: PLAIN })
-      : mapBaseline(network, target, { ...goal, effort, hasTime });
+      ? remap(network, target, { ...goal, recipe: PLAIN }).then((plain) => betterOfGiven(network, plain, target, goal))
+      : mapBaseline(network, target, { ...goal, powerModel, effort, hasTime });
   const baseline = await map(exact, { minimize, maxDelay: maxDelay?.isRelative ? undefined : maxDelay?.value });
   yield { network: baseline, note };
   if (maxDelay?.isRelative && maxDelay.value < 1) {

@@ -30,14 +30,15 @@ export async function runImportJob(
 ): Promise<Imported> {
   // Readers of fronts import this file too, and need no engine.
   const { estimateError } = await import("../../error/sampling/estimate.ts");
-  const { mapBaseline, PLAIN, remap } = await import("../../mapping/map.ts");
+  const { betterOfGiven, mapBaseline, PLAIN, remap } = await import("../../mapping/map.ts");
   const { problem } = context;
   const { target, minimize, maxDelay, limit } = problem;
   const given = context.network(netlist);
   const mapped = await (effort === "plain"
-    ? remap(given, target, { recipe: PLAIN, minimize, maxDelay })
-    : mapBaseline(given, target, { effort, minimize, maxDelay }));
-  const { costs, certificate, point } = await context.offer(mapped, { note: { file } }, { equivalent: given });
+    ? betterOfGiven(given, await remap(given, target, { recipe: PLAIN, minimize, maxDelay }), target, problem)
+    : mapBaseline(given, target, { effort, minimize, maxDelay, powerModel: problem.powerModel }));
+  const { costs: all, certificate, point } = await context.offer(mapped, { note: { file } }, { equivalent: given });
+  const costs = { area: all.area, delay: all.delay, power: all.power };
   if (point) return { file, ...costs, error: point.error, guarantee: point.certificate.guarantee, point: point.id };
   // A certificate stops as soon as it has failed, so its estimate would misplace the netlist in a plot.
   const estimate = estimateError(problem, mapped, limit.metric, {

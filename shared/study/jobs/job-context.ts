@@ -2,6 +2,7 @@
 import { LRUCache } from "lru-cache";
 import { contentHash } from "../../base/hash.ts";
 import { deriveSeed, Random } from "../../base/random.ts";
+import type { Register } from "../../circuit/circuit.ts";
 import type { Network } from "../../circuit/network.ts";
 import { exactCertificate, isWithin } from "../../error/certification/certificate.ts";
 import { examine } from "../../error/certification/certify.ts";
@@ -10,7 +11,8 @@ import { compareOutputs, withKeptOutputs } from "../../error/certification/kept-
 import type { Provenance } from "../../error/exact/word-proof.ts";
 import type { Certificate, ErrorLimit, Reference } from "../../error/metrics.ts";
 import { decodeNetwork, encodeNetwork } from "../../formats/network-codec.ts";
-import { type Costs, costsOf, isMappedTo } from "../../mapping/costs.ts";
+import { type Costs, isMappedTo } from "../../mapping/costs.ts";
+import { designCostsOf } from "../../mapping/design-costs.ts";
 import { remap, strongestRecipe } from "../../mapping/map.ts";
 import { certificatesOf, type JobContext, type Point, type Problem, type Verdict } from "../../methods/method.ts";
 import type { SweptCandidate } from "../../methods/voltage/sweep-point.ts";
@@ -42,15 +44,17 @@ export class Context implements JobContext {
   readonly work: number;
   private readonly task: Task;
   private readonly seed: number;
+  private readonly registers: readonly Register[];
   private readonly split?: RecordedSplit;
   private readonly onOutput: (output: JobOutput) => void;
   private offers = 0;
   /** Of the latest offer that passed. It is only reported: no result depends on it. */
   private certifySeconds = 0;
 
-  constructor(task: Task, { shell: _, ...reference }: StudyInputs, onOutput: (output: JobOutput) => void) {
+  constructor(task: Task, { shell, ...reference }: StudyInputs, onOutput: (output: JobOutput) => void) {
     const { spec, job } = task;
     this.task = task;
+    this.registers = shell.registers;
     this.onOutput = onOutput;
     this.work = job.work;
     this.seed = deriveSeed(spec.seed, "job", job.serial);
@@ -173,7 +177,7 @@ export class Context implements JobContext {
   }
 
   private costsOf(network: Network): Costs {
-    return costsOf(network, this.whole.target, this.whole.inputs);
+    return designCostsOf(network, { ...this.whole, registers: this.registers });
   }
 
   private keepPoint(

@@ -3,6 +3,7 @@
 import { z } from "zod";
 import { FIGURE_KINDS } from "../../error/figures.ts";
 import { type Certificate, GUARANTEES, guaranteeOf, LIMITED_METRICS, METRICS } from "../../error/metrics.ts";
+import { POWER_MODELS } from "../../mapping/power-model.ts";
 import type { Json, Point } from "../../methods/method.ts";
 import { sweepSchema } from "../../methods/voltage/settings.ts";
 import { operatingPointSchema } from "../../voltage/operating-point.ts";
@@ -85,6 +86,8 @@ export const specSchema = z.object({
   heldOut: whole.optional(),
   goal: z.enum(["front", "bound"]),
   minimize: z.enum(COSTS),
+  /** What `power` is; `zero-delay` if absent. */
+  powerModel: z.enum(POWER_MODELS).optional(),
   /** A relative limit is a multiple of the baseline's delay. */
   maxDelay: z.object({ value: z.number().nonnegative(), isRelative: z.boolean() }).optional(),
   seed: whole,
@@ -102,6 +105,8 @@ const tallySchema = z.object({
   jobs: whole,
   points: whole,
   baseline: costsSchema.optional(),
+  /** The best exact circuit, against which savings are stated. */
+  exact: costsSchema.optional(),
   best: costsSchema.optional(),
 });
 export type Tally = z.infer<typeof tallySchema>;
@@ -183,6 +188,12 @@ const figureSchema = z.object({
 export const pointSchema: z.ZodType<Point> = costsSchema.extend({
   id: z.string().regex(/^p\d+-\d+$/),
   netlist: hashSchema,
+  zeroDelayPower: z.number().optional(),
+  glitchPower: z.number().optional(),
+  registerArea: z.number().optional(),
+  registerPower: z.number().optional(),
+  totalArea: z.number().optional(),
+  totalPower: z.number().optional(),
   gateCount: whole,
   error: z.number(),
   certificate: certificateSchema,

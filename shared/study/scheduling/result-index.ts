@@ -1,4 +1,4 @@
-import type { Point } from "../../methods/method.ts";
+import { isExact, type Point } from "../../methods/method.ts";
 import type { VariantSet } from "../../methods/variant-set.ts";
 import { variantsIn } from "../../methods/variants.ts";
 import { Front } from "../../pareto/front.ts";
@@ -47,6 +47,8 @@ export class ResultIndex {
   /** Above the serial number of every result. */
   nextSerial = 0;
   baseline: Point | undefined;
+  /** The exact circuit of least cost that keeps the limit on delay. Savings are stated against it. */
+  exact: Point | undefined;
   /** The methods' jobs that finished or failed: what `--jobs` counts. */
   jobs = 0;
   /** The share of the baseline's cost that the study has saved, averaged over the errors that its goal cares for. */
@@ -129,12 +131,19 @@ export class ResultIndex {
     const costs = (point?: Point) => point && { area: point.area, delay: point.delay, power: point.power };
     const { front } = this;
     const best = bestOf(front, this.spec.minimize);
-    return { jobs: this.jobs, points: front.length, baseline: costs(this.baseline), best: costs(best) };
+    return {
+      jobs: this.jobs,
+      points: front.length,
+      baseline: costs(this.baseline),
+      exact: costs(this.exact ?? this.baseline),
+      best: costs(best),
+    };
   }
 
   /** Says whether the point joined the main front. Only a baseline can be too slow. */
   private admit(point: Point): boolean {
     if (!isAtMost(point.delay, this.maxDelay)) return false;
+    if (isExact(point)) this.exact = bestOf(this.exact ? [this.exact, point] : [point], this.spec.minimize);
     this.reviews.note(point, this.archives);
     return this.place(point);
   }

@@ -35,10 +35,10 @@ export function optionsOf(method: Method, spec: Pick<StudySpec, "options">): unk
 }
 
 export function constraintsOf(
-  { limit, furtherLimits, goal, minimize, guaranteed }: StudySpec,
+  { limit, furtherLimits, goal, minimize, powerModel, guaranteed }: StudySpec,
   maxDelay: number | undefined,
 ): Constraints {
-  return { limit, furtherLimits, goal, minimize, maxDelay, guaranteed };
+  return { limit, furtherLimits, goal, minimize, powerModel, maxDelay, guaranteed };
 }
 
 export function factsOf(spec: StudySpec, maxDelay: number | undefined): Omit<StudyFacts, "baseline"> {

@@ -74,6 +74,11 @@ export const searchFields = {
     "Goal",
     "The whole front up to the limit, or the best circuit at that bound",
   ),
+  powerModel: titled(
+    specSchema.shape.powerModel,
+    "Power model",
+    "Whether power counts glitches; by default zero-delay",
+  ),
   methods: titled(specSchema.shape.methods, "Methods", "Such as anneal,prune; by default all that suit"),
   seed: titled(specSchema.shape.seed.optional(), "Seed", "By default 1"),
   dontUse: titled(

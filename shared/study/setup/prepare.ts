@@ -18,7 +18,15 @@ export interface StudyRequest
   extends Partial<
       Pick<
         StudySpec,
-        "furtherLimits" | "goal" | "minimize" | "maxDelay" | "seed" | "methods" | "options" | "guaranteed"
+        | "furtherLimits"
+        | "goal"
+        | "minimize"
+        | "powerModel"
+        | "maxDelay"
+        | "seed"
+        | "methods"
+        | "options"
+        | "guaranteed"
       >
     >,
     Pick<Submission, "name" | "out" | "sweep"> {
@@ -62,6 +70,7 @@ export function prepareStudy(request: StudyRequest): { submission: Submission; b
     parts: hashes,
     baseline: plan,
     ...{ limit, furtherLimits, goal, minimize, maxDelay, seed, options },
+    powerModel: request.powerModel === "glitch" ? "glitch" : undefined,
     guaranteed: guaranteed || undefined,
     keptOutputs: keptOutputs?.length ? keptOutputs : undefined,
     heldOut: heldOutCount(inputs, holdOut) || undefined,

@@ -35,7 +35,7 @@ function layoutOf(front: FrontDocument) {
   const names = front.objectives.slice(0, 2);
   const read = objectivesNamed(names);
   const valuesOf = (points: readonly Point[]) => points.map(read).filter((values) => values.every(Number.isFinite));
-  const [points, baseline] = [valuesOf(front.points), valuesOf(front.baseline ? [front.baseline] : [])];
+  const [points, baseline] = [valuesOf(front.points), valuesOf([front.exact ?? front.baseline ?? []].flat())];
   const [x, y] = names.map((name, axis) => {
     return axisOver(
       axisLabel(front, name),

@@ -55,7 +55,7 @@ export class StudyHistory {
     const latest = this.history.slice(-1).map((step) => ({ ...step, seconds: this.seconds }));
     return {
       study: { ...study, tally, out: undefined },
-      baseline: baseline?.id,
+      baseline: (this.resultIndex.exact ?? baseline)?.id,
       best: bestOf(front, this.spec.minimize)?.id,
       maxDelay,
       caveat: typeof baseline?.note === "string" ? baseline.note : undefined,

@@ -45,6 +45,7 @@ export interface WorkerStats {
 export interface Overview {
   readonly study: StudySummary;
   /** The ids of the exact circuit's point and of the point of least cost. */
+  /** The best exact circuit, against which savings are stated. */
   readonly baseline?: string;
   readonly best?: string;
   readonly maxDelay?: number;

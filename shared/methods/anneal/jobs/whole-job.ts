@@ -14,10 +14,11 @@ import { TUNING } from "../tuning.ts";
 /** Anneals a whole netlist, optionally after resynthesis, which reaches structures that single moves do not. */
 export async function runWhole(context: JobContext, params: WholeParams): Promise<Report> {
   const { problem, random } = context;
-  const { limit, target, minimize, maxDelay } = problem;
+  const { limit, target, minimize, powerModel, maxDelay } = problem;
   const given = context.network(params.netlist);
   const recipe = params.resynthesise ? chooseRecipe(context, given) : undefined;
-  const remapped = recipe && (await remap(given, target, { recipe, seed: random.seed(), minimize, maxDelay }));
+  const remapped =
+    recipe && (await remap(given, target, { recipe, seed: random.seed(), minimize, powerModel, maxDelay }));
   const start = remapped && isPromising(remapped, given, problem) ? remapped : given;
   const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certificationWork(problem, start, limit) / 2;
   const bounds = errorBudgetsOf(problem, start).map(({ metric, errorBudget }, index) => {
@@ -36,7 +37,7 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
   // The search only approximates power and true delay.
   const ranked = finalists
     .slice(0, TUNING.wholeJob.maxOffers)
-    .map((anchor) => ({ anchor, cost: costsOf(anchor.network, target, problem.inputs)[minimize] }))
+    .map((anchor) => ({ anchor, cost: costOf(anchor.network, problem) }))
     .sort((left, right) => left.cost - right.cost);
   for (const { anchor, cost } of ranked) {
     const { network } = anchor;
@@ -48,6 +49,12 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
     return { result, visitsPerGate };
   }
   return {};
+}
+
+/** As its point would have it, and so on all recorded vectors. */
+function costOf(network: Network, { target, minimize, powerModel, inputs, recorded = inputs }: Problem): number {
+  if (minimize === "power") return costsOf(network, target, recorded, powerModel).power;
+  return minimize === "area" ? areaOf(network, target) : delayOf(network, target);
 }
 
 function isPromising(remapped: Network, given: Network, { target, maxDelay = Infinity }: Problem): boolean {

@@ -1,6 +1,13 @@
 import type { Random } from "../../../base/random.ts";
 import type { Signal } from "../../../circuit/network.ts";
-import { applyTable, type Binding, type Bindings, inverse, LEAF_TABLES, normalised } from "../../../mapping/adders/bindings.ts";
+import {
+  applyTable,
+  type Binding,
+  type Bindings,
+  inverse,
+  LEAF_TABLES,
+  normalised,
+} from "../../../mapping/adders/bindings.ts";
 import type { Activity } from "../state/activity.ts";
 import type { MutableNetlist, Rewrite } from "../state/netlist.ts";
 import { TUNING } from "../tuning.ts";
@@ -26,7 +33,13 @@ export class AdderRewriting {
   private readonly random: Random;
   private readonly activity?: Activity;
 
-  constructor(netlist: MutableNetlist, matchLibrary: MatchLibrary, bindings: Bindings, random: Random, activity?: Activity) {
+  constructor(
+    netlist: MutableNetlist,
+    matchLibrary: MatchLibrary,
+    bindings: Bindings,
+    random: Random,
+    activity?: Activity,
+  ) {
     this.netlist = netlist;
     this.matchLibrary = matchLibrary;
     this.bindings = bindings;
@@ -51,7 +64,10 @@ export class AdderRewriting {
         this.draftOf(site).withCell(random.pick(bindings)),
       );
       if (isCell) drafts.push(this.draftOf(site).withGates(random));
-      return drafts.reduce((best, move) => (move && (!best || move.costChange < best.costChange) ? move : best), undefined);
+      return drafts.reduce(
+        (best, move) => (move && (!best || move.costChange < best.costChange) ? move : best),
+        undefined,
+      );
     }
     return undefined;
   }
@@ -68,7 +84,9 @@ export class AdderRewriting {
     if (!usesAll(own)) return undefined;
     const sibling = normalised(tables.get(this.netlist.siblings[root]) ?? 0);
     if (usesAll(sibling) && sibling !== own) return [own, sibling];
-    const partners = [...tables.values()].map(normalised).filter((table) => this.bindings.get(own)?.has(table) && usesAll(table));
+    const partners = [...tables.values()]
+      .map(normalised)
+      .filter((table) => this.bindings.get(own)?.has(table) && usesAll(table));
     return partners.length > 0 ? [own, this.random.pick(partners)] : [own];
   }
 }
@@ -114,7 +132,9 @@ class Draft {
   }
 
   withCell({ cell, leaves, inverted, tables }: Binding): RewriteMove | undefined {
-    const fanins = leaves.map((leaf) => ((inverted >> leaf) & 1 ? this.invertedLeaf(leaf) : this.site.cone.leaves[leaf]));
+    const fanins = leaves.map((leaf) =>
+      (inverted >> leaf) & 1 ? this.invertedLeaf(leaf) : this.site.cone.leaves[leaf],
+    );
     const wanted = this.wantedTables().map(normalised);
     const used = cell.outputs.filter((_, output) => wanted.includes(normalised(tables[output])));
     for (const { table } of used) {

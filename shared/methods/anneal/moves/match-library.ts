@@ -101,7 +101,8 @@ function cellMatchLibrary(library: CellLibrary, ofPower: boolean): MatchLibrary 
     bindings: library.multiOutputCells?.length ? bindings : undefined,
     matchFor,
     typeOf({ fanins, table, cell }) {
-      const type = fanins.length === 0 ? CONSTANTS[Number(table)] : byName.get(cell)?.find((one) => one.table === table);
+      const type =
+        fanins.length === 0 ? CONSTANTS[Number(table)] : byName.get(cell)?.find((one) => one.table === table);
       if (!type) throw new Error("annealing needs a netlist that is mapped to its target");
       return type;
     },

@@ -68,7 +68,8 @@ export class Annealer {
     const { netlist } = this.state;
     const root = this.nextGate();
     const chance = TUNING.adders.chance[netlist.isOfAdder(root) ? "cell" : "gate"];
-    const isRewritten = this.adders && !netlist.isOutput(root) && this.random.chance(chance) && this.rewrite(root, this.drawThreshold());
+    const isRewritten =
+      this.adders && !netlist.isOutput(root) && this.random.chance(chance) && this.rewrite(root, this.drawThreshold());
     const moved = isRewritten || this.resubstitute(root);
     for (let orphan = netlist.orphans.pop(); orphan !== undefined; orphan = netlist.orphans.pop()) {
       if (netlist.types[orphan]?.paired) this.rewrite(orphan, 0);
@@ -109,7 +110,10 @@ export class Annealer {
 
     const bytes = Math.min(state.rowBytes, MIN_PASS_BYTES << screenLevels[root]);
     const offset = this.screenOffset - (this.screenOffset % bytes);
-    const threshold = Math.min(this.drawThreshold(), state.netlist.siblings[root] < 0 ? Infinity : TUNING.adders.maxBreakCost);
+    const threshold = Math.min(
+      this.drawThreshold(),
+      state.netlist.siblings[root] < 0 ? Infinity : TUNING.adders.maxBreakCost,
+    );
     const errorRoom = this.errorRoom();
     const needsProof = state.computeCareSet(this.errorPenalties, offset, bytes);
     const move = this.resubstitution.propose({

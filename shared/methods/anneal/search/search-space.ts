@@ -127,7 +127,8 @@ export function searchSpaceOf(
 ): SearchSpace {
   const { target, minimize, maxDelay = Number.POSITIVE_INFINITY } = problem;
   const stimulus = stimulusFor(problem, network, bounds, params);
-  const isTimed = minimize === "power" && problem.powerModel === "glitch" && network.gates.length <= TUNING.timedPower.maxGates;
+  const isTimed =
+    minimize === "power" && problem.powerModel === "glitch" && network.gates.length <= TUNING.timedPower.maxGates;
   const minimisesDelay = minimize === "delay";
   return {
     matchLibrary: matchLibraryFor(target, minimize === "power"),

@@ -43,7 +43,10 @@ export class IncrementalTiming {
     const arrivals = this.arrivals.slice();
     for (const gate of topologicalOrder(changed)) {
       const delays = changed.types[gate]?.delays ?? [];
-      arrivals[gate] = changed.fanins[gate].reduce((latest, fanin, pin) => Math.max(latest, arrivals[fanin] + delays[pin]), 0);
+      arrivals[gate] = changed.fanins[gate].reduce(
+        (latest, fanin, pin) => Math.max(latest, arrivals[fanin] + delays[pin]),
+        0,
+      );
       const allowed = Math.max(this.arrivals[gate], this.goal - this.delayBeyondOutput(gate));
       if (this.netlist.isOutput(gate) && arrivals[gate] > allowed + ROUNDING) return false;
     }
