@@ -40,6 +40,8 @@ const wholeSchema = startSchema.extend({
   bound: z.number().optional(),
   /** A result that costs this much or more is not worth a certificate. */
   toBeat: z.number().optional(),
+  /** A limit on delay for this job alone, tighter than the study's. */
+  maxDelay: z.number().optional(),
 });
 
 const splitSchema = startSchema.extend({

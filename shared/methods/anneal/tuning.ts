@@ -47,6 +47,15 @@ export const TUNING = {
     gapWeight: { octave: 0.005, range: 0.05 },
   },
 
+  delayFront: {
+    /** While the best point is slower than the exact circuit, the share of jobs that hold the delay at the limit. */
+    shareAtLimit: 0.2,
+    /** Their work, as a share of the usual. */
+    workAtLimit: 0.4,
+    /** The share of the other jobs that hold it, when the whole front is slower. */
+    share: 0.5,
+  },
+
   rounds: {
     /** The work per gate of splitting, of annealing the parts (from about a dozen visits up), and of merging. */
     workPerGate: { split: 0.1, least: 1, most: 5, merge: 2 },

@@ -13,7 +13,8 @@ import { TUNING } from "../tuning.ts";
 
 /** Anneals a whole netlist, optionally after resynthesis, which reaches structures that single moves do not. */
 export async function runWhole(context: JobContext, params: WholeParams): Promise<Report> {
-  const { problem, random } = context;
+  const { random } = context;
+  const problem = { ...context.problem, maxDelay: params.maxDelay ?? context.problem.maxDelay };
   const { limit, target, minimize, powerModel, maxDelay } = problem;
   const given = context.network(params.netlist);
   const recipe = params.resynthesise ? chooseRecipe(context, given) : undefined;

@@ -12,6 +12,7 @@ import {
 import type { Options, Params, Report, WholeParams } from "../schemas.ts";
 import { needsProof } from "../search/search-space.ts";
 import { TUNING } from "../tuning.ts";
+import { DelayFront } from "./delay-front.ts";
 import { drawShare, leastShareOf } from "./front-targets.ts";
 import { PartRounds } from "./part-rounds.ts";
 import { type Chain, Population } from "./population.ts";
@@ -24,6 +25,7 @@ export class AnnealPlanner implements Planner<Params, Report> {
   private readonly options: Options;
   private readonly rounds = new PartRounds();
   private readonly population = new Population();
+  private readonly delayFront = new DelayFront();
   /** The latest netlists that chains have held, by `shortHash`. A better one from elsewhere starts a chain of its own. */
   private held = new Set<string>();
   private visitsPerGate = Number.POSITIVE_INFINITY;
@@ -36,6 +38,7 @@ export class AnnealPlanner implements Planner<Params, Report> {
   observe(job: FinishedJob<Params, Report>): void {
     const { params, report: { result, visitsPerGate } = {}, points } = job;
     this.rounds.observe(job);
+    this.delayFront.observe(points, this.study);
     this.visitsPerGate = visitsPerGate ?? this.visitsPerGate;
     if (params.kind !== "whole" || params.chain === undefined) return;
     this.held.add(shortHash(params.netlist));
@@ -56,9 +59,21 @@ export class AnnealPlanner implements Planner<Params, Report> {
       if (proposal || situation.work < TUNING.planner.wholeWorkPerPair * best.gateCount ** 2) return proposal;
     }
     const isFirst = this.population.size === 0 && situation.pending.length === 0;
+    const held = this.delayFront.draw(situation.front, this.study, situation.random);
+    if (held?.isAtLimit) {
+      const start = held.front[held.front.length - 1];
+      const params = {
+        ...this.firstFrom(start, 1, situation.random),
+        toBeat: this.costOf(start),
+        maxDelay: held.maxDelay,
+      };
+      return { params, inputs: [params.netlist], work: Math.ceil(TUNING.delayFront.workAtLimit * situation.work) };
+    }
     const isAtLimit =
       goal === "bound" || limit.maxError === 0 || isFirst || situation.random.chance(TUNING.planner.shareAtLimit);
-    const params = isAtLimit ? this.jobAtLimit(situation) : this.jobBelowLimit(situation);
+    const params = isAtLimit
+      ? this.jobAtLimit(situation)
+      : { ...this.jobBelowLimit({ ...situation, front: held?.front ?? situation.front }), maxDelay: held?.maxDelay };
     const { work } = situation;
     // A job gives one point, and a front needs many.
     const briefWork = clamp(
