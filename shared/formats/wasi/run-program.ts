@@ -47,8 +47,10 @@ export function runProgram(module: WebAssembly.Module, args: readonly string[], 
   const log = new VirtualFile();
   const terminal = (entry: VirtualFile) => ({ entry, position: 0, flags: APPEND, isTerminal: true });
   const streams = [terminal(new VirtualFile()), terminal(log), terminal(log), { entry: root, position: 0, flags: 0 }];
-  const calls = systemCalls(args, streams, () => (exports.memory as WebAssembly.Memory).buffer);
-  const { exports } = new WebAssembly.Instance(module, { wasi_snapshot_preview1: withErrnos(calls) });
+  const memory = (): ArrayBuffer => (exports.memory as WebAssembly.Memory).buffer;
+  const calls = systemCalls(args, streams, memory);
+  const imports = { ...withErrnos(calls), clock_time_get: clockOf(memory) };
+  const { exports } = new WebAssembly.Instance(module, { wasi_snapshot_preview1: imports });
   let status = 0;
   try {
     (exports._start as () => void)();
@@ -57,6 +59,19 @@ export function runProgram(module: WebAssembly.Module, args: readonly string[], 
     status = error.status;
   }
   return { status, log: log.bytes };
+}
+
+/** ABC times every small step, so this call has a path of its own. */
+function clockOf(memory: () => ArrayBuffer) {
+  let words = new Uint32Array();
+  return (_clock: number, _precision: bigint, result: number) => {
+    // A memory that grows empties its earlier views.
+    if (words.length === 0) words = new Uint32Array(memory());
+    const nanoseconds = 1e6 * performance.now();
+    words[result >>> 2] = nanoseconds;
+    words[(result >>> 2) + 1] = nanoseconds / 2 ** 32;
+    return ERRNO.none;
+  };
 }
 
 function withErrnos(calls: Record<string, (...args: never[]) => unknown>): WebAssembly.ModuleImports {
@@ -135,7 +150,6 @@ function systemCalls(args: readonly string[], open: (Descriptor | undefined)[], 
       put32(size, 0);
     },
     environ_get() {},
-    clock_time_get: (_clock: number, _precision: bigint, result: number) => put64(result, process.hrtime.bigint()),
     /** The same in every run, so that results repeat. */
     random_get(address: number, length: number) {
       const bytes = bytesAt(address, length);
