@@ -4,10 +4,13 @@ import { Piscina } from "piscina";
 import { builtFile } from "../../shared/base/built-file.ts";
 import { clamp } from "../../shared/base/numbers.ts";
 import { compiledYosys } from "../../shared/formats/yosys.ts";
+import { newStopFlag, raiseStopFlag } from "../../shared/methods/job-clock.ts";
 import type { Runner, Task } from "../../shared/study/jobs/task.ts";
 import { LEAST_WASM_MB, limitEachWasmMemory, mayBeWasmLimit } from "./wasm-limit.ts";
 
 const HEAP_MB = { least: 1024, most: 4096 };
+/** What a search that was told to stop gets, to certify its best netlist. A coordinator waits 3 s for it. */
+const WIND_UP_MS = 1500;
 
 /** What a thread's entry is called with. It posts the job's outputs to `port`, and Yosys if it had to compile that. */
 export interface ThreadTask {
@@ -64,11 +67,20 @@ export class ThreadPool {
 
   readonly run: Runner = async (task, onOutput, end) => {
     const { port1: inbox, port2: port } = new MessageChannel();
+    const stopFlag = newStopFlag();
+    const kill = new AbortController();
+    let timer: NodeJS.Timeout | undefined;
+    const stop = () => {
+      if (raiseStopFlag(stopFlag)) timer = setTimeout(() => kill.abort(), WIND_UP_MS);
+      else kill.abort();
+    };
+    end.addEventListener("abort", stop);
     try {
-      return await this.pool.run({ task, port, yosys: compiledYosys.module } satisfies ThreadTask, {
-        transferList: [port],
-        signal: end,
-      });
+      end.throwIfAborted();
+      const message: ThreadTask = { task: { ...task, stopFlag }, port, yosys: compiledYosys.module };
+      const report = await this.pool.run(message, { transferList: [port], signal: kill.signal });
+      end.throwIfAborted();
+      return report;
     } catch (error) {
       if (this.wasmMb && mayBeWasmLimit(error)) {
         throw new Error(`${error.message} (a job has ${this.wasmMb} MB of WebAssembly memory, set by --job-memory)`);
@@ -76,6 +88,8 @@ export class ThreadPool {
       const isOutOfMemory = (error as NodeJS.ErrnoException)?.code === "ERR_WORKER_OUT_OF_MEMORY";
       throw isOutOfMemory ? new Error(`it needed more than its thread's ${this.heapMb} MB of memory`) : error;
     } finally {
+      end.removeEventListener("abort", stop);
+      clearTimeout(timer);
       for (let mail = receiveMessageOnPort(inbox); mail; mail = receiveMessageOnPort(inbox)) {
         if (mail.message instanceof WebAssembly.Module) compiledYosys.module ??= mail.message;
         else onOutput(mail.message);

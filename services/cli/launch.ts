@@ -26,6 +26,7 @@ export async function launch(
 ): Promise<void> {
   const { detach, out } = options;
   checkDetach(options);
+  if (options.server === undefined) (await import("../adapters/early-pool.ts")).startPoolEarly(options.threads);
   const { prepareFolder } = await import("../../shared/study/export/export-folder.ts");
   const { runStudy } = await import("./run-study.ts");
   const { submission, blobs } = await prepared();

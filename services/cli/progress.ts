@@ -1,3 +1,5 @@
+import { formatNumber } from "../../shared/base/table.ts";
+import { BASELINE } from "../../shared/study/records/records.ts";
 import type { StudyStatus } from "../../shared/study/service.ts";
 import { counted, formatDuration, spentText } from "../../shared/study/view/labels.ts";
 import { printNote } from "./output.ts";
@@ -21,6 +23,7 @@ function progressText(status: StudyStatus): string {
 export class ProgressLine {
   private readonly failedMethods = new Set<string>();
   private loggedSeconds = 0;
+  private isWaitingForPoint: boolean | undefined;
   private stall: string | undefined;
 
   show(status: StudyStatus): void {
@@ -31,6 +34,7 @@ export class ProgressLine {
     if (status.stall !== this.stall)
       this.note(status.stall ? `warning: stalled: ${status.stall}` : "The stall is over.");
     this.stall = status.stall;
+    this.noteFirstPoint(status);
     const { stderr } = process;
     const { elapsedSeconds } = status;
     if (stderr.isTTY) {
@@ -39,6 +43,15 @@ export class ProgressLine {
       this.loggedSeconds = elapsedSeconds;
       printNote(progressText(status));
     }
+  }
+
+  /** Not for a study that had such a point already. */
+  private noteFirstPoint({ best, baseline, spec }: StudyStatus): void {
+    this.isWaitingForPoint ??= !baseline;
+    if (!this.isWaitingForPoint || !best || best.method === BASELINE) return;
+    this.isWaitingForPoint = false;
+    const cost = `${spec.minimize} ${formatNumber(best[spec.minimize])}`;
+    this.note(`First point: ${best.id}, ${cost} at ${spec.limit.metric} ${formatNumber(best.error)}.`);
   }
 
   note(text: string): void {

@@ -3,6 +3,7 @@
 import { type Command, Option } from "commander";
 import type { Target } from "../../shared/circuit/cell-library.ts";
 import { POWER_MODELS } from "../../shared/mapping/power-model.ts";
+import { cacheFolder } from "./cache-folder.ts";
 import { printNote } from "./output.ts";
 import { collect } from "./values.ts";
 
@@ -34,5 +35,9 @@ export const powerModelOption = () =>
 
 export async function loadTargetOption({ target, dontUse }: TargetFlags, fallback?: string): Promise<Target> {
   const { loadTarget } = await import("../../shared/mapping/target.ts");
-  return loadTarget(target ?? fallback, { dontUse, onNote: (note) => printNote(`warning: ${note}`) });
+  return loadTarget(target ?? fallback, {
+    dontUse,
+    cacheFolder: cacheFolder(),
+    onNote: (note) => printNote(`warning: ${note}`),
+  });
 }

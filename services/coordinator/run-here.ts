@@ -1,7 +1,7 @@
 import { methods } from "../../shared/methods/registry.ts";
 import type { Store } from "../../shared/study/records/store.ts";
+import { takePool } from "../adapters/early-pool.ts";
 import { MemoryQueue } from "../adapters/memory-queue.ts";
-import { ThreadPool } from "../adapters/thread-pool.ts";
 import { Worker } from "../worker/worker.ts";
 import { coordinate } from "./coordinator.ts";
 import type { LiveStudies } from "./live-study.ts";
@@ -12,7 +12,7 @@ const NO_LOG = { debug() {}, warn() {} };
 /** Runs a study to its end on threads of this process. */
 export async function runHere(name: string, store: Store, threads: number, live: LiveStudies): Promise<void> {
   const queue = new MemoryQueue(threads);
-  const pool = new ThreadPool({ threads });
+  const pool = takePool(threads);
   const log = process.env.AXFRONT_LOG ? (await import("../adapters/log.ts")).createLog("error") : NO_LOG;
   const worker = new Worker({ store, queue, runner: pool.run, threads, log });
   const drain = new AbortController();

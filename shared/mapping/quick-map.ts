@@ -145,7 +145,8 @@ class CutMapper {
       // An inverter comes after the phase that it reads.
       const first = this.choices[2 * node].fanins[0] === 2 * node + 1 ? 2 * node + 1 : 2 * node;
       for (const literal of [first, first ^ 1]) {
-        if (this.references[literal] > 0) signals[literal] ??= inputCount + gates.push(this.gateOf(literal, signals)) - 1;
+        if (this.references[literal] > 0)
+          signals[literal] ??= inputCount + gates.push(this.gateOf(literal, signals)) - 1;
       }
     }
     return { inputCount, gates, outputs: outputs.map((output) => signals[output]) };
@@ -218,7 +219,11 @@ class CutMapper {
     const { fanins: literals, cell } = this.choices[literal];
     const fanins = literals.map((fanin) => signals[fanin]);
     if (cell) return { fanins, table: cell.table, cell: cell.name };
-    const table = this.graph.table(literal >> 1, literals.map((fanin) => fanin >> 1)) & allOnes(fanins.length);
+    const table =
+      this.graph.table(
+        literal >> 1,
+        literals.map((fanin) => fanin >> 1),
+      ) & allOnes(fanins.length);
     return { fanins, table: literal & 1 ? complement(table, fanins.length) : table };
   }
 }

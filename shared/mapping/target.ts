@@ -10,25 +10,24 @@ import { decodeText } from "../formats/text/text.ts";
 import { BUILT_IN_GENLIB } from "./built-in-library.ts";
 import type { Costs } from "./costs.ts";
 import { withoutCells } from "./dont-use.ts";
+import { cachedLibrary, type TargetOptions } from "./library-cache.ts";
 
 export { targetSchema } from "./target-schema.ts";
+export type { TargetOptions };
 
 const BUILT_IN = "built-in";
 
 const LUT = /^lut-?(\d+)$/i;
-
-export interface TargetOptions {
-  /** Patterns of the cells to leave out, with `*` and `?`. */
-  readonly dontUse?: readonly string[];
-  readonly onNote?: (note: string) => void;
-}
 
 /** `lut2` to `lut6`, the paths of a genlib or Liberty library's files, or by default the built-in library. */
 export async function loadTarget(given: string | readonly string[] = [], options: TargetOptions = {}): Promise<Target> {
   const specs = [...new Set([given].flat())];
   const named = specs.length === 0 ? BUILT_IN : specs.find((spec) => spec === BUILT_IN || LUT.test(spec));
   if (named === undefined)
-    return { kind: "cells", library: parseLibrary(await Promise.all(specs.map(readLibraryFile)), options) };
+    return {
+      kind: "cells",
+      library: cachedLibrary(await Promise.all(specs.map(readLibraryFile)), options, parseLibrary),
+    };
   if (specs.length > 1)
     throw new InputError(`there is one target: ${named} cannot be joined with ${specs.find((spec) => spec !== named)}`);
   if (named === BUILT_IN)

@@ -9,6 +9,7 @@ import type { CostDetails } from "../mapping/cost-details.ts";
 import type { Costs, PowerModel } from "../mapping/costs.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
 import type { OperatingPoint } from "../voltage/operating-point.ts";
+import type { JobClock } from "./job-clock.ts";
 import type { VariantSet } from "./variant-set.ts";
 
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json | undefined };
@@ -153,11 +154,15 @@ export interface Verdict {
   readonly point?: Point;
 }
 
-/** A job is a pure function of this and its parameters. It counts its work, and never reads the clock. */
+/** The key of a job that runs before there is a baseline, and the note of its point. */
+export const OPENING = "opening";
+
+/** A job is a pure function of this and its parameters, unless it heeds `clock`. It counts its work. */
 export interface JobContext {
   readonly problem: Problem;
   readonly random: Random;
   readonly work: number;
+  readonly clock?: JobClock;
   /** These read what the proposal listed as `inputs`. */
   network(hash: string): Network;
   artifact(hash: string): Uint8Array;
@@ -191,6 +196,10 @@ export interface Method<Options = unknown, Params = unknown, Report = unknown> {
   share?(study: StudyFacts): number;
   /** Gets a job before the others do, because it quickly gives them better starting points. */
   readonly runsFirst?: boolean;
+  /** Whether it is worth a turn in a short study that has this much work left. If absent, it waits for the others. */
+  paysWithin?(study: StudyFacts, work: number): boolean;
+  /** A job that needs no baseline, and finds a point in a fraction of a second. Its planner is not told of it. */
+  runOpening?(context: JobContext): Promise<void>;
   plan(study: StudyFacts, options: Options): Planner<Params, Report>;
   run(context: JobContext, params: Params, options: Options): Promise<Report>;
 }

@@ -3,11 +3,13 @@ import { isUnderWay } from "./records/state.ts";
 import type { StudyService, StudyStatus } from "./service.ts";
 
 const POLL_MS = 500;
+/** Until there is an approximate point, which a user is waiting for, but for no longer than `untilMs`. */
+const FIRST_POLLS = { ms: 40, untilMs: 3000 };
 
 export interface FollowOptions {
   /** Pauses the study. What it has found is kept. */
   readonly signal?: AbortSignal;
-  /** Called about twice a second. */
+  /** Called about twice a second, and more often at first. */
   readonly onProgress?: (status: StudyStatus) => void;
 }
 
@@ -20,9 +22,13 @@ export async function followStudy(
   const stopped = new AbortController();
   const running = service.run(name).finally(() => stopped.abort());
   const watch = async () => {
-    while (await sleep(POLL_MS, true, { signal: stopped.signal }).catch(() => false)) {
+    const eagerUntil = performance.now() + FIRST_POLLS.untilMs;
+    let waitMs = FIRST_POLLS.ms;
+    while (await sleep(waitMs, true, { signal: stopped.signal }).catch(() => false)) {
       if (options.signal?.aborted) await service.pause(name);
-      options.onProgress?.(await service.status(name));
+      const status = await service.status(name);
+      options.onProgress?.(status);
+      if (status.best?.error || performance.now() > eagerUntil) waitMs = POLL_MS;
     }
   };
   // If watching fails, the study must not go on unseen.

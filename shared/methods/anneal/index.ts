@@ -1,5 +1,6 @@
 import { merge } from "../merge/index.ts";
 import type { Method } from "../method.ts";
+import { runOpening } from "./jobs/opening-job.ts";
 import { runParts, runSplit } from "./jobs/part-jobs.ts";
 import { runWhole } from "./jobs/whole-job.ts";
 import { AnnealPlanner } from "./planner/planner.ts";
@@ -12,6 +13,8 @@ export const anneal: Method<Options, Params, Report> = {
   params: paramsSchema,
   report: reportSchema,
   share: () => 10,
+  paysWithin: () => true,
+  runOpening,
   plan: (study, options) => new AnnealPlanner(study, options),
   async run(context, params, options) {
     if (params.kind === "whole") return runWhole(context, params);

@@ -72,12 +72,26 @@ export const TUNING = {
   wholeJob: {
     /** The largest share of a job's work for resynthesis. */
     maxResynthesisShare: 0.5,
+    /** The same in a short study, which has few jobs. */
+    briefResynthesisShare: 0.15,
     /** The least share of a job's work for annealing. */
     minSearchShare: 0.3,
     /** A resynthesised netlist is used only if its area grew by at most this factor. */
     maxGrowth: 1.1,
     /** The most results that a job tries to certify. */
     maxOffers: 3,
+    /** What a job with a deadline leaves, beyond half its certificate's work, for a first certificate's set-up. */
+    deadlineReserve: 60,
+  },
+
+  opening: {
+    /** With a costlier certificate there is no opening job. */
+    maxCertificationWork: 1000,
+    leastSearchWork: 100,
+    /** As a share of the usual one. */
+    temperature: 0.2,
+    /** Low, because so short a search has no time to lower it. */
+    errorPenaltyWeight: 0.15,
   },
 
   parts: {

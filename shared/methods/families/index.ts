@@ -2,6 +2,7 @@
 
 import { z } from "zod";
 import { clamp } from "../../base/numbers.ts";
+import { isNumeric } from "../../error/metrics.ts";
 import { keepJson, readJson } from "../json-artifacts.ts";
 import type { Method, Planner, Point, StudyFacts } from "../method.ts";
 import { MemberSearch } from "./members.ts";
@@ -82,6 +83,10 @@ export const families: Method<Options, Params, Report> = {
   params,
   report,
   runsFirst: true,
+  paysWithin: ({ limit, inputCount }, work) => {
+    const isWide = inputCount > TUNING.recognition.maxExhaustiveInputs && isNumeric(limit.metric);
+    return work >= TUNING.planner.leastStudyWork[isWide ? "wide" : "narrow"];
+  },
   share: () => 4,
   unsupportedReason: ({ inputCount, outputCount }) =>
     inputCount > MAX_INPUTS || outputCount > MAX_OUTPUTS

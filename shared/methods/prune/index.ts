@@ -45,6 +45,9 @@ export const prune: Method<Options, Params, z.infer<typeof reportSchema>> = {
   params: paramsSchema,
   report: reportSchema,
   runsFirst: true,
+  paysWithin: ({ baseline, limit, inputCount }, work) =>
+    baseline.gateCount > Math.min(TUNING.annealedGates.most, TUNING.annealedGates.perWork * work) ||
+    (limit.metric === "wce" && inputCount > TUNING.annealedGates.wceInputs),
   unsupportedReason: ({ limit }) => (limit.maxError === 0 ? "it cannot keep a limit of 0" : undefined),
 
   plan(study, options) {

@@ -1,5 +1,8 @@
 /** The default tuning of `prune`. Work is in units of about a millisecond. */
 export const TUNING = {
+  /** In a short study it leaves to `anneal` the netlists that this can finish: unless a worst case needs proofs. */
+  annealedGates: { most: 2500, perWork: 5, wceInputs: 18 },
+
   /**
    * The shares of the limit at which points are made. Part of the limit is left to methods that spend it more finely.
    */

@@ -2,6 +2,8 @@
 import type { Target } from "../../circuit/cell-library.ts";
 import type { Network } from "../../circuit/network.ts";
 import { delayOf } from "../../mapping/costs.ts";
+
+
 import {
   betterOfGiven,
   expectedMappingWork,
@@ -10,7 +12,9 @@ import {
   mapBaseline,
   remap,
 } from "../../mapping/map.ts";
-import { PLAIN } from "../../mapping/recipes.ts";
+import { PLAIN, strongestRecipe } from "../../mapping/recipes.ts";
+
+
 import type { BaselinePlan, Budget, StudySpec } from "../records/records.ts";
 import { NOMINAL_SPEED } from "../scheduling/pace.ts";
 
@@ -25,6 +29,11 @@ const TIME_SHARES: readonly [Effort, number][] = [
 
 /** However slow the machine, no further optimisation begins after this share of the time. */
 const DEADLINE = 0.35;
+/**
+ * A first round of optimisation of up to this work runs however short the time. It gives most of the gain, which would
+ * otherwise count as saved by approximation.
+ */
+const ASSURED_WORK = 2000;
 const CAVEAT = "part of the savings may then be due to exact optimisation";
 const CUT_SHORT = `the exact circuit's optimisation ran out of time and was cut short; ${CAVEAT}`;
 
@@ -37,13 +46,17 @@ export function chooseBaseline(exact: Network, budget: Budget): { plan: Baseline
   const usual = planFor("normal");
   if ("jobs" in budget) return { plan: usual };
   const available = budget.seconds * NOMINAL_SPEED;
-  const [effort = "plain"] = TIME_SHARES.find(([effort, share]) => planFor(effort).work <= share * available) ?? [];
-  const plan = { ...planFor(effort), seconds: DEADLINE * budget.seconds };
+  const [effort] = TIME_SHARES.find(([effort, share]) => planFor(effort).work <= share * available) ?? [];
+  const roundWork = expectedRecipeWork(exact, strongestRecipe(["compress2rs"], exact, Number.POSITIVE_INFINITY));
+  const plain = planFor("plain");
+  const least =
+    roundWork <= ASSURED_WORK ? { effort: "quick" as const, work: Math.ceil(plain.work + roundWork) } : plain;
+  const plan = { ...(effort ? planFor(effort) : least), seconds: DEADLINE * budget.seconds };
   const seconds = ({ work }: BaselinePlan) => `about ${Number((work / NOMINAL_SPEED).toPrecision(2))} s`;
   if (plan.work > available) {
     return {
       plan,
-      note: `the time is too short: even the quickest mapping of the exact circuit takes ${seconds(plan)}, and it will run to its end`,
+      note: `the time is too short: mapping the exact circuit takes ${seconds(plan)} at the least, and it will run to its end`,
     };
   }
   if (plan.work >= usual.work) return { plan };
@@ -55,7 +68,7 @@ export function chooseBaseline(exact: Network, budget: Budget): { plan: Baseline
 
 /**
  * The baseline. If the study asks for a fraction of its delay, an exact circuit that aims at that follows.
- * This job alone reads the clock, and only under a budget of time: nothing can start before it ends, and on a busy
+ * It reads the clock under a budget of time: the search waits for it, and on a busy
  * machine it would leave the search no time. Two runs may then differ, but both are exact.
  */
 export async function* mapExact(
@@ -65,8 +78,9 @@ export async function* mapExact(
 ): AsyncGenerator<{ network: Network; note?: string }> {
   const deadlineMs = performance.now() + 1000 * seconds;
   let note: string | undefined;
+  let rounds = 0;
   const hasTime = (work: number) => {
-    const fits = performance.now() + work <= deadlineMs;
+    const fits = (rounds++ === 0 && work <= ASSURED_WORK) || performance.now() + work <= deadlineMs;
     if (!fits) note = CUT_SHORT;
     return fits;
   };

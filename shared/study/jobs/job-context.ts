@@ -14,6 +14,7 @@ import { decodeNetwork, encodeNetwork } from "../../formats/network-codec.ts";
 import { type Costs, isMappedTo } from "../../mapping/costs.ts";
 import { designCostsOf } from "../../mapping/design-costs.ts";
 import { remap, strongestRecipe } from "../../mapping/map.ts";
+import { type JobClock, jobClock } from "../../methods/job-clock.ts";
 import { certificatesOf, type JobContext, type Point, type Problem, type Verdict } from "../../methods/method.ts";
 import type { SweptCandidate } from "../../methods/voltage/sweep-point.ts";
 import { overHistory } from "../../voltage/timed-network.ts";
@@ -42,6 +43,7 @@ export class Context implements JobContext {
   readonly whole: Problem;
   readonly random: Random;
   readonly work: number;
+  readonly clock: JobClock;
   private readonly task: Task;
   private readonly seed: number;
   private readonly registers: readonly Register[];
@@ -57,6 +59,7 @@ export class Context implements JobContext {
     this.registers = shell.registers;
     this.onOutput = onOutput;
     this.work = job.work;
+    this.clock = jobClock(job.seconds, task.stopFlag);
     this.seed = deriveSeed(spec.seed, "job", job.serial);
     this.random = new Random(this.seed);
     const key = `${spec.parts.inputs} ${spec.heldOut}`;

@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 import { isNumeric } from "../../error/metrics.ts";
 import { isWrappingSum } from "../../error/tail/wraps.ts";
-import { type Json, type Method, metricsOf } from "../../methods/method.ts";
+import { type Json, type Method, metricsOf, OPENING } from "../../methods/method.ts";
 import { sweepPoint } from "../../methods/voltage/sweep-point.ts";
 import { asJson, BASELINE, baselinePlanSchema, IMPORT, REVIEW, SWEEP } from "../records/records.ts";
 import { loadStudyInputs, type StudyInputs } from "../records/study-inputs.ts";
@@ -41,6 +41,7 @@ export async function runTask(
   if (job.method === IMPORT)
     return runImportJob(context, externalNetlistSchema.parse(job.params), spec.baseline.effort);
   const method = methodNamed(methods, job.method);
+  if (job.key === OPENING && method.runOpening) return method.runOpening(context).then(() => null);
   const report = asJson(await method.run(context, method.params.parse(job.params), optionsOf(method, spec)));
   method.report.parse(report);
   return report;

@@ -8,6 +8,8 @@ export interface Task {
   readonly spec: StudySpec;
   readonly job: Job;
   readonly blobs: Blobs;
+  /** From a runner that can ask a job to stop. */
+  readonly stopFlag?: Int32Array;
 }
 
 export function inputOf({ blobs }: Task, hash: string): Uint8Array {

@@ -25,9 +25,13 @@ export interface UnreadableStudy {
   readonly reason: string;
 }
 
+/** zod compiles a schema on its first use, which pays only after many records. A short command reads few. */
+const RECORDS_BEFORE_COMPILING = 200;
+let recordsParsed = 0;
+
 function parse<Value>(schema: z.ZodType<Value>, text: string): { value?: Value; fault?: string } {
   try {
-    return { value: schema.parse(JSON.parse(text)) };
+    return { value: schema.parse(JSON.parse(text), { jitless: ++recordsParsed <= RECORDS_BEFORE_COMPILING }) };
   } catch (error) {
     if (!(error instanceof z.ZodError)) return { fault: "it is not JSON" };
     const [{ path, message }] = error.issues;

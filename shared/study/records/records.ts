@@ -153,6 +153,8 @@ export const jobSchema = z.object({
   inputs: z.array(hashSchema).readonly(),
   key: z.string().optional(),
   work: z.number().nonnegative(),
+  /** In a short study: the time that it should take. A search that can follows this, and not its count of work. */
+  seconds: z.number().positive().optional(),
   /** The study's limit on delay in the target's unit, once the baseline has settled it. */
   maxDelay: z.number().optional(),
   /** Inputs that refuted earlier candidates. */

@@ -1,10 +1,9 @@
 // Saved states of the objects that fold a study's results. A snapshot only saves time: without it they are replayed.
-import { readFileSync } from "node:fs";
 import { promisify } from "node:util";
 import { deserialize, serialize } from "node:v8";
 import { constants, gunzip, gzip } from "node:zlib";
-import { builtFile } from "../../base/built-file.ts";
 import { type ObjectState, restoreState, stateOf } from "../../base/object-state.ts";
+import { buildHash } from "../../base/version.ts";
 import type { JobResult, Study } from "./records.ts";
 import { RESULTS_PER_PAGE, resultsAfter, type Store } from "./store.ts";
 
@@ -30,12 +29,9 @@ interface Snapshot {
   readonly state: ObjectState;
 }
 
-let buildHash: string | undefined;
-
 /** Other code may fold results differently, and a study's name may have been deleted and used again. */
 export function stampOf({ createdAt }: Study): string {
-  buildHash ??= readFileSync(builtFile("build-hash.txt"), "utf8");
-  return `${buildHash} ${createdAt}`;
+  return `${buildHash()} ${createdAt}`;
 }
 
 /** Takes the state at once, so results may be recorded while it is written. */

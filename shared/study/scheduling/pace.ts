@@ -21,9 +21,20 @@ const LAST_JOB_FILL = 0.85;
 /** In a study of fewer jobs in a row, too little is known of their speed for that. */
 const FEW_JOBS = { inARow: 10, fill: 0.6 };
 /** Starting a thread and ABC. */
-const STARTING_WORK = 1500;
+const STARTING_WORK = 700;
 /** A method's first job runs code that is not yet optimised, and no longer has the machine to itself. */
 const FIRST_JOB_SPEED = 0.6;
+/** One anneal of a few seconds gets further than several shorter ones in a row. A front needs many, though. */
+const ANNEAL_SECONDS = { bound: 4, front: 1.5 };
+/** A small circuit is annealed whole. In a short study of one, jobs follow the clock, and only methods that pay run. */
+const SMALL_GATES = 4000;
+const SHORT_STUDY_SECONDS = 25;
+/** The least time in which a job finds a point. */
+export const QUICKEST_JOB_SECONDS = 0.2;
+/** A short study that has run no search yet gets one job, up to this long after its time. */
+const FIRST_JOB_GRACE_SECONDS = 2;
+/** From a job's end to the study's. */
+const HAND_OVER_SECONDS = 0.03;
 const EXPORT_SECONDS_PER_GATE = 1e-4;
 
 export interface Pace {
@@ -33,6 +44,18 @@ export interface Pace {
   readonly jobSeconds: number;
   /** Over all slots. */
   readonly remainingSeconds: number;
+}
+
+export const isSmall = ({ circuit }: StudySpec) => circuit.gateCount <= SMALL_GATES;
+
+export const isShort = ({ budget, spec }: Study) =>
+  "seconds" in budget && budget.seconds <= SHORT_STUDY_SECONDS && isSmall(spec);
+
+/** Whether running jobs must stop. `jobs` counts the finished ones. */
+export function isOverdue(study: Study, jobs: number): boolean {
+  const { budget, spec, elapsedSeconds } = study;
+  const grace = jobs === 0 && isShort(study) ? FIRST_JOB_GRACE_SECONDS : 0;
+  return "seconds" in budget && elapsedSeconds >= searchSeconds(budget.seconds, spec) + grace;
 }
 
 /** How long a report may measure the points of a study that took this long. */
@@ -53,7 +76,8 @@ export function usualJobSeconds({ budget, spec, elapsedSeconds }: Study, longest
   const total = searchSeconds(budget.seconds, spec);
   const byBudget = Math.min(total / JOBS_IN_A_ROW, longestSeconds);
   const bySize = Math.min(forSize, total / 4);
-  const wanted = Math.max(byBudget, bySize, SHORTEST_JOB_SECONDS);
+  const byMethod = isSmall(spec) ? Math.min(ANNEAL_SECONDS[spec.goal], total / (spec.goal === "front" ? 3 : 1)) : 0;
+  const wanted = Math.max(byBudget, bySize, Math.min(byMethod, longestSeconds), SHORTEST_JOB_SECONDS);
   const rampUp = Math.max(FIRST_JOB_SECONDS, forSize, elapsedSeconds / 2);
   return Math.min(wanted, LONGEST_JOB_SECONDS, rampUp);
 }
@@ -68,6 +92,15 @@ export function paceOf(study: Study, jobs: number, slots: number, longestSeconds
   }
   const total = searchSeconds(budget.seconds, spec);
   const left = total - elapsedSeconds;
+  if (isShort(study)) {
+    if (left < QUICKEST_JOB_SECONDS && (jobs > 0 || isOverdue(study, jobs))) return undefined;
+    const jobSeconds = Math.max(left / Math.max(1, Math.round(left / usual)) - HAND_OVER_SECONDS, QUICKEST_JOB_SECONDS);
+    return {
+      progress: Math.min(elapsedSeconds / total, 1),
+      jobSeconds,
+      remainingSeconds: Math.max(left, jobSeconds) * slots,
+    };
+  }
   if (left < Math.min(SHORTEST_JOB_SECONDS, 0.04 * total)) return undefined;
   const fill = total < FEW_JOBS.inARow * usual ? FEW_JOBS.fill : LAST_JOB_FILL;
   const jobSeconds = left < 1.5 * usual ? fill * left : usual;

@@ -3,7 +3,7 @@ import { deriveSeed, Random } from "../../base/random.ts";
 import type { Method, Planner, PlannerInput, Proposal, StudyFacts } from "../../methods/method.ts";
 import type { JobResult, Study, StudySpec } from "../records/records.ts";
 import { optionsOf } from "../setup/method-choice.ts";
-import { NOMINAL_SPEED, type Pace, SpeedEstimate } from "./pace.ts";
+import { isShort, NOMINAL_SPEED, type Pace, SpeedEstimate } from "./pace.ts";
 import type { MethodJobs } from "./pending-jobs.ts";
 
 /** Failures in a row after which a method is given up. One that has succeeded before is allowed more. */
@@ -91,7 +91,9 @@ export class PortfolioMember {
   propose<Job>(slot: JobSlot, pending: MethodJobs, toJob: (proposal: Proposal<unknown>) => Job): Job | undefined {
     const { study, serial, pace, slots, front, variants } = slot;
     const speed = this.speedIn(study);
-    const work = Math.ceil(pace.jobSeconds * speed);
+    // In a short study one job may have all the time that is left, and a method that prepares for others must not.
+    const most = this.#method.runsFirst && isShort(study) && !study.spec.methods ? pace.remainingSeconds / 4 : Infinity;
+    const work = Math.ceil(Math.min(pace.jobSeconds, most) * speed);
     try {
       const proposal = this.#planner?.propose({
         front,

@@ -1,4 +1,4 @@
-import type { Method, Proposal, StudyFacts } from "../../methods/method.ts";
+import { type Method, OPENING, type Proposal, type StudyFacts } from "../../methods/method.ts";
 import {
   asJson,
   BASELINE,
@@ -10,7 +10,7 @@ import {
 } from "../records/records.ts";
 import { priorsOf } from "../setup/method-choice.ts";
 import { MethodShares } from "./method-shares.ts";
-import { NOMINAL_SPEED } from "./pace.ts";
+import { isShort, NOMINAL_SPEED } from "./pace.ts";
 import type { PendingJobs } from "./pending-jobs.ts";
 import { type JobSlot, PortfolioMember } from "./portfolio-member.ts";
 
@@ -52,11 +52,14 @@ export class Portfolio {
       .filter((member) => !idle.has(member.method.name) && member.faultIn(slot.study) === undefined)
       .map((member) => ({ member, virtualTime: this.virtualTimeOf(member, pending, slot) }))
       .sort((first, second) => first.virtualTime - second.virtualTime);
-    const front = slot.front.length > 0 ? slot.front : [this.facts.baseline];
-    for (const { member } of byPriority) {
+    const paying = byPriority.filter(({ member }) => this.pays(member.method, slot));
+    for (const { member } of new Set([...paying, ...byPriority])) {
       const { name } = member.method;
+      // The opening's point comes from a poorer mapping, which no method should begin with.
+      const points = slot.front.filter(({ note }) => member.hasRun || note !== OPENING);
+      const front = points.length > 0 ? points : [this.facts.baseline];
       const job = member.propose({ ...slot, front }, pending.of(name), (proposal) => this.jobOf(name, proposal, slot));
-      if (job) return job;
+      if (job) return isShort(slot.study) ? { ...job, seconds: job.work / member.speedIn(slot.study) } : job;
       idle.add(name);
     }
     return undefined;
@@ -73,6 +76,11 @@ export class Portfolio {
       const fault = member.faultIn(study);
       return fault === undefined ? [] : [`${member.method.name} failed: ${fault}`];
     });
+  }
+
+  private pays({ paysWithin }: Method, { study, pace }: JobSlot): boolean {
+    if (!isShort(study) || study.spec.methods) return true;
+    return paysWithin?.(this.facts, pace.remainingSeconds * NOMINAL_SPEED) ?? false;
   }
 
   private virtualTimeOf(member: PortfolioMember, pending: PendingJobs, { study, pace }: JobSlot): number {

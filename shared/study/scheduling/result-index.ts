@@ -92,8 +92,9 @@ export class ResultIndex {
     const stats = this.statsOf(job.method);
     stats.seconds += outcome.seconds;
     stats.points += outcome.points.length;
-    stats.gain += gain;
-    if (gain > 0) stats.wins++;
+    // What an opening job saved shows only when the baseline follows.
+    if (job.method !== BASELINE) stats.gain += gain;
+    if (job.method !== BASELINE && gain > 0) stats.wins++;
     if (outcome.state !== "stopped") stats.jobs++;
     if (outcome.state === "failed") {
       stats.failures++;

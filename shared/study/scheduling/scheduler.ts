@@ -1,10 +1,11 @@
 import type { LazyParts, ObjectState } from "../../base/object-state.ts";
-import type { Method, Point } from "../../methods/method.ts";
+import { type Method, OPENING, type Point } from "../../methods/method.ts";
 import { reviewParamsOf } from "../jobs/review-job.ts";
 import { BASELINE, type Job, type JobResult, REVIEW, type Study, type StudySpec, SWEEP } from "../records/records.ts";
 import type { FoldKind } from "../records/snapshots.ts";
 import { factsOf } from "../setup/method-choice.ts";
-import { paceOf, searchSeconds } from "./pace.ts";
+import { openingJob } from "./opening.ts";
+import { isOverdue, paceOf } from "./pace.ts";
 import { PendingJobs } from "./pending-jobs.ts";
 import { Portfolio } from "./portfolio.ts";
 import { delayLimitOf, ResultIndex } from "./result-index.ts";
@@ -35,6 +36,7 @@ export class Scheduler implements LazyParts {
   private portfolio: Portfolio | undefined;
   /** Their sequence numbers. */
   private readonly baselineFailures: number[] = [];
+  private hasFirstResult = false;
 
   constructor({ spec }: Pick<Study, "spec">, methods: readonly Method[]) {
     this.#spec = spec;
@@ -60,11 +62,12 @@ export class Scheduler implements LazyParts {
   record(result: JobResult): void {
     const { job, outcome, sequence } = result;
     this.#pending.delete(job.serial);
+    this.hasFirstResult ||= job.serial === 0;
     const gain = this.resultIndex.record(result);
     if (job.method === BASELINE && outcome.state === "failed") this.baselineFailures.push(sequence);
     this.sweep.observe(result);
     this.portfolio ??= this.portfolioFor(this.resultIndex.baseline);
-    this.portfolio?.observe(result, gain);
+    if (job.key !== OPENING) this.portfolio?.observe(result, gain);
   }
 
   beforeRestore({ parts }: ObjectState): void {
@@ -77,7 +80,7 @@ export class Scheduler implements LazyParts {
     const jobs: Job[] = [];
     const nextJob = this.portfolio
       ? (this.reviewJobs(study) ?? this.searchJobs(this.portfolio, study, slots))
-      : () => this.baselineJob(study);
+      : () => (this.serial === 0 && openingJob(study, this.#methods, slots)) || this.baselineJob(study);
     while (this.#pending.size < slots && jobs.length < most) {
       const planned = nextJob();
       if (!planned) break;
@@ -95,10 +98,9 @@ export class Scheduler implements LazyParts {
       const reason = `the exact circuit could not be mapped: ${this.resultIndex.failures.at(-1)?.reason}`;
       return isIdle ? { state: "failed", reason } : undefined;
     }
-    const { budget, spec, elapsedSeconds } = study;
     // A sweep needs the search's last results, and itself stops taking new jobs in time.
-    const isOverdue = !study.sweep && "seconds" in budget && elapsedSeconds >= searchSeconds(budget.seconds, spec);
-    if (!isIdle && (!isOverdue || this.#pending.of(REVIEW).size > 0)) return undefined;
+    const mustStop = !study.sweep && isOverdue(study, this.resultIndex.jobs);
+    if (!isIdle && (!mustStop || this.#pending.of(REVIEW).size > 0)) return undefined;
     const faults = this.portfolio.faults(study).join("; ") || undefined;
     if (this.portfolio.hasFailed(study)) return { state: "failed", reason: faults };
     const hasBudgetLeft = paceOf(searchPart(study), this.resultIndex.jobs, 1) !== undefined;
@@ -119,9 +121,10 @@ export class Scheduler implements LazyParts {
   /** If the planned mapping fails, for want of memory say, the plainest is tried. */
   private baselineJob({ name, spec: { baseline }, forgiven = 0 }: Study): Job | undefined {
     const failures = this.baselineFailures.filter((sequence) => sequence > forgiven).length;
-    if (this.#pending.size > 0 || failures > 1) return undefined;
+    if (this.#pending.of(BASELINE).size > 0 || failures > 1) return undefined;
     const params = failures === 0 ? baseline.effort : "plain";
-    return { study: name, serial: this.serial, method: BASELINE, params, inputs: [], work: baseline.work };
+    const serial = this.hasFirstResult || this.#pending.get(0) ? this.serial : 0;
+    return { study: name, serial, method: BASELINE, params, inputs: [], work: baseline.work };
   }
 
   /** Old certificates go first, whatever the budget, so that no search starts from a point that is then refuted. */

@@ -4,6 +4,7 @@ import { roundUp } from "../../../error/counting/totals.ts";
 import { areaOf, costsOf, delayOf } from "../../../mapping/costs.ts";
 import { affordableRecipes, expectedRecipeWork, remap } from "../../../mapping/map.ts";
 import { errorBudgetsOf } from "../../finish.ts";
+import { clockUntil } from "../../job-clock.ts";
 import type { JobContext, Problem } from "../../method.ts";
 import type { Report, WholeParams } from "../schemas.ts";
 import { searchWithProofs } from "../search/proved-search.ts";
@@ -21,18 +22,21 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
   const remapped =
     recipe && (await remap(given, target, { recipe, seed: random.seed(), minimize, powerModel, maxDelay }));
   const start = remapped && isPromising(remapped, given, problem) ? remapped : given;
-  const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certificationWork(problem, start, limit) / 2;
+  const certifying = certificationWork(problem, start, limit) / 2;
+  const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certifying;
   const bounds = errorBudgetsOf(problem, start).map(({ metric, errorBudget }, index) => {
     return { metric, error: index === 0 ? Math.min(errorBudget, params.share * limit.maxError) : errorBudget };
   });
-  const work = Math.max(context.work - overhead, TUNING.wholeJob.minSearchShare * context.work);
+  const leastWork = TUNING.wholeJob.minSearchShare * context.work;
+  const work = Math.max(context.work - overhead, leastWork);
+  const timing = clockUntil(context.clock, certifying + TUNING.wholeJob.deadlineReserve, leastWork);
   const search =
     bounds.some(({ metric, error }) => metric === "wce" && error > 0) && !canSimulateExhaustively(problem, start)
       ? searchWithProofs
       : searchWhole;
   // Resynthesis is exact, so it keeps the bound.
   const bound = params.bound === undefined ? undefined : BigInt(Math.ceil(params.bound));
-  const searchParams = { ...params, errorPenaltyWeight: params.elasticity, bounds, work };
+  const searchParams = { ...params, errorPenaltyWeight: params.elasticity, bounds, work, ...timing };
   const { finalists, errorPenaltyWeight, visits } = search(problem, { network: start, bound }, searchParams, random);
 
   // The search only approximates power and true delay.
@@ -63,7 +67,8 @@ function isPromising(remapped: Network, given: Network, { target, maxDelay = Inf
   return isInTime && areaOf(remapped, target) <= TUNING.wholeJob.maxGrowth * areaOf(given, target);
 }
 
-function chooseRecipe({ work, random }: JobContext, network: Network) {
-  const affordable = affordableRecipes(network, TUNING.wholeJob.maxResynthesisShare * work);
+function chooseRecipe({ work, random, clock }: JobContext, network: Network) {
+  const share = TUNING.wholeJob[clock?.deadlineMs === undefined ? "maxResynthesisShare" : "briefResynthesisShare"];
+  const affordable = affordableRecipes(network, share * work);
   return affordable.length > 0 ? random.pick(affordable) : undefined;
 }

@@ -1,6 +1,7 @@
 import { clamp } from "../../../base/numbers.ts";
 import type { Random } from "../../../base/random.ts";
 import type { Network } from "../../../circuit/network.ts";
+import type { JobClock } from "../../job-clock.ts";
 import type { MatchLibrary } from "../moves/match-library.ts";
 import type { ErrorTerm } from "../state/error-terms.ts";
 import { type Snapshot, toNetwork } from "../state/netlist.ts";
@@ -22,6 +23,7 @@ export interface SearchSpace {
   /** Present when the power to minimise is that with glitches. */
   readonly timedPower?: TimedPowerSetting;
   readonly guard?: MoveGuard;
+  readonly clock?: JobClock;
   readonly random: Random;
 }
 
@@ -68,6 +70,7 @@ export class CoolingSchedule {
   constructor(network: Network, space: SearchSpace, errorPenaltyWeight: number) {
     const { matchLibrary, errorTerms, stimulus, delayLimit, random } = space;
     this.space = space;
+    if (space.clock?.deadlineMs !== undefined) this.scheduled = this.now;
     this.state = new SimulatedNetlist(network, matchLibrary, errorTerms, stimulus);
     this.annealer = new Annealer(this.state, matchLibrary, random, delayLimit);
     this.annealer.guard = space.guard;
@@ -91,6 +94,17 @@ export class CoolingSchedule {
     return toNetwork(this.state.netlist);
   }
 
+  /** Whether its job has been stopped or is out of time. Stages then end at once. */
+  get isOver(): boolean {
+    const { clock } = this.space;
+    return clock !== undefined && (clock.isStopped() || performance.now() > (clock.deadlineMs ?? Infinity));
+  }
+
+  /** In nanoseconds: the work counted or, under a deadline, real time. */
+  private get now(): number {
+    return this.space.clock?.deadlineMs === undefined ? this.state.workNanoseconds : 1e6 * performance.now();
+  }
+
   private get scale(): number {
     return Math.max(this.state.netlist.cost, 1);
   }
@@ -107,29 +121,27 @@ export class CoolingSchedule {
     } = stage;
     const { state, annealer } = this;
     // Work done since the last stage, or in setting up, comes out of this one.
-    const start =
-      state.workNanoseconds -
-      Math.min(state.workNanoseconds - this.scheduled, TUNING.schedule.maxOverhead * nanoseconds);
+    const start = this.now - Math.min(this.now - this.scheduled, TUNING.schedule.maxOverhead * nanoseconds);
     const firstVisit = annealer.visits;
-    for (let step = 1; step <= controlSteps; step++) {
+    for (let step = 1; step <= controlSteps && !this.isOver; step++) {
       const between = ([from, to]: readonly [number, number]) => from + ((to - from) * step) / controlSteps;
       const target = between(targets);
       const end = start + (nanoseconds * step) / controlSteps;
       const lastVisit = firstVisit + (visits * step) / controlSteps;
       annealer.temperature = between(temperatures);
       annealer.ceiling = target * headroom;
-      if (state.workNanoseconds >= end) continue;
+      if (this.now >= end) continue;
       if (state.workNanoseconds - this.lastDraw > TUNING.schedule.searchPerDraw * this.drawNanoseconds) this.redraw();
       state.refreshActivity();
       annealer.timedPower?.redraw();
       this.adjustLatenessPenalty();
       this.noteIfBest(feasible);
-      while (state.workNanoseconds < end && annealer.visits < lastVisit) {
+      while (this.now < end && annealer.visits < lastVisit) {
         if (annealer.step()) this.noteIfBest(feasible);
       }
       this.adjustErrorPenalties(target);
     }
-    this.scheduled = state.workNanoseconds;
+    this.scheduled = this.now;
   }
 
   /** The best netlist since the last call. */

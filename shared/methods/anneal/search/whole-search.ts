@@ -4,6 +4,7 @@ import type { Network } from "../../../circuit/network.ts";
 import { workPerVector } from "../../../error/certification/sampling-plan.ts";
 import { estimateError } from "../../../error/sampling/estimate.ts";
 import { delayOf } from "../../../mapping/costs.ts";
+import type { JobClock } from "../../job-clock.ts";
 import type { Problem } from "../../method.ts";
 import { TUNING } from "../tuning.ts";
 import { CoolingSchedule, type Incumbent } from "./cooling.ts";
@@ -18,6 +19,8 @@ export interface SearchParams {
   readonly errorPenaltyWeight: number;
   /** The error target at the start, as a factor of the bounds. */
   readonly firstTarget: number;
+  /** With a deadline, `work` is in real milliseconds. */
+  readonly clock?: JobClock;
 }
 
 export interface SearchResult {
@@ -203,6 +206,7 @@ class Search {
   }
 
   private restart({ network, errorPenaltyWeight }: { network: Network; errorPenaltyWeight: number }): void {
+    if (this.schedule.isOver) return;
     this.visits += this.schedule.annealer.visits;
     this.schedule = this.scheduleFor(network, errorPenaltyWeight);
   }
@@ -211,7 +215,7 @@ class Search {
     const { problem, params, wrongVectors, random } = this;
     return new CoolingSchedule(
       network,
-      searchSpaceOf(problem, network, params.bounds, { wrongVectors, random }),
+      { ...searchSpaceOf(problem, network, params.bounds, { wrongVectors, random }), clock: params.clock },
       errorPenaltyWeight,
     );
   }
