@@ -40,53 +40,118 @@ function distinctCells(types: readonly GateType[]): GateType[] {
   return [...best.values()].filter((type) => type.delays.length <= MAX_SUPERGATE_INPUTS);
 }
 
-/** The cheapest structures seen for each function. */
-class SupergateTable {
-  readonly entries = new Map<number, { cost: number; structures: Structure[]; forms: Set<string> }>();
+/** A cell with one pin open: the cost without that pin's term, and the functions when the pin is 0 and 1. */
+interface Socket {
+  readonly type: GateType;
+  readonly operands: readonly Term[];
+  readonly pin: number;
+  readonly cost: number;
+  readonly low: number;
+  readonly high: number;
+}
 
-  add(type: GateType, operands: readonly Term[]): void {
-    const table = apply(Number(type.table), operands);
-    const cost = operands.reduce((sum, operand) => sum + operand.cost, type.cost);
-    let entry = this.entries.get(table);
-    if (entry && cost > entry.cost + SAME_COST) return;
-    if (!entry || cost < entry.cost - SAME_COST) {
-      entry = { cost, structures: [], forms: new Set() };
-      this.entries.set(table, entry);
-    }
-    // Structures that differ only in the order of pins offer the search no new inner signal.
-    const form = operands.map((operand) => operand.table).sort();
-    if (entry.structures.length === TUNING.resubstitution.maxStructures || entry.forms.has(`${form}`)) return;
-    entry.forms.add(`${form}`);
-    entry.structures.push({ type, pins: operands.map((operand) => operand.pin) });
-  }
+const [ZERO, ONE] = [0, 0xffff].map((table): Term => ({ pin: 0, table, cost: 0 }));
+
+function socketOf(type: GateType, operands: readonly Term[], pin: number): Socket {
+  const [low, high] = [ZERO, ONE].map((constant) => apply(Number(type.table), operands.with(pin, constant)));
+  const cost = operands.reduce((sum, operand, at) => (at === pin ? sum : sum + operand.cost), type.cost);
+  return { type, operands, pin, cost, low, high };
+}
+
+/** A way to build a function, and the one that was found before it. */
+interface Way {
+  readonly socket: Socket;
+  readonly term: Term;
+  readonly earlier?: Way;
 }
 
 function leavesOf(structure: Structure): number[] {
   return structure.pins.flatMap((pin) => (typeof pin === "number" ? [pin] : leavesOf(pin)));
 }
 
+/** The cheapest ways to one function. A search asks for few of the thousands, so their structures are built late. */
+class Supergate implements Match {
+  /** Over all four leaves. */
+  readonly wholeTable: number;
+  readonly size: number;
+  cost = Number.POSITIVE_INFINITY;
+  private latest: Way | undefined;
+  private built: Structure[] | undefined;
+
+  constructor(wholeTable: number) {
+    this.wholeTable = wholeTable;
+    let size = MAX_SUPERGATE_INPUTS;
+    while (size > 0 && !dependsOnLeaf(wholeTable, size - 1)) size--;
+    this.size = size;
+  }
+
+  get table(): number {
+    return this.wholeTable & ((1 << (1 << this.size)) - 1);
+  }
+
+  /** A match of n leaves uses all of the first n, and is more than a wire. */
+  get isMatch(): boolean {
+    const { wholeTable, size } = this;
+    for (let leaf = 0; leaf < size; leaf++) if (!dependsOnLeaf(wholeTable, leaf)) return false;
+    return wholeTable !== LEAVES[0].table && (size === MAX_SUPERGATE_INPUTS || this.structures.length > 0);
+  }
+
+  get structures(): Structure[] {
+    this.built ??= this.distinctStructures().filter((each) => leavesOf(each).every((leaf) => leaf < this.size));
+    return this.built;
+  }
+
+  add(socket: Socket, term: Term): void {
+    const cost = socket.cost + term.cost;
+    if (cost > this.cost + SAME_COST) return;
+    const isCheaper = cost < this.cost - SAME_COST;
+    this.latest = { socket, term, earlier: isCheaper ? undefined : this.latest };
+    if (isCheaper) this.cost = cost;
+  }
+
+  /** Structures that differ only in the order of pins offer the search no new inner signal. */
+  distinctStructures(): Structure[] {
+    const ways: Way[] = [];
+    for (let way = this.latest; way; way = way.earlier) ways.push(way);
+    const byForm = new Map<string, Structure>();
+    for (const { socket, term } of ways.reverse()) {
+      if (byForm.size === TUNING.resubstitution.maxStructures) break;
+      const operands = socket.operands.with(socket.pin, term);
+      const form = `${operands.map((operand) => operand.table).sort()}`;
+      if (!byForm.has(form)) byForm.set(form, { type: socket.type, pins: operands.map((operand) => operand.pin) });
+    }
+    return [...byForm.values()];
+  }
+}
+
 /** Supergates by number of leaves: the functions of one or two cells, or of a two-input cell fed by two others. */
 export function enumerateSupergates(types: readonly GateType[]): Match[][] {
   const cells = distinctCells(types);
-  const supergates = new SupergateTable();
+  const supergates: Supergate[] = [];
+  /** By function: its place among the supergates, counted from 1. */
+  const places = new Int32Array(2 ** 16);
+  const plug = (socket: Socket, term: Term) => {
+    const table = (socket.high & term.table) | (socket.low & ~term.table);
+    places[table] ||= supergates.push(new Supergate(table));
+    supergates[places[table] - 1].add(socket, term);
+  };
   const openPins = (cell: GateType) => cell.delays.map((): Term | undefined => undefined);
-  for (const cell of cells) fillPins(openPins(cell), (operands) => supergates.add(cell, operands));
-  const gates = [...supergates.entries].map(([table, { cost, structures }]) => ({ table, cost, pin: structures[0] }));
+  for (const cell of cells) fillPins(openPins(cell), (operands) => plug(socketOf(cell, operands, 0), operands[0]));
+  const gates = supergates.map((gate): Term => ({ pin: gate.distinctStructures()[0], table: gate.wholeTable, cost: gate.cost }));
   for (const cell of cells) {
+    const sockets: Socket[] = [];
+    for (let pin = 0; pin < cell.delays.length; pin++) {
+      fillPins(openPins(cell).with(pin, ZERO), (operands) => sockets.push(socketOf(cell, operands, pin)));
+    }
     for (const inner of gates) {
-      for (let pin = 0; pin < cell.delays.length; pin++) {
-        fillPins(openPins(cell).with(pin, inner), (operands) => supergates.add(cell, operands));
-      }
-      if (cell.delays.length === 2) for (const other of gates) supergates.add(cell, [inner, other]);
+      for (let at = 0; at < sockets.length; at++) plug(sockets[at], inner);
+      if (cell.delays.length !== 2) continue;
+      const second = socketOf(cell, [inner, ZERO], 1);
+      for (let at = 0; at < gates.length; at++) plug(second, gates[at]);
     }
   }
 
   const matches = Array.from({ length: MAX_SUPERGATE_INPUTS + 1 }, (): Match[] => []);
-  for (const [table, entry] of supergates.entries) {
-    const size = LEAVES.filter((_, leaf) => dependsOnLeaf(table, leaf)).length;
-    const structures = entry.structures.filter((structure) => leavesOf(structure).every((leaf) => leaf < size));
-    if (structures.length === 0 || table === LEAVES[0].table) continue;
-    matches[size].push({ table: table & (2 ** (2 ** size) - 1), cost: entry.cost, structures });
-  }
+  for (const supergate of supergates) if (supergate.isMatch) matches[supergate.size].push(supergate);
   return matches.map((list) => list.sort((left, right) => left.cost - right.cost));
 }
