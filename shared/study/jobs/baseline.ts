@@ -2,8 +2,6 @@
 import type { Target } from "../../circuit/cell-library.ts";
 import type { Network } from "../../circuit/network.ts";
 import { delayOf } from "../../mapping/costs.ts";
-
-
 import {
   betterOfGiven,
   expectedMappingWork,
@@ -13,8 +11,6 @@ import {
   remap,
 } from "../../mapping/map.ts";
 import { PLAIN, strongestRecipe } from "../../mapping/recipes.ts";
-
-
 import type { BaselinePlan, Budget, StudySpec } from "../records/records.ts";
 import { NOMINAL_SPEED } from "../scheduling/pace.ts";
 
@@ -68,8 +64,8 @@ export function chooseBaseline(exact: Network, budget: Budget): { plan: Baseline
 
 /**
  * The baseline. If the study asks for a fraction of its delay, an exact circuit that aims at that follows.
- * It reads the clock under a budget of time: the search waits for it, and on a busy
- * machine it would leave the search no time. Two runs may then differ, but both are exact.
+ * It reads the clock under a budget of time: the search waits for it, and on a busy machine it would leave the search
+ * no time. Two runs may then differ, but both are exact.
  */
 export async function* mapExact(
   { exact, target }: { readonly exact: Network; readonly target: Target },

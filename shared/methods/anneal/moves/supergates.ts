@@ -137,17 +137,25 @@ export function enumerateSupergates(types: readonly GateType[]): Match[][] {
   };
   const openPins = (cell: GateType) => cell.delays.map((): Term | undefined => undefined);
   for (const cell of cells) fillPins(openPins(cell), (operands) => plug(socketOf(cell, operands, 0), operands[0]));
-  const gates = supergates.map((gate): Term => ({ pin: gate.distinctStructures()[0], table: gate.wholeTable, cost: gate.cost }));
+  const gates = supergates.map(
+    (gate): Term => ({ pin: gate.distinctStructures()[0], table: gate.wholeTable, cost: gate.cost }),
+  );
   for (const cell of cells) {
-    const sockets: Socket[] = [];
+    const distinct = new Map<string, Socket>();
+    const keep = (socket: Socket) => {
+      const form = `${socket.low} ${socket.high}`;
+      if (!distinct.has(form)) distinct.set(form, socket);
+    };
     for (let pin = 0; pin < cell.delays.length; pin++) {
-      fillPins(openPins(cell).with(pin, ZERO), (operands) => sockets.push(socketOf(cell, operands, pin)));
+      fillPins(openPins(cell).with(pin, ZERO), (operands) => keep(socketOf(cell, operands, pin)));
     }
-    for (const inner of gates) {
+    const sockets = [...distinct.values()];
+    const isSymmetric = ((cell.table >> 1n) & 1n) === ((cell.table >> 2n) & 1n);
+    for (const [place, inner] of gates.entries()) {
       for (let at = 0; at < sockets.length; at++) plug(sockets[at], inner);
       if (cell.delays.length !== 2) continue;
       const second = socketOf(cell, [inner, ZERO], 1);
-      for (let at = 0; at < gates.length; at++) plug(second, gates[at]);
+      for (let at = isSymmetric ? place : 0; at < gates.length; at++) plug(second, gates[at]);
     }
   }
 
