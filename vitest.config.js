@@ -1,3 +1,4 @@
+import { join } from "node:path";
 import { defineConfig } from "vitest/config";
 import { SkipReporter } from "./test/support/skips.js";
 
@@ -9,5 +10,7 @@ export default defineConfig({
     testTimeout: 300_000,
     hookTimeout: 300_000,
     maxWorkers: 2,
+    // Commands share parsed libraries, but not with the user's own.
+    env: { AXFRONT_CACHE: join(import.meta.dirname, "node_modules/.cache/axfront") },
   },
 });

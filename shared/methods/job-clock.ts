@@ -24,10 +24,3 @@ export function jobClock(seconds: number | undefined, stopFlag: Int32Array | und
       stopFlag !== undefined && Atomics.compareExchange(stopFlag, 0, STATE.running, STATE.listening) === STATE.stopped,
   };
 }
-
-/** The clock of a step that must leave `reserveMs` for what follows it, and the work that the step then has. */
-export function clockUntil(clock: JobClock | undefined, reserveMs: number, leastMs: number) {
-  if (clock?.deadlineMs === undefined) return { clock };
-  const work = Math.max(clock.deadlineMs - reserveMs - performance.now(), leastMs);
-  return { clock: { ...clock, deadlineMs: performance.now() + work }, work };
-}

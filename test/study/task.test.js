@@ -84,9 +84,10 @@ test("a shorter time gets a quicker baseline, and a note", () => {
   const choices = [36_000, 0.01].map((seconds) => chooseBaseline(network, { seconds }));
   expect(choices).toMatchObject([
     { plan: { effort: "thorough" } },
-    { plan: { effort: "plain" }, note: expect.stringContaining("too short") },
+    { plan: { effort: "quick" }, note: expect.stringContaining("too short") },
   ]);
   expect(choices[0].note).toBeUndefined();
+  expect(chooseBaseline(generateCircuit("mul64").network, { seconds: 0.01 }).plan.effort).toBe("plain");
 });
 
 test("networks and the parts of a study come back from their bytes", async () => {

@@ -80,18 +80,18 @@ export const TUNING = {
     maxGrowth: 1.1,
     /** The most results that a job tries to certify. */
     maxOffers: 3,
-    /** What a job with a deadline leaves, beyond half its certificate's work, for a first certificate's set-up. */
-    deadlineReserve: 60,
   },
 
-  opening: {
+  /** The opening job, and jobs with a deadline. */
+  brief: {
+    /** The least work of a search, however late it is. */
+    work: { least: 15, perGate: 0.1 },
+    /** How much longer than counted that takes on a new thread. */
+    coldSlowdown: 3,
+    /** What a job leaves, beyond half its certificate's work, for setting that up and for costing the point. */
+    reserve: 100,
     /** With a costlier certificate there is no opening job. */
     maxCertificationWork: 1000,
-    leastSearchWork: 100,
-    /** As a share of the usual one. */
-    temperature: 0.2,
-    /** Low, because so short a search has no time to lower it. */
-    errorPenaltyWeight: 0.15,
   },
 
   parts: {

@@ -22,7 +22,6 @@ export function openingJob(study: Study, methods: readonly Method[], slots: numb
     inputs: [],
     key: OPENING,
     work: QUICKEST_JOB_SECONDS * NOMINAL_SPEED,
-    seconds: QUICKEST_JOB_SECONDS,
     maxDelay: spec.maxDelay?.value,
   };
 }

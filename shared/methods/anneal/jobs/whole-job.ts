@@ -4,13 +4,13 @@ import { roundUp } from "../../../error/counting/totals.ts";
 import { areaOf, costsOf, delayOf } from "../../../mapping/costs.ts";
 import { affordableRecipes, expectedRecipeWork, remap } from "../../../mapping/map.ts";
 import { errorBudgetsOf } from "../../finish.ts";
-import { clockUntil } from "../../job-clock.ts";
 import type { JobContext, Problem } from "../../method.ts";
 import type { Report, WholeParams } from "../schemas.ts";
 import { searchWithProofs } from "../search/proved-search.ts";
 import { canSimulateExhaustively } from "../search/search-space.ts";
 import { searchWhole } from "../search/whole-search.ts";
 import { TUNING } from "../tuning.ts";
+import { searchTime } from "./search-time.ts";
 
 /** Anneals a whole netlist, optionally after resynthesis, which reaches structures that single moves do not. */
 export async function runWhole(context: JobContext, params: WholeParams): Promise<Report> {
@@ -27,16 +27,15 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
   const bounds = errorBudgetsOf(problem, start).map(({ metric, errorBudget }, index) => {
     return { metric, error: index === 0 ? Math.min(errorBudget, params.share * limit.maxError) : errorBudget };
   });
-  const leastWork = TUNING.wholeJob.minSearchShare * context.work;
-  const work = Math.max(context.work - overhead, leastWork);
-  const timing = clockUntil(context.clock, certifying + TUNING.wholeJob.deadlineReserve, leastWork);
+  const work = Math.max(context.work - overhead, TUNING.wholeJob.minSearchShare * context.work);
+  const time = searchTime(context, start, { work, certifying });
   const search =
     bounds.some(({ metric, error }) => metric === "wce" && error > 0) && !canSimulateExhaustively(problem, start)
       ? searchWithProofs
       : searchWhole;
   // Resynthesis is exact, so it keeps the bound.
   const bound = params.bound === undefined ? undefined : BigInt(Math.ceil(params.bound));
-  const searchParams = { ...params, errorPenaltyWeight: params.elasticity, bounds, work, ...timing };
+  const searchParams = { ...params, errorPenaltyWeight: params.elasticity, bounds, ...time };
   const { finalists, errorPenaltyWeight, visits } = search(problem, { network: start, bound }, searchParams, random);
 
   // The search only approximates power and true delay.
