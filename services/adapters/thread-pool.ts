@@ -15,6 +15,7 @@ const WIND_UP_MS = 1500;
 /** What a thread's entry is called with. It posts the job's outputs to `port`, and Yosys if it had to compile that. */
 export interface ThreadTask {
   readonly task: Task;
+  readonly stopFlag: Int32Array;
   readonly port: MessagePort;
   readonly yosys?: WebAssembly.Module;
 }
@@ -77,7 +78,7 @@ export class ThreadPool {
     end.addEventListener("abort", stop);
     try {
       end.throwIfAborted();
-      const message: ThreadTask = { task: { ...task, stopFlag }, port, yosys: compiledYosys.module };
+      const message: ThreadTask = { task, stopFlag, port, yosys: compiledYosys.module };
       const report = await this.pool.run(message, { transferList: [port], signal: kill.signal });
       end.throwIfAborted();
       return report;

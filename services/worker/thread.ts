@@ -9,10 +9,10 @@ import type { ThreadTask } from "../adapters/thread-pool.ts";
 // Before any thread compiles Yosys, whose flags would keep these from being optimised early.
 for (const folder of ["simulation", "error", "anneal"]) compileKernels(folder);
 
-export default async function run({ task, port, yosys }: ThreadTask): Promise<Json> {
+export default async function run({ task, stopFlag, port, yosys }: ThreadTask): Promise<Json> {
   compiledYosys.module ??= yosys;
   try {
-    return await runTask(task, methods, (output) => port.postMessage(output));
+    return await runTask({ ...task, stopFlag }, methods, (output) => port.postMessage(output));
   } finally {
     if (!yosys && compiledYosys.module) port.postMessage(compiledYosys.module);
   }
