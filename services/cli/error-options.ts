@@ -11,7 +11,7 @@ import { readSourceFile } from "../../shared/formats/text/source-file.ts";
 import { DISTRIBUTIONS } from "../../shared/simulation/operand-distributions.ts";
 import { RADIXES, type TraceOptions } from "../../shared/simulation/traces/trace.ts";
 import { printNote } from "./output.ts";
-import { parseLimit } from "./values.ts";
+import { parseCount, parseLimit } from "./values.ts";
 
 /** What `addErrorOptions` puts among a command's options. */
 export interface ErrorFlags extends TraceOptions {
@@ -65,8 +65,22 @@ export const plainMetricOption = (help: string, choices: readonly Metric[]) =>
 export const keepExactOption = () =>
   new Option(
     "--keep-exact <ports>",
-    "outputs that must never err; none lifts the default, which is lone bits beside wider words",
+    "outputs that must never err; none lifts the default, which is control and lone bits beside wider words",
   ).argParser((ports, earlier?: string) => (earlier === undefined ? ports : `${earlier},${ports}`));
+
+export function addRunOptions(command: Command): Command {
+  return command
+    .option(
+      "--cycles <n>",
+      "with registers: the error is that of the ports, over runs of this many cycles from reset",
+      parseCount,
+    )
+    .option(
+      "--reset <name[=0|1]>",
+      "the reset and its active level, or none, where it cannot be told from the design",
+      (reset, earlier?: string) => (earlier === undefined ? reset : `${earlier},${reset}`),
+    );
+}
 
 function parseConfidence(text: string): number {
   const level = parseLimit(text);
@@ -88,15 +102,18 @@ export async function loadReference(
   metric?: Metric,
 ): Promise<ReferenceReading> {
   const { readReference } = await import("../../shared/error/reference.ts");
-  const { inputs: source = "uniform" } = flags;
-  const reading = readReference(circuit, {
-    ...flags,
-    inputs: distributionNamed(source) ?? (await readSourceFile(source)),
-  });
+  const reading = readReference(circuit, { ...flags, inputs: await inputsOption(flags) });
+  printReading(reading, metric);
+  return reading;
+}
+
+export const inputsOption = async ({ inputs = "uniform" }: Partial<ErrorFlags>) =>
+  distributionNamed(inputs) ?? (await readSourceFile(inputs));
+
+export function printReading(reading: ReferenceReading, metric?: Metric): void {
   const { words, inputs } = reading;
   if (metric && (isNumeric(metric) || reading.kept.length > 0)) printNote(`words: ${words.description}`);
   if (metric && inputs.distribution.kind !== "uniform") printNote(`inputs: ${inputs.description}`);
   const warnings = [...(!metric || isNumeric(metric) ? words.warnings : []), ...inputs.warnings];
   for (const warning of warnings) printNote(`warning: ${warning}`);
-  return reading;
 }

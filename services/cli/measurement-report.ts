@@ -18,17 +18,20 @@ export interface Measured {
   readonly reading: ReferenceReading;
   readonly measurement: Measurement & Partial<ExactMeasurement>;
   readonly signed?: boolean;
+  /** With `--cycles`, how the circuits were run. */
+  readonly runs?: string;
   /** By name, whether each output that must never err does. */
   readonly kept: Readonly<Record<string, "equal" | "different" | "unknown">>;
   readonly costs?: Costs & CostDetails & { readonly units: Record<keyof Costs, string> };
 }
 
 /** The JSON form. Words' values are decimal strings, as they may not fit a double. */
-export function measurementReport({ exact, network, reading, measurement, signed, kept, costs }: Measured) {
+export function measurementReport({ exact, network, reading, measurement, signed, kept, costs, runs }: Measured) {
   const { findings, worst } = measurement;
   const { words } = reading.words;
   const operands = inputWords(exact, { signed }).words;
   const describe = (vectors: readonly InputVector[]) => {
+    if (vectors.length === 0) return [];
     const [wanted, got] = [exact.network, network].map((logic) => outputsFor(logic, vectors));
     const read = (among: typeof words, bits: Uint8Array) =>
       Object.fromEntries(among.map((word) => [word.name, String(wordValue(word, bits))]));
@@ -45,6 +48,8 @@ export function measurementReport({ exact, network, reading, measurement, signed
     findings,
     confidence: measurement.confidence,
     vectors: measurement.vectors,
+    cycles: reading.reference.runs?.cycles,
+    runs: runs?.replace(/^runs: /, ""),
     engines: measurement.engines,
     inputs: reading.inputs.description,
     wordsRead: reading.words.description,
@@ -83,13 +88,19 @@ export function printMeasurement(report: Report, { details }: { readonly details
   const detail = (name: keyof CostDetails, like: keyof Costs) =>
     units && report[name] !== undefined ? `${formatNumber(report[name])} ${units[like]}` : undefined;
   const count = report.vectors.toLocaleString("en-US");
+  const samples = report.cycles === undefined ? "vectors" : "runs";
   printFields({
     words: report.wordsRead,
     "kept outputs":
-      listNames(Object.entries(report.kept).map(([name, verdict]) => `${name} (${verdict})`)) || undefined,
+      listNames(
+        Object.entries(report.kept).map(
+          ([name, verdict]) => `${name} (${report.cycles && verdict === "unknown" ? "equal in every run" : verdict})`,
+        ),
+      ) || undefined,
     inputs: report.inputs,
     engines: report.engines?.join(", ") || undefined,
-    simulated: `${count} vectors`,
+    runs: report.runs,
+    simulated: `${count} ${samples}`,
     confidence: isSampled ? `${formatNumber(100 * report.confidence)}%` : undefined,
     "worst input": worst.bits === undefined ? undefined : inputOf(worst),
     area: cost("area"),
@@ -108,11 +119,13 @@ export function printMeasurement(report: Report, { details }: { readonly details
     value: (quantity) => (quantity === "wce" ? worst.error : report[quantity]),
     meaning: (quantity) => MEANINGS[quantity],
     basis: (quantity) =>
-      basisOf(findings[quantity], quantity) + (report.isRecorded ? ` on these ${count} vectors` : ""),
+      basisOf(findings[quantity], quantity) + (report.isRecorded ? ` on these ${count} ${samples}` : ""),
   });
   if (QUANTITIES.some((quantity) => findings[quantity].kind === "t-test")) {
     printNote(
-      'note: "about" is a sample with what a hunt for rare, large errors found; both can miss some, as no range of the error could be proved',
+      report.cycles !== undefined
+        ? 'note: "about" is a sample of runs, which can miss rare, large errors'
+        : 'note: "about" is a sample with what a hunt for rare, large errors found; both can miss some, as no range of the error could be proved',
     );
   }
   if (details) printDetails(report);

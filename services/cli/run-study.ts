@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { formatNumber } from "../../shared/base/table.ts";
+import { blockNotes } from "../../shared/study/export/block-files.ts";
 import { exportFront } from "../../shared/study/export/export.ts";
 import { followStudy } from "../../shared/study/follow.ts";
 import { frontDocument, spreadPoints } from "../../shared/study/front/front-document.ts";
@@ -50,7 +51,8 @@ async function conclude(service: StudyService, status: StudyStatus, { out, json 
       reason ?? `${name} was stopped before the exact circuit was mapped; "axfront resume" goes on with it`,
     );
   }
-  const front = out === undefined ? await frontDocument(service, name) : await exportFront(service, name, out);
+  const exported = out === undefined ? undefined : await exportFront(service, name, out);
+  const front = exported ?? (await frontDocument(service, name));
   const shown = spreadPoints(front, json ? front.points.length : ROWS_SHOWN);
   if (json) printJson(front);
   else printFront(front, shown);
@@ -74,6 +76,7 @@ async function conclude(service: StudyService, status: StudyStatus, { out, json 
     printNote(
       `Wrote ${join(out, "report.html")}, front.csv, front.json${best ? ", best.blif, best.v" : ""} and points/.`,
     );
+  for (const note of blockNotes(exported?.blocks)) printNote(note);
   if (state === "paused") printNote(`"axfront resume ${quoted(name)}" goes on with it.`);
   if (state === "failed") throw new Error(reason);
   for (const note of [baseline.note, reason]) if (note) printNote(`note: ${note}`);

@@ -11,9 +11,10 @@ import { MODEL_NOTICE } from "../../shared/voltage/operating-point.ts";
 import { printLine, printNote, printTable } from "./output.ts";
 
 export function limitsText({ spec }: StudySummary): string {
-  return [spec.limit, ...spec.furtherLimits]
-    .map(({ metric, maxError }) => `${metric} <= ${formatNumber(maxError)}`)
-    .join(", ");
+  const limits = [spec.limit, ...spec.furtherLimits].map(
+    ({ metric, maxError }) => `${metric} <= ${formatNumber(maxError)}`,
+  );
+  return limits.join(", ") + (spec.cycles === undefined ? "" : ` over ${spec.cycles} cycles`);
 }
 
 export function bestText({ spec: { minimize }, tally }: StudySummary): string | undefined {

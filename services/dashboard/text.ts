@@ -39,8 +39,11 @@ export const meaningOf = (metric: Metric) => `${MEANINGS[metric]} (${metric})`;
 export const objectiveLabel = (spec: StudySpec, objective: string) =>
   objective === "error" ? spec.limit.metric : objective;
 
-export function limitsOf({ limit, furtherLimits }: StudySpec): string {
-  return [limit, ...furtherLimits].map(({ metric, maxError }) => `${metric} ≤ ${formatNumber(maxError)}`).join(", ");
+const overCycles = (cycles?: number) => (cycles === undefined ? "" : ` over ${count(cycles)} cycles`);
+
+export function limitsOf({ limit, furtherLimits, cycles }: StudySpec): string {
+  const limits = [limit, ...furtherLimits].map(({ metric, maxError }) => `${metric} ≤ ${formatNumber(maxError)}`);
+  return limits.join(", ") + overCycles(cycles);
 }
 
 const GROUNDS = {
@@ -49,9 +52,13 @@ const GROUNDS = {
 };
 
 export function certificateText(certificate: Certificate): string {
-  const { kind, metric, estimate, upperBound, confidence, vectors, range, tail, recorded } = certificate;
-  const [name, value, bound] = [`The ${meaningOf(metric)}`, formatNumber(estimate), formatNumber(upperBound)];
-  const tested = `It was tested on ${count(vectors)} random inputs that the search never saw`;
+  const { kind, metric, estimate, upperBound, confidence, vectors, range, tail, recorded, cycles } = certificate;
+  const [name, value, bound] = [
+    `The ${meaningOf(metric)}${overCycles(cycles)}`,
+    formatNumber(estimate),
+    formatNumber(upperBound),
+  ];
+  const tested = `It was tested on ${count(vectors)} random ${cycles ? "runs" : "inputs"} that the search never saw`;
   if (kind === "t-test") {
     const hunt = tail === undefined ? "" : ", and hunted for rare errors";
     return `${name} is about ${value}, with no guarantee. ${tested}${hunt}. Large errors can be too rare for that.`;
@@ -61,7 +68,7 @@ export function certificateText(certificate: Certificate): string {
     const apart = heldOut
       ? ` On the ${count(heldOut.vectors)} that the search never saw, it is ${formatNumber(heldOut.error)}.`
       : "";
-    return `${name} is exactly ${value} on these ${count(vectors)} vectors, which says nothing of other inputs.${apart}`;
+    return `${name} is exactly ${value} on these ${count(vectors)} ${cycles ? "runs" : "vectors"}, which says nothing of other inputs.${apart}`;
   }
   if (kind !== "exact") {
     const within =

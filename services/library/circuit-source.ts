@@ -5,7 +5,7 @@ import type { ProjectOptions } from "../../shared/formats/project/project.ts";
 import { loadCircuit } from "../../shared/study/setup/load-circuit.ts";
 import type { CircuitSource } from "./types.ts";
 
-const READING_OPTIONS = ["top", "parameters", "defines", "includeFolders", "fileLists"] as const;
+const READING_OPTIONS = ["top", "parameters", "defines", "includeFolders", "fileLists", "only"] as const;
 
 export const isRead = (source: CircuitSource): source is Circuit => typeof source === "object" && "network" in source;
 

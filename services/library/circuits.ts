@@ -2,10 +2,9 @@ import { checked } from "../../shared/base/checked.ts";
 import type { Circuit } from "../../shared/circuit/circuit.ts";
 import { measureErrors } from "../../shared/error/measure.ts";
 import { METRICS, type PointMetric } from "../../shared/error/metrics.ts";
-import { readReference } from "../../shared/error/reference.ts";
 import type { ProjectOptions } from "../../shared/formats/project/project.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
-import { loadPair } from "../../shared/study/setup/load-pair.ts";
+import { loadComparison } from "../../shared/study/setup/load-comparison.ts";
 import { circuitOf, isRead } from "./circuit-source.ts";
 import { inputsNamed, measureSchema, readSchema } from "./options.ts";
 import type { CircuitSource, MeasureOptions, Measures, ReadOptions } from "./types.ts";
@@ -33,8 +32,9 @@ export async function measure(
   const readerOf = (source: CircuitSource) => (how: ProjectOptions) =>
     circuitOf(source, target, { ...how, onNote: options.onNote });
   const file = isRead(approximate) ? approximate.name : [approximate].flat()[0];
-  const { exact: wanted, network, warnings } = await loadPair(readerOf(exact), readerOf(approximate), file);
-  const { reference, words, inputs } = readReference(wanted, { ...options, inputs: await inputsNamed(options.inputs) });
+  const asked = { ...options, inputs: await inputsNamed(options.inputs) };
+  const { network, warnings, reading } = await loadComparison(readerOf(exact), readerOf(approximate), file, asked);
+  const { reference, words, inputs } = reading;
   for (const warning of [...warnings, ...words.warnings, ...inputs.warnings]) options.onNote?.(warning);
   const { findings, vectors } = measureErrors(reference, network, options);
   const values = Object.fromEntries(METRICS.map((metric) => [metric, findings[metric].value])) as Record<

@@ -5,7 +5,13 @@ import { InputError } from "../../shared/base/input-error.ts";
 import { decodeNetwork } from "../../shared/formats/network-codec.ts";
 import type { Point } from "../../shared/methods/method.ts";
 import { TABLE_FORMATS } from "../../shared/models/kinds.ts";
-import { checkModuleName, writeNetlist, writePointFile } from "../../shared/study/export/point-files.ts";
+import { blockWriter } from "../../shared/study/export/block-files.ts";
+import {
+  checkModuleName,
+  circuitOfPoint,
+  writeNetlist,
+  writePointFile,
+} from "../../shared/study/export/point-files.ts";
 import type { FrontDocument } from "../../shared/study/front/front-document.ts";
 import { figuresOf } from "../../shared/study/front/metric-filters.ts";
 import { loadStudyInputs } from "../../shared/study/records/study-inputs.ts";
@@ -30,7 +36,8 @@ export async function designReader(service: StudyService, name: string): Promise
       ...figures,
       furtherCertificates,
       metrics: figuresOf(point),
-      circuit: () => ({ ...studyInputs.shell, network: decodeNetwork(bytes) }),
+      circuit: () => circuitOfPoint(studyInputs, study.spec, decodeNetwork(bytes)),
+      blocks: await blockWriter(studyInputs.scope, point, (hash) => service.blob(hash)),
       blif: (options) => write("blif", options),
       verilog: (options) => write("v", options),
       lookupTable(format = "csv") {

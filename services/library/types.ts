@@ -1,5 +1,6 @@
 // The library's options and results, written out so that an editor shows them as they are documented.
 import type { Circuit } from "../../shared/circuit/circuit.ts";
+import type { BlockModule } from "../../shared/clocked/block-module.ts";
 import type { MetricFigures } from "../../shared/error/figures.ts";
 import type { Certificate, Guarantee, PointMetric } from "../../shared/error/metrics.ts";
 import type { CostDetails } from "../../shared/mapping/cost-details.ts";
@@ -33,6 +34,8 @@ export interface VerilogOptions {
   includeFolders?: readonly string[];
   /** Lists of files, as simulators take them. */
   fileLists?: readonly string[];
+  /** Instances or modules. A study then changes these blocks alone. */
+  only?: readonly string[];
 }
 
 export interface ReadOptions extends CommonOptions, VerilogOptions {
@@ -57,6 +60,10 @@ export interface ErrorOptions {
   modular?: boolean;
   /** Of sampled bounds. By default 0.95. */
   confidence?: Limit;
+  /** With registers: the error is that of the ports, over runs of this many cycles from reset. */
+  cycles?: number;
+  /** Such as `"rst_n=0"` or `"none"`, where the reset cannot be told from the design. */
+  reset?: string;
 }
 
 export interface MeasureOptions extends CommonOptions, ErrorOptions {
@@ -221,6 +228,11 @@ export interface Design extends Costs, CostDetails {
    * @example writeFileSync("lut.npy", best.lookupTable("npy"));
    */
   lookupTable(format?: TableFormat): Uint8Array;
+  /**
+   * With `only`, each block as a module to compile with the rest of the design.
+   * @example for (const { name, verilog } of best.blocks()) writeFileSync(`${name}.v`, verilog);
+   */
+  blocks(): readonly BlockModule[];
 }
 
 export interface Exploration {

@@ -38,6 +38,25 @@ export interface Shell {
  */
 export interface Circuit extends Shell {
   readonly network: Network;
+  /** Present where the reader was asked to keep some instances apart. */
+  readonly hierarchy?: Hierarchy;
+}
+
+/** A module with one set of parameters, flattened, as some instances have it. */
+export interface Block extends Circuit {
+  /** The module's name in the source. `name` differs where other instances of it must stay as they are. */
+  readonly module: string;
+  /** In the order declared. A value is a string of bits, the most significant first, and absent for a real number. */
+  readonly parameters: readonly { readonly name: string; readonly bits?: string }[];
+  /** Paths from the top module, such as `u0.mul`. */
+  readonly instances: readonly string[];
+}
+
+/** A circuit's network as blocks and the logic around them. */
+export interface Hierarchy {
+  /** Has a site (see sites.ts) for each instance of each block in turn, which the block's network fits. */
+  readonly frame: Network;
+  readonly blocks: readonly Block[];
 }
 
 export function bitNamesOf(port: Omit<Port, "direction"> | Port): string[] {

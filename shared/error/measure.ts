@@ -2,13 +2,15 @@ import type { Network } from "../circuit/network.ts";
 import { smallOrder } from "./exact/bdd-orders.ts";
 import { ExactAnalysis } from "./exact/exact-analysis.ts";
 import { forEachQuantity, type Measurement, type MeasureOptions, sampleErrors } from "./measurement.ts";
-import type { Reference } from "./metrics.ts";
+import { hasRuns, type Reference } from "./metrics.ts";
+import { measureOverRuns } from "./runs/measure-runs.ts";
 import { withRareErrors } from "./tail/measured-tail.ts";
 
 const BDD_WORK = 400;
 
 /** Every metric: exactly where that is cheap, and else on a sample, with a proof or a hunt for what a sample misses. */
 export function measureErrors(reference: Reference, network: Network, options: MeasureOptions = {}): Measurement {
+  if (hasRuns(reference)) return measureOverRuns(reference, network, options);
   const sampled = sampleErrors(reference, network, options);
   let { measurement } = sampled;
   if (measurement.findings.er.kind === "exact") return measurement;

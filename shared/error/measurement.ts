@@ -1,5 +1,6 @@
 import { deriveSeed } from "../base/random.ts";
 import type { Network } from "../circuit/network.ts";
+import { PAGE_VECTORS } from "../simulation/simulator.ts";
 import { populationOf } from "../simulation/vectors.ts";
 import { rangeOf, type SampledKind, samplesOf, unseenAllowance, upperBoundOf } from "./certification/bounds.ts";
 import { isExhaustible, WANTED_MARGIN } from "./certification/sampling-plan.ts";
@@ -18,12 +19,16 @@ import {
   DEFAULT_CONFIDENCE,
   type Guarantee,
   guaranteeOf,
+  hasRuns,
+  isNumeric,
   METRICS,
   type Metric,
   QUANTITIES,
   type Quantity,
   type Reference,
+  type RunReference,
 } from "./metrics.ts";
+import { sampleRuns } from "./runs/run-miter.ts";
 import { coversAllInputs, type Sampling, samplePages } from "./sampling/estimate.ts";
 import { freshSource, importanceOperands } from "./sampling/sources.ts";
 
@@ -89,6 +94,7 @@ export interface SampledErrors {
 /** Every metric, with each word's histogram and each output's error rate. It knows nothing of what the sample missed. */
 export function sampleErrors(reference: Reference, network: Network, options: MeasureOptions = {}): SampledErrors {
   const { seed = 1, confidence = DEFAULT_CONFIDENCE, failing } = options;
+  if (hasRuns(reference)) return sampleRunErrors(reference, network, { ...options, seed, confidence });
   const population = populationOf(reference.inputs, reference.exact.inputCount);
   const isQuick = options.vectors === undefined && isExhaustible(reference, network, "mred");
   const vectors = isQuick || reference.inputs.kind === "recorded" ? population : (options.vectors ?? DEFAULT_VECTORS);
@@ -110,6 +116,30 @@ export function sampleErrors(reference: Reference, network: Network, options: Me
   };
   const measurement = { findings: forEachQuantity(find), confidence, ...detailsOf(reference, totals) };
   return { measurement, sampling, totalsFor };
+}
+
+/** A run is the independent sample, since the errors of its cycles are not independent of each other. */
+function sampleRunErrors(
+  reference: RunReference,
+  network: Network,
+  { vectors, seed, confidence }: MeasureOptions & { seed: number; confidence: number },
+): SampledErrors {
+  const count = vectors ?? PAGE_VECTORS * Math.ceil(DEFAULT_VECTORS / PAGE_VECTORS / (reference.runs.cycles + 1));
+  const sampling = { vectors: count, seed: deriveSeed("measurement", seed) };
+  const miter = sampleRuns(reference, network, { metrics: METRICS, count, seed: sampling.seed, hasDetails: true });
+  const totals = { ...miter.totals, vectors: miter.count };
+  const find = (quantity: Quantity): MetricResult => {
+    const value = quantity === "flips" ? quantityOf(totals, quantity) : miter.errorOf(quantity);
+    if (reference.inputs.kind === "recorded") return exactResult(value);
+    if (quantity === "wce" || quantity === "flips") return { value, kind: "lower-bound", guarantee: "none" };
+    const [range, risk] = [rangeOf(reference, quantity), 1 - confidence];
+    const isTight = unseenAllowance(range, miter.count, risk) <= WANTED_MARGIN * Math.abs(value);
+    const kind = isTight || !isNumeric(quantity) ? "distribution-free" : "t-test";
+    const upperBound = upperBoundOf(miter.samplesOf(quantity), kind, range, risk);
+    return { value, kind, guarantee: guaranteeOf(kind), upperBound };
+  };
+  const measurement = { findings: forEachQuantity(find), confidence, ...detailsOf(reference, totals) };
+  return { measurement, sampling, totalsFor: () => totals };
 }
 
 /** With the spread that a confidence bound needs. */

@@ -1,6 +1,7 @@
 import type { Word } from "../circuit/circuit.ts";
 import type { Network } from "../circuit/network.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
+import type { Runs } from "../simulation/runs.ts";
 
 export const METRICS = ["er", "nhd", "med", "nmed", "mred", "mse", "bias", "wce"] as const;
 /** Those that every point has a figure for. */
@@ -47,7 +48,13 @@ export interface Reference {
   readonly keptOutputs?: readonly number[];
   /** Inputs on which earlier candidates had huge errors. Searches add them to their samples. */
   readonly witnesses?: readonly Witness[];
+  /** Makes the error that of the output ports over runs from reset. A sample's size then counts runs. */
+  readonly runs?: Runs;
 }
+
+export type RunReference = Reference & { readonly runs: Runs };
+
+export const hasRuns = (reference: Reference): reference is RunReference => reference.runs !== undefined;
 
 /** The latest so many join a search: one element of a row. */
 export const MAX_WITNESSES = 32;
@@ -85,6 +92,8 @@ export interface Certificate {
   readonly upperBound: number;
   readonly confidence: number;
   readonly vectors: number;
+  /** Present where the error is that of runs from reset, each of so many cycles. `vectors` then counts the runs. */
+  readonly cycles?: number;
   /** Of a distribution-free bound on a numeric metric: what no error is proved to exceed, counted wraps apart. */
   readonly range?: number;
   /** The part of `estimate` that comes from errors too rare to sample. Every t-test that has had a hunt has it. */

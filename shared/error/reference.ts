@@ -20,6 +20,8 @@ export interface ReferenceOptions extends WordOptions, TraceOptions {
   readonly keepExact?: string;
   /** Whether lone bits beside wider words must never err, as under a numeric metric. */
   readonly keepsFlags?: boolean;
+  /** Leaves the registers' next states out of the words. */
+  readonly readsPortsOnly?: boolean;
 }
 
 export interface ReferenceReading {
@@ -32,10 +34,11 @@ export interface ReferenceReading {
 
 /** What a user's choices mean for a circuit, with descriptions and warnings to show them. */
 export function readReference(circuit: Circuit, options: ReferenceOptions = {}): ReferenceReading {
-  const words = outputWords(circuit, options);
+  const shell = options.readsPortsOnly ? { ...circuit, registers: [] } : circuit;
+  const words = outputWords(shell, options);
   const inputs = readInputs(circuit, options);
   const operands = inputWords(circuit, { signed: words.words.some((word) => word.signed) }).words;
-  const kept = keptOutputs(circuit, words.words, options.keepExact ?? "", options.keepsFlags ?? false);
+  const kept = keptOutputs(shell, words.words, options.keepExact ?? "", options.keepsFlags ?? false);
   const keptBits = [...new Set(kept.flatMap(({ bits }) => bits))];
   const reference = {
     exact: circuit.network,

@@ -49,8 +49,10 @@ export async function parseCircuit(files: readonly ProjectFile[], options: ReadO
   const count = circuit.registers.length;
   if (count > 0) {
     options.onNote?.(
-      `${files[0].name}: ${count === 1 ? "1 register is" : `${count} registers are`} cut out and put back on export. ` +
-        "Error is per cycle: that of the outputs and next states, given an exact present state.",
+      `${files[0].name}: ${count === 1 ? "1 register is" : `${count} registers are`} cut out and put back on export.` +
+        (options.cycles
+          ? ""
+          : " Error is per cycle: that of the outputs and next states, given an exact present state."),
     );
     const { library } = options;
     if (library?.format === "liberty" && !library.otherCells?.some((cell) => cell.flipFlop && !cell.dontUse)) {
@@ -109,6 +111,8 @@ async function parseAs(format: Format, files: readonly ProjectFile[], options: R
   if (format !== "Verilog" && Object.keys(options.parameters ?? {}).length > 0) {
     throw new InputError(`${format} has no parameters to set`, { file });
   }
+  if (format !== "Verilog" && options.only?.length)
+    throw new InputError(`--only names instances or modules of Verilog, and this is ${format}`, { file });
   switch (format) {
     case "AIGER":
       return parseAiger(first.bytes, file, options.onNote);

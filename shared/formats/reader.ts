@@ -14,6 +14,10 @@ export interface ReadOptions {
   readonly defines?: Readonly<Record<string, string | number>>;
   /** Keeps the bits of Verilog registers that are constant, unread or copies of others. */
   readonly keepRegisters?: boolean;
+  /** Verilog instances or modules to keep apart, as the circuit's `hierarchy`. */
+  readonly only?: readonly string[];
+  /** Given where error will be measured over runs, which changes what is said about registers. */
+  readonly cycles?: number;
   /** What a message suggests for doing the same on a newer Node. By default, converting the files there. */
   readonly commandForNewerNode?: string;
   /** Receives what the user should know about how the circuit was read. */
@@ -21,6 +25,10 @@ export interface ReadOptions {
 }
 
 export const VERILOG_EXTENSIONS = [".v", ".sv", ".vg", ".vm", ".vh", ".svh"];
+
+/** The way round a part of a design that cannot be read. */
+export const BLOCK_ALONE =
+  "To approximate a block of this design, name its module with --top, and give the values that it sees with --inputs DUMP.vcd";
 
 export interface Line {
   readonly text: string;

@@ -2,6 +2,7 @@ import type { z } from "zod";
 import type { Random } from "../base/random.ts";
 import type { Target } from "../circuit/cell-library.ts";
 import type { Network } from "../circuit/network.ts";
+import type { Scope } from "../clocked/scope.ts";
 import type { Provenance } from "../error/exact/word-proof.ts";
 import type { MetricFigures } from "../error/figures.ts";
 import type { Certificate, ErrorLimit, Metric, Reference } from "../error/metrics.ts";
@@ -34,6 +35,8 @@ export interface Problem extends Constraints, Reference {
   readonly target: Target;
   /** All recorded vectors, where some are held out of `inputs`. They may accept or drop a result, but not steer a move. */
   readonly recorded?: InputDistribution;
+  /** Of a circuit with registers, or of a study of some blocks. */
+  readonly scope?: Scope;
 }
 
 export function metricsOf({ limit, furtherLimits = [] }: Constraints): Metric[] {
@@ -91,6 +94,8 @@ export interface StudyFacts extends Constraints {
   readonly exact: string;
   readonly inputCount: number;
   readonly outputCount: number;
+  /** A `strict` one, of runs or of some blocks, is only for methods that keep it. */
+  readonly scope?: "per-cycle" | "strict";
 }
 
 export interface Proposal<Params> {
@@ -169,6 +174,8 @@ export interface JobContext {
   /** These store something with the job's result, and return its content hash. */
   keepNetwork(network: Network): string;
   keepArtifact(bytes: Uint8Array): string;
+  /** What `offer` would find. */
+  costsOf(network: Network): Costs;
   /**
    * The only way to a point: costs a mapped netlist and certifies it on fresh vectors. A kept output that is not
    * proved exact first gets the exact circuit's logic back.
@@ -200,6 +207,8 @@ export interface Method<Options = unknown, Params = unknown, Report = unknown> {
   paysWithin?(study: StudyFacts, work: number): boolean;
   /** A job that needs no baseline, and finds a point in a fraction of a second. Its planner is not told of it. */
   runOpening?(context: JobContext): Promise<void>;
+  /** Changes only the cores of the problem's `scope`, and knows how errors build up over its `runs`. */
+  readonly keepsScope?: boolean;
   plan(study: StudyFacts, options: Options): Planner<Params, Report>;
   run(context: JobContext, params: Params, options: Options): Promise<Report>;
 }

@@ -1,3 +1,4 @@
+import { inContext } from "./anneal/in-context/index.ts";
 import { anneal } from "./anneal/index.ts";
 import { blasys } from "./blasys/index.ts";
 import { datapath } from "./datapath/index.ts";
@@ -9,4 +10,14 @@ import { scals } from "./scals/index.ts";
 import { twoLevel } from "./two-level/index.ts";
 
 /** Every method, one a line. Where two have an equal claim on the budget, the earlier goes first. */
-export const methods: readonly Method[] = [prune, anneal, families, twoLevel, blasys, scals, merge, datapath];
+export const methods: readonly Method[] = [
+  prune,
+  anneal,
+  families,
+  twoLevel,
+  blasys,
+  scals,
+  merge,
+  datapath,
+  inContext,
+];

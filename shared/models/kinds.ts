@@ -3,7 +3,7 @@
 export const MODELS = ["testbench", "cModel", "lookupTable"] as const;
 export type Model = (typeof MODELS)[number];
 
-export const FILE_KINDS = ["v", "blif", ...MODELS] as const;
+export const FILE_KINDS = ["v", "blif", ...MODELS, "blocks"] as const;
 export type FileKind = (typeof FILE_KINDS)[number];
 
 const SUFFIXES = {
@@ -11,6 +11,7 @@ const SUFFIXES = {
   blif: ".blif",
   testbench: "_tb.v",
   cModel: ".h",
+  blocks: "_blocks.v",
 };
 
 export const TABLE_FORMATS = ["csv", "npy", "bin", "adapt"] as const;
@@ -24,13 +25,7 @@ export function suffixOf(kind: FileKind, format: TableFormat = "csv"): string {
 const MOST_TABLE_INPUTS = 20;
 
 /** Why a circuit cannot have this model, if so. */
-export function unsupportedModelReason(
-  model: Model,
-  circuit: { inputCount: number; registerCount: number },
-): string | undefined {
-  if (model === "testbench" && circuit.registerCount > 0) {
-    return "a testbench needs a circuit without registers: errors are certified with the registers cut, and a netlist hides them";
-  }
+export function unsupportedModelReason(model: Model, circuit: { inputCount: number }): string | undefined {
   if (model === "lookupTable" && circuit.inputCount > MOST_TABLE_INPUTS) {
     return `a lookup table takes at most ${MOST_TABLE_INPUTS} input bits, and this circuit has ${circuit.inputCount}; a C model takes any number`;
   }

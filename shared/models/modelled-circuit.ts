@@ -2,6 +2,7 @@ import type { Target } from "../circuit/cell-library.ts";
 import type { Shell, Word } from "../circuit/circuit.ts";
 import type { Network } from "../circuit/network.ts";
 import { inputWords, outputWords } from "../circuit/words.ts";
+import type { Scope } from "../clocked/scope.ts";
 import type { Certificate, Reference } from "../error/metrics.ts";
 
 /** An approximate netlist with all that its study knows of it. */
@@ -9,6 +10,7 @@ export interface ModelledCircuit extends Reference {
   readonly shell: Shell;
   readonly target: Target;
   readonly network: Network;
+  readonly scope?: Scope;
   /** Absent where the certified error is not the logic's alone. */
   readonly certificate?: Certificate;
 }

@@ -7,7 +7,7 @@ import type { ModelledCircuit } from "./modelled-circuit.ts";
 
 const MOST_EXHAUSTED_INPUTS = 16;
 const DRAWN_VECTORS = 10_000;
-const MISMATCHES_SHOWN = 10;
+export const MISMATCHES_SHOWN = 10;
 
 /** What one vector adds to a word's total, in terms of the testbench's `y`, `z` and `distance`. */
 const TERMS: Readonly<Record<Exclude<Metric, "er" | "nhd" | "wce" | "variance">, (word: Word) => string>> = {
@@ -19,9 +19,8 @@ const TERMS: Readonly<Record<Exclude<Metric, "er" | "nhd" | "wce" | "variance">,
 };
 
 /** Statements that add one vector to the totals, one for each word. */
-function tallyOf({ words, network }: ModelledCircuit, metric: Metric): string[] {
+export function tallyOf(words: readonly Word[], width: number, metric: Metric): string[] {
   if (metric === "variance") throw new RangeError("variance is never the main metric of a study");
-  const width = network.outputs.length;
   if (metric === "er") return ["total0 = total0 + (got != exact);"];
   if (metric === "nhd")
     return [`for (k = 0; k < ${width}; k = k + 1) total0 = total0 + (got[k] != exact[k]) / ${width}.0;`];
@@ -47,17 +46,20 @@ function tallyOf({ words, network }: ModelledCircuit, metric: Metric): string[] 
   });
 }
 
+export function claimOf({ estimate, upperBound, guarantee }: Certificate): string {
+  const size = Math.abs(estimate);
+  return guarantee === "none" ? `about ${size}, with no guarantee` : `certified: ${size}, at most ${upperBound}`;
+}
+
+export const indented = (depth: number, lines: readonly string[]) =>
+  lines.map((line) => `${"  ".repeat(depth)}${line}\n`).join("");
+
 /** The error must be the certified one where every input was tried. A worst case holds for any vectors. */
-function verdictOf(
-  { metric, estimate, upperBound, kind, guarantee }: Certificate,
-  isExhaustive: boolean,
-  totals: readonly string[],
-) {
+function verdictOf(certificate: Certificate, isExhaustive: boolean, totals: readonly string[]) {
+  const { metric, estimate, upperBound, kind } = certificate;
   const [least, most] = [Math.abs(estimate) * (1 - 1e-9), upperBound * (1 + 1e-9)].map((bound) =>
     bound.toExponential(),
   );
-  const size = Math.abs(estimate);
-  const claim = guarantee === "none" ? `about ${size}, with no guarantee` : `certified: ${size}, at most ${upperBound}`;
   const tooLarge = `error > ${most}`;
   const isWrong = isExhaustive && kind === "exact" ? `error < ${least} || ${tooLarge}` : metric === "wce" && tooLarge;
   return [
@@ -65,13 +67,13 @@ function verdictOf(
       `size = (${total} < 0 ? -${total} : ${total})${metric === "wce" ? "" : " / VECTORS"};`,
       "if (size > error) error = size;",
     ]),
-    `$display("${metric} against the exact circuit: %.9g (${claim})", error);`,
+    `$display("${metric} against the exact circuit: %.9g (${claimOf(certificate)})", error);`,
     ...(isWrong ? [`if (${isWrong}) $fatal(1, "FAIL: the error is not the certified one");`] : []),
   ];
 }
 
 /** By position, so that no port's name matters. */
-function connections({ ports }: Shell, outputBus: string): string {
+export function connections({ ports }: Shell, outputBus: string): string {
   const next = { input: 0, output: 0 };
   const slices = ports.map((port) => {
     const low = next[port.direction];
@@ -82,7 +84,7 @@ function connections({ ports }: Shell, outputBus: string): string {
 }
 
 /** A netlist of genlib cells brings their models itself. */
-function libertyModels({ target, network }: ModelledCircuit): string {
+export function libertyModels({ target, network }: ModelledCircuit): string {
   if (target.kind !== "cells" || target.library.format === "genlib") return "";
   const cells = new Set(network.gates.flatMap((gate) => gate.cell ?? []));
   return `\n${MODELS_GUARD}\n${[...cells].map((cell) => definedOnce(cellModel(target.library, cell))).join("")}\`endif\n`;
@@ -103,8 +105,6 @@ export function writeTestbench(modelled: ModelledCircuit): string {
   // Not an array: Icarus can lose a write to an array of reals that follows a comparison.
   const totals = Array.from({ length: Math.max(1, words.length) }, (_, index) => `total${index}`);
   const widest = words.reduce((most, word) => Math.max(most, word.bits.length), 0);
-  const block = (depth: number, lines: readonly string[]) =>
-    lines.map((line) => `${"  ".repeat(depth)}${line}\n`).join("");
   return `// A self-checking testbench, written by axfront. It prints PASS, or FAIL with a status other than 0:
 //   iverilog -o bench THIS_FILE NETLIST.v && vvp bench
 module ${moduleName("_tb")};
@@ -125,14 +125,14 @@ module ${moduleName("_tb")};
     mismatches = 0;
     error = 0;
     for (vector = 0; vector < VECTORS; vector = vector + 1) begin
-${block(3, stimulus)}      #100;
+${indented(3, stimulus)}      #100;
       if (got !== expected) begin
         if (mismatches < ${MISMATCHES_SHOWN}) $display("inputs %h: got %h, expected %h", stimulus, got, expected);
         mismatches = mismatches + 1;
       end
-${block(3, certificate ? tallyOf(modelled, certificate.metric) : [])}    end
+${indented(3, certificate ? tallyOf(words, outputs.length, certificate.metric) : [])}    end
     if (mismatches > 0) $fatal(1, "FAIL: %0d of %0d vectors differ", mismatches, VECTORS);
-${block(2, certificate ? verdictOf(certificate, isExhaustive, totals) : [])}    $display("PASS: %0d vectors", VECTORS);
+${indented(2, certificate ? verdictOf(certificate, isExhaustive, totals) : [])}    $display("PASS: %0d vectors", VECTORS);
     $finish;
   end
 endmodule

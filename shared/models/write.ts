@@ -1,12 +1,16 @@
 import { InputError } from "../base/input-error.ts";
 import { writeCModel } from "./c-model.ts";
+import { writeClockedTestbench } from "./clocked-testbench.ts";
 import { type Model, type TableFormat, unsupportedModelReason } from "./kinds.ts";
 import type { ModelledCircuit } from "./modelled-circuit.ts";
 import { unsupportedTableReason, writeProductTable } from "./product-table.ts";
 import { writeTestbench } from "./testbench.ts";
 import { writeValueTable } from "./value-table.ts";
 
-const WRITERS = { testbench: writeTestbench, cModel: writeCModel, lookupTable: writeValueTable };
+const anyTestbench = (modelled: ModelledCircuit) =>
+  modelled.shell.registers.length > 0 ? writeClockedTestbench(modelled) : writeTestbench(modelled);
+
+const WRITERS = { testbench: anyTestbench, cModel: writeCModel, lookupTable: writeValueTable };
 
 /** Refuses a model that the circuit cannot have. */
 export function checkModel(
@@ -14,9 +18,8 @@ export function checkModel(
   circuit: Pick<ModelledCircuit, "shell" | "words" | "exact">,
   format: TableFormat = "csv",
 ): void {
-  const counts = { inputCount: circuit.exact.inputCount, registerCount: circuit.shell.registers.length };
   const objection =
-    unsupportedModelReason(model, counts) ??
+    unsupportedModelReason(model, circuit.exact) ??
     (model === "lookupTable" && format !== "csv" ? unsupportedTableReason(format, circuit) : undefined);
   if (objection) throw new InputError(objection);
 }

@@ -1,4 +1,5 @@
 import { type Network, type Signal, signalCount } from "../circuit/network.ts";
+import { TABLES } from "../circuit/truth-table.ts";
 import { Arena } from "./arena.ts";
 import { MAX_SLOTS, programFor, RESULT_SLOT, STEP_LENGTH } from "./gate-program.ts";
 
@@ -68,6 +69,17 @@ export class Simulator {
       visit(this.row(signal), index);
     });
     runUpTo(this.steps.length);
+  }
+
+  /** A function that copies the first signal's row of each pair to the second's. Its steps come out of `spareBytes`. */
+  copier(pairs: readonly (readonly [from: Signal, to: Signal])[]): () => void {
+    const [code] = programFor(TABLES.buffer, 1);
+    const steps = this.arena.int32s(STEP_LENGTH * pairs.length);
+    pairs.forEach(([from, to], at) => {
+      const source = this.addresses[from];
+      steps.set([code, this.addresses[to], source, source, source], STEP_LENGTH * at);
+    });
+    return () => this.kernels.runSteps(steps.byteOffset, pairs.length, this.vectors / 8);
   }
 
   /** A view of a signal's values; its `byteOffset` is its address in the arena. */

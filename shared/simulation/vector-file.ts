@@ -33,7 +33,7 @@ export function parseVectorFile(
   signed = false,
   options: TraceOptions = {},
 ): InputReading {
-  const inputs = new TraceInputs(circuit, signed);
+  const inputs = new TraceInputs(circuit, signed, options.resets);
   const trace = readTrace(source, circuit, inputs, options);
   const { count, rows, layout, warnings } = completeTrace(trace, circuit, inputs, source.name);
   return {

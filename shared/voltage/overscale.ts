@@ -1,16 +1,20 @@
 // Error against voltage: the clock stays, the core rail goes down, and late outputs are latched as they are.
 import { deriveSeed } from "../base/random.ts";
 import { rangeOf, samplesOf, upperBoundOf } from "../error/certification/bounds.ts";
+import { exactCertificate } from "../error/certification/certificate.ts";
 import { certify } from "../error/certification/certify.ts";
 import { isExhaustible } from "../error/certification/sampling-plan.ts";
 import { MiterSimulator } from "../error/counting/error-counter.ts";
 import { errorOf } from "../error/counting/totals.ts";
-import type { Certificate, Metric, Reference } from "../error/metrics.ts";
+import { type Certificate, hasRuns, type Metric, type Reference, type RunReference } from "../error/metrics.ts";
+import { sampleRuns } from "../error/runs/run-miter.ts";
+import { VECTOR_GRANULE } from "../simulation/simulator.ts";
 import { draw, vectorSource } from "../simulation/vectors.ts";
 import { type Chip, energyOf, type SteadyState } from "./chip.ts";
 import { levelsOf, railOf } from "./device.ts";
 import type { CurveStep, Environment } from "./operating-point.ts";
 import { type LatchedNetwork, latchedNetwork, overHistory } from "./timed-network.ts";
+import { overRunHistory } from "./timed-runs.ts";
 
 /** A curve ends where the critical path takes this many clock periods, or more than half the cycles are late. */
 const MAX_PERIODS = 3;
@@ -70,6 +74,7 @@ async function boundErrors(
   { metric, confidence, vectors, seed }: ErrorSampling,
   risk: number,
 ): Promise<[Certificate, Certificate]> {
+  if (hasRuns(base)) return boundRunErrors(base, { network, history }, { metric, confidence, vectors, seed }, risk);
   const reference = overHistory(base, history);
   const isUnchanged = network === base.exact;
   const metrics: Metric[] = metric === "er" ? [metric] : ["er", metric];
@@ -100,4 +105,37 @@ async function boundErrors(
     });
   }
   return [certificates[0], certificates[certificates.length - 1]];
+}
+
+/** The same at the ports, where the samples are runs. */
+function boundRunErrors(
+  base: RunReference,
+  latched: LatchedNetwork,
+  { metric, confidence, vectors, seed }: ErrorSampling,
+  risk: number,
+): [Certificate, Certificate] {
+  const { reference, network } = overRunHistory(base, latched);
+  const { cycles } = base.runs;
+  const count = VECTOR_GRANULE * Math.ceil(vectors / cycles / VECTOR_GRANULE);
+  // The control is proved of the logic alone, and may be late.
+  const watched = { ...reference, runs: { ...reference.runs, exactPorts: [] } };
+  const miter = sampleRuns(watched, network, { metrics: ["er", metric], count, seed: deriveSeed("overscale", seed) });
+  const certificateOf = (name: Metric): Certificate => {
+    const [estimate, range] = [Math.abs(miter.errorOf(name)), rangeOf(base, name)];
+    if (base.inputs.kind === "recorded")
+      return { ...exactCertificate({ metric: name }, estimate, miter.count), cycles };
+    const kind = "distribution-free";
+    const upperBound = name === "wce" ? range : upperBoundOf(miter.samplesOf(name), kind, range, risk);
+    return {
+      kind,
+      guarantee: "statistical",
+      metric: name,
+      estimate,
+      upperBound,
+      confidence,
+      vectors: miter.count,
+      cycles,
+    };
+  };
+  return [certificateOf("er"), certificateOf(metric)];
 }

@@ -17,7 +17,7 @@ const LAYERS = [
   ["shared/datapath"],
   ["shared/voltage"],
   ["shared/arithmetic"],
-  ["shared/partition", "shared/pareto"],
+  ["shared/partition", "shared/pareto", "shared/clocked"],
   ["shared/error"],
   ["shared/mapping"],
   ["shared/simulation"],

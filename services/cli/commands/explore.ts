@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { Command, InvalidArgumentError, Option } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
+import type { RunOptions } from "../../../shared/clocked/read-runs.ts";
 import { limitUnder } from "../../../shared/error/metric-names.ts";
 import { isNumeric, METRICS } from "../../../shared/error/metrics.ts";
 import type { StudySpec } from "../../../shared/study/records/records.ts";
@@ -8,14 +9,22 @@ import { DEFAULT_SECONDS } from "../../../shared/study/scheduling/pace.ts";
 import { type FurtherLimitOptions, furtherLimitsOf } from "../../../shared/study/setup/further-limits.ts";
 import { withSetting } from "../../../shared/study/setup/written-values.ts";
 import { addCircuitOptions, CIRCUIT_HELP, type CircuitFlags, loadCircuitArgument } from "../circuit-argument.ts";
-import { addErrorOptions, type ErrorFlags, keepExactOption, loadReference, metricOption } from "../error-options.ts";
+import {
+  addErrorOptions,
+  addRunOptions,
+  type ErrorFlags,
+  inputsOption,
+  keepExactOption,
+  metricOption,
+  printReading,
+} from "../error-options.ts";
 import { parseDelay } from "../front-options.ts";
 import { checkDetach, launch, type StudyFlags } from "../launch.ts";
 import { examples, printNote } from "../output.ts";
 import { storeOption, threadsOption } from "../study-service.ts";
 import type { SuiteRow } from "../suite-file.ts";
 import { addTargetOptions, loadTargetOption, powerModelOption } from "../target-options.ts";
-import { parseCount, parseLimit, parseList, parseSeconds, parseWhole, parseWrittenLimit } from "../values.ts";
+import { collect, parseCount, parseLimit, parseList, parseSeconds, parseWhole, parseWrittenLimit } from "../values.ts";
 import { addConditionOptions, CONDITIONS, type ConditionFlags, refuseOptions, sweepOf } from "./voltage-options.ts";
 
 type Settings = StudySpec["options"];
@@ -23,6 +32,7 @@ type Settings = StudySpec["options"];
 interface Options
   extends CircuitFlags,
     ErrorFlags,
+    RunOptions,
     FurtherLimitOptions,
     ConditionFlags,
     StudyFlags,
@@ -31,6 +41,7 @@ interface Options
   readonly maxError?: string;
   readonly set?: Settings;
   readonly keepExact?: string;
+  readonly only?: readonly string[];
   readonly guaranteed?: boolean;
   readonly holdOut?: number;
   readonly suite?: string;
@@ -81,7 +92,8 @@ addTargetOptions(exploreCommand, "lut2 to lut6, or a genlib or Liberty file (def
     "the delay limit, in the target's unit (levels for LUTs), or 1.0x of the baseline's",
     parseDelay,
   );
-addCircuitOptions(addErrorOptions(exploreCommand))
+addCircuitOptions(addRunOptions(addErrorOptions(exploreCommand)))
+  .option("--only <instance|module>", "approximate just this block of the design; may be repeated", collect)
   .addOption(keepExactOption())
   .option("--guaranteed", "keep only points whose error is proved, or bounded at the confidence for any circuit")
   .option("--hold-out <share>", "the share of recorded vectors that the search never sees (default: 20%)", parseLimit)
@@ -119,6 +131,7 @@ async function run(files: string[], options: Options): Promise<void> {
 
 async function prepare(files: string[], options: Options) {
   const { prepareStudy } = await import("../../../shared/study/setup/prepare.ts");
+  const { comparedOutputs, readScope } = await import("../../../shared/clocked/read-scope.ts");
   const { confidence, goal, minimize, maxDelay, seed, methods, name, out, jobs } = options;
   if (files.length === 0 && !options.fileList)
     throw new InputError('a circuit is required; see "axfront explore --help"');
@@ -126,18 +139,21 @@ async function prepare(files: string[], options: Options) {
   if (options.maxError === undefined) throw new InputError("--max-error is required, such as 0.01 or 1%");
   if (!options.voltage) refuseOptions(exploreCommand, CONDITIONS, "needs --voltage");
   const target = await loadTargetOption(options);
-  const circuit = await loadCircuitArgument(files, options, target);
+  const circuit = await loadCircuitArgument(files, options, target, { only: options.only, cycles: options.cycles });
   const onNote = (note: string) => printNote(`note: ${note}`);
-  const { metric, maxError } = limitUnder(options.metric, options.maxError, circuit.network.outputs.length, onNote);
+  const { metric, maxError } = limitUnder(options.metric, options.maxError, comparedOutputs(circuit, options), onNote);
   const furtherLimits = furtherLimitsOf(options);
+  const reading = readScope(circuit, {
+    ...options,
+    inputs: await inputsOption(options),
+    keepsFlags: isNumeric(metric),
+  });
+  const { reference, scope, control } = reading;
   // All further limits read the outputs as numbers, whatever the main one does.
-  const { reference } = await loadReference(
-    circuit,
-    { ...options, keepsFlags: isNumeric(metric) },
-    furtherLimits.at(0)?.metric ?? metric,
-  );
+  printReading(reading, furtherLimits.at(0)?.metric ?? metric);
+  for (const note of reading.notes) printNote(note);
   return prepareStudy({
-    ...{ circuit, target, reference, furtherLimits, goal, minimize, maxDelay, seed, methods, name },
+    ...{ circuit, target, reference, scope, control, furtherLimits, goal, minimize, maxDelay, seed, methods, name },
     limit: { metric, maxError, confidence },
     powerModel: options.powerModel,
     guaranteed: options.guaranteed,

@@ -69,10 +69,11 @@ export const exportCommand = addFrontOptions(new Command("export"))
       const models = MODELS.filter((model) => options[model]);
       const { out, json, module, tableFormat } = options;
       const files = { models, module, tableFormat, onMeasuring: measuringNotice() };
+      const { blockNotes } = await import("../../../shared/study/export/block-files.ts");
       const query = await frontQueryOf(service, name, options);
       if (id === undefined) {
         const front = await exportFront(service, name, out, query, files);
-        for (const caution of front.cautions) printNote(caution);
+        for (const caution of [...blockNotes(front.blocks), ...front.cautions]) printNote(caution);
         return json ? printJson(front) : printLine(`Wrote ${counted(front.points.length, "point")} to ${out}.`);
       }
       const [filter] = metricFiltersIn(options);
@@ -82,7 +83,7 @@ export const exportCommand = addFrontOptions(new Command("export"))
       const point = await exportPoint(service, name, chosen, out, files);
       const { cautionsOf } = await import("../../../shared/study/view/cautions.ts");
       const { spec, findings } = await service.status(name);
-      for (const caution of cautionsOf(spec, findings, [point])) printNote(caution);
+      for (const caution of [...blockNotes(point.blocks), ...cautionsOf(spec, findings, [point])]) printNote(caution);
       const written = [join(out, point.blif), point.verilog, ...point.models].join(", ");
       return json ? printJson(point) : printLine(`Wrote ${written} and ${point.id}.json.`);
     }),

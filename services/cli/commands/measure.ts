@@ -1,13 +1,14 @@
 import { Command, Option } from "commander";
 import { InputError } from "../../../shared/base/input-error.ts";
 import type { Target } from "../../../shared/circuit/cell-library.ts";
-import type { Circuit } from "../../../shared/circuit/circuit.ts";
 import type { Network } from "../../../shared/circuit/network.ts";
 import { listNames } from "../../../shared/circuit/words.ts";
+import type { RunOptions } from "../../../shared/clocked/read-runs.ts";
 import type { Engine } from "../../../shared/error/exact/measure-exactly.ts";
-import type { Reference } from "../../../shared/error/metrics.ts";
+import { hasRuns, type Reference } from "../../../shared/error/metrics.ts";
 import type { ReferenceReading } from "../../../shared/error/reference.ts";
 import type { PowerModel } from "../../../shared/mapping/power-model.ts";
+import type { Comparison } from "../../../shared/study/setup/load-comparison.ts";
 import {
   addCircuitOptions,
   CIRCUIT_HELP,
@@ -15,12 +16,19 @@ import {
   collectDefine,
   loadCircuitArgument,
 } from "../circuit-argument.ts";
-import { addErrorOptions, type ErrorFlags, keepExactOption, loadReference } from "../error-options.ts";
+import {
+  addErrorOptions,
+  addRunOptions,
+  type ErrorFlags,
+  inputsOption,
+  keepExactOption,
+  printReading,
+} from "../error-options.ts";
 import { examples, printJson, printNote } from "../output.ts";
 import { addTargetOptions, loadTargetOption, powerModelOption, type TargetFlags } from "../target-options.ts";
 import { collect, collectPairs, parseCount, parseSeconds, parseWhole } from "../values.ts";
 
-interface MeasureFlags extends CircuitFlags, ErrorFlags, TargetFlags {
+interface MeasureFlags extends CircuitFlags, ErrorFlags, RunOptions, TargetFlags {
   readonly approx?: readonly string[];
   readonly approxTop?: string;
   readonly approxParam?: CircuitFlags["param"];
@@ -56,11 +64,14 @@ export const measureCommand = new Command("measure")
   .usage("[options] <exact...> <approximate>")
   .argument("[circuits...]", `the exact circuit, ${CIRCUIT_HELP}; then one with the same ports`);
 addTargetOptions(
-  addErrorOptions(measureCommand).addOption(keepExactOption()),
+  addRunOptions(addErrorOptions(measureCommand)).addOption(keepExactOption()),
   "lut2 to lut6, or a genlib or Liberty file: names a netlist's cells, and adds its costs",
 )
   .addOption(
-    new Option("--vectors <n>", "the number of random vectors (default: every input if that is quick, else 4194304)")
+    new Option(
+      "--vectors <n>",
+      "the number of random vectors, or of runs (default: every input if that is quick, else 4194304)",
+    )
       .argParser(parseCount)
       .conflicts("exact"),
   )
@@ -116,7 +127,7 @@ function sidesOf(specs: readonly string[], flags: MeasureFlags) {
 }
 
 async function loadSides(specs: readonly string[], flags: MeasureFlags, target: Target) {
-  const { loadPair } = await import("../../../shared/study/setup/load-pair.ts");
+  const { loadComparison } = await import("../../../shared/study/setup/load-comparison.ts");
   const { exact, approximate, fileList, param } = sidesOf(specs, flags);
   // Parameters shape the exact design; a netlist that was made from it has none left.
   const approximateFlags = {
@@ -131,10 +142,11 @@ async function loadSides(specs: readonly string[], flags: MeasureFlags, target: 
       ? new InputError(error.message.replace(/with --top$/, "with --approx-top"))
       : error;
   };
-  return loadPair(
+  return loadComparison(
     (options) => loadCircuitArgument(exact, flags, target, options),
     (options) => loadCircuitArgument(approximate, approximateFlags, target, options).catch(renameFlag),
     approximate[0] ?? fileList?.[0],
+    { ...flags, inputs: await inputsOption(flags), keepsFlags: true },
   );
 }
 
@@ -142,21 +154,32 @@ async function runMeasure(specs: string[], flags: MeasureFlags): Promise<void> {
   if ((flags.failing ?? 0) > MAX_FAILING) throw new InputError(`--failing lists at most ${MAX_FAILING} inputs`);
   if ((flags.threads ?? 0) > MAX_THREADS) throw new InputError(`--threads is at most ${MAX_THREADS}`);
   if ((flags.vectors ?? MIN_VECTORS) < MIN_VECTORS) throw new InputError(`--vectors is at least ${MIN_VECTORS}`);
+  if (flags.cycles && (flags.failing ?? flags.engine))
+    throw new InputError(`--${flags.failing ? "failing" : "engine"} is for single cycles, not for --cycles`);
   const { measurementReport, printMeasurement } = await import("../measurement-report.ts");
   const target = await loadTargetOption(flags);
-  const { exact, network, warnings } = await loadSides(specs, flags, target);
+  const { exact, network, other, reading, warnings, runs } = await loadSides(specs, flags, target);
   for (const warning of warnings) printNote(`warning: ${warning}`);
-  const reading = await loadReference(exact, { ...flags, keepsFlags: true });
+  printReading(reading);
   const measurement = await measure(reading.reference, network, flags);
-  const costs = await costsIfMapped(reading.reference, { ...exact, network }, target, flags);
+  const costs = await costsIfMapped(other, target, flags);
   const kept = await compareKept(reading, network, measurement.wrongAt);
-  const report = measurementReport({ exact, network, reading, measurement, signed: flags.signed, kept, costs });
+  const report = measurementReport({ exact, network, reading, measurement, signed: flags.signed, kept, costs, runs });
   if (flags.json) printJson(report);
   else printMeasurement(report, flags);
 }
 
 async function measure(reference: Reference, network: Network, flags: MeasureFlags) {
   if (!flags.exact) return (await import("../../../shared/error/measure.ts")).measureErrors(reference, network, flags);
+  if (hasRuns(reference)) {
+    const { measureOverRuns } = await import("../../../shared/error/runs/measure-runs.ts");
+    const measurement = measureOverRuns(reference, network, { ...flags, work: 1000 * flags.time });
+    if (measurement.findings.er.kind !== "exact")
+      printNote(
+        "warning: runs are exact only for a pipeline whose inputs can all be tried in --time, so these are sampled",
+      );
+    return measurement;
+  }
   const { measureExactly } = await import("../../../shared/error/exact/measure-exactly.ts");
   const onEngine = (engine: Engine) => printNote(`${ENGINE_NOTES[engine]} ...`);
   const options = { ...flags, seconds: flags.time, memoryMiB: flags.memory, onEngine };
@@ -173,14 +196,16 @@ async function measure(reference: Reference, network: Network, flags: MeasureFla
 async function compareKept({ reference, kept }: ReferenceReading, network: Network, wrongAt: readonly number[]) {
   const { compareOutputs } = await import("../../../shared/error/certification/kept-outputs.ts");
   const unrefuted = kept.filter(({ bits }) => bits.every((bit) => wrongAt[bit] === 0));
-  const together = await compareOutputs(
+  // Registers that are not matched leave nothing to prove cycle by cycle.
+  const compare: typeof compareOutputs = reference.runs ? async () => "unknown" : compareOutputs;
+  const together = await compare(
     reference,
     network,
     unrefuted.flatMap(({ bits }) => bits),
   );
   const verdicts: Record<string, typeof together> = {};
   for (const word of kept) {
-    const alone = () => (together === "equal" ? together : compareOutputs(reference, network, word.bits));
+    const alone = () => (together === "equal" ? together : compare(reference, network, word.bits));
     verdicts[word.name] = unrefuted.includes(word) ? await alone() : "different";
   }
   const wrong = Object.keys(verdicts).filter((name) => verdicts[name] === "different");
@@ -188,12 +213,7 @@ async function compareKept({ reference, kept }: ReferenceReading, network: Netwo
   return verdicts;
 }
 
-async function costsIfMapped(
-  { inputs }: Reference,
-  { network, registers }: Circuit,
-  target: Target,
-  flags: MeasureFlags,
-) {
+async function costsIfMapped({ network, registers, inputs }: Comparison["other"], target: Target, flags: MeasureFlags) {
   const { isMappedTo } = await import("../../../shared/mapping/costs.ts");
   const { designCostsOf } = await import("../../../shared/mapping/design-costs.ts");
   const { unitsOf } = await import("../../../shared/mapping/target.ts");

@@ -3,6 +3,7 @@
 import { z } from "zod";
 import { contentHash } from "../../../shared/base/hash.ts";
 import { InputError } from "../../../shared/base/input-error.ts";
+import { coresHashOf } from "../../../shared/clocked/scope.ts";
 import type { Point } from "../../../shared/methods/method.ts";
 import { FILE_KINDS, suffixOf, TABLE_FORMATS } from "../../../shared/models/kinds.ts";
 import { hashSchema, type StudySpec } from "../../../shared/study/records/records.ts";
@@ -18,7 +19,9 @@ const BYTES = "application/octet-stream";
 
 /** What a thread needs of a study, and of one of its points. */
 export async function storedInputs(service: StudyService, { parts }: StudySpec, point?: Point): Promise<StoredInputs> {
-  const hashes = [...Object.values(parts), ...(point ? [point.netlist] : [])];
+  const hashes = [...Object.values(parts), point?.netlist, coresHashOf(point?.note)].filter(
+    (hash) => hash !== undefined,
+  );
   const entries = await Promise.all(hashes.map(async (hash) => [hash, await service.blob(hash)]));
   return { parts, blobs: Object.fromEntries(entries) };
 }

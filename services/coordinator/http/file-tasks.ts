@@ -9,6 +9,7 @@ import { MAX_FILE_BYTES, type SourceFile, unpacked } from "../../../shared/forma
 import { loadTarget, parseLibrary } from "../../../shared/mapping/target.ts";
 import type { Point } from "../../../shared/methods/method.ts";
 import type { FileKind } from "../../../shared/models/kinds.ts";
+import { blockWriter } from "../../../shared/study/export/block-files.ts";
 import {
   checkModuleName,
   type FileStyle,
@@ -47,7 +48,7 @@ function sourceReader(): (file: UploadedFile) => SourceFile {
 
 async function prepare(upload: Upload) {
   const sourceOf = sourceReader();
-  const { top, parameters, defines, dontUse } = upload;
+  const { top, parameters, defines, only, cycles, dontUse } = upload;
   const notes: string[] = [];
   const onNote = (note: string) => void notes.push(note);
   const target =
@@ -58,7 +59,7 @@ async function prepare(upload: Upload) {
   const circuit =
     typeof upload.circuit === "string"
       ? await generateCircuit(upload.circuit.slice("gen:".length))
-      : await parseCircuit(upload.circuit.map(sourceOf), { top, parameters, defines, library, onNote });
+      : await parseCircuit(upload.circuit.map(sourceOf), { top, parameters, defines, only, cycles, library, onNote });
   const inputs = typeof upload.inputs === "string" ? upload.inputs : sourceOf(upload.inputs);
   const { budget, options, device, corners } = upload;
   const files = { device: device && sourceOf(device), corners: corners?.map(sourceOf) };
@@ -74,6 +75,11 @@ async function writeNetlist(
   const { study, point, blobs, format } = task;
   const studyInputs = await studyInputsOf(task);
   checkModuleName(task.module, studyInputs);
+  if (format === "blocks") {
+    const blocks = (await blockWriter(studyInputs.scope, point, async (hash) => blobs[hash]))();
+    if (blocks.length === 0) throw new InputError("the study has no blocks, as it was not given only");
+    return blocks.map(({ verilog }) => verilog).join("\n");
+  }
   return writePointFile(format, { study, point, studyInputs, network: decodeNetwork(blobs[point.netlist]) }, task);
 }
 

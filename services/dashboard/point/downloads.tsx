@@ -15,7 +15,14 @@ import { useAction } from "../hooks.ts";
 import type { StudySource } from "../source.ts";
 import type { Mark, PointSet } from "../study/point-sets.ts";
 
-const FILE_LABELS = { v: "Verilog", blif: "BLIF", testbench: "Testbench", cModel: "C model", lookupTable: "Table" };
+const FILE_LABELS = {
+  v: "Verilog",
+  blif: "BLIF",
+  blocks: "Blocks",
+  testbench: "Testbench",
+  cModel: "C model",
+  lookupTable: "Table",
+};
 const TABLE_LABELS = { csv: "CSV table", npy: "NumPy table", bin: "TFApprox table", adapt: "AdaPT table" };
 
 function exportCommand({ study, id }: Mark, isLive: boolean, module?: string, tableFormat?: TableFormat): string {
@@ -53,6 +60,7 @@ export function Downloads(props: { mark: Mark; set: PointSet; source: StudySourc
   const [module, setModule] = useState<string>();
   const [tableFormat, setTableFormat] = useState<TableFormat>();
   const models = source.isLive ? MODELS.filter((model) => !unsupportedModelReason(model, set.spec.circuit)) : [];
+  const blocks = source.isLive && set.spec.blocks ? (["blocks"] as const) : [];
   const download = (kind: FileKind) =>
     action.run("Preparing the file", async () => {
       const name = mark.id + suffixOf(kind, tableFormat);
@@ -65,7 +73,7 @@ export function Downloads(props: { mark: Mark; set: PointSet; source: StudySourc
       <h3>Download</h3>
       {hasFiles && (
         <div class="row tight downloads">
-          {(["v", "blif", ...models] as const).map((kind) => (
+          {(["v", "blif", ...blocks, ...models] as const).map((kind) => (
             <button
               key={kind}
               type="button"

@@ -33,7 +33,8 @@ export function Errors({ source, study, point }: { source: StudySource; study: s
 const PREFIXES: Partial<Record<string, string>> = { "lower-bound": "≥ ", "t-test": "about " };
 
 function Findings({ inspection }: { inspection: Inspection }) {
-  const { findings, vectors, confidence, outputs } = inspection;
+  const { findings, vectors, confidence, outputs, cycles } = inspection;
+  const runs = cycles && `runs of ${count(cycles)} cycles`;
   const isExact = QUANTITIES.every((quantity) => findings[quantity].kind === "exact");
   const columns: TableColumn<Quantity>[] = [
     {
@@ -63,8 +64,8 @@ function Findings({ inspection }: { inspection: Inspection }) {
     <>
       <p class="note">
         {isExact
-          ? `Exact, ${inspection.isRecorded ? `on these ${count(vectors)} vectors` : `over all ${count(vectors)} inputs`}.`
-          : `Estimated on ${count(vectors)} new random inputs, with bounds at ${finePercent(confidence)} confidence. The guarantee is the certificate.`}
+          ? `Exact, ${inspection.isRecorded ? `on these ${count(vectors)} ${runs ?? "vectors"}` : `over all ${runs ?? `${count(vectors)} inputs`}`}.`
+          : `Estimated on ${count(vectors)} new random ${runs ?? "inputs"}, with bounds at ${finePercent(confidence)} confidence. The guarantee is the certificate.`}
         {!isExact &&
           inspection.isPlainSample &&
           ' A figure that reads "about" leaves out errors too rare for these inputs.'}

@@ -1,5 +1,6 @@
 import type { ComponentChildren } from "preact";
 import { useRef, useState } from "preact/hooks";
+import { listNames } from "../../../shared/circuit/words.ts";
 import { savingOf } from "../../../shared/study/export/point-columns.ts";
 import type { StudySpec } from "../../../shared/study/records/records.ts";
 import { isUnderWay } from "../../../shared/study/records/state.ts";
@@ -19,6 +20,7 @@ const SHARED: Readonly<Record<string, (spec: StudySpec) => string>> = {
   target: ({ parts }) => parts.target,
   metric: ({ limit }) => limit.metric,
   inputs: ({ parts }) => parts.inputs,
+  runs: ({ cycles }) => `${cycles}`,
 };
 
 function mismatchesIn([{ study: own }, ...others]: readonly Overview[]): string[] {
@@ -42,6 +44,8 @@ export function Header({ studies, isLive, onChange }: { studies: Studies; isLive
     `${spec.circuit.name} on ${spec.target.name}`,
     limitsOf(spec) + (maxDelay === undefined ? "" : `, delay ≤ ${figure(maxDelay)}`),
     `${spec.circuit.inputCount} inputs (${spec.inputs}), ${spec.circuit.outputCount} outputs`,
+    ...(spec.blocks ? [`only ${listNames(spec.blocks)}`] : []),
+    ...(spec.control?.kept.length ? [`kept exact: ${listNames(spec.control.kept)}`] : []),
     `started ${timeText(study.createdAt)}`,
   ];
   return (

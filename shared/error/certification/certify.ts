@@ -5,7 +5,8 @@ import { roundUp } from "../counting/totals.ts";
 import { smallOrder } from "../exact/bdd-orders.ts";
 import type { Provenance } from "../exact/word-proof.ts";
 import { PROOF_WORK, proveWorstCase } from "../exact/worst-case.ts";
-import { type Certificate, type ErrorLimit, isNumeric, type Reference } from "../metrics.ts";
+import { type Certificate, type ErrorLimit, hasRuns, isNumeric, type Reference } from "../metrics.ts";
+import { examineOverRuns } from "../runs/certify-runs.ts";
 import { estimateError } from "../sampling/estimate.ts";
 import { huntTail, tailThreshold } from "../tail/hunt.ts";
 import { wrapDensity } from "../tail/wraps.ts";
@@ -50,6 +51,7 @@ export async function examine(
 ): Promise<Examination> {
   const { metric } = limit;
   const fresh = { ...trial, seed: deriveSeed("certificate", trial.seed, trial.trial ?? 0) };
+  if (hasRuns(reference)) return examineOverRuns(reference, network, limit, fresh, examine);
   const found =
     metric === "wce"
       ? examineWorstCase(reference, network, limit, fresh)

@@ -28,14 +28,19 @@ function hasEveryInput({ count, rows }: Recorded): boolean {
 }
 
 /** The vectors held out: none where they are every input, or too few to spare one. */
-export function heldOutCount(inputs: InputDistribution, share: number): number {
+export function heldOutCount(inputs: InputDistribution, share: number, cycles?: number): number {
+  if (inputs.kind === "recorded" && cycles) return cycles * Math.floor(share * Math.floor(inputs.count / cycles));
   return inputs.kind === "recorded" && !hasEveryInput(inputs) ? Math.floor(share * inputs.count) : 0;
 }
 
-/** At random, as files are often sorted, and the same in every job. Each part keeps its order. */
-export function splitRecorded(inputs: InputDistribution, heldOut: number): RecordedSplit | undefined {
+/**
+ * At random, as files are often sorted, and the same in every job. Each part keeps its order. Of a trace that is run,
+ * the end is held out.
+ */
+export function splitRecorded(inputs: InputDistribution, heldOut: number, isRun = false): RecordedSplit | undefined {
   if (inputs.kind !== "recorded" || heldOut === 0) return undefined;
-  const order = new Random(0).shuffle(Int32Array.from({ length: inputs.count }, (_, vector) => vector));
+  const all = Int32Array.from({ length: inputs.count }, (_, vector) => vector);
+  const order = isRun ? all.reverse() : new Random(0).shuffle(all);
   const partOf = (vectors: Int32Array): Recorded => {
     const rows = inputs.rows.map((row) => {
       const part = new Uint32Array(Math.ceil(vectors.length / 32));
@@ -58,7 +63,7 @@ export function recordedErrors(
   split?: RecordedSplit,
 ): RecordedErrors {
   const heldOut = split && { vectors: split.heldOut.count, error: errorOn(split.heldOut, reference, network, metric) };
-  if (metric !== "wce") return { heldOut };
+  if (metric !== "wce" || reference.runs) return { heldOut };
   const miter = new MiterSimulator(reference, network, { metrics: [metric] });
   const totals = miter.run(directedPages(miter, reference.operands ?? [], { pages: DIRECTED_PAGES, seed: 0 }));
   return { heldOut, onAnyInput: roundUp(worstCaseOf(totals).size) };

@@ -1,4 +1,5 @@
 import type { Network } from "../../circuit/network.ts";
+import { RESET_CYCLES } from "../../simulation/runs.ts";
 import { PAGE_VECTORS, simulationSteps } from "../../simulation/simulator.ts";
 import { populationOf } from "../../simulation/vectors.ts";
 import type { ErrorLimit, Metric, Reference } from "../metrics.ts";
@@ -22,9 +23,9 @@ export const LAST_LOOK_SHARE = 0.8;
 
 const NANOSECONDS = { step: 0.006, input: 0.025, output: 0.03, shapedWord: 3, wordBit: 0.04, limb: 2.5, weight: 25 };
 
-/** The work of comparing on one vector. It is counted, not timed, so that results do not depend on the machine. */
+/** The work of comparing on one vector, or one run. It is counted, not timed, so that results do not depend on the machine. */
 export function workPerVector(reference: Reference, network: Network, metric: Metric): number {
-  const { exact, inputs, words } = reference;
+  const { exact, inputs, words, runs } = reference;
   const limbsOf = (width: number) => Math.ceil(width / 32) * (metric === "mred" ? 2 : 1);
   const wordCost = (width: number) => width * NANOSECONDS.wordBit + limbsOf(width) * NANOSECONDS.limb;
   const widths =
@@ -35,7 +36,7 @@ export function workPerVector(reference: Reference, network: Network, metric: Me
     exact.outputs.length * NANOSECONDS.output +
     ("words" in inputs ? inputs.words.length * NANOSECONDS.shapedWord : 0) +
     widths.reduce((sum, width) => sum + wordCost(width), 0);
-  return nanoseconds / 1e6;
+  return (nanoseconds / 1e6) * (runs ? RESET_CYCLES + runs.cycles + 1 : 1);
 }
 
 export function exhaustionWork(reference: Reference, network: Network, metric: Metric): number {

@@ -58,7 +58,7 @@ export class Comparison {
   private readonly valid: Uint32Array;
   private readonly wrong: Uint32Array;
   private readonly exactPlanes: number;
-  private readonly negative: number;
+  private readonly negative: Uint32Array;
   private readonly scratch: number;
   private readonly moments: Float64Array;
   private readonly weightSpace: Float64Array;
@@ -84,7 +84,7 @@ export class Comparison {
     this.valid = rows(1);
     this.wrong = rows(1);
     this.exactPlanes = arena.allocate(widest * ROW_BYTES);
-    this.negative = arena.allocate(ROW_BYTES);
+    this.negative = rows(1);
     this.scratch = arena.allocate(SCRATCH_BYTES);
     this.values = arena.float64s(PAGE_VECTORS);
     this.moments = arena.float64s(3);
@@ -140,7 +140,7 @@ export class Comparison {
       signed,
       modular,
       this.planes.byteOffset,
-      this.negative,
+      this.negative.byteOffset,
       this.scratch,
     );
   }
@@ -157,7 +157,7 @@ export class Comparison {
 
   /** The vectors whose error has this bit in its size, and is below zero. */
   countNegative(bit: number): number {
-    return this.count(this.plane(bit), this.negative);
+    return this.count(this.plane(bit), this.negative.byteOffset);
   }
 
   largest(): { size: bigint; vector: number } {
@@ -171,6 +171,11 @@ export class Comparison {
   sizeMoments(exponent = 0): Moments {
     this.readSizes(exponent);
     return this.findMoments();
+  }
+
+  /** Gives `values`, which hold the selected error's sizes, its signs. */
+  applySigns(): void {
+    for (let vector = 0; vector < PAGE_VECTORS; vector++) this.values[vector] *= 1 - 2 * bitAt(this.negative, vector);
   }
 
   squareMoments(): Moments {

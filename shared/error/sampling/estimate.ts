@@ -4,7 +4,8 @@ import { draw, enumerate, type InputRows, type Page, populationOf } from "../../
 import { Comparison } from "../counting/comparison.ts";
 import { checkSamePorts, ErrorCounter, MiterSimulator } from "../counting/error-counter.ts";
 import { errorOf } from "../counting/totals.ts";
-import type { Metric, Reference } from "../metrics.ts";
+import { hasRuns, type Metric, type Reference } from "../metrics.ts";
+import { sampleRuns } from "../runs/run-miter.ts";
 import { type SourceParams, searchSource } from "./sources.ts";
 
 export interface Sampling extends SourceParams {
@@ -28,6 +29,10 @@ export function samplePages(
 
 /** One metric on a sample, with no margin: for steering a search. `bias` comes as its magnitude. */
 export function estimateError(reference: Reference, network: Network, metric: Metric, sampling: Sampling): number {
+  if (hasRuns(reference)) {
+    const { vectors: count, seed } = sampling;
+    return Math.abs(sampleRuns(reference, network, { metrics: [metric], count, seed }).errorOf(metric));
+  }
   const bench = new MiterSimulator(reference, network, { metrics: [metric] });
   return Math.abs(errorOf(bench.run(samplePages(reference, bench, { ...sampling, metrics: [metric] })), metric));
 }

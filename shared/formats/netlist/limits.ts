@@ -1,4 +1,5 @@
 import { InputError, type SourcePosition } from "../../base/input-error.ts";
+import { BLOCK_ALONE } from "../reader.ts";
 
 /** The largest circuit that is read. EPFL's `hyp`, the largest common benchmark, has 214,335 gates. */
 export const LIMITS = {
@@ -12,5 +13,9 @@ export const LIMITS = {
 
 export function checkLimit(what: keyof typeof LIMITS, count: number, where: SourcePosition): void {
   if (count <= LIMITS[what]) return;
-  throw new InputError(`the circuit is over the limit of ${LIMITS[what].toLocaleString("en-US")} ${what}`, where);
+  const advice = what === "registers" || what === "bits in a memory" ? `. ${BLOCK_ALONE}` : "";
+  throw new InputError(
+    `the circuit is over the limit of ${LIMITS[what].toLocaleString("en-US")} ${what}${advice}`,
+    where,
+  );
 }

@@ -4,7 +4,7 @@ import type { Cell } from "../../circuit/cell-library.ts";
 import type { Circuit, Port, Register } from "../../circuit/circuit.ts";
 import { driverOf, type Network, type Signal, sweep } from "../../circuit/network.ts";
 import { TABLES, type TruthTable } from "../../circuit/truth-table.ts";
-import { listed, quote } from "../reader.ts";
+import { BLOCK_ALONE, listed, quote } from "../reader.ts";
 import { addGate } from "./cover.ts";
 import { checkLimit } from "./limits.ts";
 import { portsOfBits } from "./ports.ts";
@@ -126,7 +126,7 @@ export class Netlist {
     // Logic that made a clock or a reset would be approximated too, which no error per cycle describes.
     const inputOf = ({ signal }: Net, role: string) => {
       if (signal !== undefined && signal < this.inputs.length) return signal;
-      throw refuse(`has ${role} that is made by logic; it must come from an input port`);
+      throw refuse(`has ${role} that is made by logic; it must come from an input port. ${BLOCK_ALONE}`);
     };
     let register: Register = {
       name: output.name,

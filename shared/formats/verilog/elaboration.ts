@@ -1,5 +1,6 @@
 // What the two front ends share: each turns sources into one flat module of word-level cells.
 import { InputError } from "../../base/input-error.ts";
+import type { Port } from "../../circuit/circuit.ts";
 import type { YosysBuild, YosysResult } from "../yosys.ts";
 import type { StagedSources } from "./staging.ts";
 
@@ -14,6 +15,8 @@ export interface DeclaredType {
 /** What the sources declare and Yosys's netlist has lost. */
 export interface Declarations {
   readonly portOrder?: readonly string[];
+  /** Cell types that are blocks kept apart, with their ports. Their pins follow the module's own inputs and outputs. */
+  readonly sites?: ReadonlyMap<string, readonly Port[]>;
   /** Of a wire or a memory, by its name in the flat module and its `src` attribute. */
   typeOf(name: string, src?: string): DeclaredType | undefined;
 }

@@ -1,12 +1,13 @@
 import { InputError, type SourcePosition } from "../../base/input-error.ts";
 import type { Network } from "../../circuit/network.ts";
 import { writeBlif } from "../blif/writer.ts";
+import { BLOCK_ALONE } from "../reader.ts";
 import { yosysOnThread } from "./yosys-runner.ts";
 
 const PROOF_SECONDS = 60;
 
 export const latchError = (where: SourcePosition) =>
-  new InputError("this makes a latch; assign the variable on every path, or use a flip-flop", where);
+  new InputError(`this makes a latch; assign the variable on every path, or use a flip-flop. ${BLOCK_ALONE}`, where);
 
 /**
  * Yosys makes a latch of an if-chain without a last else, even where its conditions cover every case. Such a latch is

@@ -10,9 +10,9 @@ const MODELS = /^\n.*((?:[^`]*`ifndef AXFRONT_CELL_\w+\n`define \w+[^`]*`endif)*
 
 export async function parseVerilog(sources: readonly VerilogSource[], options: ReadOptions): Promise<Circuit> {
   const designs = sources.map((source) => ({ ...source, text: withoutKnownModels(source.text, options.library) }));
-  const hasParameters = Object.keys(options.parameters ?? {}).length > 0;
+  const needsElaboration = Object.keys(options.parameters ?? {}).length > 0 || Boolean(options.only?.length);
   const circuit =
-    (hasParameters ? undefined : readGateLevel(designs, options)) ?? (await synthesiseVerilog(designs, options));
+    (needsElaboration ? undefined : readGateLevel(designs, options)) ?? (await synthesiseVerilog(designs, options));
   return withSignsOfPorts(circuit);
 }
 

@@ -2,17 +2,26 @@
 import { InputError } from "../../base/input-error.ts";
 import { simplify } from "../../circuit/builder.ts";
 import type { Circuit } from "../../circuit/circuit.ts";
-import { extensionOf, type ReadOptions, shellWord, VERILOG_EXTENSIONS } from "../reader.ts";
+import { BLOCK_ALONE, extensionOf, type ReadOptions, shellWord, VERILOG_EXTENSIONS } from "../reader.ts";
 import { canRunSlang, type YosysResult } from "../yosys.ts";
+import { readBlocks } from "./blocks.ts";
 import { constructAt, hasUnknownLiteral, misreadConstruct } from "./constructs.ts";
 import { type Elaboration, ElaborationError, lastErrorOf } from "./elaboration.ts";
 import { proveAlwaysOpen } from "./latches.ts";
-import { chooseTop, type ModuleOutline, modulesUnder, scanModules, topCandidates, withoutModules } from "./modules.ts";
+import {
+  chooseTop,
+  type ModuleOutline,
+  modulesUnder,
+  portNamesOf,
+  scanModules,
+  topCandidates,
+  withoutModules,
+} from "./modules.ts";
 import { elaborateWithSlang } from "./slang-front-end.ts";
 import type { VerilogSource } from "./sources.ts";
 import { StagedSources } from "./staging.ts";
 import { YosysDesign } from "./yosys-design.ts";
-import { elaborateWithYosys } from "./yosys-front-end.ts";
+import { elaborateWithYosys, FLATTEN } from "./yosys-front-end.ts";
 import { yosysOnThread } from "./yosys-runner.ts";
 
 const SYNTHESIS_SECONDS = 600;
@@ -60,11 +69,9 @@ export async function synthesiseVerilog(given: readonly VerilogSource[], options
   let failure: ElaborationError | undefined;
   for (const staged of attempts) {
     try {
-      return await makeGates(
-        await checkedForMisreads(elaborateWithYosys(staged, outline, options), staged),
-        staged,
-        top,
-        options,
+      const elaboration = await checkedForMisreads(elaborateWithYosys(staged, outline, options), staged);
+      return (
+        (await withBlocks(elaboration, staged, valid, options)) ?? (await makeGates(elaboration, staged, top, options))
       );
     } catch (error) {
       if (!(error instanceof ElaborationError)) throw error;
@@ -73,8 +80,14 @@ export async function synthesiseVerilog(given: readonly VerilogSource[], options
   }
   const refusal = failure as ElaborationError;
   if (!canRunSlang()) throw withAdviceOnNode(refusal, pruned.sources, options);
-  const withSlang = async (staged: StagedSources) =>
-    makeGates(await elaborateWithSlang(staged, top, undefinedModules, options), staged, top, options);
+  const withSlang = async (staged: StagedSources) => {
+    const elaboration = await elaborateWithSlang(staged, top, undefinedModules, options);
+    if (options.only?.some((name) => name !== top))
+      throw new InputError(
+        `--only cannot keep blocks apart in this SystemVerilog (${refusal.message}). ${BLOCK_ALONE}`,
+      );
+    return makeGates(elaboration, staged, top, options);
+  };
   return withSlang(pruned).catch((error: unknown) => {
     // In always_comb, slang makes a loop of what may be a latch that never holds a value.
     if (error instanceof InputError && error.message.includes("combinational loop")) {
@@ -128,6 +141,28 @@ function withAdviceOnNode(
     `${error.reason.replace(/[.!]$/, "")}; if the code is right, Node 24 reads more of SystemVerilog:\n  ${command}`,
     error.where,
   );
+}
+
+/** Nothing unless some instances are to be kept apart. */
+async function withBlocks(
+  whole: Elaboration,
+  staged: StagedSources,
+  modules: readonly ModuleOutline[],
+  options: ReadOptions,
+): Promise<Circuit | undefined> {
+  if (!options.only?.length) return undefined;
+  const hierarchy = new TextDecoder().decode(whole.result.files["hierarchy.il"] as Uint8Array);
+  return readBlocks(hierarchy, options.only, async (rtlil, module, sites) => {
+    const result = await yosysOnThread(
+      `read_rtlil part.il; hierarchy -auto-top; ${FLATTEN}`,
+      { "part.il": rtlil },
+      staged.limitSeconds,
+    );
+    if (!result.succeeded) throw lastErrorOf(result.log, staged);
+    const outline = modules.find(({ name }) => name === module);
+    const declarations = { ...whole.declarations, portOrder: outline && portNamesOf(outline), sites };
+    return makeGates({ ...whole, result, declarations }, staged, module, options);
+  });
 }
 
 async function makeGates(

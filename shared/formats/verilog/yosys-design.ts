@@ -1,6 +1,6 @@
 // A flat module from Yosys: its checks, and the circuit that it is.
 import { InputError, type SourcePosition } from "../../base/input-error.ts";
-import type { Circuit, Port } from "../../circuit/circuit.ts";
+import { bitNamesOf, type Circuit, type Port } from "../../circuit/circuit.ts";
 import { type Network, sweep } from "../../circuit/network.ts";
 import { TABLES } from "../../circuit/truth-table.ts";
 import { CellInstances } from "../netlist/cell-instances.ts";
@@ -29,6 +29,7 @@ export class YosysDesign {
   private readonly locate: (src?: string) => SourcePosition;
   private readonly names: NetNames;
   private readonly portOrder: readonly string[];
+  private readonly sites: NonNullable<Declarations["sites"]>;
 
   /** `locate` turns a `src` attribute into a place in the user's files. `elaborated` is this design before synthesis. */
   constructor(
@@ -41,6 +42,7 @@ export class YosysDesign {
     if (!top) throw new InputError("the top module is empty", locate());
     this.module = top;
     this.locate = locate;
+    this.sites = declarations.sites ?? new Map();
     this.names = new NetNames(top, declarations, elaborated?.names);
     const declared = declarations.portOrder?.filter((name) => Object.hasOwn(top.ports, name)) ?? [];
     this.portOrder =
@@ -157,9 +159,11 @@ export class YosysDesign {
         return { name, direction, ...(range && { range }), ...(signed && { signed }) };
       });
     });
+    this.addSitePins(netlist, netOf, withOutputs);
     const cells = new CellInstances(netlist, library);
     const initials = this.initialValues();
     for (const [name, cell] of Object.entries(this.module.cells)) {
+      if (this.sites.has(cell.type)) continue;
       const { type, connections, attributes } = withConstantLoadAsReset(cell);
       const where = this.locate(attributes.src);
       const latch = LATCH.exec(type);
@@ -191,6 +195,28 @@ export class YosysDesign {
       }
     }
     return ports;
+  }
+
+  /** A site's outputs are inputs of this module's logic, and its inputs outputs. An open input is 0. */
+  private addSitePins(
+    netlist: Netlist,
+    netOf: (bit: YosysBit, where: SourcePosition) => Net,
+    withOutputs: boolean,
+  ): void {
+    const byType = new Map(Object.values(this.module.cells).map((cell) => [cell.type, cell]));
+    for (const [type, ports] of this.sites) {
+      const { connections, attributes } = byType.get(type) as YosysCell;
+      const pins = new Map(Object.entries(connections).map(([pin, bits]) => [unescaped(pin), bits]));
+      const where = this.locate(attributes.src);
+      for (const port of ports) {
+        for (const [place, name] of bitNamesOf(port).entries()) {
+          const bit = pins.get(port.name)?.[place];
+          if (port.direction === "output")
+            netlist.addInput(typeof bit === "number" ? netOf(bit, where) : { name }, where);
+          else if (withOutputs) netlist.addOutput(netOf(bit ?? "0", where), where);
+        }
+      }
+    }
   }
 
   /** Named as a supply, and either inout or on a cell's supply pin. */

@@ -13,7 +13,8 @@ const WRAPPER = "axfront$wrapper";
 
 // Yosys would refuse a latch in always_comb, before it is known whether it can ever hold a value.
 const ELABORATE = `hierarchy -top ${WRAPPER}; delete ${WRAPPER}; hierarchy -auto-top; setattr -unset always_comb p:*; proc -noopt;
-  setattr -unset keep_hierarchy; setattr -mod -unset keep_hierarchy; flatten -noscopeinfo; ${WRITE_ELABORATED}`;
+  setattr -unset keep_hierarchy; setattr -mod -unset keep_hierarchy`;
+export const FLATTEN = `flatten -noscopeinfo; ${WRITE_ELABORATED}`;
 
 const LIKELY_MISTAKE = /^.*Warning: .*(Resizing cell port|out of bounds|implicitly declared).*$/gm;
 
@@ -29,17 +30,18 @@ export async function elaborateWithYosys(
     "wrapper.v": `module ${WRAPPER}; ${identifier(top.name)} ${overrides}top (); endmodule\n`,
   };
   let isSystemVerilog = staged.sources.some(({ name }) => extensionOf(name).startsWith(".sv"));
-  const run = (script: string) =>
+  const run = (commands: string) =>
     yosysOnThread(
-      `read_verilog -defer ${isSystemVerilog ? "-sv " : ""}${staged.roots} wrapper.v; ${script}`,
+      `read_verilog -defer ${isSystemVerilog ? "-sv " : ""}${staged.roots} wrapper.v; ${commands}`,
       files,
       staged.limitSeconds,
     );
-  let result = await run(ELABORATE);
+  const script = `${ELABORATE}; ${options.only?.length ? "write_rtlil hierarchy.il; " : ""}${FLATTEN}`;
+  let result = await run(script);
   // A .v file may use SystemVerilog's words as names, or its constructs: whichever reading works is the one meant.
   if (!result.succeeded && !isSystemVerilog && /ERROR: .*(syntax error|SystemVerilog)/.test(result.log)) {
     isSystemVerilog = true;
-    result = await run(ELABORATE);
+    result = await run(script);
   }
   if (!result.succeeded) throw failureOf(result.log, staged);
   const notes = [...new Set(result.log.match(LIKELY_MISTAKE))].map((line) => {

@@ -29,6 +29,7 @@ const paramsSchema = z.discriminatedUnion("task", [
         method: z.string(),
         netlist: z.string(),
         bound: z.number().optional(),
+        cores: z.string().optional(),
       }),
     ),
   }),
@@ -103,10 +104,10 @@ async function choose(context: JobContext, params: ChooseParams): Promise<void> 
 
 /** A worst case that was proved move by move may have no direct proof, so its bound comes along. */
 async function adopt(context: JobContext, { points }: Extract<MergeParams, { task: "adopt" }>): Promise<void> {
-  for (const { netlist, bound, ...from } of points) {
+  for (const { netlist, bound, cores, ...from } of points) {
     const network = context.network(netlist);
     const anchor = bound === undefined ? undefined : { network, bound: BigInt(Math.ceil(bound)) };
-    await context.offer(network, { note: { from } }, { anchor });
+    await context.offer(network, { note: { from, cores } }, { anchor });
   }
 }
 

@@ -1,6 +1,7 @@
 // Which of a circuit's inputs the columns of a trace stand for.
 import { portBitNames, type Shell, type Word } from "../../circuit/circuit.ts";
 import { inputWords, listNames, signalNames } from "../../circuit/words.ts";
+import type { TraceOptions } from "./trace.ts";
 
 /** The input word of each column. Other columns are ignored. */
 export type ColumnWords = readonly (Word | undefined)[];
@@ -30,7 +31,7 @@ export class TraceInputs {
   private readonly byName = new Map<string, Word>();
   private readonly byKey = new Map<string, Word>();
 
-  constructor(shell: Shell, signed = false) {
+  constructor(shell: Shell, signed = false, known?: TraceOptions["resets"]) {
     this.words = inputWords(shell, { signed }).words;
     this.bits = signalNames(shell, "input").map((name, input) => ({ name, bits: [input], signed: false }));
     for (const word of [...this.words, ...this.bits].reverse()) {
@@ -41,9 +42,10 @@ export class TraceInputs {
     const clocks = new Set<number>();
     portBits.forEach((name, input) => {
       const reset = RESET_NAME.exec(name);
-      if (reset) this.resets.set(input, !reset[1] && !reset[2]);
+      if (reset && !known) this.resets.set(input, !reset[1] && !reset[2]);
       if (CLOCK_NAME.test(name)) clocks.add(input);
     });
+    for (const { input, level } of known ?? []) this.resets.set(input, level);
     for (const { clock, reset } of shell.registers) {
       if (clock) clocks.add(clock.input);
       if (reset) this.resets.set(reset.input, reset.level);

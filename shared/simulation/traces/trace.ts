@@ -12,6 +12,8 @@ export interface TraceOptions {
   readonly vcdClock?: string;
   /** The instance of the circuit in a VCD file, such as `tb.dut`. */
   readonly vcdScope?: string;
+  /** The circuit's resets, where more is known than their names tell. */
+  readonly resets?: readonly { readonly input: number; readonly level: boolean }[];
 }
 
 export interface Trace {

@@ -14,6 +14,7 @@ import { type FrontDocument, frontDocument, spreadPoints } from "../front/front-
 import type { FrontQuery } from "../front/objectives.ts";
 import { loadStudyInputs } from "../records/study-inputs.ts";
 import type { FrontListeners, StudyService } from "../service.ts";
+import { BLOCKS, blockWriter, type WithBlocks, writeBlocks } from "./block-files.ts";
 import { NETLISTS, prepareFolder } from "./export-folder.ts";
 import type { ExportedPoint } from "./exported-point.ts";
 import { csvColumns } from "./point-columns.ts";
@@ -38,7 +39,12 @@ async function pointWriter(service: StudyService, name: string, folder: string, 
   for (const model of models) checkModel(model, studyInputs, tableFormat);
   await prepareFolder(folder);
   /** Returns their names. */
-  const writeFiles = async (point: Point, stem: string, kinds: readonly FileKind[], module = options.module) => {
+  const writeFiles = async (
+    point: Point,
+    stem: string,
+    kinds: readonly Exclude<FileKind, "blocks">[],
+    module = options.module,
+  ) => {
     const source = { study, studyInputs, point, network: decodeNetwork(await service.blob(point.netlist)) };
     const files = kinds.map((kind) => stem + suffixOf(kind, tableFormat));
     for (const [at, kind] of kinds.entries())
@@ -53,7 +59,13 @@ async function pointWriter(service: StudyService, name: string, folder: string, 
     await writeFile(join(folder, `${stem}.pla`), pla);
     return { ...exported, note: undefined, pla: `${stem}.pla` };
   };
-  return { studyInputs, writeFiles, writeNetlists };
+  const writeBlocksOf = async (point: Point | undefined, place: string) =>
+    writeBlocks(
+      point ? (await blockWriter(studyInputs.scope, point, (hash) => service.blob(hash)))() : [],
+      folder,
+      place,
+    );
+  return { studyInputs, writeFiles, writeNetlists, writeBlocksOf };
 }
 
 const writeJson = (path: string, value: unknown) => writeFile(path, `${JSON.stringify(value, undefined, 2)}\n`);
@@ -65,12 +77,12 @@ export async function exportFront(
   folder: string,
   query: FrontQuery = {},
   options: ExportOptions = {},
-): Promise<FrontDocument<ExportedPoint>> {
+): Promise<FrontDocument<ExportedPoint> & WithBlocks> {
   const { module, models = [] } = options;
   const whole = await frontDocument(service, name, query, options);
   if (!whole.baseline)
     throw new InputError(`the study "${name}" has nothing to export yet; "axfront resume" goes on with it`);
-  const { studyInputs, writeFiles, writeNetlists } = await pointWriter(service, name, folder, options);
+  const { studyInputs, writeFiles, writeNetlists, writeBlocksOf } = await pointWriter(service, name, folder, options);
   makeFolder(join(folder, NETLISTS));
   // A name for each, so that they can all be compiled together.
   const write = (point: Point) =>
@@ -90,8 +102,9 @@ export async function exportFront(
   const exported = async (point?: Point) =>
     point && ([baseline, ...points].find(({ id }) => id === point.id) ?? write(point));
   const [exact, noSlower] = [await exported(whole.exact), await exported(whole.noSlower)];
-  const front = { ...whole, baseline, exact, noSlower, points, voltage: whole.voltage && swept };
-  const best = points.find((point) => point.id === front.best);
+  const best = points.find((point) => point.id === whole.best);
+  const blocks = await writeBlocksOf(best, BLOCKS);
+  const front = { ...whole, baseline, exact, noSlower, points, voltage: whole.voltage && swept, blocks };
   for (const [file, source] of Object.entries({ "best.blif": best?.blif, "best.v": best?.verilog })) {
     if (source) await copyFile(join(folder, source), join(folder, file));
     else await rm(join(folder, file), { force: true });
@@ -155,11 +168,12 @@ export async function exportPoint(
   point: Point,
   folder: string,
   options: ExportOptions = {},
-): Promise<ExportedPoint & { readonly models: readonly string[] }> {
-  const { writeFiles, writeNetlists } = await pointWriter(service, name, folder, options);
+): Promise<ExportedPoint & WithBlocks & { readonly models: readonly string[] }> {
+  const { writeFiles, writeNetlists, writeBlocksOf } = await pointWriter(service, name, folder, options);
   const exported = {
     ...(await writeNetlists(point, point.id)),
     models: await writeFiles(point, point.id, options.models ?? []),
+    blocks: await writeBlocksOf(point, `${point.id}_${BLOCKS}`),
   };
   await writeJson(join(folder, `${point.id}.json`), exported);
   return exported;

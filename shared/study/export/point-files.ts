@@ -1,12 +1,14 @@
 import { InputError } from "../../base/input-error.ts";
 import { libraryOf } from "../../circuit/cell-library.ts";
+import type { Circuit } from "../../circuit/circuit.ts";
 import type { Network } from "../../circuit/network.ts";
+import { withoutUnusedRegisters } from "../../circuit/registers.ts";
 import { isKeyword } from "../../formats/verilog/names.ts";
 import { writeBlif, writeVerilog } from "../../formats/write.ts";
 import type { Point } from "../../methods/method.ts";
 import type { FileKind, TableFormat } from "../../models/kinds.ts";
 import { writeModel } from "../../models/write.ts";
-import type { Study } from "../records/records.ts";
+import type { Study, StudySpec } from "../records/records.ts";
 import type { StudyInputs } from "../records/study-inputs.ts";
 import { headerLines } from "./netlist-header.ts";
 
@@ -38,15 +40,25 @@ function renamed(studyInputs: StudyInputs, module: string | undefined): StudyInp
   return module === undefined ? studyInputs : { ...studyInputs, shell: { ...studyInputs.shell, name: module } };
 }
 
+/** Over runs, the registers that nothing reads any more are left out. */
+export function circuitOfPoint({ shell, runs }: StudyInputs, { keptOutputs }: StudySpec, network: Network): Circuit {
+  return runs ? withoutUnusedRegisters({ ...shell, network }, keptOutputs) : { ...shell, network };
+}
+
 export function writeNetlist(kind: "v" | "blif", source: PointSource, module?: string): string {
-  const { shell, target, words } = renamed(source.studyInputs, module);
+  const studyInputs = renamed(source.studyInputs, module);
+  const { target, words } = studyInputs;
   const [write, comment] = kind === "blif" ? [writeBlif, "#"] : [writeVerilog, "//"];
   const header = headerLines(source.study, source.point, words).map((line) => `${comment} ${line}\n`);
-  return header.join("") + write({ ...shell, network: source.network }, libraryOf(target));
+  return header.join("") + write(circuitOfPoint(studyInputs, source.study.spec, source.network), libraryOf(target));
 }
 
 /** A point's netlist, or a model of it. */
-export function writePointFile(kind: FileKind, source: PointSource, style: FileStyle = {}): string | Uint8Array {
+export function writePointFile(
+  kind: Exclude<FileKind, "blocks">,
+  source: PointSource,
+  style: FileStyle = {},
+): string | Uint8Array {
   if (kind === "blif" || kind === "v") return writeNetlist(kind, source, style.module);
   const { studyInputs, network, point } = source;
   const certificate = point.operating?.mode === "overscale" ? undefined : point.certificate;

@@ -20,6 +20,10 @@ export interface FrontDocument<Item extends Point = Point> {
   readonly confidence: number;
   readonly furtherLimits: StudySpec["furtherLimits"];
   readonly maxDelay?: number;
+  /** The limits hold at the ports, over runs of so many cycles from reset. */
+  readonly cycles?: number;
+  /** Of a circuit with registers: what is kept exact. */
+  readonly control?: StudySpec["control"];
   readonly inputs: string;
   readonly minimize: StudySpec["minimize"];
   readonly powerModel: NonNullable<StudySpec["powerModel"]>;
@@ -72,6 +76,8 @@ export async function frontDocument(
     ...spec.limit,
     furtherLimits: spec.furtherLimits,
     maxDelay,
+    cycles: spec.cycles,
+    control: spec.control,
     inputs: spec.inputs,
     minimize: spec.minimize,
     powerModel: spec.powerModel ?? "zero-delay",

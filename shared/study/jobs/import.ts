@@ -40,6 +40,10 @@ export async function importNetlists(
 ): Promise<Imported[]> {
   const into = await loadStudyState(store, await requiredStudy(store, name));
   requiredBaseline(into);
+  if (into.study.spec.blocks)
+    throw new InputError(
+      `"${name}" changes only some blocks, which a whole netlist does not show; "axfront measure" compares it`,
+    );
   // Held here, because a collection of garbage may remove a blob that no job names yet.
   const held = new Map(blobs);
   for (const { file, netlist } of netlists) {

@@ -4,25 +4,29 @@ import { contentHash } from "../../base/hash.ts";
 import { deriveSeed, Random } from "../../base/random.ts";
 import type { Register } from "../../circuit/circuit.ts";
 import type { Network } from "../../circuit/network.ts";
+import { coresHashOf } from "../../clocked/scope.ts";
+import { keepsSteering, withSteering } from "../../clocked/steered-outputs.ts";
 import { exactCertificate, isWithin } from "../../error/certification/certificate.ts";
 import { examine } from "../../error/certification/certify.ts";
 import { errorOn, type RecordedSplit, recordedErrors, splitRecorded } from "../../error/certification/held-out.ts";
 import { compareOutputs, withKeptOutputs } from "../../error/certification/kept-outputs.ts";
 import type { Provenance } from "../../error/exact/word-proof.ts";
-import type { Certificate, ErrorLimit, Reference } from "../../error/metrics.ts";
+import { type Certificate, type ErrorLimit, hasRuns, type Reference } from "../../error/metrics.ts";
+import { keepsUnknowns } from "../../error/runs/unknowns.ts";
 import { decodeNetwork, encodeNetwork } from "../../formats/network-codec.ts";
 import { type Costs, isMappedTo } from "../../mapping/costs.ts";
-import { designCostsOf } from "../../mapping/design-costs.ts";
 import { remap, strongestRecipe } from "../../mapping/map.ts";
 import { type JobClock, jobClock } from "../../methods/job-clock.ts";
 import { certificatesOf, type JobContext, type Point, type Problem, type Verdict } from "../../methods/method.ts";
 import type { SweptCandidate } from "../../methods/voltage/sweep-point.ts";
 import { overHistory } from "../../voltage/timed-network.ts";
+import { overRunHistory } from "../../voltage/timed-runs.ts";
 import { isAtMost } from "../front/objectives.ts";
 import { decodeWitness, encodeWitness, type Findings } from "../records/findings.ts";
 import { asJson, BASELINE, pointId, pointSchema, trialNumber } from "../records/records.ts";
 import type { StudyInputs } from "../records/study-inputs.ts";
 import { constraintsOf } from "../setup/method-choice.ts";
+import { pointCostsOf, runObjectives } from "./clocked-points.ts";
 import { isCheapToMeasure, measurePoint } from "./point-metrics.ts";
 import { inputOf, type JobOutput, type Task } from "./task.ts";
 
@@ -62,8 +66,8 @@ export class Context implements JobContext {
     this.clock = jobClock(job.seconds, task.stopFlag);
     this.seed = deriveSeed(spec.seed, "job", job.serial);
     this.random = new Random(this.seed);
-    const key = `${spec.parts.inputs} ${spec.heldOut}`;
-    this.split = recentSplits.get(key) ?? splitRecorded(reference.inputs, spec.heldOut ?? 0);
+    const key = `${spec.parts.inputs} ${spec.heldOut} ${spec.cycles}`;
+    this.split = recentSplits.get(key) ?? splitRecorded(reference.inputs, spec.heldOut ?? 0, spec.cycles !== undefined);
     recentSplits.set(key, this.split);
     this.whole = { ...constraintsOf(spec, job.maxDelay), ...reference, keptOutputs: spec.keptOutputs };
     const witnesses = job.witnesses?.map((witness) => decodeWitness(witness, reference.exact.inputCount));
@@ -74,6 +78,8 @@ export class Context implements JobContext {
   readonly artifact = (hash: string) => inputOf(this.task, hash);
   readonly network = (hash: string) => decodeNetwork(this.artifact(hash));
   readonly keepNetwork = (network: Network) => this.keepArtifact(encodeNetwork(network));
+
+  readonly costsOf = (network: Network): Costs => pointCostsOf(this.whole, this.registers, network);
 
   readonly keepArtifact = (bytes: Uint8Array) => {
     const hash = contentHash(bytes);
@@ -86,6 +92,7 @@ export class Context implements JobContext {
     const { network, provenance } = await this.withKeptOutputs(given, known);
     const costs = this.costsOf(network);
     if (!isAtMost(costs.delay, this.whole.maxDelay)) return { costs };
+    if (hasRuns(this.whole) && keepsUnknowns(this.whole, network)) return { costs };
     const offer = ++this.offers;
     const { certificates, passed } = await this.certify(offer, this.whole, network, provenance);
     if (!passed) return { costs, certificate: certificates[0] };
@@ -103,13 +110,17 @@ export class Context implements JobContext {
       const anchor = { network: overHistory({ ...this.whole, exact: network }, latched.history).exact };
       if ((await compareOutputs(reference, latched.network, reference.keptOutputs ?? [], { anchor })) !== "equal")
         return false;
-      const verdict = await this.certify(offer, reference, latched.network);
+      if (!(await this.keepsSteering(latched.network, network))) return false;
+      const timed = hasRuns(this.whole) ? overRunHistory(this.whole, latched) : { reference, network: latched.network };
+      const verdict = await this.certify(offer, timed.reference, timed.network);
       if (!verdict.passed) return false;
       certificates = verdict.certificates;
     }
     const costs = { area: parent.area, delay, power: parent.power * powerRatio };
     const objectives = { energy: operating.energy, ...(energyPerCorrect !== undefined && { energyPerCorrect }) };
-    this.keepPoint(offer, network, costs, certificates, { parent: parent.id, operating, objectives });
+    const cores = coresHashOf(parent.note);
+    const origin = { parent: parent.id, operating, objectives, ...(cores && { note: { cores } }) };
+    this.keepPoint(offer, network, costs, certificates, origin);
     return true;
   }
 
@@ -129,12 +140,22 @@ export class Context implements JobContext {
   }
 
   private async withKeptOutputs(network: Network, provenance: Provenance) {
-    const { keptOutputs = [], target, minimize, maxDelay } = this.whole;
-    if ((await compareOutputs(this.whole, network, keptOutputs, provenance)) === "equal")
-      return { network, provenance };
-    const equivalent = withKeptOutputs(this.whole, provenance.equivalent ?? network);
+    const { keptOutputs = [], scope, target, minimize, maxDelay } = this.whole;
+    const logic = provenance.equivalent ?? network;
+    const isKept = (await compareOutputs(this.whole, network, keptOutputs, provenance)) === "equal";
+    const isSteered = await this.keepsSteering(logic);
+    if (isKept && isSteered) return { network, provenance };
+    if (scope?.blocks) throw new Error("the job offered a netlist whose kept outputs are not those of the frame");
+    const restored = isKept ? logic : withKeptOutputs(this.whole, logic);
+    const equivalent =
+      scope && !isSteered ? withSteering({ scope, registers: this.registers, keptOutputs }, restored) : restored;
     const recipe = strongestRecipe(["dc2", "compress2rs"], equivalent, RESTORING_WORK);
     return { network: await remap(equivalent, target, { recipe, minimize, maxDelay }), provenance: { equivalent } };
+  }
+
+  private async keepsSteering(network: Network, onTime?: Network): Promise<boolean> {
+    const { scope, keptOutputs } = this.whole;
+    return !scope || keepsSteering({ scope, registers: this.registers, keptOutputs }, network, onTime);
   }
 
   /** Stops at the first limit that is not kept. */
@@ -179,10 +200,6 @@ export class Context implements JobContext {
     if (!isMappedTo(network, target)) throw new Error("the job offered a netlist that is not mapped to the target");
   }
 
-  private costsOf(network: Network): Costs {
-    return designCostsOf(network, { ...this.whole, registers: this.registers });
-  }
-
   private keepPoint(
     offer: number,
     network: Network,
@@ -193,8 +210,13 @@ export class Context implements JobContext {
     const { serial, method } = this.task.job;
     const [certificate, ...further] = certificates;
     const bytes = encodeNetwork(network);
+    // A run of the logic alone would not show timing errors.
+    const overRuns =
+      origin?.operating?.mode !== "overscale" &&
+      runObjectives(this.whole, this.registers, this.task.spec, network, method === BASELINE);
     const fields = {
       ...origin,
+      ...(overRuns && { objectives: { ...origin?.objectives, ...overRuns } }),
       ...costs,
       id: pointId(serial, offer),
       netlist: contentHash(bytes),

@@ -2,6 +2,7 @@
 
 import { InputError } from "../../base/input-error.ts";
 import { clamp } from "../../base/numbers.ts";
+import { coresHashOf } from "../../clocked/scope.ts";
 import { choiceJobs, type MergeParams, merge } from "../../methods/merge/index.ts";
 import { type Point, type Proposal, worstCaseBoundOf } from "../../methods/method.ts";
 import { isAtMost, queryFront } from "../front/objectives.ts";
@@ -84,6 +85,8 @@ const SHARED: Record<string, (spec: StudySpec) => readonly [identity: string, la
   target: ({ parts, target }) => [parts.target, target.name],
   metric: ({ limit }) => [limit.metric, limit.metric],
   inputs: ({ parts, inputs }) => [parts.inputs, inputs],
+  runs: ({ cycles }) => [`${cycles}`, cycles === undefined ? "single cycles" : `${cycles} cycles`],
+  blocks: ({ blocks, parts }) => (blocks ? [`${parts.scope}`, blocks.join(", ")] : ["", "the whole circuit"]),
 };
 
 function checkComparable(first: Study, second: Study): void {
@@ -120,6 +123,14 @@ function pointsToAdopt({ study, resultIndex }: StudyState, others: readonly Stud
       source.spec.parts.words === study.spec.parts.words &&
       `${source.spec.keptOutputs}` === `${study.spec.keptOutputs}`;
     const bound = isAlike ? worstCaseBoundOf(point) : undefined;
-    return { study: source.name, id: point.id, method: point.method, netlist: point.netlist, bound };
+    const cores = source.spec.parts.scope === study.spec.parts.scope && coresHashOf(point.note);
+    return {
+      study: source.name,
+      id: point.id,
+      method: point.method,
+      netlist: point.netlist,
+      bound,
+      ...(cores && { cores }),
+    };
   });
 }

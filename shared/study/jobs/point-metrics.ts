@@ -7,6 +7,7 @@ import { exactFigure, figureOf, type MetricFigure, type MetricFigures, NO_ERRORS
 import { type MetricResult, sampleErrors } from "../../error/measurement.ts";
 import { METRICS, type PointMetric, type Reference } from "../../error/metrics.ts";
 import { certificatesOf, type Point } from "../../methods/method.ts";
+import { VECTOR_GRANULE } from "../../simulation/simulator.ts";
 import { populationOf } from "../../simulation/vectors.ts";
 import { BASELINE, type StudySpec, trialOf } from "../records/records.ts";
 
@@ -26,7 +27,11 @@ export function measuringWork(reference: Reference, network: Network, vectors: n
   return vectors * ALL_METRICS * workPerVector(reference, network, "mred") + compiling;
 }
 
-function vectorsFor({ inputs, exact }: Reference): number {
+function vectorsFor({ inputs, exact, runs }: Reference): number {
+  if (runs)
+    return (
+      VECTOR_GRANULE * Math.ceil(("count" in inputs ? inputs.count : SAMPLED_VECTORS) / runs.cycles / VECTOR_GRANULE)
+    );
   const triesAll = inputs.kind === "recorded" || exact.inputCount <= ALWAYS_EXACT_INPUTS;
   return triesAll ? populationOf(inputs, exact.inputCount) : SAMPLED_VECTORS;
 }

@@ -64,7 +64,7 @@ async function runSweepJob(context: Context, params: Json): Promise<Json> {
 
 function reportWrappingWords(context: Context): void {
   const { whole } = context;
-  if (!metricsOf(whole).some(isNumeric) || whole.limit.maxError === 0) return;
+  if (!metricsOf(whole).some(isNumeric) || whole.limit.maxError === 0 || whole.runs) return;
   const widest = whole.words
     .toSorted((left, right) => right.bits.length - left.bits.length)
     .slice(0, WORDS_CHECKED_FOR_WRAPS);

@@ -74,7 +74,14 @@ export const specSchema = z.object({
   /** The kind of input distribution. */
   inputs: z.string(),
   /** The `StudyInputs`, by content hash. Two studies with equal inputs have comparable points. */
-  parts: z.object({ exact: hashSchema, shell: hashSchema, target: hashSchema, words: hashSchema, inputs: hashSchema }),
+  parts: z.object({
+    exact: hashSchema,
+    shell: hashSchema,
+    target: hashSchema,
+    words: hashSchema,
+    inputs: hashSchema,
+    scope: hashSchema.optional(),
+  }),
   baseline: baselinePlanSchema,
   limit: limitSchema,
   furtherLimits: z.array(limitSchema.extend({ metric: z.enum(LIMITED_METRICS) })),
@@ -82,6 +89,18 @@ export const specSchema = z.object({
   guaranteed: z.boolean().optional(),
   /** The outputs that never err. */
   keptOutputs: z.array(whole).readonly().optional(),
+  /** The limits hold at the ports, over runs of so many cycles from reset. */
+  cycles: z.int().positive().optional(),
+  /** The only instances that may change. */
+  blocks: z.array(z.string()).readonly().optional(),
+  /** Of a circuit with registers: the names of what is kept, and the length of the runs behind `runError`. */
+  control: z
+    .object({
+      kept: z.array(z.string()).readonly(),
+      dataDependent: z.array(z.string()).readonly(),
+      runCycles: z.int().positive().optional(),
+    })
+    .optional(),
   /** How many of the recorded vectors the search never sees. */
   heldOut: whole.optional(),
   goal: z.enum(["front", "bound"]),

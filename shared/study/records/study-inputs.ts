@@ -4,6 +4,7 @@ import { contentHash } from "../../base/hash.ts";
 import type { Target } from "../../circuit/cell-library.ts";
 import type { Shell } from "../../circuit/circuit.ts";
 import { inputWords } from "../../circuit/words.ts";
+import { type Scope, scopeSchema } from "../../clocked/scope.ts";
 import type { Reference } from "../../error/metrics.ts";
 import { decodeNetwork, encodeNetwork } from "../../formats/network-codec.ts";
 import { targetSchema } from "../../mapping/target.ts";
@@ -14,6 +15,7 @@ import type { Blobs } from "./store.ts";
 export interface StudyInputs extends Reference {
   readonly shell: Shell;
   readonly target: Target;
+  readonly scope?: Scope;
 }
 
 const index = z.int().nonnegative();
@@ -74,6 +76,7 @@ export function encodeStudyInputs(study: StudyInputs): { hashes: StudySpec["part
     target: keep(jsonBytes(study.target)),
     words: keep(jsonBytes(study.words)),
     inputs: keep(jsonBytes(study.inputs)),
+    ...(study.scope && { scope: keep(jsonBytes(scopeSchema.encode(study.scope))) }),
   };
   return { hashes, blobs };
 }
@@ -84,7 +87,12 @@ export async function loadStudyInputs(
 ): Promise<StudyInputs> {
   const shell = shellSchema.parse(jsonOf(await blob(hashes.shell)));
   const words = wordsSchema.parse(jsonOf(await blob(hashes.words)));
+  const scope = hashes.scope === undefined ? undefined : scopeSchema.parse(jsonOf(await blob(hashes.scope)));
   return {
+    ...(scope && { scope }),
+    ...(scope?.cycles && {
+      runs: { cycles: scope.cycles, registers: shell.registers, resets: scope.resets, exactPorts: scope.exactPorts },
+    }),
     exact: decodeNetwork(await blob(hashes.exact)),
     shell,
     operands: inputWords(shell, { signed: words.some((word) => word.signed) }).words,

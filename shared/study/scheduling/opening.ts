@@ -10,6 +10,8 @@ export const OPENING_SERIAL = 1;
 export function openingJob(study: Study, methods: readonly Method[], slots: number): Job | undefined {
   const { name, spec, budget } = study;
   if ("jobs" in budget || !isSmall(spec) || spec.maxDelay?.isRelative || spec.limit.maxError === 0) return undefined;
+  // It would change the whole netlist, by its error in single cycles.
+  if (spec.cycles !== undefined || spec.blocks) return undefined;
   // Only the last point counts here, and it needs all the time.
   if (slots === 1 && spec.goal === "bound" && isShort(study)) return undefined;
   const method = methods.find((each) => each.runOpening && (spec.methods?.includes(each.name) ?? true));

@@ -18,5 +18,7 @@ export async function loadCircuit(specs: string | readonly string[], options: Pr
   if (paths.length > 1 || options.fileLists?.length)
     throw new InputError(`${builtIn} is a whole circuit, and cannot be joined with files`);
   if (Object.keys(options.parameters ?? {}).length > 0) throw new InputError(`${builtIn} has no parameters to set`);
+  if (options.only?.length)
+    throw new InputError(`--only names instances or modules of Verilog, and ${builtIn} has none`);
   return generateCircuit(builtIn.slice(BUILT_IN.length));
 }

@@ -49,7 +49,14 @@ export function factsOf(spec: StudySpec, maxDelay: number | undefined): Omit<Stu
     exact: spec.parts.exact,
     inputCount,
     outputCount,
+    ...(spec.parts.scope && { scope: spec.cycles !== undefined || spec.blocks ? "strict" : "per-cycle" }),
   };
+}
+
+function unsupportedReasonOf(method: Method, facts: Omit<StudyFacts, "baseline">, spec: StudySpec) {
+  if (facts.scope === "strict" && !method.keepsScope)
+    return "it changes the whole netlist and measures single cycles, which --cycles and --only rule out";
+  return method.unsupportedReason?.(facts, optionsOf(method, spec));
 }
 
 /** Refuses, before any work is done, methods and options that the study could not use. */
@@ -69,7 +76,7 @@ export function checkMethods(spec: StudySpec, methods: readonly Method[]): void 
   const facts = factsOf(spec, spec.maxDelay?.isRelative ? undefined : spec.maxDelay?.value);
   for (const name of spec.methods ?? []) {
     const method = methodNamed(methods, name);
-    const unsupportedReason = method.unsupportedReason?.(facts, optionsOf(method, spec));
+    const unsupportedReason = unsupportedReasonOf(method, facts, spec);
     if (unsupportedReason) throw new InputError(`${name} cannot work on this study: ${unsupportedReason}`);
   }
 }
@@ -81,6 +88,6 @@ export function priorsOf(spec: StudySpec, facts: StudyFacts, methods: readonly M
     const named = spec.methods.map((name) => methodNamed(methods, name));
     return new Map(named.map((method) => [method, shareOf(method) || 1]));
   }
-  const willing = methods.filter((method) => !method.unsupportedReason?.(facts, optionsOf(method, spec)));
+  const willing = methods.filter((method) => !unsupportedReasonOf(method, facts, spec));
   return new Map(willing.filter((method) => shareOf(method) > 0).map((method) => [method, shareOf(method)]));
 }

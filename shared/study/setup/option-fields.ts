@@ -35,6 +35,11 @@ export const readingFields = {
   top: titled(z.string().optional(), "Top module", "Where the files hold several"),
   parameters: titled(values.optional(), "Parameters", "Of the top module, such as WIDTH=8"),
   defines: titled(values.optional(), "Macros", "Such as FAST or DEPTH=4"),
+  only: titled(
+    z.array(z.string().min(1)).max(1000).readonly().optional(),
+    "Only these blocks",
+    "Instances or modules, such as u_mul; by default the whole design",
+  ),
 };
 
 /** How error is measured, but for `inputs`, which may be a file. */
@@ -49,6 +54,12 @@ export const errorFields = {
     "Confidence",
     "Of sampled bounds; by default 95%",
   ),
+  cycles: titled(
+    z.int().positive().optional(),
+    "Cycles of a run",
+    "Error is then that of the ports, over runs from reset",
+  ),
+  reset: titled(z.string().optional(), "Reset", "Such as rst_n=0, or none; by default told from the design"),
   radix: titled(z.enum(RADIXES).optional(), "Radix of the vectors", "By default told from the file"),
   vcdClock: titled(z.string().optional(), "VCD clock", "The signal to sample at, or none for every change"),
   vcdScope: titled(z.string().optional(), "VCD scope", "The circuit's instance, such as tb.dut"),

@@ -2,9 +2,11 @@ import { checked } from "../../base/checked.ts";
 import { InputError } from "../../base/input-error.ts";
 import type { Target } from "../../circuit/cell-library.ts";
 import type { Circuit } from "../../circuit/circuit.ts";
+import type { ScopeReading } from "../../clocked/read-scope.ts";
 import { DEFAULT_HOLD_OUT, heldOutCount } from "../../error/certification/held-out.ts";
 import { checkShare } from "../../error/metric-names.ts";
-import type { Reference } from "../../error/metrics.ts";
+import type { ErrorLimit, Reference } from "../../error/metrics.ts";
+import { canUnroll } from "../../error/runs/unrolling.ts";
 import { unitsOf } from "../../mapping/target.ts";
 import { chooseBaseline } from "../jobs/baseline.ts";
 import type { Budget, StudySpec } from "../records/records.ts";
@@ -32,12 +34,27 @@ export interface StudyRequest
     Pick<Submission, "name" | "out" | "sweep"> {
   readonly circuit: Circuit;
   readonly target: Target;
-  readonly reference: Pick<Reference, "words" | "inputs" | "keptOutputs">;
+  readonly reference: Pick<Reference, "words" | "inputs" | "keptOutputs"> & Partial<Reference>;
+  /** Of a circuit with registers or blocks, from `readScope`. */
+  readonly scope?: ScopeReading["scope"];
+  readonly control?: ScopeReading["control"];
   /** The share of recorded vectors that the search never sees. */
   readonly holdOut?: number;
   readonly limit: StudySpec["limit"];
   readonly budget: Budget;
   readonly onNote?: (note: string) => void;
+}
+
+function checkWorstCaseOverRuns(
+  { exact, runs, ...rest }: StudyRequest["reference"],
+  limits: readonly ErrorLimit[],
+): void {
+  if (!exact || !runs || rest.inputs.kind === "recorded" || limits.every(({ metric }) => metric !== "wce")) return;
+  if (canUnroll({ ...rest, exact, runs }, exact)) return;
+  throw new InputError(
+    `a limit on wce needs a proof for every cycle, and ${runs.cycles} cycles of a design with feedback are too many; ` +
+      "give fewer --cycles, a trace with --inputs, or a limit on a mean such as mse",
+  );
 }
 
 /** Turns things that were read into what `StudyService.submit` takes. */
@@ -46,12 +63,15 @@ export function prepareStudy(request: StudyRequest): { submission: Submission; b
   const { words, inputs, keptOutputs } = request.reference;
   const { guaranteed, holdOut = DEFAULT_HOLD_OUT } = request;
   const { furtherLimits = [], goal = "front", minimize = "area", seed = 1, maxDelay, methods, options = {} } = request;
-  const { network: exact, ...shell } = circuit;
+  const { network: exact, hierarchy, ...shell } = circuit;
+  const { scope, control } = request;
   if (exact.outputs.length === 0)
     throw new InputError("the circuit has no outputs, so there is nothing to approximate");
   for (const each of [limit, ...furtherLimits]) checkShare(each);
+  if (hierarchy && !scope) throw new Error("a circuit with blocks needs its scope");
+  checkWorstCaseOverRuns(request.reference, [limit, ...furtherLimits]);
   if (holdOut > MAX_HOLD_OUT) throw new InputError(`at most ${100 * MAX_HOLD_OUT}% of the vectors can be held out`);
-  const { hashes, blobs } = encodeStudyInputs({ exact, shell, target, words, inputs });
+  const { hashes, blobs } = encodeStudyInputs({ exact, shell, target, words, inputs, scope });
   const { plan, note } = chooseBaseline(exact, budget);
   const spec: StudySpec = {
     circuit: {
@@ -73,7 +93,10 @@ export function prepareStudy(request: StudyRequest): { submission: Submission; b
     powerModel: request.powerModel === "glitch" ? "glitch" : undefined,
     guaranteed: guaranteed || undefined,
     keptOutputs: keptOutputs?.length ? keptOutputs : undefined,
-    heldOut: heldOutCount(inputs, holdOut) || undefined,
+    cycles: scope?.cycles,
+    blocks: hierarchy?.blocks.flatMap(({ instances }) => instances),
+    control,
+    heldOut: heldOutCount(inputs, holdOut, scope?.cycles) || undefined,
     methods: methods && [...new Set(methods)],
   };
   const submission = checked(submissionSchema, { name, spec, budget, out, sweep: request.sweep });

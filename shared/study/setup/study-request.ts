@@ -2,9 +2,10 @@
 import { InputError } from "../../base/input-error.ts";
 import type { Target } from "../../circuit/cell-library.ts";
 import type { Circuit } from "../../circuit/circuit.ts";
+import { comparedOutputs, readScope } from "../../clocked/read-scope.ts";
 import { limitUnder } from "../../error/metric-names.ts";
 import { isNumeric } from "../../error/metrics.ts";
-import { type ReferenceOptions, readReference } from "../../error/reference.ts";
+import type { ReferenceOptions } from "../../error/reference.ts";
 import { furtherLimitsOf } from "./further-limits.ts";
 import { type StudyOptions, voltageFields } from "./option-fields.ts";
 import type { StudyRequest } from "./prepare.ts";
@@ -39,17 +40,20 @@ export function studyRequestOf(
   { onNote, onReading }: { onNote?(note: string): void; onReading?(note: string): void },
 ): StudyRequest {
   const { circuit, target, inputs, budget } = material;
-  const main = limitUnder(options.metric, options.maxError, circuit.network.outputs.length, onNote);
-  const reading = readReference(circuit, { ...options, inputs, keepsFlags: isNumeric(main.metric) });
+  const main = limitUnder(options.metric, options.maxError, comparedOutputs(circuit, options), onNote);
+  const reading = readScope(circuit, { ...options, inputs, keepsFlags: isNumeric(main.metric) });
   const furtherLimits = furtherLimitsOf(options);
   const readsWords = isNumeric(main.metric) || furtherLimits.length > 0;
   if (readsWords || reading.kept.length > 0) onReading?.(`words: ${reading.words.description}`);
   if (typeof inputs === "object") onReading?.(`inputs: ${reading.inputs.description}`);
+  for (const note of reading.notes) (note.startsWith("warning") ? onNote : onReading)?.(note);
   for (const warning of [...(readsWords ? reading.words.warnings : []), ...reading.inputs.warnings]) onNote?.(warning);
   return {
     ...options,
     ...{ circuit, target, budget, furtherLimits, onNote },
     reference: reading.reference,
+    scope: reading.scope,
+    control: reading.control,
     limit: { ...main, confidence: options.confidence },
     maxDelay: options.maxDelay === undefined ? undefined : delayIn(options.maxDelay),
     options: material.options,

@@ -6,6 +6,7 @@ import { certificatesOf, type Point } from "../../methods/method.ts";
 import type { StudyFindings } from "../records/findings.ts";
 import type { StudySpec } from "../records/records.ts";
 import { counted } from "./labels.ts";
+import { runCautions } from "./run-cautions.ts";
 
 /** Each begins with `note:` or `warning:`. */
 export function cautionsOf(spec: StudySpec, given: StudyFindings | undefined, points: readonly Point[]): string[] {
@@ -30,17 +31,21 @@ export function cautionsOf(spec: StudySpec, given: StudyFindings | undefined, po
     refusals.tail && `note: rare, large errors that no sample shows refuted ${counted(refusals.tail, "candidate")}`,
     refusals.unproved && `note: ${counted(refusals.unproved, "candidate")} could not be proved, and so gave no point`,
     ...recordedCautions(spec, findings, points),
+    ...runCautions(spec, points),
   ].filter((caution) => typeof caution === "string");
 }
 
 function recordedCautions(
-  { limit, furtherLimits, inputs, heldOut }: StudySpec,
+  { limit, furtherLimits, inputs, heldOut, cycles }: StudySpec,
   findings: StudyFindings,
   points: readonly Point[],
 ) {
   const vectors = points.find(({ certificate }) => certificate.vectors > 0)?.certificate.vectors;
   if (inputs !== "recorded") return [];
-  const these = vectors === undefined ? "the recorded vectors" : `these ${vectors.toLocaleString("en-US")} vectors`;
+  const these =
+    vectors === undefined || cycles !== undefined
+      ? `the recorded ${cycles === undefined ? "vectors" : "runs"}`
+      : `these ${vectors.toLocaleString("en-US")} vectors`;
   const unseen = `the ${heldOut?.toLocaleString("en-US")} vectors that the search never saw`;
   const dropped = findings.refusals?.["held-out"];
   const worst =

@@ -5,6 +5,7 @@ import { signalNames } from "../../circuit/words.ts";
 import { measureErrors } from "../../error/measure.ts";
 import { sampleErrors } from "../../error/measurement.ts";
 import type { Point } from "../../methods/method.ts";
+import { VECTOR_GRANULE } from "../../simulation/simulator.ts";
 import { populationOf } from "../../simulation/vectors.ts";
 import { describeOperatingPoint } from "../../voltage/operating-point.ts";
 import { measuringWork } from "../jobs/point-metrics.ts";
@@ -31,7 +32,10 @@ export function planInspection(
   const each = measuringWork(studyInputs, network, 1) - measuringWork(studyInputs, network, 0);
   const affordable = clamp(2 ** Math.floor(Math.log2(work / each)), VECTORS.least, VECTORS.most);
   const population = populationOf(studyInputs.inputs, studyInputs.exact.inputCount);
-  const vectors = studyInputs.inputs.kind === "recorded" ? population : Math.min(affordable, population);
+  const { inputs, runs } = studyInputs;
+  const drawn = runs && affordable === VECTORS.least ? VECTOR_GRANULE : Math.min(affordable, population);
+  const traced = runs ? Math.max(VECTOR_GRANULE, population / runs.cycles) : population;
+  const vectors = inputs.kind === "recorded" ? traced : drawn;
   return { vectors, work: measuringWork(studyInputs, network, vectors) };
 }
 
@@ -48,13 +52,16 @@ export function inspect(
   return {
     findings: measurement.findings,
     vectors: measurement.vectors,
+    cycles: studyInputs.runs?.cycles,
     confidence,
     isPlainSample,
     isRecorded: studyInputs.inputs.kind === "recorded",
     words: measurement.words.toSorted((first, second) => second.med - first.med).slice(0, WORDS_SHOWN),
-    outputs: signalNames(studyInputs.shell, "output").map((name, output) => ({
-      name,
-      er: measurement.wrongAt[output],
-    })),
+    outputs: signalNames(studyInputs.shell, "output")
+      .slice(0, measurement.wrongAt.length)
+      .map((name, output) => ({
+        name,
+        er: measurement.wrongAt[output],
+      })),
   };
 }

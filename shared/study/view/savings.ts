@@ -41,7 +41,8 @@ export function exactLines(front: FrontDocument): string[] {
   const unitOf = (cost: (typeof COSTS)[number]) =>
     cost === "power" && front.powerModel === "glitch" ? `${units.power}, with glitches` : units[cost];
   const costs = COSTS.map((cost) => `${cost} ${formatNumber(exact[cost])} (${unitOf(cost)})`);
-  const first = `Exact ${front.circuit}: ${costs.join(", ")}. Error is ${front.metric}.`;
+  const span = front.cycles === undefined ? "" : ` at the ports, over ${front.cycles} cycles from reset`;
+  const first = `Exact ${front.circuit}: ${costs.join(", ")}. Error is ${front.metric}${span}.`;
   return registers > 0 ? [first, registersText(registers, exact)] : [first];
 }
 

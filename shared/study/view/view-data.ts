@@ -73,6 +73,8 @@ export interface PointView {
 }
 
 export interface Inspection extends Pick<Measurement, "findings" | "vectors" | "confidence"> {
+  /** Present where `vectors` counts runs from reset, each of so many cycles. */
+  readonly cycles?: number;
   readonly isRecorded: boolean;
   /** Whether errors too rare for the sample are left out. */
   readonly isPlainSample: boolean;

@@ -22,6 +22,8 @@ export interface ErrorTerm {
   readonly maxImpact?: number;
   /** No signal that reaches its bits may change its function, whatever the sample says. */
   readonly isKept?: boolean;
+  /** Counts when a move is tried, but not when it is proposed, which prices each vector alone and so overrates a bias. */
+  readonly isUnscreened?: boolean;
 }
 
 export function errorTermsFor(metric: Metric, unit: number, words: readonly Word[], outputCount: number): ErrorTerm[] {

@@ -131,6 +131,7 @@ export class SimulatedNetlist {
     let highestImpact = 0;
     let hasImpactLimit = false;
     for (let index = 0; index < channels.length; index++) {
+      if (this.errorTerms[index].isUnscreened) continue;
       this.channelChange(index, offset, bytes, errorPenalties[index] / (8 * bytes));
       const { maxImpact } = this.errorTerms[index];
       if (maxImpact === undefined) continue;

@@ -1,0 +1,146 @@
+// Anneals all cores against one price of error. Their own errors model that of the ports, and measurements correct it.
+import { clamp, sumOf } from "../../../base/numbers.ts";
+import type { Network } from "../../../circuit/network.ts";
+import { CoreAnnealer, type CoreSetting } from "./core-annealer.ts";
+import { degreeOf } from "./judge.ts";
+import type { OperandPool } from "./operand-pool.ts";
+import type { Params } from "./schemas.ts";
+import { TUNING } from "./tuning.ts";
+
+export interface SearchTask extends Pick<Params, "localMetric" | "temperature" | "biasWeight"> {
+  readonly settings: readonly CoreSetting[];
+  readonly pool: OperandPool;
+  /** The true share of the error budget that the design uses with these cores, and the most that it may. */
+  readonly usage: (cores: readonly Network[]) => number;
+  readonly target: number;
+  readonly work: number;
+}
+
+type Phase = typeof TUNING.search.hot;
+
+/** Returns cores that were measured to be within the target, the cheapest first. */
+export function searchCores(start: readonly Network[], task: SearchTask): (readonly Network[])[] {
+  return new Search(start, task).run();
+}
+
+class Search {
+  private readonly task: SearchTask;
+  private readonly degree: number;
+  private annealers: readonly CoreAnnealer[] = [];
+  /** The true error over the modelled one. */
+  private calibration = 1;
+  private weight = TUNING.penalties.weight.first;
+  /** The latest cores within the target, to roll back to. */
+  private safe: readonly Network[];
+  private readonly finalists: { readonly cores: readonly Network[]; readonly cost: number }[] = [];
+
+  constructor(start: readonly Network[], task: SearchTask) {
+    this.task = task;
+    this.degree = degreeOf(task.localMetric);
+    this.safe = start;
+  }
+
+  run(): (readonly Network[])[] {
+    const { hot, cold, temperatures, targets, settling, extraRounds } = TUNING.search;
+    const { target, work } = this.task;
+    const gates = sumOf(this.safe.map((core) => core.gates.length));
+    const first = this.task.temperature * Math.min(1, (work / gates / settling.workPerGate) ** settling.exponent);
+    const between = (from: number, to: number, share: number) => from + (to - from) * Math.min(share, 1);
+
+    this.restart(this.safe, hot);
+    const firstTarget = clamp(this.measure() / target, targets.first, 1);
+    for (let round = 0; round < hot.rounds && !this.isOver; round++) {
+      this.round(hot, (step) => ({
+        temperature: first * between(1, temperatures.handover, (round + step) / hot.rounds),
+        target: target * between(firstTarget, targets.cold, (round + step) / (hot.rounds - 2)),
+      }));
+    }
+    if (!this.isOver) this.restart(this.cores, cold);
+    let [coldTarget, used] = [targets.cold * target, 0];
+    for (let round = 0; round < cold.rounds + (used > target ? extraRounds : 0) && !this.isOver; round++) {
+      used = this.round(cold, (step) => ({
+        temperature: first * between(temperatures.handover, temperatures.last, (round + step) / (cold.rounds - 1)),
+        target: coldTarget,
+      }));
+      if (used > target) coldTarget *= targets.cold;
+    }
+    return this.finalists.sort((left, right) => left.cost - right.cost).map(({ cores }) => cores);
+  }
+
+  private get isOver(): boolean {
+    return this.annealers[0].schedule.isOver;
+  }
+
+  private get cores(): Network[] {
+    return this.annealers.map(({ schedule }) => schedule.network);
+  }
+
+  private get cost(): number {
+    return sumOf(this.annealers.map(({ cost }) => cost));
+  }
+
+  /** To the degree of the local metric, in which the words' errors add up. */
+  private get modelled(): number {
+    return sumOf(this.annealers.map(({ noise, bias }) => noise + sumOf(bias.map((size) => size ** this.degree))));
+  }
+
+  /** `at` takes the share of the round that is done. Returns the true error at its end. */
+  private round(phase: Phase, at: (step: number) => { temperature: number; target: number }): number {
+    const { degree, task } = this;
+    const { controlRate, controlBand, weight } = TUNING.penalties;
+    const sizes = this.annealers.map(({ schedule }) => schedule.state.netlist.gates.length);
+    const nanoseconds = (1e6 * task.work * phase.share) / phase.rounds / phase.steps / sumOf(sizes);
+    for (let step = 1; step <= phase.steps; step++) {
+      const { temperature, target } = at(step / phase.steps);
+      const allowed = target / this.calibration;
+      const price = (this.weight * Math.max(this.cost, 1)) / degree;
+      const penalties = { noise: price / allowed ** degree, bias: (degree * task.biasWeight * price) / allowed };
+      for (const [core, annealer] of this.annealers.entries()) {
+        const room = Math.max(0, (phase.headroom * allowed) ** degree - this.modelled);
+        annealer.step({ nanoseconds: nanoseconds * sizes[core], temperature, penalties, room });
+      }
+      const miss = (Math.max(0, this.modelled) ** (1 / degree) / allowed - 0.98) / controlBand;
+      this.weight = clamp(this.weight * Math.exp(controlRate * clamp(miss, -1, 2)), weight.lowest, weight.highest);
+    }
+    const used = this.measure();
+    if (used > TUNING.search.rollbackAbove * task.target) this.restart(this.safe, phase);
+    else task.pool.refill(this.cores, this.poolSize(phase));
+    return used;
+  }
+
+  private measure(): number {
+    const { cores, task } = this;
+    const used = task.usage(cores);
+    for (const { schedule } of this.annealers) schedule.state.redraw();
+    const modelled = Math.max(0, this.modelled) ** (1 / this.degree);
+    // An error far below the target says little about one at it, and an infinite one only that caution is due.
+    if (!Number.isFinite(used)) this.calibration *= 1.5;
+    else if (Math.max(used, this.calibration * modelled) > task.target / 8)
+      this.calibration = clamp(used / modelled, this.calibration / 3, this.calibration * 30);
+    if (used <= task.target) {
+      this.safe = cores;
+      this.finalists.push({ cores, cost: this.cost });
+    }
+    return used;
+  }
+
+  /** Where bias is tolerated far less than noise, it takes more vectors to tell. */
+  private vectorsOf(phase: Phase): number {
+    const ratios = this.task.settings.flatMap(({ tolerances }) => tolerances.map(({ noise, bias }) => noise / bias));
+    const growth = clamp(Math.max(...ratios) ** 2 / 64, 1, TUNING.search.maxSampleGrowth);
+    return phase.vectors * 2 ** Math.round(Math.log2(growth));
+  }
+
+  private poolSize(phase: Phase): number {
+    return TUNING.vectors.poolFactor * this.vectorsOf(phase);
+  }
+
+  private restart(cores: readonly Network[], phase: Phase): void {
+    const { pool, settings } = this.task;
+    pool.refill(cores, this.poolSize(phase));
+    const signals = sumOf(cores.map(({ inputCount, gates }) => inputCount + gates.length));
+    const affordable = 2 ** Math.floor(Math.log2((8 * TUNING.vectors.maxPoolBytes) / signals));
+    const vectors = clamp(affordable, 4096, this.vectorsOf(phase));
+    this.annealers = cores.map((core, at) => new CoreAnnealer(core, settings[at], vectors));
+  }
+}
