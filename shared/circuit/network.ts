@@ -55,6 +55,30 @@ export function sweep(network: Network): Network {
   return { inputCount, gates, outputs: network.outputs.map((output) => renamed[output]) };
 }
 
+/** Of gates that are in any order, those that the outputs depend on. Nothing if they form a loop. */
+export function inTopologicalOrder(unordered: Network): Network | undefined {
+  const { inputCount, outputs } = unordered;
+  const [NEW, OPEN] = [-1, -2];
+  const placed = new Int32Array(signalCount(unordered)).map((_, signal) => (signal < inputCount ? signal : NEW));
+  const gates: Gate[] = [];
+  for (const stack = outputs.toReversed(); stack.length > 0; ) {
+    const signal = stack[stack.length - 1];
+    if (placed[signal] >= 0) {
+      stack.pop();
+      continue;
+    }
+    const gate = unordered.gates[signal - inputCount];
+    if (placed[signal] === OPEN) {
+      placed[signal] = inputCount + gates.push({ ...gate, fanins: gate.fanins.map((fanin) => placed[fanin]) }) - 1;
+      continue;
+    }
+    placed[signal] = OPEN;
+    if (gate.fanins.some((fanin) => placed[fanin] === OPEN)) return undefined;
+    stack.push(...gate.fanins);
+  }
+  return { inputCount, gates, outputs: outputs.map((output) => placed[output]) };
+}
+
 /** The logic of these outputs alone. */
 export function withOutputs(network: Network, outputs: readonly number[]): Network {
   return sweep({ ...network, outputs: outputs.map((output) => network.outputs[output]) });

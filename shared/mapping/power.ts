@@ -3,7 +3,7 @@ import { libraryOf } from "../circuit/cell-library.ts";
 import { cellOf, instanceLeaders, smallestCell, withUnusedOutputs } from "../circuit/cells.ts";
 import { lookUp } from "../circuit/lookup-table.ts";
 import { type Network, signalCount } from "../circuit/network.ts";
-import { decides, TABLES, type TruthTable, valueAt } from "../circuit/truth-table.ts";
+import { decides, MAX_FANINS, TABLES, type TruthTable } from "../circuit/truth-table.ts";
 import type { InputDistribution } from "../simulation/distribution.ts";
 import { Simulator } from "../simulation/simulator.ts";
 import { countOnes, vectorSource } from "../simulation/vectors.ts";
@@ -121,8 +121,17 @@ function libertyPower(given: Network, library: CellLibrary, probabilities: Float
 
 /** That a function is 1, when its variables are independent. */
 export function probabilityOf(table: TruthTable, ones: readonly number[]): number {
-  const values = Array.from({ length: 1 << ones.length }, (_, minterm) => Number(valueAt(table, minterm)));
-  return expectationOf(values, ones);
+  if (ones.length < MAX_FANINS) return shareOfOnes(Number(table), ones, ones.length);
+  const [low, high] = [table & 0xffffffffn, table >> 32n].map((half) =>
+    shareOfOnes(Number(half), ones, MAX_FANINS - 1),
+  );
+  return low + ones[MAX_FANINS - 1] * (high - low);
+}
+
+function shareOfOnes(bits: number, ones: readonly number[], count: number): number {
+  if (count === 0) return bits & 1;
+  const low = shareOfOnes(bits, ones, count - 1);
+  return low + ones[count - 1] * (shareOfOnes(bits >>> (1 << (count - 1)), ones, count - 1) - low);
 }
 
 /** The mean of a value given for each minterm, when the variables are independent. */

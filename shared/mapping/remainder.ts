@@ -2,7 +2,7 @@
 import { NetworkBuilder } from "../circuit/builder.ts";
 import type { CellLibrary } from "../circuit/cell-library.ts";
 import { isCellOf } from "../circuit/cells.ts";
-import { driverOf, type Gate, type Network, type Signal, signalCount } from "../circuit/network.ts";
+import { type Gate, inTopologicalOrder, type Network, type Signal } from "../circuit/network.ts";
 
 export interface Remainder {
   /** Its inputs are the circuit's and then the fixed gates; its outputs are the circuit's and then those gates' pins. */
@@ -35,31 +35,11 @@ export function withoutCells(network: Network, library: CellLibrary): Remainder 
  * resynthesis lets a cell's pin read, to no effect, what comes after the cell.
  */
 export function withFixedCells({ fixed, outputCount }: Remainder, mapped: Network): Network | undefined {
-  const inputCount = mapped.inputCount - fixed.length;
-  const [NEW, OPEN] = [-1, -2];
-  const placed = new Int32Array(signalCount(mapped)).map((_, signal) => (signal < inputCount ? signal : NEW));
-  const gateAt = (signal: Signal): Gate => {
-    const gate = driverOf(mapped, signal);
-    if (gate) return gate;
-    const cell = fixed[signal - inputCount];
-    return { ...cell, fanins: cell.fanins.map((position) => mapped.outputs[position]) };
-  };
-  const gates: Gate[] = [];
-  const outputs = mapped.outputs.slice(0, outputCount);
-  for (const stack = outputs.toReversed(); stack.length > 0; ) {
-    const signal = stack[stack.length - 1];
-    if (placed[signal] >= 0) {
-      stack.pop();
-      continue;
-    }
-    const gate = gateAt(signal);
-    if (placed[signal] === OPEN) {
-      placed[signal] = inputCount + gates.push({ ...gate, fanins: gate.fanins.map((fanin) => placed[fanin]) }) - 1;
-      continue;
-    }
-    placed[signal] = OPEN;
-    if (gate.fanins.some((fanin) => placed[fanin] === OPEN)) return undefined;
-    stack.push(...gate.fanins);
-  }
-  return { inputCount, gates, outputs: outputs.map((output) => placed[output]) };
+  // The inputs that stood for the cells become gates, and keep their numbers.
+  const cells = fixed.map((cell) => ({ ...cell, fanins: cell.fanins.map((position) => mapped.outputs[position]) }));
+  return inTopologicalOrder({
+    inputCount: mapped.inputCount - fixed.length,
+    gates: [...cells, ...mapped.gates],
+    outputs: mapped.outputs.slice(0, outputCount),
+  });
 }

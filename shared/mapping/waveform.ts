@@ -28,6 +28,13 @@ export function inputWaveform(row: Uint32Array, first: number, steps: number): W
   return { initial: bitAt(row, first), times: Int32Array.from(times) };
 }
 
+/** Whether two signals end every step at the same value. */
+export function settleAlike(first: Waveform, second: Waveform): boolean {
+  const differs = new Uint8Array(END / PERIOD + 1);
+  for (const { times } of [first, second]) for (const time of times) differs[Math.floor(time / PERIOD)] ^= 1;
+  return first.initial === second.initial && !differs.includes(1);
+}
+
 /** Where the delay from an edge at a pin to an edge of the output stands, by the values after the edges. */
 export const delayIndex = (pin: number, input: number, output: number) => 4 * pin + 2 * input + output;
 

@@ -269,6 +269,23 @@ export const TUNING = {
     maxGates: 1000,
     /** An adder rewrite is simulated unless its cost without glitches is this far over what is allowed. */
     slack: 0.5,
+    /** Every job times its moves where glitches are this share of the power; with fewer, at least so many do. */
+    fullShare: 0.22,
+    leastChance: 0.15,
+  },
+
+  rewiring: {
+    /** The share of a job's work for swapping pins, when power with glitches is minimised. */
+    share: 0.15,
+    /** The successive vectors on which a swap is simulated, and the swaps that share them. */
+    steps: 1024,
+    swapsPerDraw: 40,
+    /** The most times that it goes through all swaps. */
+    passes: 6,
+    /** In units of cost. Smaller gains are mostly noise. */
+    leastGain: 0.1,
+    /** The vectors on which a swap between adders must change no output. */
+    checkVectors: 2 ** 16,
   },
 
   costs: {
@@ -277,7 +294,7 @@ export const TUNING = {
     /** The weight of area when power is minimised, so that idle gates do not pile up. */
     areaShareOfPower: 0.1,
     /** The toggle rates assumed when matching (`quiet`) and for the unit of power (`usual`). */
-    toggleRates: { quiet: 0.25, usual: 0.4 },
+    toggleRates: { quiet: 0.15, usual: 0.4 },
     /** The power of a LUT input per toggle. */
     lutToggleCost: 0.6,
   },
@@ -300,7 +317,7 @@ export const TUNING = {
     /** Proposing an adder rewrite. */
     rewrite: 12_000,
     /** Rating a netlist by timed simulation: each gate, and each toggle at a pin of a gate that has changed. */
-    timedPower: { gate: 1200, event: 18 },
+    timedPower: { gate: 2500, event: 25, check: 10_000 },
     /** Copying a gate out of the mutable netlist. */
     copyGate: 100,
     /** Each further `gates` add a step's own time again, up to a factor of `most`, as rows outgrow the caches. */

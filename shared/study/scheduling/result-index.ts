@@ -144,7 +144,9 @@ export class ResultIndex {
   /** Says whether the point joined the main front. Only a baseline can be too slow. */
   private admit(point: Point): boolean {
     if (!isAtMost(point.delay, this.maxDelay)) return false;
-    if (isExact(point)) this.exact = bestOf(this.exact ? [this.exact, point] : [point], this.spec.minimize);
+    // A histogram may leave inputs out, and no error on the others says nothing of them.
+    if (isExact(point) && (point.method === BASELINE || this.spec.inputs !== "histogram"))
+      this.exact = bestOf(this.exact ? [this.exact, point] : [point], this.spec.minimize);
     this.reviews.note(point, this.archives);
     return this.place(point);
   }

@@ -8,6 +8,7 @@ import {
   LEAF_TABLES,
   normalised,
 } from "../../../mapping/adders/bindings.ts";
+import { probabilityOf } from "../../../mapping/power.ts";
 import type { Activity } from "../state/activity.ts";
 import type { MutableNetlist, Rewrite } from "../state/netlist.ts";
 import { TUNING } from "../tuning.ts";
@@ -189,8 +190,14 @@ class Draft {
   private add(type: GateType, fanins: readonly Signal[]): Signal {
     const { free } = this.netlist;
     const operands = fanins.map((fanin) => this.tables.get(fanin) ?? 0);
-    this.cost += this.activity?.costOverLeaves(type, operands, this.site.cone.leaves) ?? type.cost;
-    return this.note(free[free.length - this.gates.push({ type, fanins })], applyTable(type.table, operands));
+    const table = applyTable(type.table, operands);
+    const { activity } = this;
+    if (activity) {
+      const ones = this.site.cone.leaves.map((leaf) => activity.probabilityOf(leaf));
+      const [one, ...faninOnes] = [table, ...operands].map((each) => probabilityOf(BigInt(each), ones));
+      this.cost += activity.costOfGate(type, fanins, one, faninOnes);
+    } else this.cost += type.cost;
+    return this.note(free[free.length - this.gates.push({ type, fanins })], table);
   }
 
   private note(signal: Signal, table: number): Signal {

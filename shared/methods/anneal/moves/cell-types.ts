@@ -21,24 +21,29 @@ export class CellTypes {
     };
     this.areaUnit = unitOf((cell) => cell.area);
     this.powerUnit = unitOf((cell) => {
-      const { idle, perToggle } = cellPower(cell, library);
-      return idle + TUNING.costs.toggleRates.usual * sumOf(perToggle);
+      const { idle, perToggle, perOutputToggle } = cellPower(cell, library);
+      return idle + TUNING.costs.toggleRates.usual * (sumOf(perToggle) + perOutputToggle);
     });
   }
 
   /** One output, bearing a share of its cell. */
   shareOf(cell: Cell, share = 1): GateType {
-    const { idle, perToggle } = cellPower(cell, this.library, share);
+    const { idle, perToggle, perInputToggle, perOutputToggle } = cellPower(cell, this.library, share);
     const objective = (share * cell.area) / this.areaUnit;
     const idleCost = idle / this.powerUnit + TUNING.costs.areaShareOfPower * objective;
     const toggleCosts = perToggle.map((power) => power / this.powerUnit);
+    const outputToggleCost = perOutputToggle / this.powerUnit;
     return {
       table: cell.table,
       cell: cell.name,
-      cost: this.ofPower ? idleCost + TUNING.costs.toggleRates.quiet * sumOf(toggleCosts) : objective,
+      cost: this.ofPower
+        ? idleCost + TUNING.costs.toggleRates.quiet * (sumOf(toggleCosts) + outputToggleCost)
+        : objective,
       objective,
       idleCost,
       toggleCosts,
+      inputToggleCosts: perInputToggle.map((power) => power / this.powerUnit),
+      outputToggleCost,
       delays: cell.inputs.map((pin) => pin.delay),
       program: programFor(cell.table, cell.inputs.length),
     };
@@ -54,6 +59,8 @@ export class CellTypes {
       objective: first.objective + second.objective,
       idleCost: first.idleCost + second.idleCost,
       toggleCosts: first.toggleCosts.map((cost, pin) => cost + second.toggleCosts[pin]),
+      inputToggleCosts: first.inputToggleCosts.map((cost, pin) => cost + second.inputToggleCosts[pin]),
+      outputToggleCost: first.outputToggleCost + second.outputToggleCost,
     };
     return shares.map((share) => {
       const asGates = matchFor(Number(BigInt.asUintN(16, share.table)), share.delays.length)?.cost ?? whole.cost;

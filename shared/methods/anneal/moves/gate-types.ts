@@ -9,9 +9,12 @@ export interface GateType {
   readonly cost: number;
   /** The part of the cost that counts in a result, and does not merely guide the search. */
   readonly objective: number;
-  /** When power is minimised, a gate costs this, plus each fanin's toggle rate times its pin's figure. */
+  /** When power is minimised, a gate costs this, plus each pin's toggle rate times its figure. */
   readonly idleCost: number;
   readonly toggleCosts: readonly number[];
+  /** For pins that the circuit's inputs drive. */
+  readonly inputToggleCosts: readonly number[];
+  readonly outputToggleCost: number;
   /** From each pin to the output. */
   readonly delays: readonly number[];
   readonly program: GateProgram;

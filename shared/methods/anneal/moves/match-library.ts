@@ -31,7 +31,17 @@ export interface MatchLibrary {
 function freeGateType(table: TruthTable, size: number): GateType {
   const zeros = Array(size).fill(0);
   const program = programFor(table, size);
-  return { table, cost: 0, objective: 0, idleCost: 0, toggleCosts: zeros, delays: zeros, program };
+  return {
+    table,
+    cost: 0,
+    objective: 0,
+    idleCost: 0,
+    toggleCosts: zeros,
+    inputToggleCosts: zeros,
+    outputToggleCost: 0,
+    delays: zeros,
+    program,
+  };
 }
 
 export const WIRE = freeGateType(TABLES.buffer, 1);
@@ -52,6 +62,8 @@ function lutGateType(table: TruthTable, size: number, ofPower: boolean): GateTyp
     objective,
     idleCost,
     toggleCosts: LUT_TOGGLE_COSTS[size],
+    inputToggleCosts: LUT_TOGGLE_COSTS[size],
+    outputToggleCost: 0,
     delays: LUT_DELAYS[size],
     program: programFor(table, size),
   };

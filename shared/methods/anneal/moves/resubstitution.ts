@@ -203,7 +203,8 @@ export class Resubstitution {
     const matched = this.matchLibrary.matches[leaves.length][matchIndex];
     const structure = random.pick(matched.structures);
     if (this.isPresent(structure, leaves) && !(this.needsFitting(leaves) && errorCost < 0)) return;
-    const cost = this.state.activity?.costOf(structure, leaves) ?? matched.cost;
+    const { activity } = this.state;
+    const cost = activity?.costOf(structure, leaves, activity.probabilityOf(neighbourhood.root)) ?? matched.cost;
     let costChange = cost + neighbourhood.retainedMffcCost(leaves) - neighbourhood.mffcCost;
     if (leaves.length === 0) costChange -= this.savingAtReaders();
     if (timing) {

@@ -119,6 +119,10 @@ function delayLimitFor(network: Network, target: Target, maxDelay: number): Dela
   return { maxDelay: maxDelay * scale, aliasDelay: aliasDelay(target) };
 }
 
+/** Whether moves are priced by timed simulation. */
+export const isTimed = ({ minimize, powerModel }: Problem, { gates }: Network) =>
+  minimize === "power" && powerModel === "glitch" && gates.length <= TUNING.timedPower.maxGates;
+
 export function searchSpaceOf(
   problem: Problem,
   network: Network,
@@ -127,8 +131,6 @@ export function searchSpaceOf(
 ): SearchSpace {
   const { target, minimize, maxDelay = Number.POSITIVE_INFINITY } = problem;
   const stimulus = stimulusFor(problem, network, bounds, params);
-  const isTimed =
-    minimize === "power" && problem.powerModel === "glitch" && network.gates.length <= TUNING.timedPower.maxGates;
   const minimisesDelay = minimize === "delay";
   return {
     matchLibrary: matchLibraryFor(target, minimize === "power"),
@@ -136,7 +138,9 @@ export function searchSpaceOf(
     stimulus,
     delayLimit: minimisesDelay || Number.isFinite(maxDelay) ? delayLimitFor(network, target, maxDelay) : undefined,
     minimisesDelay,
-    timedPower: isTimed ? { target, inputs: problem.inputs } : undefined,
+    timedPower: isTimed(problem, network)
+      ? { target, inputs: problem.inputs, steps: TUNING.timedPower.steps }
+      : undefined,
     random: params.random,
   };
 }

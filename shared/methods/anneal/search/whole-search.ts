@@ -4,12 +4,14 @@ import type { Network } from "../../../circuit/network.ts";
 import { workPerVector } from "../../../error/certification/sampling-plan.ts";
 import { estimateError } from "../../../error/sampling/estimate.ts";
 import { delayOf } from "../../../mapping/costs.ts";
+import { designCostsOf } from "../../../mapping/design-costs.ts";
 import type { JobClock } from "../../job-clock.ts";
 import type { Problem } from "../../method.ts";
 import { TUNING } from "../tuning.ts";
 import { CoolingSchedule, type Incumbent } from "./cooling.ts";
 import type { Link } from "./proof-chain.ts";
-import { type ErrorBound, searchSpaceOf } from "./search-space.ts";
+import { rewire } from "./rewiring.ts";
+import { canSimulateExhaustively, type ErrorBound, isTimed, needsProof, searchSpaceOf } from "./search-space.ts";
 
 export interface SearchParams {
   readonly bounds: readonly ErrorBound[];
@@ -32,7 +34,29 @@ export interface SearchResult {
 
 /** One anneal of a whole netlist. It keeps a worst-case limit only where it can try every input. */
 export function searchWhole(problem: Problem, start: Link, params: SearchParams, random: Random): SearchResult {
-  return new Search(problem, start.network, params, random).run();
+  if (!isTimed(problem, start.network)) return new Search(problem, start.network, params, random).run();
+  // A proof cannot follow a swap between adders.
+  const mayRewire = !params.bounds.some(needsProof) || canSimulateExhaustively(problem, start.network);
+  const work = mayRewire ? TUNING.rewiring.share * params.work : 0;
+  const { deadlineMs } = params.clock ?? {};
+  const clock = params.clock && { ...params.clock, deadlineMs: deadlineMs && deadlineMs - work };
+  const powerModel = random.chance(chanceOfTiming(problem, start.network)) ? "glitch" : "zero-delay";
+  const result = new Search(
+    { ...problem, powerModel },
+    start.network,
+    { ...params, work: params.work - work, clock },
+    random,
+  ).run();
+  const [best] = result.finalists;
+  if (!best || !mayRewire) return result;
+  return { ...result, finalists: [{ network: rewire(problem, best.network, work, random) }, ...result.finalists] };
+}
+
+/** Timing each move leaves time for a quarter as many, which pays only where glitches are much of the power. */
+function chanceOfTiming({ target, inputs }: Problem, network: Network): number {
+  const { power, zeroDelayPower = power } = designCostsOf(network, { target, inputs, powerModel: "glitch" });
+  const share = Math.abs(1 - zeroDelayPower / power) || 0;
+  return Math.max(TUNING.timedPower.leastChance, (share / TUNING.timedPower.fullShare) ** 2);
 }
 
 class Search {

@@ -5,7 +5,7 @@ import { TUNING } from "../tuning.ts";
 import type { AnnealKernels } from "./kernel-api.ts";
 import type { MutableNetlist } from "./netlist.ts";
 
-/** Makes each gate's cost its power, which follows how often its fanins toggle. */
+/** Makes each gate's cost its power, which follows how often it and its fanins toggle. */
 export class Activity {
   private readonly netlist: MutableNetlist;
   private readonly kernels: AnnealKernels;
@@ -29,21 +29,21 @@ export class Activity {
     }
   }
 
-  /** What a replacement's gates would cost. An inner gate's fanins are taken as independent. */
-  costOf({ type, pins }: Structure, leaves: readonly Signal[]): number {
-    let cost = type.idleCost;
+  /** What a replacement's gates would cost. Its top is 1 as often as `one`; an inner gate's fanins count as independent. */
+  costOf({ type, pins }: Structure, leaves: readonly Signal[], one: number): number {
+    let cost = type.idleCost + type.outputToggleCost * toggleRate(one);
     pins.forEach((pin, at) => {
-      cost += type.toggleCosts[at] * toggleRate(this.oneOf(pin, leaves));
-      if (typeof pin !== "number") cost += this.costOf(pin, leaves);
+      const pinOne = this.oneOf(pin, leaves);
+      cost += this.pinCost(type, at, typeof pin === "number" ? leaves[pin] : undefined) * toggleRate(pinOne);
+      if (typeof pin !== "number") cost += this.costOf(pin, leaves, pinOne);
     });
     return cost;
   }
 
-  /** What a gate would cost whose fanins are these functions of a few independent leaves. */
-  costOverLeaves(type: GateType, tables: readonly number[], leaves: readonly Signal[]): number {
-    const ones = leaves.map((leaf) => this.ones[leaf]);
-    const rateOf = (table: number) => toggleRate(probabilityOf(BigInt(table), ones));
-    return tables.reduce((cost, table, pin) => cost + type.toggleCosts[pin] * rateOf(table), type.idleCost);
+  /** What a gate would cost, given how often it is 1 and then how often each fanin is. */
+  costOfGate(type: GateType, fanins: readonly Signal[], one: number, faninOnes: readonly number[]): number {
+    const own = type.idleCost + type.outputToggleCost * toggleRate(one);
+    return fanins.reduce((cost, fanin, pin) => cost + this.pinCost(type, pin, fanin) * toggleRate(faninOnes[pin]), own);
   }
 
   /** What the fanouts of a signal would save if it never toggled. */
@@ -51,6 +51,14 @@ export class Activity {
     const { fanouts, fanins, types } = this.netlist;
     const loadOf = (reader: Signal) => types[reader]?.toggleCosts[fanins[reader].indexOf(signal)] ?? 0;
     return toggleRate(this.ones[signal]) * fanouts[signal].reduce((sum, reader) => sum + loadOf(reader), 0);
+  }
+
+  probabilityOf(signal: Signal): number {
+    return this.ones[signal];
+  }
+
+  private pinCost(type: GateType, pin: number, fanin = Number.POSITIVE_INFINITY): number {
+    return (fanin < this.netlist.inputCount ? type.inputToggleCosts : type.toggleCosts)[pin];
   }
 
   private oneOf(pin: number | Structure, leaves: readonly Signal[]): number {
@@ -62,8 +70,8 @@ export class Activity {
   private updateCost(gate: Signal): void {
     const type = this.netlist.types[gate];
     if (!type) return;
-    const costAt = (sum: number, fanin: Signal, pin: number) =>
-      sum + type.toggleCosts[pin] * toggleRate(this.ones[fanin]);
-    this.netlist.updateCost(gate, this.netlist.fanins[gate].reduce(costAt, type.idleCost));
+    const fanins = this.netlist.fanins[gate];
+    const faninOnes = fanins.map((fanin) => this.ones[fanin]);
+    this.netlist.updateCost(gate, this.costOfGate(type, fanins, this.ones[gate], faninOnes));
   }
 }

@@ -3,6 +3,7 @@ import type { Target } from "../../../circuit/cell-library.ts";
 import type { Network } from "../../../circuit/network.ts";
 import { timedInputsOf } from "../../../mapping/glitch-power.ts";
 import { type TimedInputs, type TimedRun, TimedSimulator } from "../../../mapping/timed-simulator.ts";
+import { settleAlike } from "../../../mapping/waveform.ts";
 import type { InputDistribution } from "../../../simulation/distribution.ts";
 import type { MatchLibrary } from "../moves/match-library.ts";
 import { TUNING } from "../tuning.ts";
@@ -10,6 +11,8 @@ import { TUNING } from "../tuning.ts";
 export interface TimedPowerSetting {
   readonly target: Target;
   readonly inputs: InputDistribution;
+  /** From one vector to the next. */
+  readonly steps: number;
 }
 
 interface Rating {
@@ -61,6 +64,14 @@ export class TimedPower {
     return this.tried.cost - this.present.cost;
   }
 
+  /** Whether the outputs of the last netlist that was tried settle to the present ones' values after every vector. */
+  settlesAlike(): boolean {
+    const [present, tried] = [this.present, this.tried ?? this.present].map(({ network, run }) =>
+      network.outputs.map((output) => run.signals[output]),
+    );
+    return present.every((waveform, output) => settleAlike(waveform, tried[output]));
+  }
+
   /** The last netlist that was tried becomes the present one. */
   keep(): void {
     if (!this.tried) return;
@@ -70,7 +81,7 @@ export class TimedPower {
 
   private draw({ inputCount }: Network): TimedInputs {
     const { random } = this;
-    return timedInputsOf(this.setting.inputs, inputCount, TUNING.timedPower.steps, random.seed(), random.float());
+    return timedInputsOf(this.setting.inputs, inputCount, this.setting.steps, random.seed(), random.float());
   }
 
   private rate(network: Network, earlier?: TimedRun): Rating {
