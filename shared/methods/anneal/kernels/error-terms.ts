@@ -1,6 +1,6 @@
 // AssemblyScript. How the current pass changes an error term. Errors are in units of the term's limit.
 import { changedRowOf, keepShadow, nextShadow, rowOf } from "./rows";
-import { care, floatOffset, weights } from "./weights";
+import { care, weights } from "./weights";
 
 // The kinds of ../state/error-terms.ts.
 const RATE = 0;
@@ -77,26 +77,58 @@ function anyDifference(pairs: i32, count: i32, at: i32): v128 {
   return any;
 }
 
-function weighRate(changedBits: u64, wrong: u64, at: i32, penalty: f32): void {
-  store<u64>(care + at, load<u64>(care + at) | changedBits);
-  for (; changedBits; changedBits &= changedBits - 1) {
-    const bit = ctz(changedBits);
-    const weight = weights + floatOffset(8 * at + i32(bit));
-    store<f32>(weight, load<f32>(weight) + select(penalty, -penalty, (wrong >> bit) & 1));
+/** Adds the penalty to each of 128 vectors that a change makes wrong, and takes it from each that it makes right. */
+function weighRate(changed: v128, wrong: v128, at: i32, penalty: f32): void {
+  if (!v128.any_true(changed)) return;
+  v128.store(care + at, v128.or(v128.load(care + at), changed));
+  const cost = f32x4.splat(penalty);
+  const gain = f32x4.splat(-penalty);
+  // From the last group of four down, so that the vectors in hand are the lanes' sign bits.
+  for (let first = weights + 32 * at, weight = first + BLOCK_FLOAT_BYTES - 16; weight >= first; weight -= 16) {
+    const change = v128.and(v128.bitselect(cost, gain, i32x4.shr_s(wrong, 31)), i32x4.shr_s(changed, 31));
+    v128.store(weight, f32x4.add(v128.load(weight), change));
+    wrong = i32x4.shl(wrong, 1);
+    changed = i32x4.shl(changed, 1);
+  }
+}
+
+function countOf(bits: v128): i32 {
+  return <i32>(popcnt(i64x2.extract_lane(bits, 0)) + popcnt(i64x2.extract_lane(bits, 1)));
+}
+
+/** Marks the vectors on which any bit is wrong, 64 bytes at a time, so that each bit's addresses are read less often. */
+function markWrong(wrong: i32, width: i32, bytes: i32): void {
+  for (let at: i32 = 0; at < bytes; at += 64) {
+    let first = i32x4.splat(0);
+    let second = first;
+    let third = first;
+    let fourth = first;
+    for (let view = views, end = views + 8 * width; view < end; view += 8) {
+      const present = load<i32>(view) + at;
+      const exact = load<i32>(view, 4) + at;
+      first = v128.or(first, v128.xor(v128.load(present), v128.load(exact)));
+      second = v128.or(second, v128.xor(v128.load(present, 16), v128.load(exact, 16)));
+      third = v128.or(third, v128.xor(v128.load(present, 32), v128.load(exact, 32)));
+      fourth = v128.or(fourth, v128.xor(v128.load(present, 48), v128.load(exact, 48)));
+    }
+    v128.store(wrong + at, first);
+    v128.store(wrong + at, second, 16);
+    v128.store(wrong + at, third, 32);
+    v128.store(wrong + at, fourth, 48);
   }
 }
 
 function rateChange(channel: Channel, offset: i32, bytes: i32, penalty: f32): f64 {
   const wrong = nextShadow();
-  for (let at: i32 = 0; at < bytes; at += 16) v128.store(wrong + at, anyDifference(views, channel.width, at));
+  markWrong(wrong, channel.width, bytes);
   const unit = load<f32>(channel.scales);
-  let gained: u64 = 0;
-  let flipped: u64 = 0;
-  for (let at: i32 = 0; at < bytes; at += 8) {
-    const after = load<u64>(wrong + at);
-    const difference = after ^ load<u64>(channel.errors + offset + at);
-    gained += popcnt(difference & after);
-    flipped += popcnt(difference);
+  let gained = 0;
+  let flipped = 0;
+  for (let at: i32 = 0; at < bytes; at += 16) {
+    const after = v128.load(wrong + at);
+    const difference = v128.xor(after, v128.load(channel.errors + offset + at));
+    gained += countOf(v128.and(difference, after));
+    flipped += countOf(difference);
     if (penalty !== 0) weighRate(difference, after, at, penalty * unit);
   }
   keepShadow(channel.errors + offset, bytes, -1);
@@ -114,13 +146,13 @@ function weightedChange(channel: Channel, offset: i32, bytes: i32, penalty: f32,
     const exact = load<i32>(views + 8 * bit, 4);
     const before = afresh ? exact : rowOf(signal) + offset;
     const weight = load<f32>(channel.scales + 4 * bit);
-    let gained: u64 = 0;
-    let flipped: u64 = 0;
-    for (let at: i32 = 0; at < bytes; at += 8) {
-      const difference = load<u64>(present + at) ^ load<u64>(before + at);
-      const wrong = load<u64>(present + at) ^ load<u64>(exact + at);
-      gained += popcnt(difference & wrong);
-      flipped += popcnt(difference);
+    let gained = 0;
+    let flipped = 0;
+    for (let at: i32 = 0; at < bytes; at += 16) {
+      const difference = v128.xor(v128.load(present + at), v128.load(before + at));
+      const wrong = v128.xor(v128.load(present + at), v128.load(exact + at));
+      gained += countOf(v128.and(difference, wrong));
+      flipped += countOf(difference);
       if (penalty !== 0) weighRate(difference, wrong, at, penalty * weight);
     }
     squares += <f64>flipped * weight * weight;

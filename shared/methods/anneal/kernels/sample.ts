@@ -86,17 +86,36 @@ export function drawSample(root: i32, ceiling: f32, phase: f32): i32 {
   return <i32>(zeroEnd + oneEnd - 2 * lists - listStride) >> 3;
 }
 
+function sampledBits(bytes: v128, bits: v128): i32 {
+  return i8x16.bitmask(i8x16.eq(v128.and(bytes, bits), bits));
+}
+
+/** Four signals at a time, which share the reading of the picks. It reads and writes up to the next multiple of four. */
 export function gatherSignatures(signals: i32, count: i32, signatures: i32): void {
-  for (const end = signals + 4 * count; signals < end; signals += 4) {
-    const row = screenRowOf(load<i32>(signals));
+  for (const end = signals + 4 * count; signals < end; signals += 16, signatures += 3 * SIGNATURE_BYTES) {
+    const firstRow = screenRowOf(load<i32>(signals));
+    const secondRow = screenRowOf(load<i32>(signals, 4));
+    const thirdRow = screenRowOf(load<i32>(signals, 8));
+    const fourthRow = screenRowOf(load<i32>(signals, 12));
     let pick = picks;
     for (let group = groups, last = groups + 4 * SIDE_SIZE; group < last; group += 32, signatures += 2) {
-      let bytes = i32x4.splat(0);
+      let first = i32x4.splat(0);
+      let second = first;
+      let third = first;
+      let fourth = first;
       for (const stop = load<i32>(group, 16); pick < stop; pick += PICK_BYTES) {
-        bytes = v128.or(bytes, i8x16.swizzle(v128.load(row + load<i32>(pick, 16)), v128.load(pick)));
+        const shuffle = v128.load(pick);
+        const at = load<i32>(pick, 16);
+        first = v128.or(first, i8x16.swizzle(v128.load(firstRow + at), shuffle));
+        second = v128.or(second, i8x16.swizzle(v128.load(secondRow + at), shuffle));
+        third = v128.or(third, i8x16.swizzle(v128.load(thirdRow + at), shuffle));
+        fourth = v128.or(fourth, i8x16.swizzle(v128.load(fourthRow + at), shuffle));
       }
       const bits = v128.load(group);
-      store<u16>(signatures, i8x16.bitmask(i8x16.eq(v128.and(bytes, bits), bits)));
+      store<u16>(signatures, sampledBits(first, bits));
+      store<u16>(signatures + SIGNATURE_BYTES, sampledBits(second, bits));
+      store<u16>(signatures + 2 * SIGNATURE_BYTES, sampledBits(third, bits));
+      store<u16>(signatures + 3 * SIGNATURE_BYTES, sampledBits(fourth, bits));
     }
   }
 }

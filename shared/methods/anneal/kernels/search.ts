@@ -17,6 +17,8 @@ let minterms: i32 = 0;
 let conflicts: i32 = 0;
 let conflictsEnd: i32 = 0;
 let mintermPenalties: i32 = 0;
+/** The divisors that are still under the limit, each a cost and an index. */
+let candidates: i32 = 0;
 /** The best divisors so far, each a cost and an index, cheapest first. */
 let shortlist: i32 = 0;
 /** Each hit: the extra divisor or -1, the match, and the penalty of its mismatch. */
@@ -31,6 +33,7 @@ export function placeSearch(signaturesAt: i32, retainedCostsAt: i32, hitsAt: i32
   conflicts = scratch + 2048;
   mintermPenalties = scratch + 4096;
   shortlist = scratch + 4224;
+  candidates = scratch + 4608;
 }
 
 export function placeMatchLibrary(matchLibraryAt: i32, ofLuts: bool): void {
@@ -44,10 +47,6 @@ function lesser(left: i32, right: i32): i32 {
 
 function countOf(side: i32): i32 {
   return <i32>(popcnt(load<u64>(side)) + popcnt(load<u64>(side, 8)));
-}
-
-function countOfBoth(left: i32, right: i32): i32 {
-  return <i32>(popcnt(load<u64>(left) & load<u64>(right)) + popcnt(load<u64>(left, 8) & load<u64>(right, 8)));
 }
 
 /** What the sampled vectors cost if the visited signal takes this divisor's values. */
@@ -96,16 +95,42 @@ function splitByBase(base: i32, size: i32): i32 {
   return floor;
 }
 
-/** The least that any function of the base and this divisor costs, given up once it reaches `limit`. */
-function floorWith(divisor: i32, limit: i32): i32 {
-  const signature = signatures + divisor * SIGNATURE_BYTES;
-  let cost = 0;
-  for (let conflict = conflicts; conflict < conflictsEnd && cost < limit; conflict += CONFLICT_BYTES) {
-    const asOne = zeroSideCost * countOfBoth(conflict, signature);
-    const asZero = oneSideCost * countOfBoth(conflict + 16, signature + 16);
-    cost += lesser(asOne, asZero) + lesser(load<i32>(conflict, 32) - asOne, load<i32>(conflict, 36) - asZero);
+/** Lists the divisors from 1 on, beginning at `start`, each with its retained cost. Returns the end of the list. */
+function listDivisors(count: i32, start: i32, limit: i32): i32 {
+  let end = candidates;
+  for (let left = count - 1, divisor = start; left > 0; left--, divisor = select(divisor + 1, 1, divisor + 1 < count)) {
+    const cost = load<i32>(retainedCosts + 4 * divisor);
+    store<i32>(end, cost);
+    store<i32>(end, divisor, 4);
+    end += 8 * <i32>(cost < limit);
   }
-  return cost;
+  return end;
+}
+
+/**
+ * Adds to each listed divisor the least that a conflict costs when it is split by that divisor, and keeps those under
+ * `limit`. Taking all divisors through one conflict at a time leaves no branch to mispredict.
+ */
+function sift(conflict: i32, end: i32, limit: i32): i32 {
+  const zerosLow = load<u64>(conflict);
+  const zerosHigh = load<u64>(conflict, 8);
+  const onesLow = load<u64>(conflict, 16);
+  const onesHigh = load<u64>(conflict, 24);
+  let kept = candidates;
+  for (let entry = candidates; entry < end; entry += 8) {
+    const divisor = load<i32>(entry, 4);
+    const signature = signatures + divisor * SIGNATURE_BYTES;
+    const zeros = popcnt(zerosLow & load<u64>(signature)) + popcnt(zerosHigh & load<u64>(signature, 8));
+    const ones = popcnt(onesLow & load<u64>(signature, 16)) + popcnt(onesHigh & load<u64>(signature, 24));
+    const asOne = zeroSideCost * <i32>zeros;
+    const asZero = oneSideCost * <i32>ones;
+    const rest = lesser(load<i32>(conflict, 32) - asOne, load<i32>(conflict, 36) - asZero);
+    const cost = load<i32>(entry) + lesser(asOne, asZero) + rest;
+    store<i32>(kept, cost);
+    store<i32>(kept, divisor, 4);
+    kept += 8 * <i32>(cost < limit);
+  }
+  return kept;
 }
 
 function addHit(divisor: i32, matched: i32, mismatch: i32): void {
@@ -171,10 +196,14 @@ function isInBase(base: i32, size: i32, divisor: i32): bool {
 
 /** Shortlists up to `length` divisors from 1 on, starting at `start` so that ties fall differently each time. */
 function shortlistDivisors(base: i32, size: i32, count: i32, start: i32, limit: i32, length: i32): i32 {
+  let end = listDivisors(count, start, limit);
+  for (let conflict = conflicts; conflict < conflictsEnd && end > candidates; conflict += CONFLICT_BYTES) {
+    end = sift(conflict, end, limit);
+  }
   let listed = 0;
-  for (let left = count - 1, divisor = start; left > 0; left--, divisor = divisor + 1 < count ? divisor + 1 : 1) {
-    const retainedCost = load<i32>(retainedCosts + 4 * divisor);
-    const cost = floorWith(divisor, limit - retainedCost) + retainedCost;
+  for (let entry = candidates; entry < end; entry += 8) {
+    const cost = load<i32>(entry);
+    const divisor = load<i32>(entry, 4);
     if (cost >= limit || isInBase(base, size, divisor)) continue;
     if (listed < length) listed++;
     let place = shortlist + 8 * (listed - 1);

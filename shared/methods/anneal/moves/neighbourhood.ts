@@ -4,6 +4,8 @@ import type { Arena } from "../../../simulation/arena.ts";
 import type { MutableNetlist } from "../state/netlist.ts";
 import { TUNING } from "../tuning.ts";
 
+/** The kernels take signatures four at a time. */
+const MAX_DIVISORS = 4 * Math.floor(TUNING.divisors.max / 4);
 const MAX_NEAR_DIVISORS = Math.floor(TUNING.divisors.max * TUNING.divisors.nearShare);
 
 /** A set of signals that is emptied in constant time. */
@@ -29,6 +31,13 @@ class SignalSet {
     this.stamps[signal] = this.stamp;
     return true;
   }
+
+  /** As `add`, but without a branch: 1 if it is new, else 0. */
+  insert(signal: Signal): number {
+    const isNew = (this.stamps[signal] - this.stamp) >>> 31;
+    this.stamps[signal] = this.stamp;
+    return isNew;
+  }
 }
 
 /** The root gate's transitive fanout, its maximum fanout-free cone (MFFC), and its divisors for resubstitution. */
@@ -44,9 +53,9 @@ export class Neighbourhood {
   divisorCount = 0;
 
   private readonly netlist: MutableNetlist;
-  private readonly inTfo: SignalSet;
+  /** The transitive fanout, and then every signal that was offered as a divisor. */
+  private readonly met: SignalSet;
   private readonly mffc: SignalSet;
-  private readonly isDivisor: SignalSet;
   private readonly seen: SignalSet;
   private readonly divisorIndex: Int32Array;
   private readonly stack: Int32Array;
@@ -60,9 +69,8 @@ export class Neighbourhood {
     this.netlist = netlist;
     this.transitiveFanout = arena.int32s(capacity);
     this.divisors = arena.int32s(TUNING.divisors.max);
-    this.inTfo = new SignalSet(capacity);
+    this.met = new SignalSet(capacity);
     this.mffc = new SignalSet(capacity);
-    this.isDivisor = new SignalSet(capacity);
     this.seen = new SignalSet(capacity);
     this.divisorIndex = new Int32Array(capacity);
     this.stack = new Int32Array(capacity);
@@ -91,7 +99,8 @@ export class Neighbourhood {
 
   /** The signal's place among the divisors, or -1. */
   indexOf(signal: Signal): number {
-    return this.isDivisor.has(signal) ? this.divisorIndex[signal] : -1;
+    const index = this.divisorIndex[signal];
+    return index > 0 && index < this.divisorCount && this.divisors[index] === signal ? index : -1;
   }
 
   inMffc(signal: Signal): boolean {
@@ -105,7 +114,9 @@ export class Neighbourhood {
     seen.clear();
     let depth = 0;
     let cost = 0;
-    for (const leaf of leaves) if (mffc.has(leaf) && seen.add(leaf)) stack[depth++] = leaf;
+    for (let at = 0; at < leaves.length; at++)
+      if (mffc.has(leaves[at]) && seen.add(leaves[at])) stack[depth++] = leaves[at];
+    if (depth === 0) return 0;
     while (depth > 0) {
       const signal = stack[--depth];
       cost += costs[signal];
@@ -120,12 +131,12 @@ export class Neighbourhood {
   }
 
   private findTransitiveFanout(): void {
-    const { stack, counts: readersSeen, inTfo, transitiveFanout } = this;
+    const { stack, counts: readersSeen, met, transitiveFanout } = this;
     const { fanouts } = this.netlist;
     let start = transitiveFanout.length;
     let depth = 0;
-    inTfo.clear();
-    inTfo.add(this.root);
+    met.clear();
+    met.add(this.root);
     stack[0] = this.root;
     readersSeen[0] = 0;
     while (depth >= 0) {
@@ -135,7 +146,7 @@ export class Neighbourhood {
         continue;
       }
       const reader = readers[readersSeen[depth]++];
-      if (!inTfo.add(reader)) continue;
+      if (!met.add(reader)) continue;
       stack[++depth] = reader;
       readersSeen[depth] = 0;
     }
@@ -165,38 +176,43 @@ export class Neighbourhood {
 
   private findDivisors(random: Random): void {
     const { fanins, fanouts, gates, inputCount } = this.netlist;
-    this.isDivisor.clear();
+    const { maxFanoutsFollowed } = TUNING.divisors;
     this.divisors[0] = this.root;
     this.divisorCount = 1;
     this.mffcDivisors = 0;
-    for (const fanin of fanins[this.root]) this.offerDivisor(fanin);
+    this.offerDivisors(fanins[this.root]);
     // The side inputs of the root's fanouts determine its observability don't cares.
     const readers = fanouts[this.root];
-    for (let at = Math.min(readers.length, TUNING.divisors.maxFanoutsFollowed) - 1; at >= 0; at--) {
-      for (const fanin of fanins[readers[at]]) this.offerDivisor(fanin);
-    }
+    for (let at = Math.min(readers.length, maxFanoutsFollowed) - 1; at >= 0; at--)
+      this.offerDivisors(fanins[readers[at]]);
     for (let next = 1; next < this.divisorCount && this.divisorCount < MAX_NEAR_DIVISORS; next++) {
       const signal = this.divisors[next];
-      for (const fanin of fanins[signal]) this.offerDivisor(fanin);
+      this.offerDivisors(fanins[signal]);
       const siblings = fanouts[signal];
-      if (siblings.length <= TUNING.divisors.maxFanoutsFollowed)
-        for (const sibling of siblings) this.offerDivisor(sibling);
+      if (siblings.length <= maxFanoutsFollowed) this.offerDivisors(siblings);
       else
-        for (let draw = 0; draw < TUNING.divisors.maxFanoutsFollowed; draw++) this.offerDivisor(random.pick(siblings));
+        for (let draw = 0; draw < maxFanoutsFollowed; draw++)
+          this.offerDivisor(siblings[random.below(siblings.length)]);
     }
     const signals = inputCount + gates.length;
-    const draws = Math.min(signals, 2 * (TUNING.divisors.max - this.divisorCount));
-    for (let draw = 0, at = random.below(signals); draw < draws; draw++, at = at + 1 < signals ? at + 1 : 0) {
+    const draws = Math.min(signals, 2 * (MAX_DIVISORS - this.divisorCount));
+    let at = random.below(signals);
+    for (let draw = 0; draw < draws && this.divisorCount < MAX_DIVISORS; draw++, at = at + 1 < signals ? at + 1 : 0) {
       this.offerDivisor(at < inputCount ? at : gates[at - inputCount]);
     }
+    for (let index = 1; index < this.divisorCount; index++) this.divisorIndex[this.divisors[index]] = index;
   }
 
+  private offerDivisors(signals: readonly Signal[]): void {
+    for (let at = 0; at < signals.length; at++) this.offerDivisor(signals[at]);
+  }
+
+  /** Whether a signal is new is too random to branch on, so it is always written, and only counted if it is. */
   private offerDivisor(signal: Signal): void {
-    if (this.divisorCount === TUNING.divisors.max || this.isDivisor.has(signal) || this.inTfo.has(signal)) return;
-    if (this.netlist.isOutput(signal)) return;
-    if (this.mffc.has(signal) && this.mffcDivisors++ >= TUNING.divisors.maxInMffc) return;
-    this.isDivisor.add(signal);
-    this.divisorIndex[signal] = this.divisorCount;
-    this.divisors[this.divisorCount++] = signal;
+    const isNew = this.met.insert(signal) & Number(!this.netlist.isOutput(signal));
+    if (this.mffc.has(signal) && isNew && this.mffcDivisors++ >= TUNING.divisors.maxInMffc) return;
+    if (this.divisorCount === MAX_DIVISORS) return;
+    this.divisors[this.divisorCount] = signal;
+    this.divisorCount += isNew;
   }
 }

@@ -33,6 +33,17 @@ export interface Screen {
 
 const MAX_BUDGET = 2 ** 14;
 
+/** As `includes`, which V8 does not inline: on lists this short the call costs more than the search. */
+function holds(list: readonly number[], item: number): boolean {
+  for (let at = 0; at < list.length; at++) if (list[at] === item) return true;
+  return false;
+}
+
+function addNew(list: Signal[], signals: readonly Signal[]): Signal[] {
+  for (let at = 0; at < signals.length; at++) if (!holds(list, signals[at])) list.push(signals[at]);
+  return list;
+}
+
 /**
  * Approximate resubstitution: finds a new function of the root's divisors that nearly matches it on its weighted care
  * set. Candidates are found on signatures, then evaluated on the screening vectors.
@@ -47,6 +58,7 @@ export class Resubstitution {
   private readonly hits: Int32Array;
   /** A base as indices of divisors, or a LUT's leaves, for a kernel to read. */
   private readonly operands: Int32Array;
+  private readonly operandsAddress: number;
   private readonly triedBases: number[] = [];
   private readonly candidates: Candidate[] = [];
   private presentMismatch = 0;
@@ -61,6 +73,7 @@ export class Resubstitution {
     this.retainedCosts = arena.int32s(TUNING.divisors.max);
     this.hits = arena.int32s(3 * 64);
     this.operands = arena.int32s(8);
+    this.operandsAddress = this.operands.byteOffset;
     const screenVectors = 8 * MAX_PASS_BYTES;
     const sideBytes = 8 * (screenVectors + 1);
     kernels.placeWeights(arena.allocate(4 * screenVectors), arena.allocate(MAX_PASS_BYTES));
@@ -117,14 +130,14 @@ export class Resubstitution {
   private drawBase(): Signal[] {
     const { random } = this;
     const { neighbourhood, netlist } = this.state;
-    const base = netlist.fanins[neighbourhood.root].filter((fanin, pin, all) => all.indexOf(fanin) === pin);
+    const base = addNew([], netlist.fanins[neighbourhood.root]);
     while (base.length > 0 && base.length < 9 && random.chance(0.55)) {
       let at = random.below(base.length);
       if (!neighbourhood.inMffc(base[at])) at = random.below(base.length);
       const fanins = netlist.fanins[base[at]];
       if (fanins.length === 0) break;
       removeAt(base, at);
-      for (const fanin of fanins) if (!base.includes(fanin)) base.push(fanin);
+      addNew(base, fanins);
     }
     const largest = this.matchLibrary.maxLeaves - 1;
     let size = Math.min(largest, base.length);
@@ -136,9 +149,10 @@ export class Resubstitution {
         neighbourhood.divisors[
           1 + random.below(Math.min(neighbourhood.divisorCount - 1, TUNING.resubstitution.nearBaseDivisors))
         ];
-      if (!base.includes(neighbour)) base.push(neighbour);
+      if (!holds(base, neighbour)) base.push(neighbour);
     }
-    return base.filter((signal) => neighbourhood.indexOf(signal) > 0);
+    const isDivisor = (signal: Signal) => neighbourhood.indexOf(signal) > 0;
+    return base.every(isDivisor) ? base : base.filter(isDivisor);
   }
 
   /** Grows a base by whichever divisor helps most, which finds supports far from the present structure. */
@@ -166,14 +180,14 @@ export class Resubstitution {
 
   private placeBase(base: readonly Signal[]): number {
     for (let at = 0; at < base.length; at++) this.operands[at] = this.state.neighbourhood.indexOf(base[at]);
-    return this.operands.byteOffset;
+    return this.operandsAddress;
   }
 
   private search(base: readonly Signal[], screen: Screen): void {
     const { neighbourhood, kernels } = this.state;
     let key = 0;
-    for (const signal of base) key ^= Math.imul(signal + 1, 0x9e3779b1) >>> 3;
-    if (this.triedBases.includes(key)) return;
+    for (let at = 0; at < base.length; at++) key ^= Math.imul(base[at] + 1, 0x9e3779b1) >>> 3;
+    if (holds(this.triedBases, key)) return;
     this.triedBases.push(key);
 
     const saving = neighbourhood.mffcCost - neighbourhood.retainedMffcCost(base);
@@ -192,7 +206,8 @@ export class Resubstitution {
       TUNING.nanoseconds.resubstitution.candidate * (count + 1);
     for (let at = 0; at < 3 * count; at += 3) {
       const extra = this.hits[at];
-      const leaves = extra < 0 ? [...base] : [...base, neighbourhood.divisors[extra]];
+      const leaves = addNew([], base);
+      if (extra >= 0) leaves.push(neighbourhood.divisors[extra]);
       this.consider(leaves, this.hits[at + 1], this.hits[at + 2] / COST_SCALE - this.presentMismatch, screen);
     }
   }
@@ -243,16 +258,23 @@ export class Resubstitution {
   /** Whether the structure is what drives the root already, pin order aside. */
   private isPresent(structure: Structure, leaves: readonly Signal[]): boolean {
     const { netlist, neighbourhood } = this.state;
-    const isSame = (part: number | Structure, signal: Signal): boolean => {
-      if (typeof part === "number") return leaves[part] === signal;
-      const fanins = netlist.fanins[signal];
-      const type = netlist.types[signal];
-      if (!type || part.pins.length !== fanins.length) return false;
-      if (type.table !== part.type.table && !this.needsFitting(leaves)) return false;
-      return part.pins.every((pin) => fanins.some((fanin) => isSame(pin, fanin)));
-    };
     const { root } = neighbourhood;
-    return isSame(structure, root) || (netlist.isOutput(root) && isSame(structure, netlist.fanins[root][0]));
+    if (this.drives(structure, leaves, root)) return true;
+    return netlist.isOutput(root) && this.drives(structure, leaves, netlist.fanins[root][0]);
+  }
+
+  private drives(part: number | Structure, leaves: readonly Signal[], signal: Signal): boolean {
+    if (typeof part === "number") return leaves[part] === signal;
+    const fanins = this.state.netlist.fanins[signal];
+    const type = this.state.netlist.types[signal];
+    if (!type || part.pins.length !== fanins.length) return false;
+    if (type !== part.type && type.table !== part.type.table && !this.needsFitting(leaves)) return false;
+    for (const pin of part.pins) {
+      let at = 0;
+      while (at < fanins.length && !this.drives(pin, leaves, fanins[at])) at++;
+      if (at === fanins.length) return false;
+    }
+    return true;
   }
 
   private bestOnScreen(screen: Screen): ResubMove | undefined {
@@ -278,7 +300,7 @@ export class Resubstitution {
   private weighMinterms(leaves: readonly Signal[], screen: Screen): number {
     this.operands.set(leaves);
     this.state.workNanoseconds += 12 * screen.bytes;
-    return this.state.kernels.weighMinterms(this.state.neighbourhood.root, this.operands.byteOffset, leaves.length);
+    return this.state.kernels.weighMinterms(this.state.neighbourhood.root, this.operandsAddress, leaves.length);
   }
 
   private withFittedTable({ leaves, costChange }: ResubMove, screen: Screen): ResubMove {
@@ -287,7 +309,7 @@ export class Resubstitution {
     this.state.workNanoseconds += TUNING.nanoseconds.resubstitution.fit;
     const table = kernels.fitTable(
       neighbourhood.root,
-      this.operands.byteOffset,
+      this.operandsAddress,
       leaves.length,
       Math.min(rowBytes, TUNING.resubstitution.fitBytes),
     );
