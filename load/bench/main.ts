@@ -38,7 +38,7 @@ const command = new Command("npm run bench --")
   .option("--share <x>", "use this share of each case's time", parseAmount, 1)
   .option(
     "--exact-share <x>",
-    "the share for finding the best exact circuit; 0 skips it (default: --share)",
+    "the share for finding the best exact circuit; 0 skips it (default: --share, or 0 in the peer's time)",
     parseAmount,
   )
   .option("--seed <n>", "seed for the suites' studies", parseAmount, 1)
@@ -58,7 +58,7 @@ const options = command.opts<{
 const commit = currentCommit();
 
 async function stampedTable(name: string): Promise<string> {
-  const { share, exactShare = share, seed, again } = options;
+  const { share, exactShare = SUITES[name]?.ofPeerTime ? 0 : share, seed, again } = options;
   const hasOtherSeed = name in SUITES && seed !== 1;
   const folder = join(options.results, hasOtherSeed ? `${name}-seed-${seed}` : name);
   const cache = new ResultCache(folder, { commit, filters: options.case, again });

@@ -1,12 +1,14 @@
 import { sumOf } from "../../shared/base/numbers.ts";
 import type { BestExact } from "./best-exact.ts";
+import type { Usage } from "./command.ts";
 import type { CaseFailure, CaseResult } from "./run-case.ts";
 import type { Case } from "./suites.ts";
 import { markdownTable, rounded } from "./tables.ts";
 
 export interface PassedRow {
   readonly item: Case;
-  readonly result: Pick<CaseResult, "seconds" | "baselineArea" | "area" | "error" | "standardError" | "isProved">;
+  readonly result: Pick<CaseResult, "seconds" | "baselineArea" | "area" | "error" | "standardError" | "isProved"> &
+    Partial<Usage>;
   readonly exact: BestExact;
 }
 export type ResultRow = PassedRow | ({ readonly item: Case } & CaseFailure);
@@ -44,11 +46,18 @@ function errorText({ item: { bound }, result: { error, standardError, isProved }
   return standardError ? `${share} ± ${rounded(standardError / bound, 1)}` : `${share}`;
 }
 
+function secondsText({ item, result: { seconds, wallSeconds = 0, cpuSeconds = 0 } }: PassedRow): string {
+  const given = rounded(seconds, 3);
+  return item.showsUsage
+    ? `${given} (took ${wallSeconds.toFixed(1)}, CPU ${cpuSeconds.toFixed(1)})`
+    : `${given} of ${item.seconds}`;
+}
+
 function cellsOf(row: PassedRow): (string | number)[] {
   const { item, result, exact } = row;
   return [
     item.name,
-    `${rounded(result.seconds, 3)} of ${item.seconds}`,
+    secondsText(row),
     rounded(result.baselineArea, 6),
     `${rounded(exact.area, 6)} (${exact.source})`,
     rounded(result.area, 6),

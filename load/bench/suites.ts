@@ -24,6 +24,8 @@ export interface Case extends TargetRow {
   readonly name: string;
   readonly threads: number;
   readonly holdsDelay?: boolean;
+  /** A short time may be overrun, so the table shows what the whole command took. */
+  readonly showsUsage?: boolean;
   readonly flags: readonly string[];
 }
 
@@ -33,8 +35,8 @@ export interface Suite {
   readonly flags?: readonly string[];
   /** No point may be slower than the baseline. */
   readonly holdsDelay?: boolean;
-  /** One thread, for only as long as the peer took. */
-  readonly atPeerTime?: boolean;
+  /** One thread, for this share of the peer's CPU seconds. */
+  readonly ofPeerTime?: number;
   /** The goal for the geometric mean of our results over the references. */
   readonly goal?: number;
 }
@@ -42,7 +44,9 @@ export interface Suite {
 export const SUITES: Readonly<Record<string, Suite>> = {
   resubals: { rows: ["resubals"], goal: 0.9 },
   "resubals-delay": { rows: ["resubals"], holdsDelay: true, goal: 0.97 },
-  "resubals-peer-time": { rows: ["resubals"], atPeerTime: true, goal: 1 },
+  "resubals-peer-time": { rows: ["resubals"], ofPeerTime: 1, goal: 1 },
+  "resubals-quarter-time": { rows: ["resubals"], ofPeerTime: 0.25, goal: 1 },
+  "resubals-tenth-time": { rows: ["resubals"], ofPeerTime: 0.1, goal: 1 },
   "scals-arithmetic": { rows: ["scals-arithmetic"], goal: 0.4 },
   "scals-control": { rows: ["scals-control"], goal: 0.85 },
   "scals-lut4": { rows: ["scals-lut4"], goal: 0.85 },
@@ -56,11 +60,9 @@ export const SUITES: Readonly<Record<string, Suite>> = {
   "scals-lut4-alone": { rows: ["scals-lut4"], flags: ["--methods", "scals"] },
 };
 
-const LEAST_PEER_SECONDS = 5;
-
 export const circuitNameOf = (circuit: string) => parsePath(circuit.replace(/^gen:/, "")).name;
 
-export function casesOf({ rows, flags = [], holdsDelay, atPeerTime }: Suite): Case[] {
+export function casesOf({ rows, flags = [], holdsDelay, ofPeerTime }: Suite): Case[] {
   const all = z
     .array(rowSchema)
     .parse(parse(readFileSync(join(projectRoot, "load/bench/targets.csv")), { columns: true }));
@@ -69,8 +71,9 @@ export function casesOf({ rows, flags = [], holdsDelay, atPeerTime }: Suite): Ca
     .map((row) => ({
       ...row,
       name: `${circuitNameOf(row.circuit)} ${row.metric} ${row.bound}`,
-      seconds: atPeerTime ? Math.max(LEAST_PEER_SECONDS, row.reference_cpu_seconds ?? 0) : row.seconds,
-      threads: atPeerTime ? 1 : 2,
+      seconds: ofPeerTime ? Number((ofPeerTime * (row.reference_cpu_seconds ?? 0)).toFixed(3)) : row.seconds,
+      threads: ofPeerTime ? 1 : 2,
+      showsUsage: ofPeerTime !== undefined,
       holdsDelay,
       flags,
     }));
