@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -47,4 +47,21 @@ test.each([
   const { stderr } = await run(process.execPath, ["-r", hook, builtCommand, command], { cwd: scratchFolder() });
   const packages = new Set(stderr.match(/(?<=node_modules\/)[^/]+/g));
   expect([...packages].sort()).toEqual(needed);
+});
+
+test.each([
+  ["--help", ["$ZodError", "the arena is full"]],
+  ["studies", ["the arena is full"]],
+])("%s loads no chunk with %j", async (command, marks) => {
+  const hook = join(scratchFolder(), "hook.cjs");
+  const spy = `const { readFileSync } = fs; fs.readFileSync = (path, ...rest) => (console.error(path), readFileSync(path, ...rest));`;
+  writeFileSync(hook, `const fs = require("node:fs"); ${spy}`);
+  const { stderr } = await run(process.execPath, ["-r", hook, builtCommand, command], { cwd: scratchFolder() });
+  const textOf = (paths) => paths.map((path) => readFileSync(path, "utf8")).join("");
+  const folder = join(projectRoot, "dist/bundle");
+  const all = readdirSync(folder).filter((name) => name.endsWith(".cjs"));
+  const loaded = all.filter((name) => stderr.includes(join(folder, name)));
+  const holds = (names, mark) => textOf(names.map((name) => join(folder, name))).includes(mark);
+  expect(loaded).toContain("program.cjs");
+  expect(marks.map((mark) => [holds(all, mark), holds(loaded, mark)])).toEqual(marks.map(() => [true, false]));
 });
