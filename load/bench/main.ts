@@ -6,6 +6,7 @@ import { everyCircuit } from "./every-circuit.ts";
 import { againstEvoApprox } from "./evoapprox.ts";
 import { priceOfGuarantees } from "./guaranteed.ts";
 import { partScaling } from "./part-scaling.ts";
+import { glitchesAgainstIcarus, powerAgainstEvoApprox, searchForGlitches } from "./power.ts";
 import { currentCommit, ResultCache } from "./result-cache.ts";
 import { runSuite } from "./run-suite.ts";
 import { SUITES } from "./suites.ts";
@@ -15,6 +16,9 @@ import { writeIntoDocs } from "./tables.ts";
 const OTHERS: Readonly<Record<string, (cache: ResultCache, share: number) => Promise<string>>> = {
   evoapprox: againstEvoApprox("med"),
   "evoapprox-wce": againstEvoApprox("wce"),
+  "evoapprox-power": powerAgainstEvoApprox,
+  "glitch-check": glitchesAgainstIcarus,
+  "glitch-search": searchForGlitches,
   "every-circuit": everyCircuit,
   guaranteed: priceOfGuarantees,
   objectives,
