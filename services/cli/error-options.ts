@@ -26,7 +26,7 @@ export function addErrorOptions(command: Command): Command {
   return command
     .option(
       "--inputs <kind|file>",
-      `${DISTRIBUTIONS.join(", ")}, or a file of vectors (CSV, hex, $readmem, VCD, .npy)`,
+      `${DISTRIBUTIONS.join(", ")}, or a file of vectors (CSV, hex, $readmem, VCD, .npy) or of histograms`,
       "uniform",
     )
     .addOption(

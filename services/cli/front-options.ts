@@ -78,7 +78,8 @@ export async function frontQueryOf(service: StudyService, name: string, options:
   const scale = maxDelay?.isRelative ? ((await service.status(name)).baseline?.delay ?? 0) : 1;
   const ceilings: Partial<Record<MetricCeiling, number>> = {};
   for (const [metricName, written] of metricFiltersIn(options)) {
-    const { outputCount } = (await service.summary(name)).spec.circuit;
+    const { circuit, cycles } = (await service.summary(name)).spec;
+    const outputCount = circuit.outputCount - (cycles === undefined ? 0 : circuit.registerCount);
     const limit = limitUnder(metricName, written, outputCount, (note) => printNote(`note: ${note}`));
     ceilings[ceilingOf(limit.metric)] = Math.min(limit.maxError, ceilings[ceilingOf(limit.metric)] ?? limit.maxError);
   }

@@ -12,7 +12,7 @@ const TOTAL = 2 ** 32;
 export interface ShapedBits {
   /** Inputs, the least significant first. */
   readonly bits: readonly number[];
-  /** Multiples of 2^-32, so that drawing from `aliasTable` follows them exactly. */
+  /** Of a shape, multiples of 2^-32, so that drawing from `aliasTable` follows them exactly. */
   readonly probabilities: Float64Array;
   /** For each pattern a threshold, and the pattern to take instead at or above it. */
   readonly aliasTable: Uint32Array;
@@ -47,20 +47,25 @@ export function shapedBitsOf(shape: OperandDistribution, words: readonly Word[])
     });
 }
 
-/** Whole numbers that add up to `TOTAL`. */
 function sharesOf(shape: OperandDistribution, count: number, signed: boolean): Float64Array {
   const densities = Float64Array.from({ length: count }, (_, pattern) => {
     const rank = signed ? pattern ^ (count / 2) : pattern;
     return DENSITIES[shape]((rank + 0.5) / count, signed);
   });
+  return wholeShares(densities);
+}
+
+/** Whole numbers in these proportions that add up to `TOTAL`. */
+export function wholeShares(densities: Float64Array): Float64Array {
   const sum = densities.reduce((total, density) => total + density);
   const shares = densities.map((density) => Math.round((density / sum) * TOTAL));
-  shares[shares.indexOf(Math.max(...shares))] += TOTAL - shares.reduce((total, share) => total + share);
+  shares[shares.indexOf(shares.reduce((most, share) => Math.max(most, share)))] +=
+    TOTAL - shares.reduce((total, share) => total + share);
   return shares;
 }
 
 /** Walker's alias method, in whole numbers. */
-function aliasTableOf(shares: Float64Array): Uint32Array {
+export function aliasTableOf(shares: Float64Array): Uint32Array {
   const capacity = TOTAL / shares.length;
   const left = Array.from(shares);
   const patterns = left.map((_, pattern) => pattern);

@@ -3,7 +3,7 @@ import type { Register } from "../circuit/circuit.ts";
 import type { Gate, Network, Signal } from "../circuit/network.ts";
 import { powerUpValue, usedRegisters, withRegisters } from "../circuit/registers.ts";
 import { TABLES } from "../circuit/truth-table.ts";
-import type { InputDistribution } from "./distribution.ts";
+import { type InputDistribution, withWords } from "./distribution.ts";
 import { PAGE_VECTORS, Simulator, VECTOR_GRANULE } from "./simulator.ts";
 import { bitAt, vectorSource } from "./vectors.ts";
 
@@ -75,7 +75,7 @@ export function* runBatches(runs: Runs, inputs: InputDistribution, options: Batc
 
 export function ofFirstInputs(inputs: InputDistribution, count: number): InputDistribution {
   if (!("words" in inputs)) return inputs;
-  return { ...inputs, words: inputs.words.filter(({ bits }) => bits.every((bit) => bit < count)) };
+  return withWords(inputs, (words) => words.filter(({ bits }) => bits.every((bit) => bit < count)));
 }
 
 /** Spare lanes repeat the first run. After its last cycle a run holds its inputs. */

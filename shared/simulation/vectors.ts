@@ -1,7 +1,8 @@
 import { Random } from "../base/random.ts";
 import { Arena } from "./arena.ts";
 import type { InputDistribution } from "./distribution.ts";
-import { MAX_SHAPED_BITS, type ShapedBits, shapedBitsOf } from "./operand-distributions.ts";
+import { countedBitsOf, MAX_HISTOGRAM_BITS } from "./histograms.ts";
+import { type ShapedBits, shapedBitsOf } from "./operand-distributions.ts";
 
 /** For each vector of a page, its true probability over its chance of being drawn. That may depend on its results. */
 export type Likelihoods = (exactOutputs: readonly Uint32Array[]) => Float64Array;
@@ -35,6 +36,7 @@ export function vectorSource(distribution: InputDistribution, seed: number): Vec
 }
 
 export function shapedBitsIn(distribution: InputDistribution): ShapedBits[] {
+  if (distribution.kind === "histogram") return distribution.words.map(countedBitsOf);
   return "words" in distribution ? shapedBitsOf(distribution.kind, distribution.words) : [];
 }
 
@@ -47,15 +49,15 @@ const CHUNK_LENGTH = 1024;
 
 /** The kernels' memory. All sources of a thread share it, as each brings its own state. */
 class VectorGenerator {
-  private readonly arena = new Arena(2 ** 17);
+  private readonly arena = new Arena(2 ** 20);
   private readonly kernels = this.arena.kernels<RandomKernels>("simulation");
   private readonly state = this.arena.int32s(16);
-  private readonly table = this.arena.int32s(2 * 2 ** MAX_SHAPED_BITS);
+  private readonly table = this.arena.int32s(2 * 2 ** MAX_HISTOGRAM_BITS);
   private readonly block = this.arena.allocate(512);
   private readonly drawn = new Uint32Array(
     this.arena.buffer,
-    this.arena.allocate(4 * MAX_SHAPED_BITS * CHUNK_LENGTH),
-    MAX_SHAPED_BITS * CHUNK_LENGTH,
+    this.arena.allocate(4 * MAX_HISTOGRAM_BITS * CHUNK_LENGTH),
+    MAX_HISTOGRAM_BITS * CHUNK_LENGTH,
   );
 
   fill(state: Int32Array, shaped: readonly ShapedBits[], rows: readonly Uint32Array[]): void {

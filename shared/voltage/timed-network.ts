@@ -7,7 +7,7 @@
 
 import { type Gate, type Network, type Signal, signalCount } from "../circuit/network.ts";
 import type { Reference } from "../error/metrics.ts";
-import type { InputDistribution } from "../simulation/distribution.ts";
+import { type InputDistribution, withWords } from "../simulation/distribution.ts";
 import { bitAt } from "../simulation/vectors.ts";
 
 /** In any one unit, that of the clock. */
@@ -150,10 +150,9 @@ function successive(inputs: InputDistribution, inputCount: number, history: numb
   if (inputs.kind === "recorded") {
     return { ...inputs, rows: ages.flatMap((age) => inputs.rows.map((row) => delayed(row, age, inputs.count))) };
   }
-  const words = ages.flatMap((age) =>
-    inputs.words.map((word) => ({ ...word, bits: word.bits.map((bit) => bit + age * inputCount) })),
+  return withWords(inputs, (words) =>
+    ages.flatMap((age) => words.map((word) => ({ ...word, bits: word.bits.map((bit) => bit + age * inputCount) }))),
   );
-  return { ...inputs, words };
 }
 
 function delayed(row: Uint32Array, age: number, count: number): Uint32Array {

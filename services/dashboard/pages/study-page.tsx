@@ -14,7 +14,7 @@ import { useFigures, useMeasuring } from "../study/measuring.ts";
 import { MetricNotes } from "../study/metric-notes.tsx";
 import { type Mark, PointLoader, type Studies } from "../study/point-sets.ts";
 import { ImportsTable, PointsTable } from "../study/points-table.tsx";
-import { SCENE_PARAMETERS, sceneOf } from "../study/scene.ts";
+import { cheapestIn, SCENE_PARAMETERS, sceneOf } from "../study/scene.ts";
 import { sentence } from "../text.ts";
 
 interface Props {
@@ -68,8 +68,10 @@ function Results({ name, query, source, studies }: Props & { studies: Studies })
   );
   const failure = useMeasuring(source, wanted, learn);
   const [view] = views;
+  const isLimited = Object.keys(scene.ceilings).length > 0;
+  const best = useMemo(() => (isLimited ? cheapestIn(scene)?.id : view.best), [isLimited, scene, view.best]);
   // The best point of a running study keeps changing, so it is not shown unasked.
-  const id = parameters.get("point") ?? (source.isLive && isUnderWay(view.study) ? undefined : view.best);
+  const id = parameters.get("point") ?? (source.isLive && isUnderWay(view.study) ? undefined : best);
   const owner = sets.find(({ study }) => study === (parameters.get("of") ?? name));
   const chosen = useMemo(() => owner?.marks.find((mark) => mark.id === id), [owner, id]);
   const onChoose = (mark: Mark) => adjust({ point: mark.id, of: mark.study === name ? undefined : mark.study });
@@ -98,12 +100,7 @@ function Results({ name, query, source, studies }: Props & { studies: Studies })
       </FrontCard>
       <aside class="card" aria-label="Point">
         {chosen && owner ? (
-          <PointPanel
-            mark={chosen}
-            set={owner}
-            isBest={owner === sets[0] && id === view.best}
-            {...{ source, onChoose }}
-          />
+          <PointPanel mark={chosen} set={owner} isBest={owner === sets[0] && id === best} {...{ source, onChoose }} />
         ) : (
           <Empty title={id ? `There is no point ${id}` : "No point chosen"}>
             <p>Click one in the plot or the table for its errors, certificate and netlist.</p>

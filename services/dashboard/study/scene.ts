@@ -4,7 +4,7 @@ import { limitIn } from "../../../shared/base/decimal.ts";
 import { standingOf } from "../../../shared/error/figures.ts";
 import { metricNamed } from "../../../shared/error/metric-names.ts";
 import { isPointMetric, METRICS, type PointMetric } from "../../../shared/error/metrics.ts";
-import { FrontIndex } from "../../../shared/pareto/front.ts";
+import { FrontIndex, leastOf } from "../../../shared/pareto/front.ts";
 import { ceilingOf } from "../../../shared/study/front/metric-filters.ts";
 import { competes, jointFront } from "../../../shared/study/front/sweep-front.ts";
 import { figureIn, type ImportMark, type Mark, type PointSet } from "./point-sets.ts";
@@ -125,4 +125,10 @@ export function sceneOf(sets: readonly PointSet[], query: string, preferred: rea
     groups: sets.length > 1 ? sets.map(({ study }) => study) : [...methods],
     groupOf: (mark) => (sets.length > 1 ? mark.study : mark.method),
   };
+}
+
+/** Of the first study's points within the ceilings, the one of least cost. */
+export function cheapestIn({ sets: [{ study, spec }], fronts, dominated }: Scene): Mark | undefined {
+  const own = [...fronts[0], ...dominated].filter((mark) => mark.study === study && !mark.operating);
+  return leastOf(own, (mark) => [valueIn(mark, spec.minimize), valueIn(mark, "error")]);
 }

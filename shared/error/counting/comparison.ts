@@ -117,6 +117,11 @@ export class Comparison {
     return this.count(this.wrong.byteOffset);
   }
 
+  /** Whatever its weight. */
+  hasWrong(): boolean {
+    return this.wrong.some((vectors) => vectors !== 0);
+  }
+
   countWrongAt(output: number): number {
     return this.count(this.flips.byteOffset + output * ROW_BYTES);
   }

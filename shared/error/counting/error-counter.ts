@@ -49,7 +49,8 @@ export class ErrorCounter {
     totals.vectors += page.count;
     totals.weight += comparison.countAll();
     const wrong = comparison.countWrong();
-    if (wrong === 0) return;
+    // A histogram gives some inputs no weight, and a worst case covers those too.
+    if (wrong === 0 && !(page.weights && comparison.hasWrong())) return;
     totals.wrong += wrong;
     this.addWrongBits();
     for (const [index, word] of totals.words.entries()) {

@@ -8,9 +8,11 @@ import { type ColumnWords, namesOf, packed, type TraceInputs } from "./columns.t
 import { checkVectorCount, digitsIn, Recorder, type Trace } from "./trace.ts";
 
 /** The values that one input takes. */
-interface Series {
+export interface Series {
   readonly name?: string;
   readonly length: number;
+  /** Of the array, where the series is all of it. */
+  readonly shape?: readonly number[];
   /** An unsigned type holds a signed word's bits. */
   readonly isUnsigned: boolean;
   valueAt(index: number): number | bigint;
@@ -42,6 +44,9 @@ export const isNpy = (bytes: Uint8Array) => startsWith(bytes, "\x93NUMPY");
 export function readNpy(source: SourceFile, inputs: TraceInputs): Trace {
   return record(seriesIn(source, inputs), inputs, source.name);
 }
+
+/** All of an array, in row-major order. */
+export const readArray = (source: SourceFile, inputs: TraceInputs) => seriesIn(source, inputs, true)[0];
 
 export function readNpz({ name: file, bytes }: SourceFile, inputs: TraceInputs): Trace {
   let [size, count] = [0, 0];
@@ -118,7 +123,12 @@ function seriesIn({ name: file, bytes }: SourceFile, inputs: TraceInputs, isFlat
     return item;
   };
   if (structure || isFlat || shape.length < 2) {
-    return fields.map((field) => ({ ...field, length: total, valueAt: (index) => field.at(stored(index)) }));
+    return fields.map((field) => ({
+      ...field,
+      shape: structure ? undefined : shape,
+      length: total,
+      valueAt: (index) => field.at(stored(index)),
+    }));
   }
   const [{ isUnsigned, at }] = fields;
   const [first, last] = [shape[0], shape[shape.length - 1]];

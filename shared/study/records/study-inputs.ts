@@ -49,6 +49,10 @@ const rowSchema = z.base64().transform((text) => new Uint32Array(Uint8Array.from
 const inputsSchema: z.ZodType<InputDistribution> = z.discriminatedUnion("kind", [
   z.object({ kind: z.literal("uniform") }),
   z.object({ kind: z.enum(["gaussian", "exponential", "bimodal"]), words: wordsSchema }),
+  z.object({
+    kind: z.literal("histogram"),
+    words: z.array(wordsSchema.element.extend({ counts: z.array(z.number()) })),
+  }),
   z.object({ kind: z.literal("recorded"), count: index, rows: z.array(rowSchema) }),
 ]);
 

@@ -41,6 +41,10 @@ function recordedCautions(
   points: readonly Point[],
 ) {
   const vectors = points.find(({ certificate }) => certificate.vectors > 0)?.certificate.vectors;
+  if (inputs === "histogram")
+    return [
+      "note: mean errors are weighted by the histograms, and may be far larger on other inputs; wce covers every input",
+    ];
   if (inputs !== "recorded") return [];
   const these =
     vectors === undefined || cycles !== undefined

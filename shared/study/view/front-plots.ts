@@ -3,9 +3,11 @@
 import { InputError } from "../../base/input-error.ts";
 import { escapeMarkup } from "../../base/markup.ts";
 import { clamp } from "../../base/numbers.ts";
+import { isPointMetric } from "../../error/metrics.ts";
 import type { Point } from "../../methods/method.ts";
 import { frontOf } from "../../pareto/front.ts";
 import type { FrontDocument } from "../front/front-document.ts";
+import { figuresOf } from "../front/metric-filters.ts";
 import { objectivesNamed } from "../front/objectives.ts";
 import { axisLabel, figure } from "./labels.ts";
 
@@ -30,6 +32,13 @@ function axisOver(label: string, values: readonly number[]): Axis {
   return { label, ticks, position: (value) => clamp((value - ticks[0]) / (count * step), 0, 1) };
 }
 
+/** A plot leaves the command's warnings behind, so its axis says where a metric is not known. */
+function doubtOf(points: readonly Point[], objective: string): string {
+  const figures = isPointMetric(objective) ? points.flatMap((point) => figuresOf(point)[objective] ?? []) : [];
+  if (figures.some(({ kind }) => kind === "lower-bound")) return " (largest seen)";
+  return figures.some(({ guarantee }) => guarantee === "none") ? " (estimate)" : "";
+}
+
 /** The first two objectives, with each point as its position on them. */
 function layoutOf(front: FrontDocument) {
   const names = front.objectives.slice(0, 2);
@@ -38,7 +47,7 @@ function layoutOf(front: FrontDocument) {
   const [points, baseline] = [valuesOf(front.points), valuesOf([front.exact ?? front.baseline ?? []].flat())];
   const [x, y] = names.map((name, axis) => {
     return axisOver(
-      axisLabel(front, name),
+      axisLabel(front, name) + doubtOf(front.points, name),
       [...points, ...baseline].map((values) => values[axis]),
     );
   });
