@@ -28,12 +28,13 @@ export async function addStudy(path, study, outcomes) {
 }
 
 /** `axfront serve` on an embedded store, for a file's tests. The result has `url` and `store` once they run. */
-export function useServer(env = {}) {
+export function useServer(env = {}, fillStore = () => {}) {
   const server = {};
   let folder;
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), "axfront-dashboard-"));
     server.store = join(folder, "studies.db");
+    fillStore(server.store);
     Object.assign(server, await startService(["serve", "--threads=1", `--store=${server.store}`], { env }));
   });
   afterAll(async () => {

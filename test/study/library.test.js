@@ -7,8 +7,8 @@ import { scratchFolder } from "../support/run.js";
 test("a program reads a circuit, explores it, and measures the netlist that it gets", async () => {
   const circuit = await readCircuit("gen:add4");
   const { baseline, points, best } = await explore(circuit, {
-    metric: "med",
-    maxError: 2,
+    metric: "MAE",
+    maxError: "200%",
     jobs: 1,
     threads: 1,
     methods: ["anneal"],
@@ -16,6 +16,7 @@ test("a program reads a circuit, explores it, and measures the netlist that it g
   });
   expect(best).toBe(points.at(-1));
   expect(best.area).toBeLessThan(baseline.area);
+  expect(best.metrics.med).toEqual({ value: best.error, kind: "exact", guarantee: "proved", upperBound: best.error });
   const file = join(scratchFolder(), "best.blif");
   writeFileSync(file, best.blif());
   expect(await measure(circuit, file)).toMatchObject({ med: best.error, isExact: true, vectors: 256 });

@@ -34,6 +34,27 @@ export function storeContract(create) {
     expect((await stores[0].study("s")).createdAt).toBe(added.indexOf(true));
   });
 
+  test("a renamed study has all its jobs, and neither a taken name nor a stale revision moves anything", async () => {
+    const [store] = await connections(1);
+    const [study, name] = [sampleStudy("s", { state: "paused" }), `a'; "$x" é`];
+    for (const each of [study, sampleStudy("taken")]) await store.addStudy(each);
+    for (const serial of upTo(3)) await store.addJob(sampleJob("s", serial));
+    for (const serial of [1, 0])
+      await store.finishJob(sampleJob("s", serial), sampleOutcome([samplePoint(`p${serial}-1`)]), NO_BLOBS);
+    const before = await store.results("s", 0, 10);
+    expect(await store.renameStudy(study, "taken")).toBe(false);
+    expect(await store.renameStudy({ ...study, revision: 7 }, name)).toBe(false);
+    expect(await store.results("s", 0, 10)).toEqual(before);
+    expect(await store.renameStudy(study, name)).toBe(true);
+    expect(await store.study(name)).toEqual({ ...study, name, revision: 1 });
+    expect(await store.results(name, 0, 10)).toEqual(
+      before.map((result) => ({ ...result, job: { ...result.job, study: name } })),
+    );
+    expect([await store.study("s"), await store.results("s", 0, 10)]).toEqual([undefined, []]);
+    expect(await store.unfinishedJobs(name)).toEqual([sampleJob(name, 2)]);
+    expect(await store.finishJob(sampleJob(name, 2), sampleOutcome(), NO_BLOBS)).toBe(true);
+  });
+
   test("a stale revision changes nothing, so racing changes all count", async () => {
     const stores = await connections(2);
     await stores[0].addStudy(sampleStudy("s", { reason: "to be removed" }));

@@ -7,7 +7,7 @@ import { uploadSchema } from "./upload.ts";
 type JsonSchema = z.core.JSONSchema.JSONSchema;
 
 /** The page lays these out itself. */
-const MAIN = ["circuit", "target", "inputs", "name", "metric", "maxError", "minimize", "budget"];
+export const MAIN_FIELDS = ["circuit", "target", "inputs", "name", "metric", "maxError", "minimize", "budget"];
 
 const SECTIONS: Readonly<Record<string, readonly string[]>> = {
   "More limits": Object.keys(limitFields),
@@ -33,7 +33,7 @@ function kindOf(name: string, schema: JsonSchema): FormField["kind"] {
 export function formFields(): FormField[] {
   const { properties = {} } = z.toJSONSchema(uploadSchema, { io: "input", unrepresentable: "any" });
   return Object.entries(properties).flatMap(([name, schema]) => {
-    if (MAIN.includes(name) || typeof schema === "boolean") return [];
+    if (MAIN_FIELDS.includes(name) || typeof schema === "boolean") return [];
     return {
       name,
       kind: kindOf(name, schema),

@@ -12,10 +12,6 @@ export const fileSchema = z.union([
 ]);
 export type UploadedFile = z.infer<typeof fileSchema>;
 
-const delayRecord = specSchema.shape.maxDelay
-  .unwrap()
-  .transform(({ value, isRelative }) => (isRelative ? `${value}x` : value));
-
 export const uploadSchema = z.strictObject({
   ...studyFields,
   circuit: z.union([z.string().regex(/^gen:/), z.array(fileSchema).min(1).max(1000)], {
@@ -32,7 +28,7 @@ export const uploadSchema = z.strictObject({
   inputs: z.union([z.enum(DISTRIBUTIONS), fileSchema]).default("uniform"),
   budget: budgetSchema,
   maxDelay: z
-    .union([...writtenDelay.options, delayRecord])
+    .union([...writtenDelay.options, specSchema.shape.maxDelay.unwrap()])
     .optional()
     .meta({ ...studyFields.maxDelay.meta() }),
   options: titled(specSchema.shape.options.optional(), "Options of methods", "Such as anneal.temperature=2"),

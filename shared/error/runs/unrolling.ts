@@ -5,6 +5,7 @@ import { type Network, type Signal, supportOf, withOutputs } from "../../circuit
 import { usedRegisters, withInputsTied } from "../../circuit/registers.ts";
 import { StateMachine } from "../../circuit/state-machine.ts";
 import { TABLES } from "../../circuit/truth-table.ts";
+import { withWords } from "../../simulation/distribution.ts";
 import { ofFirstInputs, RESET_CYCLES, type Runs } from "../../simulation/runs.ts";
 import type { Reference, RunReference } from "../metrics.ts";
 
@@ -108,7 +109,7 @@ export function unrolledCycles(reference: RunReference, network: Network): Unrol
   const last = lastCycleOf(reference, network);
   const [ports, outputCount] = [exact.inputCount, exact.outputs.length].map((count) => count - runs.registers.length);
   const inputs = ofFirstInputs(reference.inputs, ports);
-  const inAllCycles = (some: readonly Word[]) =>
+  const inAllCycles = <Each extends Word>(some: readonly Each[]) =>
     Array.from({ length: last + 1 }, (_, cycle) =>
       some
         .filter(({ bits }) => bits[0] < ports)
@@ -121,17 +122,21 @@ export function unrolledCycles(reference: RunReference, network: Network): Unrol
     const cones = unrolled.map((logic) => withOutputs(logic, outputs));
     const read = new Set(cones.flatMap((cone) => [...supportOf(cone, cone.outputs)]));
     // A shape is that of a whole word.
-    const shaped = shapedWords.filter(({ bits }) => bits.some((bit) => read.has(bit)));
+    const isRead = ({ bits }: Word) => bits.some((bit) => read.has(bit));
+    const shaped = shapedWords.filter(isRead);
     const kept = [...new Set([...read, ...shaped.flatMap(({ bits }) => bits)])].sort((left, right) => left - right);
     const places = new Map((kept.length > 0 ? kept : [0]).map((input, place) => [input, place]));
-    const placed = (word: Word) => ({ ...word, bits: word.bits.flatMap((bit) => places.get(bit) ?? []) });
+    const placed = <Each extends Word>(word: Each) => ({
+      ...word,
+      bits: word.bits.flatMap((bit) => places.get(bit) ?? []),
+    });
     const [wanted, given] = cones.map((cone) => withInputs(cone, places));
     return {
       network: given,
       reference: {
         exact: wanted,
         words,
-        inputs: "words" in inputs ? { ...inputs, words: shaped.map(placed) } : inputs,
+        inputs: "words" in inputs ? withWords(inputs, (all) => inAllCycles(all).filter(isRead).map(placed)) : inputs,
         operands: operandWords.map(placed).filter(({ bits }) => bits.length > 0),
       },
     };

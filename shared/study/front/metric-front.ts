@@ -97,8 +97,7 @@ class MetricFilter {
       const more = this.hasGivenUp ? "; not all were tried, and asking again tries more" : "";
       const remedy = metric === "wce" ? ". explore --max-wce proves it while it searches" : "";
       return [
-        estimated.length > 0 &&
-          `warning: ${claim} is only an estimate for ${listNames(estimated)}, with no guarantee`,
+        estimated.length > 0 && `warning: ${claim} is only an estimate for ${listNames(estimated)}, with no guarantee`,
         unproved > 0 &&
           `note: left out ${counted(unproved, "point")} for which ${claim} may hold, but could not be shown${more}${remedy}`,
       ].filter((caution) => typeof caution === "string");

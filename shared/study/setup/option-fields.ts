@@ -8,7 +8,7 @@ import { environmentSchema } from "../../voltage/operating-point.ts";
 import { specSchema, studyNameSchema } from "../records/records.ts";
 import { delayIn } from "./written-values.ts";
 
-/** A field's label and hint in the form, and its description in the API's document. */
+/** A field's label and hint in the form. */
 export const titled = <Schema extends z.ZodType>(schema: Schema, title: string, description?: string) =>
   schema.meta({ title, description });
 

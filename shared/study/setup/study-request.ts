@@ -18,7 +18,12 @@ export interface StudyMaterial extends DeviceFiles, Pick<StudyRequest, "budget" 
   readonly inputs: ReferenceOptions["inputs"];
 }
 
-function sweepOf(options: StudyOptions, material: StudyMaterial): StudyRequest["sweep"] {
+/** The API also takes a limit on delay in its stored form. */
+type RequestOptions = Omit<StudyOptions, "maxDelay"> & {
+  maxDelay?: StudyOptions["maxDelay"] | StudyRequest["maxDelay"];
+};
+
+function sweepOf(options: RequestOptions, material: StudyMaterial): StudyRequest["sweep"] {
   const { voltage, ambient = [25], thetaJa = [12], clock, sweepPoints = 12 } = options;
   if (voltage) {
     const device = deviceOf(material, material.target);
@@ -35,11 +40,12 @@ function sweepOf(options: StudyOptions, material: StudyMaterial): StudyRequest["
 
 /** `onReading` is told how the words and the inputs were read, and `onNote` all else. */
 export function studyRequestOf(
-  options: StudyOptions,
+  options: RequestOptions,
   material: StudyMaterial,
   { onNote, onReading }: { onNote?(note: string): void; onReading?(note: string): void },
 ): StudyRequest {
   const { circuit, target, inputs, budget } = material;
+  const { maxDelay } = options;
   const main = limitUnder(options.metric, options.maxError, comparedOutputs(circuit, options), onNote);
   const reading = readScope(circuit, { ...options, inputs, keepsFlags: isNumeric(main.metric) });
   const furtherLimits = furtherLimitsOf(options);
@@ -55,7 +61,7 @@ export function studyRequestOf(
     scope: reading.scope,
     control: reading.control,
     limit: { ...main, confidence: options.confidence },
-    maxDelay: options.maxDelay === undefined ? undefined : delayIn(options.maxDelay),
+    maxDelay: maxDelay === undefined || typeof maxDelay === "object" ? maxDelay : delayIn(maxDelay),
     options: material.options,
     sweep: sweepOf(options, material),
   };
