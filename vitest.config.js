@@ -10,6 +10,8 @@ export default defineConfig({
     testTimeout: 300_000,
     hookTimeout: 300_000,
     maxWorkers: 2,
+    // Files share a process, and so the loaded engine and Yosys. A test must undo what it changes in either.
+    isolate: false,
     // Commands share parsed libraries, but not with the user's own.
     env: { AXFRONT_CACHE: join(import.meta.dirname, "node_modules/.cache/axfront") },
   },

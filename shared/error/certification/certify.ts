@@ -32,6 +32,8 @@ export interface Trial extends Provenance {
   readonly trial?: number;
   /** A network that has no guarantee does not pass. */
   readonly guaranteed?: boolean;
+  /** An error rate is sampled first, and BDDs are tried only if that does not pass: on a new thread they take long. */
+  readonly isHurried?: boolean;
 }
 
 /** The usual work of a proof on a multiplier, for each gate. */
@@ -71,12 +73,17 @@ function examineWorstCase(reference: Reference, network: Network, limit: ErrorLi
 }
 
 function examineMean(reference: Reference, network: Network, limit: MeanLimit, trial: Trial): Examination {
+  const sample = () => {
+    const plan = planSampling(reference, network, limit, trial.trial);
+    if (plan.kind === "t-test") return certifyByRange(reference, network, limit, plan, trial);
+    return certifyBySampling(reference, network, limit, plan, trial.seed);
+  };
+  const isSampledFirst = trial.isHurried && limit.metric === "er" && !isExhaustible(reference, network, "er");
+  const early = isSampledFirst ? sample() : undefined;
+  if (early && isWithin(early.certificate, limit)) return early;
   const certificate = certifyExactly(reference, network, limit.metric);
-  if (certificate)
-    return { certificate, refusal: rareErrorsBehind(certificate, reference, network, limit, trial.seed) };
-  const plan = planSampling(reference, network, limit, trial.trial);
-  if (plan.kind === "t-test") return certifyByRange(reference, network, limit, plan, trial);
-  return certifyBySampling(reference, network, limit, plan, trial.seed);
+  if (!certificate) return early ?? sample();
+  return { certificate, refusal: rareErrorsBehind(certificate, reference, network, limit, trial.seed) };
 }
 
 /** Where an exact mean is far above what a search's sample shows, the search needs the inputs that make it so. */

@@ -17,7 +17,14 @@ import { decodeNetwork, encodeNetwork } from "../../formats/network-codec.ts";
 import { type Costs, isMappedTo } from "../../mapping/costs.ts";
 import { remap, strongestRecipe } from "../../mapping/map.ts";
 import { type JobClock, jobClock } from "../../methods/job-clock.ts";
-import { certificatesOf, type JobContext, type Point, type Problem, type Verdict } from "../../methods/method.ts";
+import {
+  certificatesOf,
+  type JobContext,
+  OPENING,
+  type Point,
+  type Problem,
+  type Verdict,
+} from "../../methods/method.ts";
 import type { SweptCandidate } from "../../methods/voltage/sweep-point.ts";
 import { overHistory } from "../../voltage/timed-network.ts";
 import { overRunHistory } from "../../voltage/timed-runs.ts";
@@ -36,6 +43,9 @@ type Origin = Parameters<JobContext["offer"]>[1] & Pick<Point, "operating">;
 const WITNESSES_KEPT = 8;
 /** For mapping a netlist whose kept outputs were put back. */
 const RESTORING_WORK = 1000;
+
+/** A shorter job spares what time it can on a certificate. */
+const HURRIED_SECONDS = 2;
 
 const recentSplits = new LRUCache<string, RecordedSplit>({ max: 3 });
 
@@ -167,6 +177,7 @@ export class Context implements JobContext {
       seed: deriveSeed(spec.seed, "certificate", trial),
       trial,
       guaranteed: spec.guaranteed,
+      isHurried: job.key === OPENING || (job.seconds ?? Number.POSITIVE_INFINITY) < HURRIED_SECONDS,
     };
     // Timing errors depend on the order of the vectors, so those of a sweep are not split.
     const split = reference === this.whole ? this.split : undefined;
