@@ -5,6 +5,7 @@ import { moreTime, objectives, threads } from "./behaviour.ts";
 import { everyCircuit } from "./every-circuit.ts";
 import { againstEvoApprox } from "./evoapprox.ts";
 import { priceOfGuarantees } from "./guaranteed.ts";
+import { writeOverview } from "./overview.ts";
 import { partScaling } from "./part-scaling.ts";
 import { glitchesAgainstIcarus, powerAgainstEvoApprox, searchForGlitches } from "./power.ts";
 import { currentCommit, ResultCache } from "./result-cache.ts";
@@ -77,7 +78,9 @@ for (const name of command.args.length > 0 ? command.args : names) {
   try {
     const table = await stampedTable(name);
     console.log(`\n## ${name}\n\n${table}`);
-    if (options.docs) writeIntoDocs(name, table);
+    if (!options.docs) continue;
+    writeIntoDocs(name, table);
+    writeOverview();
   } catch (error) {
     console.error(`error: ${name}: ${messageOf(error)}`);
     process.exitCode = 1;

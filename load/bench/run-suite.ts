@@ -47,5 +47,5 @@ export async function runSuite(suite: Suite, cache: ResultCache, options: BenchO
     exactShares.size > 0
       ? `The searches for exact circuits had ${[...exactShares].join(" or ")} of the allowed time.`
       : "No search for exact circuits gave a result.";
-  return [suiteTable(rows, cases.length, suite.goal), "", effort, ...remarks].join("\n");
+  return [suiteTable(rows, cases.length), "", effort, ...remarks].join("\n");
 }

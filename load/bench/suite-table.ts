@@ -1,9 +1,8 @@
-import { sumOf } from "../../shared/base/numbers.ts";
 import type { BestExact } from "./best-exact.ts";
 import type { Usage } from "./command.ts";
 import type { CaseFailure, CaseResult } from "./run-case.ts";
 import type { Case } from "./suites.ts";
-import { markdownTable, rounded } from "./tables.ts";
+import { geometricMean, markdownTable, median, rounded } from "./tables.ts";
 
 export interface PassedRow {
   readonly item: Case;
@@ -30,13 +29,6 @@ const isShare = ({ unit }: Case) => unit.startsWith("share");
 const referenceArea = ({ item, result }: PassedRow) => item.reference * (isShare(item) ? result.baselineArea : 1);
 const toReference = (row: PassedRow) => row.result.area / referenceArea(row);
 const toExact = ({ result, exact }: PassedRow) => result.area && result.area / exact.area;
-
-const geometricMean = (values: readonly number[]) => Math.exp(sumOf(values.map(Math.log)) / values.length);
-
-function median(values: readonly number[]): number {
-  const sorted = values.toSorted((left, right) => left - right);
-  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-}
 
 const ratioText = (ratio: number) => (ratio >= 0.1 ? ratio.toFixed(2) : `${rounded(ratio, 2)}`);
 
@@ -68,19 +60,18 @@ function cellsOf(row: PassedRow): (string | number)[] {
   ];
 }
 
-function averages(counted: readonly PassedRow[], goal?: number): string[] {
+function averages(counted: readonly PassedRow[]): string[] {
   if (counted.length === 0) return [];
   const both = (ratios: readonly number[]) =>
     `geometric mean **${geometricMean(ratios).toFixed(3)}**, median ${median(ratios).toFixed(3)}`;
-  const wanted = goal ? ` (goal: a mean of ${goal.toFixed(2)} or less)` : "";
   return [
-    `Ratio over ${counted.length} ${counted.length === 1 ? "row" : "rows"}: ${both(counted.map(toReference))}${wanted}.`,
+    `Ratio over ${counted.length} ${counted.length === 1 ? "row" : "rows"}: ${both(counted.map(toReference))}.`,
     `Ours / exact: ${both(counted.map(toExact))}.`,
   ];
 }
 
 /** `caseCount` is the size of the whole suite, of which `rows` were run. */
-export function suiteTable(rows: readonly ResultRow[], caseCount: number, goal?: number): string {
+export function suiteTable(rows: readonly ResultRow[], caseCount: number): string {
   const passed = rows.filter((row) => "result" in row);
   // One area of 0 would make a geometric mean 0.
   const zeros = passed.filter(({ result }) => result.area === 0);
@@ -89,7 +80,7 @@ export function suiteTable(rows: readonly ResultRow[], caseCount: number, goal?:
   return [
     markdownTable(HEADER, passed.map(cellsOf)),
     "",
-    ...averages(counted, goal),
+    ...averages(counted),
     ...(zeros.length > 0
       ? [`Left out of these for an area of 0: ${zeros.map(({ item }) => item.name).join(", ")}.`]
       : []),

@@ -37,22 +37,20 @@ export interface Suite {
   readonly holdsDelay?: boolean;
   /** One thread, for this share of the peer's CPU seconds. */
   readonly ofPeerTime?: number;
-  /** The goal for the geometric mean of our results over the references. */
-  readonly goal?: number;
 }
 
 export const SUITES: Readonly<Record<string, Suite>> = {
-  resubals: { rows: ["resubals"], goal: 0.9 },
-  "resubals-delay": { rows: ["resubals"], holdsDelay: true, goal: 0.97 },
-  "resubals-peer-time": { rows: ["resubals"], ofPeerTime: 1, goal: 1 },
-  "resubals-quarter-time": { rows: ["resubals"], ofPeerTime: 0.25, goal: 1 },
-  "resubals-tenth-time": { rows: ["resubals"], ofPeerTime: 0.1, goal: 1 },
-  "scals-arithmetic": { rows: ["scals-arithmetic"], goal: 0.4 },
-  "scals-control": { rows: ["scals-control"], goal: 0.85 },
-  "scals-lut4": { rows: ["scals-lut4"], goal: 0.85 },
+  resubals: { rows: ["resubals"] },
+  "resubals-delay": { rows: ["resubals"], holdsDelay: true },
+  "resubals-peer-time": { rows: ["resubals"], ofPeerTime: 1 },
+  "resubals-quarter-time": { rows: ["resubals"], ofPeerTime: 0.25 },
+  "resubals-tenth-time": { rows: ["resubals"], ofPeerTime: 0.1 },
+  "scals-arithmetic": { rows: ["scals-arithmetic"] },
+  "scals-control": { rows: ["scals-control"] },
+  "scals-lut4": { rows: ["scals-lut4"] },
   "scals-cells": { rows: ["scals-cells"] },
-  blasys: { rows: ["blasys"], goal: 0.7 },
-  mecals: { rows: ["mecals"], goal: 0.9 },
+  blasys: { rows: ["blasys"] },
+  mecals: { rows: ["mecals"] },
   "epfl-large-luts": { rows: ["epfl-large-luts"] },
   "epfl-large-cells": { rows: ["epfl-large-cells"] },
   "blasys-alone": { rows: ["blasys"], flags: ["--methods", "blasys"] },

@@ -36,7 +36,7 @@ function histogramOf(run: (multiply: Multiplier) => void, bits: number): string 
 }
 
 /** `at` gives each search's point of least error within a share of the exact multiplier's area. */
-export async function compareSearches(bits: number, options: Pick<ExploreOptions, "jobs" | "seed" | "methods">) {
+export async function compareSearches(bits: number, options: Pick<ExploreOptions, "jobs" | "methods">) {
   const random = new Random(1);
   const [training, test] = [EXAMPLES.training, EXAMPLES.test].map((length) =>
     Array.from({ length }, () => drawDigit(random)),

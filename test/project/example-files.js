@@ -27,6 +27,7 @@ endmodule
   "night.csv": "circuit,metric,max-error,target,jobs\ngen:mul8,med,100,,1\nalu.v,er,1%,cells.lib,1\n",
   "board.csv": "mhz,errorRate\n136,0\n220,0\n230,1e-8\n240,1e-6\n",
   "curve.csv": "voltage,errorRate,energy,delay,clock\n0.8,0,8e-11,1,1\n0.7,1e-9,6e-11,1.2,1\n0.6,0.001,4e-11,1.5,1\n",
+  "operands.csv": "value,a,b\n-20,,5\n-3,,20\n0,60,30\n4,20,25\n31,12,4\n90,3,\n",
   "signal.csv": Array.from({ length: 100 }, (_, at) => `${Math.round(1000 * Math.sin(at / 5))}\n`).join(""),
 };
 

@@ -14,7 +14,7 @@ const RAILS = [0.6, 0.7, 0.8, 0.9, 1];
 
 export const datapathBudgetCommand = graphCommand(
   "budget",
-  "share an energy budget among the adders, and give each gate a voltage",
+  "share an energy budget among the adders, and give each gate a voltage (a model: it gives no netlist)",
 )
   .option("--energy <share>", "energy budget, as a share of the adders' energy at the nominal 1 V", parseShare, 0.6)
   .option("--clock <share>", "clock period, as a share of the widest adder's delay at 1 V", parseShare, 0.75)

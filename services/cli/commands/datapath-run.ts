@@ -48,7 +48,10 @@ export const datapathRunCommand = graphCommand("run", "push a picture or a signa
   )
   .option(...COLUMN_OPTION)
   .addOption(
-    new Option("--volts <v>", "run gen:idct on one adder with this supply, where 1 is nominal")
+    new Option(
+      "--volts <v>",
+      "run gen:idct on one adder with this supply, where 1 is nominal (a model: it gives no netlist)",
+    )
       .argParser(parsePositive)
       .conflicts(["float", "use"]),
   )
@@ -60,7 +63,7 @@ export const datapathRunCommand = graphCommand("run", "push a picture or a signa
   .option("--boundary <x>", "the lowest frequency that is added at the narrow width", within(parseWhole, 0, 8), 4)
   .option("--narrow-bits <n>", "the narrow width, in bits", within(parseCount, 1, 24), 17)
   .addOption(
-    new Option("--float <model>", "run in single precision, and inject timing errors")
+    new Option("--float <model>", "run in single precision, and inject timing errors (a model: it gives no netlist)")
       .choices(FAULT_MODELS)
       .conflicts("use"),
   )
