@@ -25,10 +25,14 @@ function buildKernels() {
   const sources = readdirSync("shared", { recursive: true })
     .map((path) => join("shared", path))
     .filter((path) => basename(dirname(path)) === "kernels");
-  const lastEdit = Math.max(...sources.map((path) => statSync(path).mtimeMs));
   mkdirSync("dist/wasm", { recursive: true });
   for (const entry of sources.filter((path) => basename(path) === "index.ts")) {
     const output = `dist/wasm/${basename(dirname(dirname(entry)))}.wasm`;
+    // Kernels import only from their own folder and from the simulator's.
+    const read = sources.filter((path) =>
+      [dirname(entry), join("shared", "simulation", "kernels")].includes(dirname(path)),
+    );
+    const lastEdit = Math.max(...read.map((path) => statSync(path).mtimeMs));
     if (existsSync(output) && statSync(output).mtimeMs > lastEdit) continue;
     const flags = "-O3 --noAssert --runtime stub --enable simd --importMemory --use abort=".split(" ");
     runTool("assemblyscript", "asc", [entry, "--outFile", output, ...flags]);

@@ -6,7 +6,6 @@ import { everyCircuit } from "./every-circuit.ts";
 import { againstEvoApprox } from "./evoapprox.ts";
 import { priceOfGuarantees } from "./guaranteed.ts";
 import { writeOverview } from "./overview.ts";
-import { partScaling } from "./part-scaling.ts";
 import { glitchesAgainstIcarus, powerAgainstEvoApprox, searchForGlitches } from "./power.ts";
 import { currentCommit, ResultCache } from "./result-cache.ts";
 import { runSuite } from "./run-suite.ts";
@@ -25,7 +24,6 @@ const OTHERS: Readonly<Record<string, (cache: ResultCache, share: number) => Pro
   objectives,
   "more-time": moreTime,
   threads,
-  "part-scaling": partScaling,
 };
 
 function parseAmount(text: string): number {

@@ -31,7 +31,13 @@ export function simulateJob(spec: StudySpec, job: Job): { report: Json; outputs:
 
   const reports: Record<string, () => Json> = {
     anneal() {
-      const isOfChain = "chain" in annealParams.parse(job.params);
+      const params = annealParams.parse(job.params);
+      if (params.kind === "region") {
+        const { gateCount } = params.origin;
+        const costs = { area: point.area, gain: 1, used: 0.5, certifying: 200 };
+        return { region: { ...costs, head: keep(), patch: keep(), gateCount, isEquivalent: false, passed: true } };
+      }
+      const isOfChain = "chain" in params;
       return {
         result: { netlist: isOfChain ? keep() : netlist, cost: point.area, elasticity: 0.3 },
         visitsPerGate: 40,
@@ -49,6 +55,8 @@ export function simulateJob(spec: StudySpec, job: Job): { report: Json; outputs:
       const reached = { netlist: keep(), error: point.error, cost: point.area, iterations: state.iterations + 500 };
       return { state: { ...state, ...reached, isPoint: false }, trials: 1, failedTrials: 0 };
     },
+    knapsack: () => ({}),
+    "in-context": () => ({ tolerances: [] }),
     prune: () => ({ points: 1 }),
     families: () => ({ form: keep(), points: 1 }),
     "two-level": () => ({ cover: keep(), literals: point.area, errorRate: point.error }),

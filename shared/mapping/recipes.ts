@@ -38,7 +38,7 @@ export function expectedRecipeWork(network: Network, recipe: Recipe): number {
 const levelled = (script: string, { maxDelay }: RecipeContext) =>
   maxDelay === undefined ? script : script.replaceAll(" -l", "");
 
-const compress2rs = (setting: RecipeContext) =>
+export const compress2rs = (setting: RecipeContext) =>
   levelled(
     `balance -l; resub -K 6 -l; rewrite -l; resub -K 6 -N 2 -l; refactor -l; resub -K 8 -l; balance -l;
      resub -K 8 -N 2 -l; rewrite -l; resub -K 10 -l; rewrite -z -l; resub -K 10 -N 2 -l; balance -l; resub -K 12 -l;
@@ -76,7 +76,12 @@ function mapped(setting: RecipeContext): string[] {
 }
 
 /** Rounds of optimising and mapping. Each mapping gives the next round another structure to start from. */
-function rounds(name: string, count: number, workPerRound: number, script: (setting: RecipeContext) => string): Recipe {
+export function rounds(
+  name: string,
+  count: number,
+  workPerRound: number,
+  script: (setting: RecipeContext) => string,
+): Recipe {
   const round = (setting: RecipeContext) => {
     const [first, ...others] = mapped(setting);
     return [`strash; ${script(setting)}; ${first}`, ...others];

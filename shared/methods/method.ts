@@ -113,6 +113,8 @@ export interface FinishedJob<Params, Report> {
   /** Absent when the job failed. */
   readonly report?: Report;
   readonly points: readonly Point[];
+  /** What it was given. */
+  readonly work: number;
 }
 
 export interface PlannerInput<Params> {
@@ -121,6 +123,8 @@ export interface PlannerInput<Params> {
    * until some point meets `maxDelay` it holds the baseline, which then does not.
    */
   readonly front: readonly Point[];
+  /** The latest points of the methods that run first. They are raw: others may beat them, and yet have less in them. */
+  readonly openings: readonly Point[];
   /** What the jobs of all methods have stored with `keepVariants`, the oldest first. */
   readonly variants: readonly VariantSet[];
   /** The parameters of this method's jobs that have not finished, in no particular order. */

@@ -73,6 +73,14 @@ const OPEN = -2;
 
 /** The network with some parts replaced. Gates stay as they are, cells included; those that nothing reads are dropped. */
 export function stitch(network: Network, replacements: readonly Replacement[]): Network {
+  return stitchWithPlaces(network, replacements).network;
+}
+
+/** Also gives the new number of each old signal and then of each replacement's gates, or -1 for those dropped. */
+export function stitchWithPlaces(
+  network: Network,
+  replacements: readonly Replacement[],
+): { network: Network; places: Int32Array } {
   const { inputCount } = network;
   const { drivers, aliases } = overlay(network, replacements);
   const renamed = Int32Array.from(drivers, (_, signal) => (signal < inputCount ? signal : UNSEEN));
@@ -101,7 +109,7 @@ export function stitch(network: Network, replacements: readonly Replacement[]): 
     if (alias !== undefined) renamed[signal] = renamed[alias];
     else renamed[signal] = inputCount + gates.push({ ...gate, fanins: gate.fanins.map((fanin) => renamed[fanin]) }) - 1;
   }
-  return { inputCount, gates, outputs: network.outputs.map((output) => renamed[output]) };
+  return { network: { inputCount, gates, outputs: network.outputs.map((output) => renamed[output]) }, places: renamed };
 }
 
 /** The old gates followed by the new ones, and for each output of a replaced part the signal that stands for it. */

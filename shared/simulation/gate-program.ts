@@ -85,6 +85,26 @@ function decompose(whole: TruthTable, size: number): GateProgram {
   return steps;
 }
 
+/** A gate's row from those of its fanins, without a kernel: for a few short rows. */
+export function evaluateSteps(program: GateProgram, fanins: readonly Uint32Array[], length: number): Uint32Array {
+  const slots = [...fanins];
+  for (let at = 0; at < program.length; at += STEP_LENGTH) {
+    const code = program[at];
+    const [flipA, flipB, flip] = [INVERT_A, INVERT_B, INVERT_RESULT].map((bit) => (code & bit ? -1 : 0));
+    const [a, b, select] = [slots[program[at + 2]], slots[program[at + 3]], slots[program[at + 4]]];
+    const row = new Uint32Array(length);
+    const operation = code % INVERT_A;
+    if (operation === Operation.constant) row.fill(flip);
+    else if (operation === Operation.xor) for (let i = 0; i < length; i++) row[i] = a[i] ^ b[i] ^ flip;
+    else if (operation === Operation.and)
+      for (let i = 0; i < length; i++) row[i] = ((a[i] ^ flipA) & (b[i] ^ flipB)) ^ flip;
+    else
+      for (let i = 0; i < length; i++) row[i] = ((select[i] & (b[i] ^ flipB)) | (~select[i] & (a[i] ^ flipA))) ^ flip;
+    slots[program[at + 1]] = row;
+  }
+  return slots[RESULT_SLOT];
+}
+
 /** Operations on literals: 0 is false, and the lowest bit inverts. */
 export interface LiteralLogic {
   and(left: number, right: number): number;

@@ -5,12 +5,8 @@ import { estimateError } from "../../shared/error/sampling/estimate.ts";
 import { areaOf, costsOf, delayOf, isMappedTo } from "../../shared/mapping/costs.ts";
 import { provedEquivalent } from "../../shared/mapping/map.ts";
 import { drawShare } from "../../shared/methods/anneal/planner/front-targets.ts";
-import { PartSearch } from "../../shared/methods/anneal/search/part-search.ts";
 import { searchWithProofs } from "../../shared/methods/anneal/search/proved-search.ts";
 import { searchWhole } from "../../shared/methods/anneal/search/whole-search.ts";
-import { stitch } from "../../shared/partition/part.ts";
-import { partition } from "../../shared/partition/partition.ts";
-import { axfront } from "../support/run.js";
 import { problemOf, settings } from "./support.js";
 
 const trueError = (problem, network, metric) => estimateError(problem, network, metric, { vectors: 2 ** 20, seed: 9 });
@@ -83,29 +79,6 @@ test("a worst-case limit on too many inputs to try is met with proofs", async ()
   expect(areaOf(best, problem.target)).toBeLessThan(0.85 * areaOf(start, problem.target));
   expect(bound).toBeLessThanOrEqual(255n);
   expect(proveWorstCase(problem, best, { maxError: Number(bound) }).verdict).toBe("proved");
-});
-
-test("parts annealed on their own fit together, and are no slower", async () => {
-  const { problem, start } = await problemOf("mul8", "lut4", { limit: { metric: "med" } });
-  const maxDelay = delayOf(start, problem.target);
-  const params = { errorBudget: 100, workPerGate: 1, visitsPerGate: 30, temperature: 0.05 };
-  const search = new PartSearch({ ...problem, maxDelay }, start, params, new Random(1));
-  const variants = search.variantsOf(partition(start, { maxGates: 50 }), 256).map((ofPart) => ofPart[1]);
-  const whole = stitch(start, variants);
-  const claimed = variants.reduce((sum, { error }) => sum + error, 0);
-  expect(areaOf(whole, problem.target)).toBeLessThan(0.97 * areaOf(start, problem.target));
-  expect(delayOf(whole, problem.target)).toBeLessThanOrEqual(maxDelay);
-  expect(trueError(problem, whole, "med")).toBeLessThan(1.2 * claimed);
-});
-
-test("the command anneals part by part above a size, and merges the parts", async () => {
-  const study = "explore gen:mul8 --target lut4 --metric med --max-error 100 --goal bound --methods anneal --json";
-  const knobs = "--set anneal.splitAbove=20 --set anneal.partGates=50 --jobs 3 --threads 1";
-  const { status, stdout, stderr } = await axfront(`${study} ${knobs}`.split(" "));
-  expect(status, stderr).toBe(0);
-  const { baseline, points } = JSON.parse(stdout);
-  expect(points.at(-1).area).toBeLessThan(0.85 * baseline.area);
-  expect(points.at(-1).id).toMatch(/^p3-/);
 });
 
 test("targets for a front fall mostly where its cost falls", () => {

@@ -54,6 +54,11 @@ export async function examine(
   const { metric } = limit;
   const fresh = { ...trial, seed: deriveSeed("certificate", trial.seed, trial.trial ?? 0) };
   if (hasRuns(reference)) return examineOverRuns(reference, network, limit, fresh, examine);
+  if (trial.isExact) {
+    if (estimateError(reference, network, "er", { vectors: FIRST_LOOK, seed: fresh.seed }) > 0)
+      throw new Error("a netlist that was proved exact differs from the circuit");
+    return { certificate: exactCertificate(limit) };
+  }
   const found =
     metric === "wce"
       ? examineWorstCase(reference, network, limit, fresh)

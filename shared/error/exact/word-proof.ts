@@ -25,6 +25,8 @@ export interface Provenance {
   readonly equivalent?: Network;
   /** The network itself or a similar one, which is known to match the kept outputs, and to err by at most `bound`. */
   readonly anchor?: { readonly network: Network; readonly bound?: bigint };
+  /** Every step from the exact circuit to the network was proved to keep all outputs. */
+  readonly isExact?: boolean;
 }
 
 export interface WordProof {

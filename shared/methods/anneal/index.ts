@@ -1,7 +1,7 @@
 import { merge } from "../merge/index.ts";
 import type { Method } from "../method.ts";
 import { runOpening } from "./jobs/opening-job.ts";
-import { runParts, runSplit } from "./jobs/part-jobs.ts";
+import { runRegion } from "./jobs/region-job.ts";
 import { runWhole } from "./jobs/whole-job.ts";
 import { AnnealPlanner } from "./planner/planner.ts";
 import { type Options, optionsSchema, type Params, paramsSchema, type Report, reportSchema } from "./schemas.ts";
@@ -18,9 +18,8 @@ export const anneal: Method<Options, Params, Report> = {
   plan: (study, options) => new AnnealPlanner(study, options),
   async run(context, params, options) {
     if (params.kind === "whole") return runWhole(context, params);
-    if (params.kind === "split") return runSplit(context, params, options);
-    if (params.kind === "parts") return runParts(context, params);
-    await merge.run(context, { ...params, task: "choose", base: params.netlist }, {});
+    if (params.kind === "region") return runRegion(context, params, options);
+    if (params.kind === "merge") await merge.run(context, { ...params, task: "choose", base: params.netlist }, {});
     return {};
   },
 };

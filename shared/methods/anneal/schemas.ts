@@ -13,8 +13,18 @@ export const optionsSchema = z.strictObject({
     .max(1)
     .default(0.35)
     .describe("the share of jobs that first resynthesise and remap their netlist"),
-  splitAbove: z.coerce.number().int().min(0).default(2500).describe("netlists of more gates are annealed part by part"),
-  partGates: z.coerce.number().int().min(10).default(600).describe("the most gates in a part"),
+  splitAbove: z.coerce
+    .number()
+    .int()
+    .min(0)
+    .default(2500)
+    .describe("netlists of more gates are annealed only region by region"),
+  partGates: z.coerce
+    .number()
+    .int()
+    .min(10)
+    .default(600)
+    .describe("the most cells that are annealed exactly as one window"),
 });
 
 const startSchema = z.object({
@@ -38,46 +48,99 @@ const wholeSchema = startSchema.extend({
   elasticity: z.number(),
   /** Under a limit on `wce`, what the netlist's error is proved not to exceed. */
   bound: z.number().optional(),
+  /** The netlist is proved exact, and at a limit of 0 stays so. */
+  isExact: z.boolean().optional(),
   /** A result that costs this much or more is not worth a certificate. */
   toBeat: z.number().optional(),
   /** A limit on delay for this job alone, tighter than the study's. */
   maxDelay: z.number().optional(),
 });
 
-const splitSchema = startSchema.extend({
-  kind: z.literal("split"),
-  /** The netlist's own error. */
-  error: z.number(),
-  gateCount: z.number(),
-  /** The number of jobs that will share its parts. */
-  slices: z.number(),
+const regionSchema = z.object({
+  kind: z.literal("region"),
+  lane: z.number(),
+  branch: z.string(),
+  generation: z.number(),
+  /** The point that the branch began with. */
+  origin: z.object({
+    point: z.string(),
+    netlist: z.string(),
+    area: z.number(),
+    gateCount: z.number(),
+    /** One for each limit, and the largest share of its limit that any has. */
+    errors: z.array(z.number()),
+    used: z.number(),
+    bound: z.number().optional(),
+    isExact: z.boolean(),
+    /** Its gates are first ordered by a partition into so many parts. */
+    parts: z.number(),
+    /** The baseline or opening that it goes back to. */
+    opening: z.object({ area: z.number(), used: z.number() }),
+    /** The work that it gets before a better point replaces it. */
+    patience: z.number(),
+  }),
+  parent: z.string(),
+  /** Content hashes: the branch's tracked netlist, if it has one yet, and the patches to merge into that. */
+  head: z.string().optional(),
+  patches: z.array(z.string()),
+  /** The number of the last patch that it then has seen. */
+  through: z.number(),
+  interval: z.tuple([z.number(), z.number()]).readonly(),
+  /** `exact`, `priced`, `hot`, or the name of an ABC script. */
+  strategy: z.string(),
+  /** The share of the area that the whole error budget must save. */
+  price: z.number(),
+  /** Shares of the error budget: what should be in use by now, and the most that may be. */
+  due: z.number(),
+  ceiling: z.number(),
+  /** The region's share of the error that is left. */
+  roomShare: z.number(),
+  /** Whether the result is offered, if its area is below `toBeat`. */
+  offers: z.boolean(),
+  toBeat: z.number(),
 });
 
-const partsSchema = splitSchema.extend({
-  kind: z.literal("parts"),
-  partition: z.string(),
-  slice: z.number(),
-  temperature: z.number(),
-});
+/** Stores of release 0.1.0 hold these. A split or a slice that is still to run does nothing, as regions replace them. */
+const formerSchema = z.looseObject({ kind: z.enum(["split", "parts"]) });
 
 const mergeSchema = startSchema.extend({ kind: z.literal("merge"), artifacts: z.array(z.string()) });
 
-export const paramsSchema = z.discriminatedUnion("kind", [wholeSchema, splitSchema, partsSchema, mergeSchema]);
+export const paramsSchema = z.discriminatedUnion("kind", [wholeSchema, regionSchema, formerSchema, mergeSchema]);
 
 export const reportSchema = z.object({
   /** The best netlist within the job's error target. It is a point only if it was also certified. */
   result: z
-    .object({ netlist: z.string(), cost: z.number(), elasticity: z.number(), bound: z.number().optional() })
+    .object({
+      netlist: z.string(),
+      cost: z.number(),
+      elasticity: z.number(),
+      bound: z.number().optional(),
+      isExact: z.boolean().optional(),
+    })
     .optional(),
   visitsPerGate: z.number().optional(),
-  /** The content hash of a split's parts. */
-  partition: z.string().optional(),
+  region: z
+    .object({
+      /** Content hashes: the tracked netlist after the job, and its own patch if that paid. */
+      head: z.string(),
+      patch: z.string().optional(),
+      area: z.number(),
+      /** By its own patch. */
+      gain: z.number(),
+      /** The share of the error budget. */
+      used: z.number(),
+      gateCount: z.number(),
+      isEquivalent: z.boolean(),
+      /** The work of a certificate, and whether it got one, if it tried. */
+      certifying: z.number(),
+      passed: z.boolean().optional(),
+    })
+    .optional(),
   variants: variantSetSchema.optional(),
 });
 
 export type Options = z.infer<typeof optionsSchema>;
 export type WholeParams = z.infer<typeof wholeSchema>;
-export type SplitParams = z.infer<typeof splitSchema>;
-export type PartsParams = z.infer<typeof partsSchema>;
+export type RegionParams = z.infer<typeof regionSchema>;
 export type Params = z.infer<typeof paramsSchema>;
 export type Report = z.infer<typeof reportSchema>;

@@ -3,8 +3,6 @@ export const TUNING = {
   planner: {
     /** The starting temperature, in units of half the smallest two-input cell, or of a LUT. */
     temperatures: { cells: 1.1, lut: 0.06 },
-    /** Scales that temperature for parts, which get too few visits to cool down from it. */
-    partTemperature: 0.4,
     /**
      * Standard deviations of the logarithms, from job to job. A first error target above the limit often leads to a
      * better local optimum.
@@ -18,11 +16,6 @@ export const TUNING = {
     belowLimitWork: { share: 0.12, least: 500, perGate: 1.5 },
     /** With fewer visits per gate a job has not converged, so chains are continued instead of restarted. */
     settlingVisits: 15,
-    /**
-     * A visit takes time in proportion to the netlist's size. A large netlist is annealed whole only with this much
-     * work per pair of gates.
-     */
-    wholeWorkPerPair: 5e-4,
     /** New chains start until this share of the budget is spent. */
     lastRestart: 0.4,
     /** It remembers at least this many of the netlists that chains have held. */
@@ -56,17 +49,84 @@ export const TUNING = {
     share: 0.5,
   },
 
-  rounds: {
-    /** The work per gate of splitting, of annealing the parts (from about a dozen visits up), and of merging. */
-    workPerGate: { split: 0.1, least: 1, most: 5, merge: 2 },
-    /** The least work of a merge job. */
-    leastMergeWork: 2000,
-    /** The share of the remaining work for annealing parts. The rest is for the merge, which makes the points. */
-    slicesShare: 0.5,
-    /** The most jobs in a round, because the merge step reads no more variant sets at once. */
-    maxSlices: 32,
-    /** A round is given up when another netlist has less than this share of its gates. */
-    outdated: 0.85,
+  evidence: {
+    /** A record fades by a factor with each job of its own, and by half with so much work for each gate. */
+    memory: { perJob: 0.9, halfLife: 1, othersHalfLife: 30 },
+    /** Rates are shares of the cost, for a unit of work on each gate. */
+    untriedRate: 0.005,
+    leastRate: 1e-5,
+    /** Every way counts as if it gained at least this share of the best rate. */
+    leastShare: 0.03,
+  },
+
+  regions: {
+    /** The fewest gates of a region, and the most jobs on one netlist. */
+    leastGates: { lut: 50, cells: 60 },
+    maxWidth: 96,
+    /** There is room for this many times the jobs, so that a new region need not have the borders of an old one. */
+    spareWidth: 1.3,
+    /** A patch's gates are ordered by a partition into so many parts. */
+    layoutParts: 6,
+    leastWork: { fixed: 2000, perGate: 0.2 },
+    /** A region is no larger than gives each of its gates this much work. */
+    leastWorkPerGate: 0.7,
+    /** What applying a patch takes, and loading and storing the netlist, for each of its gates. */
+    workPerGate: { patch: 0.004, job: 0.04 },
+    /** An exact circuit gets this much work for each gate before any error is spent on it. */
+    exactFirst: 0.7,
+    /** The share of all work that goes to the exact circuit. */
+    exactShare: 0.05,
+    /** The weights of strategies beside 1 for exact annealing, and the least chance of `priced` while error is due. */
+    priors: { priced: 1, hot: 1, recipe: { lut: 0.1, cells: 0.4 }, whileErrorIsDue: 0.25 },
+    /** The share of a job's work for an ABC script. */
+    recipeShare: 0.5,
+    /** With less than `settledWork` for each gate, windows of cells are annealed cooler. */
+    exactCells: { settledWork: 8, exponent: 0.6 },
+    priced: {
+      wrongVectors: 600,
+      steps: 20,
+      stepsPerCheck: 4,
+      /** A pass begins at this many times the price. */
+      firstPrice: 6,
+      /** A cold move must gain this much, and enough to pay for so many wrong vectors that the sample lacks. */
+      leastGain: 0.3,
+      unseenVectors: 0.3,
+      /** A region may use this many times its share of the error that is left. */
+      roomFactor: 2,
+      /** The temperature of `hot`, as a share of a chain's, and the largest netlist that it is used on. */
+      heat: 0.8,
+      maxHotGates: 2500,
+    },
+    /**
+     * The share of the area that the whole error budget must save. Its logarithm moves by `rate` in a pass over the
+     * netlist that is `band` off the error that is due, and all of it is due at `usedUpAt` of the study.
+     */
+    price: { first: 0.1, lowest: 5e-4, highest: 5, rate: 1.5, band: 0.1, usedUpAt: 0.7 },
+    /** The share of the error budget that merges may use. Each certificate that fails lowers it by `factor`. */
+    ceiling: { first: 0.995, factor: 0.985, lowest: 0.8 },
+    /** A merge asks for only this share of the price, since its sample is not the search's. */
+    mergePriceShare: 0.5,
+    /** The share of a job's work for its merges' sample, bounds on that, and its weight against the earlier ones. */
+    sampleShare: 0.05,
+    mergeVectors: { least: 2 ** 16, most: 2 ** 20 },
+    sampleWeight: 0.3,
+    maxMergeTrials: 12,
+    maxAliases: 4000,
+    /** A netlist is offered after this many times a certificate's work, and by the last jobs of each thread. */
+    workPerCertificate: 10,
+    lastJobs: 2.5,
+    /** Offers that may fail in a row before a branch starts anew from a point. */
+    maxFailures: 2,
+    /**
+     * A branch gives way to a point or an opening with this share of its worth: area, plus error at up to `price`. For
+     * an opening, `workFactor` times the branch's work must be left.
+     */
+    restart: { ofPoint: 0.997, ofOpening: 0.95, price: 0.05, workFactor: 1.5 },
+    /** Netlists of fewer gates are annealed by regions only in a pool of more than `narrowPool` threads. */
+    wholeOnlyBelow: 700,
+    narrowPool: 3,
+    /** With the goal `front`, the share of their jobs that may go to regions, which aim only at the limit. */
+    frontShare: 0.2,
   },
 
   wholeJob: {
@@ -78,6 +138,8 @@ export const TUNING = {
     minSearchShare: 0.3,
     /** A resynthesised netlist is used only if its area grew by at most this factor. */
     maxGrowth: 1.1,
+    /** On LUTs, the share of the work for exact annealing before the search. */
+    exactLutShare: 0.4,
     /** The most results that a job tries to certify. */
     maxOffers: 3,
   },
@@ -92,24 +154,6 @@ export const TUNING = {
     reserve: 100,
     /** With a costlier certificate there is no opening job. */
     maxCertificationWork: 1000,
-  },
-
-  parts: {
-    /** The share of a job's work for measuring the sensitivity of the parts' outputs. */
-    sensitivityShare: 0.1,
-    /** Beyond this, a new partition gains more than further visits do. */
-    maxVisitsPerGate: 60,
-    /** The vectors on which a part is annealed. */
-    vectors: 32_768,
-    /**
-     * Each stage gives one variant, at a lower error penalty. All parts use the same penalties, so their variants
-     * combine.
-     */
-    stages: [
-      { errorPenaltyWeight: 3, share: 0.5 },
-      { errorPenaltyWeight: 0.5, share: 0.25 },
-      { errorPenaltyWeight: 0.08, share: 0.25 },
-    ],
   },
 
   phases: {
@@ -224,6 +268,8 @@ export const TUNING = {
     maxInMffc: 32,
     /** The most gates in the window that proves a replacement equivalent. */
     maxWindowGates: 48,
+    /** Such a window takes in so many levels of the fanout, for their don't-cares, while those are few. */
+    fanoutWindow: { levels: 3, maxGates: 10 },
   },
 
   resubstitution: {
@@ -313,6 +359,7 @@ export const TUNING = {
       divisorBit: 0.3,
       likelihood: 90,
       window: 25_000,
+      fanoutWindow: 50_000,
     },
     /** Proposing an adder rewrite. */
     rewrite: 12_000,

@@ -1,10 +1,16 @@
-/** The part of the budget that always follows the prior shares, so that no method starves. */
+/** The part of the budget that follows the prior shares, so that no method starves. */
 const PRIOR_PART = 0.4;
 /** The factor by which a method's reward and cost decay with each of its jobs. */
 const DECAY = 0.75;
 
+/** The most halvings of a prior share. */
+const MAX_MISSES = 5;
+
 interface Allocation {
   readonly prior: number;
+  /** Its jobs in a row that gained nothing, while another method did. Each halves its prior share. */
+  misses: number;
+  isOutdone: boolean;
   reward: number;
   cost: number;
   /**
@@ -20,7 +26,10 @@ export class MethodShares {
 
   constructor(priors: ReadonlyMap<string, number>) {
     this.allocations = new Map(
-      [...priors].map(([method, prior]) => [method, { prior, reward: 0, cost: 0, virtualTime: 0 }]),
+      [...priors].map(([method, prior]) => [
+        method,
+        { prior, misses: 0, isOutdone: false, reward: 0, cost: 0, virtualTime: 0 },
+      ]),
     );
   }
 
@@ -32,8 +41,13 @@ export class MethodShares {
     if (gain > 0) this.usualGain = this.usualGain > 0 ? Math.sqrt(this.usualGain * gain) : gain;
     allocation.reward = DECAY * allocation.reward + (gain > 0 ? gain / (gain + this.usualGain) : 0);
     allocation.cost = DECAY * allocation.cost + cost;
-    for (const other of this.allocations.values())
-      if (other !== allocation && gain > 0) other.reward *= Math.sqrt(DECAY);
+    allocation.misses = gain > 0 ? 0 : Math.min(allocation.misses + Number(allocation.isOutdone), MAX_MISSES);
+    allocation.isOutdone = false;
+    for (const other of this.allocations.values()) {
+      if (other === allocation || gain <= 0) continue;
+      other.reward *= Math.sqrt(DECAY);
+      other.isOutdone = true;
+    }
   }
 
   /** The shares of all methods add up to 1. */
@@ -43,8 +57,8 @@ export class MethodShares {
       const total = [...this.allocations.values()].reduce((sum, other) => sum + weigh(other), 0);
       return total > 0 ? weigh(allocation) / total : undefined;
     };
-    const byPrior = partBy(({ prior }) => prior) ?? 1;
-    const byMerit = partBy(({ prior, reward, cost }) => (cost > 0 ? (prior * reward) / cost : 0)) ?? byPrior;
+    const byPrior = partBy(({ prior, misses }) => prior / 2 ** misses) ?? 1;
+    const byMerit = partBy(({ prior, reward, cost }) => (cost > 0 ? (Math.sqrt(prior) * reward) / cost : 0)) ?? byPrior;
     return PRIOR_PART * byPrior + (1 - PRIOR_PART) * byMerit;
   }
 

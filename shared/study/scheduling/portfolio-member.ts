@@ -1,6 +1,6 @@
 import { messageOf } from "../../base/message.ts";
 import { deriveSeed, Random } from "../../base/random.ts";
-import type { Method, Planner, PlannerInput, Proposal, StudyFacts } from "../../methods/method.ts";
+import type { Method, Planner, PlannerInput, Point, Proposal, StudyFacts } from "../../methods/method.ts";
 import type { JobResult, Study, StudySpec } from "../records/records.ts";
 import { optionsOf } from "../setup/method-choice.ts";
 import { isShort, NOMINAL_SPEED, type Pace, SpeedEstimate } from "./pace.ts";
@@ -11,6 +11,7 @@ const MAX_FAILURES = { unproven: 3, proven: 10 };
 
 /** What the next job has to fit. */
 export interface JobSlot extends Pick<PlannerInput<unknown>, "slots" | "front" | "variants"> {
+  readonly openings?: readonly Point[];
   readonly study: Study;
   readonly serial: number;
   readonly pace: Pace;
@@ -81,7 +82,12 @@ export class PortfolioMember {
     try {
       const { params, report } = this.#method;
       const parsedReport = isDone ? report.parse(outcome.report) : undefined;
-      this.#planner?.observe({ params: params.parse(job.params), report: parsedReport, points: outcome.points });
+      this.#planner?.observe({
+        params: params.parse(job.params),
+        report: parsedReport,
+        points: outcome.points,
+        work: job.work,
+      });
     } catch (error) {
       this.plannerFault ??= messageOf(error);
     }
@@ -89,7 +95,7 @@ export class PortfolioMember {
 
   /** `toJob` may throw as the planner may. */
   propose<Job>(slot: JobSlot, pending: MethodJobs, toJob: (proposal: Proposal<unknown>) => Job): Job | undefined {
-    const { study, serial, pace, slots, front, variants } = slot;
+    const { study, serial, pace, slots, front, variants, openings = [] } = slot;
     const speed = this.speedIn(study);
     // In a short study one job may have all the time that is left, and a method that prepares for others must not.
     const most = this.#method.runsFirst && isShort(study) && !study.spec.methods ? pace.remainingSeconds / 4 : Infinity;
@@ -97,6 +103,7 @@ export class PortfolioMember {
     try {
       const proposal = this.#planner?.propose({
         front,
+        openings,
         variants,
         pending: pending.parsedParams((params) => this.#method.params.parse(params)),
         progress: pace.progress,

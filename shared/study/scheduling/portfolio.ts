@@ -1,4 +1,4 @@
-import { type Method, OPENING, type Proposal, type StudyFacts } from "../../methods/method.ts";
+import { type Method, OPENING, type Point, type Proposal, type StudyFacts } from "../../methods/method.ts";
 import {
   asJson,
   BASELINE,
@@ -14,6 +14,8 @@ import { isShort, NOMINAL_SPEED } from "./pace.ts";
 import type { PendingJobs } from "./pending-jobs.ts";
 import { type JobSlot, PortfolioMember } from "./portfolio-member.ts";
 
+const OPENINGS_KEPT = 12;
+
 /** A study's methods, and whose turn it is. All that it knows comes through `observe`. */
 export class Portfolio {
   private readonly facts: StudyFacts;
@@ -21,6 +23,7 @@ export class Portfolio {
   /** One for each kind of budget, since `resume` can change the kind. Under one of jobs, a job costs its nominal time. */
   private readonly sharesOfTime: MethodShares;
   private readonly sharesOfJobs: MethodShares;
+  private openings: readonly Point[] = [];
 
   constructor(spec: StudySpec, facts: StudyFacts, methods: readonly Method[]) {
     const priors = [...priorsOf(spec, facts, methods)];
@@ -41,6 +44,7 @@ export class Portfolio {
     this.sharesOfTime.charge(job.method, outcome.seconds, gain);
     this.sharesOfJobs.charge(job.method, job.work / NOMINAL_SPEED, gain);
     member.observe(result);
+    if (member.method.runsFirst) this.openings = [...this.openings, ...outcome.points].slice(-OPENINGS_KEPT);
   }
 
   /**
@@ -58,7 +62,9 @@ export class Portfolio {
       // The opening's point comes from a poorer mapping, which no method should begin with.
       const points = slot.front.filter(({ note }) => member.hasRun || note !== OPENING);
       const front = points.length > 0 ? points : [this.facts.baseline];
-      const job = member.propose({ ...slot, front }, pending.of(name), (proposal) => this.jobOf(name, proposal, slot));
+      const job = member.propose({ ...slot, front, openings: this.openings }, pending.of(name), (proposal) =>
+        this.jobOf(name, proposal, slot),
+      );
       if (job) return isShort(slot.study) ? { ...job, seconds: job.work / member.speedIn(slot.study) } : job;
       idle.add(name);
     }

@@ -5,6 +5,7 @@ import { areaOf, costsOf, delayOf } from "../../../mapping/costs.ts";
 import { affordableRecipes, expectedRecipeWork, remap } from "../../../mapping/map.ts";
 import { errorBudgetsOf } from "../../finish.ts";
 import type { JobContext, Problem } from "../../method.ts";
+import { searchExactly } from "../regions/exact-search.ts";
 import type { Report, WholeParams } from "../schemas.ts";
 import { searchWithProofs } from "../search/proved-search.ts";
 import { canSimulateExhaustively } from "../search/search-space.ts";
@@ -21,9 +22,10 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
   const recipe = params.resynthesise ? chooseRecipe(context, given) : undefined;
   const remapped =
     recipe && (await remap(given, target, { recipe, seed: random.seed(), minimize, powerModel, maxDelay }));
-  const start = remapped && isPromising(remapped, given, problem) ? remapped : given;
+  const isRemapped = remapped && isPromising(remapped, given, problem);
+  const { network: start, work: exactWork } = withFewerLuts(context, problem, isRemapped ? remapped : given);
   const certifying = certificationWork(problem, start, limit) / 2;
-  const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certifying;
+  const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certifying + exactWork;
   const bounds = errorBudgetsOf(problem, start).map(({ metric, errorBudget }, index) => {
     return { metric, error: index === 0 ? Math.min(errorBudget, params.share * limit.maxError) : errorBudget };
   });
@@ -43,16 +45,39 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
     .slice(0, TUNING.wholeJob.maxOffers)
     .map((anchor) => ({ anchor, cost: costOf(anchor.network, problem) }))
     .sort((left, right) => left.cost - right.cost);
+  const { isExact } = params;
+  const origin = { parent: params.parent, note: isExact ? { isExact } : undefined };
   for (const { anchor, cost } of ranked) {
     const { network } = anchor;
     const isWorthOffering = params.toBeat === undefined || cost < params.toBeat;
-    if (isWorthOffering && !(await context.offer(network, { parent: params.parent }, { anchor })).point) continue;
+    if (isWorthOffering && !(await context.offer(network, origin, { anchor, isExact })).point) continue;
     const visitsPerGate = visits / (network.gates.length + 1);
     const proved = anchor.bound === undefined ? undefined : roundUp(anchor.bound);
-    const result = { netlist: context.keepNetwork(network), cost, elasticity: errorPenaltyWeight, bound: proved };
+    const result = {
+      netlist: context.keepNetwork(network),
+      cost,
+      elasticity: errorPenaltyWeight,
+      bound: proved,
+      isExact,
+    };
     return { result, visitsPerGate };
   }
   return {};
+}
+
+/** Exact annealing of LUTs is many times quicker than visits that weigh the error. */
+function withFewerLuts({ work, random, clock }: JobContext, problem: Problem, network: Network) {
+  const { target, minimize } = problem;
+  if (target.kind !== "lut" || minimize !== "area") return { network, work: 0 };
+  const { inputCount, outputs } = network;
+  const levels = problem.maxDelay === undefined ? undefined : Math.floor(problem.maxDelay);
+  // An output that repeats a signal takes a buffer.
+  const required = outputs.map(
+    (output) => (levels ?? 0) - Number(outputs.indexOf(output) !== outputs.lastIndexOf(output)),
+  );
+  const deadlines = levels === undefined ? undefined : { arrivals: Array(inputCount).fill(0), required };
+  const params = { target, work: TUNING.wholeJob.exactLutShare * work, temperature: 1, deadlines, clock };
+  return { network: searchExactly(network, params, random) ?? network, work: params.work };
 }
 
 /** As its point would have it, and so on all recorded vectors. */

@@ -1,7 +1,7 @@
 import type { Random } from "../../../base/random.ts";
 import type { Signal } from "../../../circuit/network.ts";
 import type { Arena } from "../../../simulation/arena.ts";
-import type { MutableNetlist } from "../state/netlist.ts";
+import { type MutableNetlist, OUTSIDE } from "../state/netlist.ts";
 import { TUNING } from "../tuning.ts";
 
 /** The kernels take signatures four at a time. */
@@ -209,6 +209,7 @@ export class Neighbourhood {
 
   /** Whether a signal is new is too random to branch on, so it is always written, and only counted if it is. */
   private offerDivisor(signal: Signal): void {
+    if (this.netlist.roles[signal] === OUTSIDE) return;
     const isNew = this.met.insert(signal) & Number(!this.netlist.isOutput(signal));
     if (this.mffc.has(signal) && isNew && this.mffcDivisors++ >= TUNING.divisors.maxInMffc) return;
     if (this.divisorCount === MAX_DIVISORS) return;

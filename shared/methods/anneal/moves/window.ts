@@ -10,10 +10,16 @@ export interface Window {
 
 export const MAX_VARIABLES = 12;
 
-/** Grows backwards from a gate and some other signals, by whatever adds the fewest variables. */
-export function windowAround({ fanins, types }: MutableNetlist, root: Signal, others: readonly Signal[]): Window {
-  const variables = [...new Set([...fanins[root], ...others])];
-  const inside = new Set([root]);
+/** Grows backwards from some gates and some other signals, by whatever adds the fewest variables. */
+export function windowAround(
+  { fanins, types }: MutableNetlist,
+  roots: readonly Signal[],
+  others: readonly Signal[],
+): Window {
+  const inside = new Set(roots);
+  const variables = [...new Set([...roots.flatMap((root) => fanins[root]), ...others])].filter(
+    (signal) => !inside.has(signal),
+  );
   const isNew = (signal: Signal) => !inside.has(signal) && !variables.includes(signal);
   while (inside.size < TUNING.divisors.maxWindowGates) {
     let best = -1;
@@ -34,7 +40,7 @@ export function windowAround({ fanins, types }: MutableNetlist, root: Signal, ot
     fanins[gate].forEach(place);
     gates.push(gate);
   };
-  [...others, root].forEach(place);
+  [...others, ...roots].forEach(place);
   return { variables, gates };
 }
 

@@ -2,6 +2,7 @@ import { clamp } from "../../../base/numbers.ts";
 import type { Random } from "../../../base/random.ts";
 import {
   type FinishedJob,
+  metricsOf,
   type Planner,
   type PlannerInput,
   type Point,
@@ -9,13 +10,14 @@ import {
   type StudyFacts,
   worstCaseBoundOf,
 } from "../../method.ts";
+import { isProvedExact } from "../notes.ts";
 import type { Options, Params, Report, WholeParams } from "../schemas.ts";
-import { needsProof } from "../search/search-space.ts";
 import { TUNING } from "../tuning.ts";
 import { DelayFront } from "./delay-front.ts";
+import { Evidence } from "./evidence.ts";
 import { drawShare, leastShareOf } from "./front-targets.ts";
-import { PartRounds } from "./part-rounds.ts";
 import { type Chain, Population } from "./population.ts";
+import { EXACT_LANE, RegionPlanner } from "./region-planner.ts";
 
 /** A whole hash in a planner's state would keep its netlist from being compacted. */
 const shortHash = (hash: string) => hash.slice(0, 12);
@@ -23,7 +25,13 @@ const shortHash = (hash: string) => hash.slice(0, 12);
 export class AnnealPlanner implements Planner<Params, Report> {
   private readonly study: StudyFacts;
   private readonly options: Options;
-  private readonly rounds = new PartRounds();
+  private readonly regions: RegionPlanner;
+  /** Of chains against regions. */
+  private readonly evidence = new Evidence();
+  /** All work so far, and that on the exact circuit. */
+  private readonly spent = { all: 0, exact: 0 };
+  private gateCount: number;
+  private leastCost = Number.POSITIVE_INFINITY;
   private readonly population = new Population();
   private readonly delayFront = new DelayFront();
   /** The latest netlists that chains have held, by `shortHash`. A better one from elsewhere starts a chain of its own. */
@@ -33,11 +41,14 @@ export class AnnealPlanner implements Planner<Params, Report> {
   constructor(study: StudyFacts, options: Options) {
     this.study = study;
     this.options = options;
+    this.gateCount = study.baseline.gateCount;
+    this.regions = new RegionPlanner(study);
   }
 
   observe(job: FinishedJob<Params, Report>): void {
     const { params, report: { result, visitsPerGate } = {}, points } = job;
-    this.rounds.observe(job);
+    if (params.kind === "region") this.regions.observe({ ...job, params });
+    this.weigh(job);
     this.delayFront.observe(points, this.study);
     this.visitsPerGate = visitsPerGate ?? this.visitsPerGate;
     if (params.kind !== "whole" || params.chain === undefined) return;
@@ -50,14 +61,56 @@ export class AnnealPlanner implements Planner<Params, Report> {
   }
 
   propose(situation: PlannerInput<Params>): Proposal<Params> | undefined {
-    const { goal, limit, minimize } = this.study;
+    const { limit, minimize } = this.study;
+    const { front, pending, slots, work, random } = situation;
+    const { gateCount } = front[front.length - 1];
+    const { regions: tuning } = TUNING;
+    // Regions are judged by area alone.
+    const isLarge = minimize !== "delay" && gateCount > this.options.splitAbove;
+    const isExactDue =
+      minimize === "area" &&
+      limit.maxError > 0 &&
+      !(isLarge && this.regions.isExactSoFar) &&
+      tuning.exactShare * this.spent.all - this.spent.exact >
+        tuning.leastWork.fixed + tuning.leastWork.perGate * this.study.baseline.gateCount &&
+      situation.remainingWork > tuning.lastJobs * slots * work &&
+      !pending.some((job) => job.kind === "region" && job.lane === EXACT_LANE);
+    if (isExactDue) return this.regions.proposeExact(situation);
+    const competes = minimize === "area" && (gateCount >= tuning.wholeOnlyBelow || slots > tuning.narrowPool);
+    // Only a search of the whole netlist can spend a worst-case limit.
+    const ways = [
+      ["whole", Math.min(1, tuning.narrowPool / slots)],
+      ["region", 1],
+    ] as const;
+    const isChosen =
+      isLarge && !metricsOf(this.study).includes("wce")
+        ? true
+        : (isLarge || competes) && this.evidence.choose(ways, random) === "region";
+    const isForFront =
+      !isLarge && this.study.goal === "front" && limit.maxError > 0 && !random.chance(tuning.frontShare);
+    if (isChosen && !isForFront) return this.regions.proposeAtLimit(situation);
+    return this.proposeWhole(situation);
+  }
+
+  /** Credits chains or regions with the fall in the least cost. */
+  private weigh({ params, report, points, work }: FinishedJob<Params, Report>): void {
+    const isExact = params.kind === "region" && params.lane === EXACT_LANE;
+    this.spent.all += work;
+    if (isExact) this.spent.exact += work;
+    if (isExact || (params.kind !== "region" && (params.kind !== "whole" || params.share < 1))) return;
+    const before = Math.min(
+      this.leastCost,
+      params.kind === "region" ? params.origin.area : (params.toBeat ?? this.costOf(this.study.baseline)),
+    );
+    const cost = report?.region?.area ?? (points.length > 0 ? report?.result?.cost : undefined) ?? before;
+    const gateCount = report?.region?.gateCount ?? points[0]?.gateCount ?? this.gateCount;
+    this.evidence.record(params.kind, (before - cost) / (before || 1), work / (gateCount + 1));
+    [this.leastCost, this.gateCount] = [Math.min(before, cost), gateCount];
+  }
+
+  private proposeWhole(situation: PlannerInput<Params>): Proposal<WholeParams> {
+    const { goal, limit } = this.study;
     const best = situation.front[situation.front.length - 1];
-    // A part knows its errors only on average, and nothing of the paths and loads around it.
-    const canSplit = minimize !== "delay" && !needsProof({ metric: limit.metric, error: limit.maxError });
-    if (canSplit && best.gateCount > this.options.splitAbove) {
-      const proposal = this.rounds.propose(situation, best, TUNING.planner.partTemperature * this.usualTemperature);
-      if (proposal || situation.work < TUNING.planner.wholeWorkPerPair * best.gateCount ** 2) return proposal;
-    }
     const isFirst = this.population.size === 0 && situation.pending.length === 0;
     const held = this.delayFront.draw(situation.front, this.study, situation.random);
     if (held?.isAtLimit) {
@@ -91,7 +144,9 @@ export class AnnealPlanner implements Planner<Params, Report> {
   private jobAtLimit({ front, pending, progress, random }: PlannerInput<Params>): WholeParams {
     const best = front[front.length - 1];
     const toBeat = this.costToBeat(best);
-    const isTaken = this.held.has(shortHash(best.netlist)) || pending.some((job) => job.netlist === best.netlist);
+    const isTaken =
+      this.held.has(shortHash(best.netlist)) ||
+      pending.some((job) => job.kind === "whole" && job.netlist === best.netlist);
     const isNewBest = !isTaken && this.costOf(best) < this.population.bestCostFrom(toBeat ?? 0);
     const restartChance =
       this.visitsPerGate < TUNING.planner.settlingVisits ? 0 : 1 - progress / TUNING.planner.lastRestart;
@@ -121,6 +176,7 @@ export class AnnealPlanner implements Planner<Params, Report> {
       netlist: point.netlist,
       parent: point.id,
       bound: worstCaseBoundOf(point),
+      isExact: limit.maxError === 0 && isProvedExact(point) ? true : undefined,
       share,
       firstTarget: clamp(used, random.float(), 1),
       resynthesise: random.chance(this.options.resynthesis * (point.id === baseline.id ? 0.5 : 1)),
@@ -129,12 +185,13 @@ export class AnnealPlanner implements Planner<Params, Report> {
     };
   }
 
-  private nextOf({ id, netlist, parent, temperature, elasticity, bound }: Chain, random: Random): WholeParams {
+  private nextOf({ id, netlist, parent, temperature, elasticity, bound, isExact }: Chain, random: Random): WholeParams {
     return {
       kind: "whole",
       netlist,
       parent,
       bound,
+      isExact,
       chain: id,
       share: 1,
       firstTarget: Math.exp(TUNING.planner.variation.firstTarget * random.gaussian()),

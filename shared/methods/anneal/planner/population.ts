@@ -9,6 +9,7 @@ export interface Chain {
   readonly cost: number;
   /** What its worst-case error is proved not to exceed. */
   readonly bound?: number;
+  readonly isExact?: boolean;
   /** The least cost that it ever had. */
   readonly bestCost: number;
   /** Of the job that made its netlist, which the next one varies. */

@@ -2,6 +2,7 @@ import type { Random } from "../../../base/random.ts";
 import type { Network, Signal } from "../../../circuit/network.ts";
 import { AdderRewriting } from "../moves/adder-rewriting.ts";
 import type { MatchLibrary } from "../moves/match-library.ts";
+import { isUnobservable } from "../moves/observability-proof.ts";
 import { type ResubMove, Resubstitution } from "../moves/resubstitution.ts";
 import { toNetwork } from "../state/netlist.ts";
 import { MAX_PASS_BYTES, MIN_PASS_BYTES } from "../state/rows.ts";
@@ -30,8 +31,11 @@ export class Annealer {
   /** No move raises an error above this. */
   ceiling = 1;
   latenessPenalty = 0;
+  /** What a resubstitution must gain beyond the Metropolis rule. */
+  leastGain = 0;
   readonly timing?: IncrementalTiming;
   visits = 0;
+  hasGates = true;
   guard?: MoveGuard;
   /** The moves that the guard let through. */
   guardedMoves = 0;
@@ -67,6 +71,8 @@ export class Annealer {
   step(): boolean {
     const { netlist } = this.state;
     const root = this.nextGate();
+    this.hasGates = root !== undefined;
+    if (root === undefined) return false;
     const chance = TUNING.adders.chance[netlist.isOfAdder(root) ? "cell" : "gate"];
     const isRewritten =
       this.adders && !netlist.isOutput(root) && this.random.chance(chance) && this.rewrite(root, this.drawThreshold());
@@ -86,6 +92,7 @@ export class Annealer {
     const { state, timing, timedPower } = this;
     state.workNanoseconds += TUNING.nanoseconds.rewrite;
     const move = this.adders?.propose(root);
+    if (move?.replaced.some(([gate]) => state.netlist.roles[gate] !== 0)) return false;
     if (!move || move.costChange > threshold + (timedPower ? TUNING.timedPower.slack : 1e-6)) return false;
     // Other pins are worth trying only where time matters, and would take the turn of a move that does more.
     if (!timing && !state.activity && Math.abs(move.costChange) < 1e-6 && move.gates.length === 2) return false;
@@ -111,7 +118,7 @@ export class Annealer {
     const bytes = Math.min(state.rowBytes, MIN_PASS_BYTES << screenLevels[root]);
     const offset = this.screenOffset - (this.screenOffset % bytes);
     const threshold = Math.min(
-      this.drawThreshold(),
+      this.drawThreshold() - this.leastGain,
       state.netlist.siblings[root] < 0 ? Infinity : TUNING.adders.maxBreakCost,
     );
     const errorRoom = this.errorRoom();
@@ -124,7 +131,7 @@ export class Annealer {
       latenessPenalty: this.latenessPenalty,
     });
     const { guard } = this;
-    const mayDiffer = move !== undefined && (needsProof || guard !== undefined) && !state.isEquivalent(move);
+    const mayDiffer = move !== undefined && (needsProof || guard !== undefined) && !this.keepsOutputs(move);
     if (mayDiffer && (needsProof || !guard?.isOpen || this.undecided.has(root))) return false;
     const allowance = Math.min(threshold - (move?.costChange ?? 0) + 1e-6, errorRoom);
     const fits = move !== undefined && this.attempt(move, allowance);
@@ -134,11 +141,21 @@ export class Annealer {
     return moved;
   }
 
-  private nextGate(): Signal {
+  private keepsOutputs(move: ResubMove): boolean {
+    const { state } = this;
+    if (state.isEquivalent(move)) return true;
+    state.workNanoseconds += TUNING.nanoseconds.simulation.fanoutWindow;
+    return isUnobservable(state.netlist, state.neighbourhood.root, move);
+  }
+
+  /** Nothing if a region has no gates left. */
+  private nextGate(): Signal | undefined {
     const { netlist } = this.state;
     for (;;) {
-      if (this.worklist.length === 0) this.worklist = this.random.shuffle([...netlist.gates]);
-      const gate = this.worklist.pop() ?? 0;
+      if (this.worklist.length === 0)
+        this.worklist = this.random.shuffle(netlist.gates.filter((gate) => netlist.roles[gate] === 0));
+      const gate = this.worklist.pop();
+      if (gate === undefined) return undefined;
       // Moving an output is mostly the same as moving its driver.
       if (netlist.types[gate] && (!netlist.isOutput(gate) || this.random.chance(0.25))) return gate;
     }

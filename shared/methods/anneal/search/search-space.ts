@@ -113,7 +113,7 @@ function stimulusFor(
 }
 
 /** Scales a limit on static-timing delay to the fixed pin delays that the search adds up. */
-function delayLimitFor(network: Network, target: Target, maxDelay: number): DelayLimit {
+export function delayLimitFor(network: Network, target: Target, maxDelay: number): DelayLimit {
   const delay = delayOf(network, target);
   const scale = delay > 0 ? pinDelayOf(network, target) / delay : 1;
   return { maxDelay: maxDelay * scale, aliasDelay: aliasDelay(target) };

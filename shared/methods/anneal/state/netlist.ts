@@ -18,6 +18,9 @@ export interface Rewrite {
   readonly replaced: readonly (readonly [gate: Signal, by: Signal])[];
 }
 
+/** The `roles` of gates that a search may read but not change, and of those that it may not even read. */
+export const [BORDER, OUTSIDE] = [1, 2];
+
 const NO_SIBLING = -1;
 const NO_FANINS: readonly Signal[] = [];
 
@@ -43,6 +46,8 @@ export class MutableNetlist implements Snapshot {
   readonly siblings: Int32Array;
   /** Gates that have lost their sibling, for the search to take out and look at. */
   readonly orphans: Signal[] = [];
+  /** 0 unless the search is confined to a region. */
+  readonly roles: Uint8Array;
   cost = 0;
   objective = 0;
   private readonly placeInGates: Int32Array;
@@ -53,6 +58,7 @@ export class MutableNetlist implements Snapshot {
     this.fanins = Array.from({ length: capacity }, () => NO_FANINS);
     this.fanouts = Array.from({ length: capacity }, () => []);
     this.costs = new Float64Array(capacity);
+    this.roles = new Uint8Array(capacity);
     this.outputUses = new Int32Array(capacity);
     this.placeInGates = new Int32Array(capacity);
     this.siblings = new Int32Array(capacity).fill(NO_SIBLING);
@@ -94,6 +100,7 @@ export class MutableNetlist implements Snapshot {
   add(type: GateType, fanins: readonly Signal[]): Signal {
     const signal = this.free.pop();
     if (signal === undefined) throw new RangeError("the netlist is full");
+    this.roles[signal] = 0;
     this.placeInGates[signal] = this.gates.push(signal) - 1;
     this.connect(signal, type, fanins);
     return signal;

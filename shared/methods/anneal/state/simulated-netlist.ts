@@ -148,7 +148,7 @@ export class SimulatedNetlist {
   isEquivalent(replacement: Substitution): boolean {
     const { rows, kernels, rowBytes } = this;
     const { root } = this.neighbourhood;
-    const { variables, gates } = windowAround(this.netlist, root, replacement.leaves);
+    const { variables, gates } = windowAround(this.netlist, [root], replacement.leaves);
     for (const [variable, signal] of variables.entries()) rows.windowRow(signal).set(VARIABLE_ROWS[variable]);
     this.stage(replacement);
     for (const gate of [...gates, ...this.innerGates, this.trialGate])

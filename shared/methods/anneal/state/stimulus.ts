@@ -1,9 +1,7 @@
 import type { Random } from "../../../base/random.ts";
-import { type Network, sweep } from "../../../circuit/network.ts";
-import type { Part } from "../../../partition/part.ts";
-import type { InputDistribution } from "../../../simulation/distribution.ts";
+import type { Network } from "../../../circuit/network.ts";
 import { PAGE_VECTORS, Simulator, simulationSteps, VECTOR_GRANULE } from "../../../simulation/simulator.ts";
-import { type Likelihoods, type VectorSource, vectorSource } from "../../../simulation/vectors.ts";
+import type { Likelihoods, VectorSource } from "../../../simulation/vectors.ts";
 
 /** Where the search's vectors come from. */
 export interface Stimulus {
@@ -62,18 +60,6 @@ export function exhaustiveStimulus(exact: Network, random: Random): Stimulus {
     });
     return undefined;
   });
-}
-
-/** What a part's inputs and outputs are within a netlist. */
-export function partStimulus(
-  whole: Network,
-  part: Part,
-  inputs: InputDistribution,
-  { vectors, random }: { vectors: number; random: Random },
-): Stimulus {
-  const source = vectorSource(inputs, random.seed());
-  const probe = sweep({ ...whole, outputs: [...part.inputs, ...part.outputs] });
-  return stimulusOf(probe, vectors, false, (page) => source.fill(page));
 }
 
 /** An input vector on which an earlier netlist broke a worst-case limit. */
