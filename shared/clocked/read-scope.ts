@@ -1,21 +1,22 @@
 // What a user's options mean for a clocked design or its blocks, with notes that say so.
-
 import { InputError } from "../base/input-error.ts";
 import { sumOf } from "../base/numbers.ts";
-import { type Circuit, portBitNames, type Word } from "../circuit/circuit.ts";
+import type { Circuit, Word } from "../circuit/circuit.ts";
 import type { Network } from "../circuit/network.ts";
-import { sequentialFanin, sequentialFanout } from "../circuit/registers.ts";
-import { keptOutputs, listNames, outputWords } from "../circuit/words.ts";
+import { sequentialFanout } from "../circuit/registers.ts";
+import { listNames } from "../circuit/words.ts";
 import type { Reference } from "../error/metrics.ts";
 import { type ReferenceOptions, type ReferenceReading, readReference } from "../error/reference.ts";
-import { findControl, sinkWords } from "./control.ts";
-import { type Partition, partitionBlocks, partitionWhole } from "./find-scope.ts";
+import { sinkWords } from "./control.ts";
+import { bitsOf, exactPortsOf, keptWords, registersBehind } from "./kept-words.ts";
+import { type Partition, partitionBlocks, partitionWhole } from "./partition.ts";
 import { describeRuns, type RunOptions, readRuns, severalClocksIn } from "./read-runs.ts";
 import { findResets } from "./resets.ts";
 import type { Scope } from "./scope.ts";
 
 /** The runs that are shown beside a limit per cycle. Those of a large circuit are shorter. */
 const SHOWN_RUNS = { cycles: 1000, largeAbove: 20_000, cyclesIfLarge: 100 };
+const NAMES_PRINTED = 40;
 
 /** The names of what a study keeps, for its record. */
 export interface ControlNames {
@@ -30,7 +31,7 @@ export interface ScopeReading extends ReferenceReading {
   /** Absent for a combinational circuit that may change as a whole. */
   readonly scope?: Scope;
   readonly control?: ControlNames;
-  /** What is kept and what may change, a line each. */
+  /** How the circuit is run and what may change, a line each. */
   readonly notes: readonly string[];
 }
 
@@ -40,86 +41,110 @@ export const comparedOutputs = ({ network, registers }: Circuit, { cycles }: Run
 
 /** `readReference` for a study: in a clocked design it also keeps the control. */
 export function readScope(circuit: Circuit, options: ReferenceOptions & RunOptions = {}): ScopeReading {
-  const { network, registers, hierarchy } = circuit;
-  if (registers.length === 0 && options.reset !== undefined)
+  if (circuit.registers.length > 0) return readDesign(circuit, options);
+  if (options.reset !== undefined)
     throw new InputError(`--reset is for circuits with registers, and ${circuit.name} has none`);
-  const cycles = registers.length > 0 ? options.cycles : undefined;
-  const needless =
-    cycles === options.cycles ? [] : [`note: ${circuit.name} has no registers, so --cycles changes nothing`];
-  if (registers.length === 0 && !hierarchy) return { ...readReference(circuit, options), notes: needless };
+  const reading = circuit.hierarchy
+    ? readDesign(circuit, { ...options, cycles: undefined })
+    : { ...readReference(circuit, options), notes: [] };
+  if (options.cycles === undefined) return reading;
+  return {
+    ...reading,
+    notes: [`note: ${circuit.name} has no registers, so --cycles changes nothing`, ...reading.notes],
+  };
+}
 
+function readDesign(circuit: Circuit, options: ReferenceOptions & RunOptions): ScopeReading {
+  const { network, registers, hierarchy } = circuit;
+  const { cycles } = options;
+  const portCount = network.outputs.length - registers.length;
   const { resets } = findResets(circuit, options.reset);
   const unkept = { ...options, keepExact: "", keepsFlags: false };
   const reading =
     cycles === undefined ? readReference(circuit, { ...unkept, resets }) : readRuns(circuit, { ...unkept, cycles });
-  const { words } = reading.reference;
-  const sinks = sinkWords(circuit, options.words === "single" && cycles === undefined ? [] : words);
-  const { controlInputs, kept } = keptWords(circuit, sinks, words, options);
-  const keptBits = [...new Set(kept.flatMap(({ bits }) => bits))];
-  // Runs never assert a reset, so nothing else would keep its logic.
-  const steering = [...controlInputs, ...(cycles === undefined ? [] : resets.map(({ input }) => input))];
-  const roles = { controlInputs: steering, keptOutputs: keptBits, words: sinks };
-  const { alwaysIdle = [], ...partition }: Partition & { alwaysIdle?: readonly number[] } = hierarchy
-    ? partitionBlocks(hierarchy, roles, options.signed === true)
-    : partitionWhole(circuit, roles, steering.length > 0 ? resets : []);
+  const { words, runs } = reading.reference;
+  const sinks = sinkWords(
+    circuit,
+    words.filter(({ bits }) => bits.every((bit) => bit < portCount)),
+  );
+  const { kept: control, controlInputs, isLifted } = keptWords(circuit, sinks, words, options);
 
-  const { mayErr, share } = reachOf(circuit, partition);
-  const ports = [...Array(network.outputs.length - registers.length).keys()];
+  // Runs never assert a reset, so nothing else would keep its logic.
+  const keptResets = isLifted && !runs ? [] : resets;
+  const roles = {
+    controlInputs: [...controlInputs, ...keptResets.map(({ input }) => input)],
+    keptOutputs: bitsOf(control),
+    words: sinks,
+  };
+  const { alwaysIdle, ...partition } = hierarchy
+    ? partitionBlocks(hierarchy, roles, options.signed === true)
+    : partitionWhole(circuit, roles, keptResets);
+  const mayErr = reachOfCores(circuit, partition.frame);
   const clocks = severalClocksIn(
     circuit,
-    ports.filter((port) => mayErr[port]),
+    [...Array(portCount).keys()].filter((port) => mayErr[port]),
   );
-  if (clocks && cycles !== undefined) throw clocks;
-  const names = (some: readonly Word[]) => [...new Set(some.map(({ name }) => name.replace(/'$/, "")))];
-  const control = {
-    kept: names(kept),
-    dataDependent: names(kept.filter(({ bits }) => bits.some((bit) => mayErr[bit]))),
-    runCycles: cycles === undefined && !clocks ? shownCycles(reading.reference) : undefined,
-  };
-  const nothingLeft =
-    `nothing is left to approximate: all logic${hierarchy ? " of these blocks" : ""} is control, only passes data on, or is read in the same cycle by what is kept` +
-    `${kept.length > 0 ? ` (${listNames(control.kept)})` : ""}; --keep-exact none lifts the default`;
-  if (partition.cores.length === 0 && (hierarchy || cycles !== undefined)) throw new InputError(nothingLeft);
+  if (clocks && runs) throw clocks;
+  if (partition.cores.length === 0 && (hierarchy || runs)) throw new InputError(nothingLeft(circuit, control));
 
-  const exactPorts = exactPortsOf(circuit, keptBits);
-  const { runs } = reading.reference;
-  const allKept = [...keptBits, ...(cycles === undefined ? alwaysIdle : [])];
-  const reference: Reference = {
-    ...reading.reference,
-    ...(allKept.length > 0 && { keptOutputs: allKept }),
-    ...(runs && { runs: { ...runs, exactPorts } }),
-  };
-  const description = reading.words.description + (kept.length > 0 ? `; kept exact: ${control.kept.join(", ")}` : "");
-  const blocks = hierarchy?.blocks.map(({ module, instances }) => `${module} (${listNames(instances)})`);
-  const notes = [
-    ...needless,
-    runs && describeRuns(circuit, reference),
-    blocks && `only: ${blocks.join(", ")}`,
-    partition.cores.length === 0
-      ? `warning: ${nothingLeft}`
-      : `scope: ${Math.round(100 * share)}% of the logic may change${partition.steered || (hierarchy && registers.length > 0 && steering.length > 0) ? "; resets, enables and selects keep their effect" : ""}`,
+  // Such as a tag that travels beside the data.
+  const passed = isLifted ? [] : sinks.filter(({ bits }) => bits.every((bit) => bit < portCount && !mayErr[bit]));
+  const kept = [...control, ...passed];
+  const keptOutputs = [
+    ...new Set([...bitsOf([...kept, ...registersBehind(circuit, sinks, passed)]), ...(runs ? [] : alwaysIdle)]),
   ];
+  const exactPorts = exactPortsOf(circuit, keptOutputs);
+  const dataDependentPorts = roles.keptOutputs.filter((bit) => bit < portCount && mayErr[bit]);
+  const names = namesOf(kept);
+  const shownNames = names.length > NAMES_PRINTED ? listNames(names) : names.join(", ");
+  const blocks = hierarchy?.blocks.map(({ module, instances }) => `${module} (${listNames(instances)})`);
   return {
     ...reading,
-    reference,
+    reference: {
+      ...reading.reference,
+      ...(keptOutputs.length > 0 && { keptOutputs }),
+      ...(runs && { runs: { ...runs, exactPorts } }),
+    },
     words: {
       ...reading.words,
-      description,
+      description: reading.words.description + (names.length > 0 ? `; kept exact: ${shownNames}` : ""),
+      // A flag that is kept is no carry that was overlooked.
       warnings: reading.words.warnings.filter(
-        (warning) => !control.kept.some((name) => warning.startsWith(`${name} is read as a word`)),
+        (warning) => !names.some((name) => warning.startsWith(`${name} is read as a word`)),
       ),
     },
     kept,
-    scope: {
-      ...partition,
-      resets,
-      cycles,
-      exactPorts,
-      dataDependentPorts: keptBits.filter((bit) => bit < ports.length && mayErr[bit]),
-    },
-    control: registers.length > 0 ? control : undefined,
-    notes: notes.filter((note) => typeof note === "string"),
+    scope: { ...partition, resets, cycles, exactPorts, dataDependentPorts },
+    control:
+      registers.length === 0
+        ? undefined
+        : {
+            kept: names,
+            dataDependent: namesOf(kept.filter(({ bits }) => bits.some((bit) => mayErr[bit]))),
+            runCycles: runs || clocks ? undefined : shownCycles(reading.reference),
+          },
+    notes: [
+      describeRuns(circuit, reading.reference),
+      blocks && `only: ${blocks.join(", ")}`,
+      partition.cores.length === 0 ? `warning: ${nothingLeft(circuit, control)}` : describeShare(partition, !isLifted),
+    ].filter((note) => note !== undefined),
   };
+}
+
+const namesOf = (words: readonly Word[]) => [...new Set(words.map(({ name }) => name.replace(/'$/, "")))];
+
+function nothingLeft({ hierarchy }: Circuit, kept: readonly Word[]): string {
+  const names = kept.length > 0 ? ` (${listNames(namesOf(kept))})` : "";
+  return (
+    `nothing is left to approximate: all logic${hierarchy ? " of these blocks" : ""} is control, only passes data on, ` +
+    `or is read in the same cycle by what is kept${names}; --keep-exact none lifts the default`
+  );
+}
+
+function describeShare({ frame, sites, cores }: Omit<Partition, "alwaysIdle">, isSteered: boolean): string {
+  const gates = sumOf(sites.map((core) => cores[core].exact.gates.length));
+  const share = Math.round((100 * gates) / (gates + frame.gates.length || 1));
+  return `scope: about ${share}% of the logic may change${isSteered ? "; resets, enables and selects keep their effect" : ""}`;
 }
 
 function shownCycles({ exact, inputs }: Reference): number {
@@ -127,64 +152,17 @@ function shownCycles({ exact, inputs }: Reference): number {
   return inputs.kind === "recorded" ? Math.min(cycles, inputs.count) : cycles;
 }
 
-/** The control, unless it is lifted, and what the user lists with all the registers behind it. */
-function keptWords(circuit: Circuit, sinks: readonly Word[], words: readonly Word[], options: ReferenceOptions) {
-  const { network, registers } = circuit;
-  const { keepExact = "", keepsFlags = false } = options;
-  if (registers.length === 0) {
-    const kept = keptOutputs(circuit, words, keepExact, keepsFlags);
-    return { controlInputs: [], kept };
-  }
-  const byName = outputWords(circuit).words;
-  const isKnown = (name: string) => byName.some((word) => word.name === name);
-  const items = keepExact.split(/[,;]/).map((item) => item.trim());
-  const listed = keptOutputs(
-    circuit,
-    words,
-    items.map((item) => (!isKnown(item) && isKnown(`${item}'`) ? `${item}'` : item)).join(),
-    false,
-  );
-  const isRead = sequentialFanin(
-    network,
-    registers.length,
-    listed.flatMap(({ bits }) => bits),
-  );
-  const stateOffset = network.inputCount - network.outputs.length;
-  const firstNext = network.outputs.length - registers.length;
-  const behind = sinks
-    .map((word) => ({ ...word, bits: word.bits.filter((bit) => bit >= firstNext && isRead[bit + stateOffset]) }))
-    .filter(({ bits }) => bits.length > 0);
-  // Where no name says that bits form numbers, nothing can be told apart.
-  const isLifted = items.includes("none") || byName.every(({ bits }) => bits.length === 1);
-  const control = isLifted ? { inputs: [], outputs: [] } : findControl(circuit, sinks);
-  return { controlInputs: control.inputs, kept: [...control.outputs, ...listed, ...behind] };
-}
-
-/** Which outputs a change to a core can reach in any cycle, and the cores' share of all gates. */
-function reachOf({ network, registers }: Circuit, { frame, sites, cores }: Partition) {
-  const gates = sumOf(sites.map((core) => cores[core].exact.gates.length));
-  // With nothing in its sites, the frame has the cores' outputs as its last inputs, and these are moved to the front.
+/** For each output, whether a change to a core can reach it in any cycle. */
+function reachOfCores({ network, registers }: Circuit, frame: Network): boolean[] {
+  // The cores' outputs are the frame's last inputs. They move to the front, so that the states come last again.
   const { inputCount } = network;
   const extra = frame.inputCount - inputCount;
   const moved = (signal: number) =>
     signal < inputCount ? signal + extra : signal < frame.inputCount ? signal - inputCount : signal;
-  const open: Network = {
+  const open = {
     inputCount: frame.inputCount,
     gates: frame.gates.map((gate) => ({ ...gate, fanins: gate.fanins.map(moved) })),
     outputs: frame.outputs.slice(0, network.outputs.length).map(moved),
   };
-  return {
-    mayErr: sequentialFanout(open, registers.length, Array(extra).keys()),
-    share: gates / (gates + frame.gates.length || 1),
-  };
-}
-
-/** The kept ports that read only kept registers, however far back. */
-function exactPortsOf(circuit: Circuit, kept: readonly number[]): number[] {
-  const { network, registers } = circuit;
-  const [firstState, firstNext] = (["input", "output"] as const).map((side) => portBitNames(circuit, side).length);
-  const isKept = new Set(kept);
-  const others = registers.flatMap((_, register) => (isKept.has(firstNext + register) ? [] : firstState + register));
-  const readsOthers = sequentialFanout(network, registers.length, others);
-  return kept.filter((output) => output < firstNext && !readsOthers[output]);
+  return sequentialFanout(open, registers.length, Array(extra).keys());
 }

@@ -1,12 +1,13 @@
 // What a sample of runs may have missed, where a word is too wide for a distribution-free bound.
+import { Random } from "../../base/random.ts";
 import type { Word } from "../../circuit/circuit.ts";
 import type { Network } from "../../circuit/network.ts";
 import type { PortStimulus } from "../../simulation/runs.ts";
 import { PAGE_VECTORS } from "../../simulation/simulator.ts";
-import { bitCount } from "../../simulation/vectors.ts";
+import { bitCount, vectorSource } from "../../simulation/vectors.ts";
 import { type MeanMetric, wordRange } from "../certification/bounds.ts";
 import type { RunReference } from "../metrics.ts";
-import { directedPages } from "../sampling/directed-vectors.ts";
+import { writePatterns } from "../sampling/directed-vectors.ts";
 import { RunMiter } from "./run-miter.ts";
 
 const HUNTED_CYCLES = 64;
@@ -19,13 +20,24 @@ const MAX_DENSITY = 2;
 /** With this many expected wraps, the sample has shown their part of the error. */
 const SAMPLED_WRAPS = 100;
 
-/** Inputs with extremes, small values and long carries, which random runs lack. */
+/**
+ * Inputs with extremes, small values and long carries, which random runs lack. Half of the runs keep one pattern in all
+ * their cycles, and some of their single bits too, so that sums stay near 0 or climb to their top.
+ */
 export function directedStimulus({ operands = [], runs }: RunReference, seed: number): PortStimulus {
-  let pages: ReturnType<typeof directedPages> | undefined;
+  const changing = new Random(seed);
+  const source = vectorSource({ kind: "uniform" }, changing.seed());
+  const lastingSeed = changing.seed();
   return (ports) => {
     const words = operands.filter(({ bits }) => bits[0] < ports.length);
-    pages ??= directedPages({ inputs: ports, vectors: 32 * ports[0].length }, words, { pages: Infinity, seed });
-    pages.next();
+    const numbers = words.filter(({ bits }) => bits.length > 1);
+    const lone = words.filter(({ bits }) => bits.length === 1).map(({ bits }) => ports[bits[0]]);
+    const lasting = new Random(lastingSeed);
+    source.fill(ports);
+    for (let at = 0; at < ports[0].length; at++) {
+      writePatterns(ports, at, numbers, at % 2 === 0 ? lasting : changing);
+      for (const row of at % 2 === 0 ? lone : []) row[at] = lasting.pick([0, -1, row[at], row[at]]);
+    }
     for (const { input, level } of runs.resets) ports[input].fill(level ? 0 : -1);
   };
 }

@@ -3,6 +3,7 @@ import { InputError } from "../../base/input-error.ts";
 import { NetworkBuilder } from "../../circuit/builder.ts";
 import { type Block, type Circuit, type Port, portBitNames, type Register } from "../../circuit/circuit.ts";
 import { driverOf, type Network } from "../../circuit/network.ts";
+import { usedRegisters } from "../../circuit/registers.ts";
 import { fillSites } from "../../circuit/sites.ts";
 import { TABLES } from "../../circuit/truth-table.ts";
 import { UniqueNames } from "../netlist/net-names.ts";
@@ -115,7 +116,13 @@ function joined(outer: Circuit, blocks: readonly Block[], sites: readonly { bloc
     throw new InputError(
       "a clock or an asynchronous reset comes out of a block of --only; it must come from an input port",
     );
-  return { ...outer, registers, network: fillSites(frame, parts) as Network, hierarchy: { frame, blocks } };
+  // A register that only other instances of its block need must not count as logic of the exact design.
+  const used = new Set(usedRegisters(fillSites(frame, parts) as Network, stateCount));
+  const needed = own.map((signal, output) =>
+    output < portOutputs || used.has(output - portOutputs) ? signal : builder.constant(false),
+  );
+  const lean = builder.build([...needed, ...operands.flat()]);
+  return { ...outer, registers, network: fillSites(lean, parts) as Network, hierarchy: { frame: lean, blocks } };
 }
 
 /** A block's register as the whole design has it. */

@@ -10,14 +10,13 @@ import { CoreFinder, type Roles } from "./cores.ts";
 import type { Scope } from "./scope.ts";
 import { Steering } from "./steering.ts";
 
-export type Partition = Pick<Scope, "frame" | "sites" | "cores" | "steered" | "blocks">;
+export interface Partition extends Pick<Scope, "frame" | "sites" | "cores" | "steered" | "blocks"> {
+  /** Outputs that are steered in every cycle, and that a method which sees no frame must be told to keep. */
+  readonly alwaysIdle: readonly number[];
+}
 
-/** Everything but control may change. `alwaysIdle` are the outputs that take nothing from any core. */
-export function partitionWhole(
-  circuit: Circuit,
-  roles: Roles,
-  resets: readonly Reset[],
-): Partition & { readonly alwaysIdle: readonly number[] } {
+/** Everything but control may change. */
+export function partitionWhole(circuit: Circuit, roles: Roles, resets: readonly Reset[]): Partition {
   const kept = new Set(roles.keptOutputs);
   const data = [...circuit.network.outputs.keys()].filter((output) => !kept.has(output));
   const network = resets.reduce((logic, reset) => withResetLast(logic, reset, data), simplify(circuit.network));
@@ -124,6 +123,7 @@ export function partitionBlocks({ frame, blocks }: Hierarchy, roles: Roles, isSi
     sites: instances.flatMap((block) => scoped[block].sites),
     cores,
     blocks: scoped,
+    alwaysIdle: [],
   };
 }
 
