@@ -6,9 +6,11 @@ import { withInputsTied } from "../../shared/circuit/registers.ts";
 import { readScope } from "../../shared/clocked/read-scope.ts";
 import { blockModules } from "../../shared/clocked/write-blocks.ts";
 import { measureErrors } from "../../shared/error/measure.ts";
+import { methods } from "../../shared/methods/registry.ts";
 import { blockWriter } from "../../shared/study/export/block-files.ts";
 import { writePointFile } from "../../shared/study/export/point-files.ts";
 import { loadComparison } from "../../shared/study/setup/load-comparison.ts";
+import { checkMethods } from "../../shared/study/setup/method-choice.ts";
 import { cautionsOf } from "../../shared/study/view/cautions.ts";
 import { projectRoot, testNeeding } from "../support/needs.js";
 import { axfront, run, scratchFolder } from "../support/run.js";
@@ -42,8 +44,6 @@ withIcarus(
 
     expect(await simulate(cwd, ["out/best_tb.v", "out/best.v"])).toContain("PASS");
     expect(await simulate(cwd, ["out/best_tb.v", design])).toContain("FAIL");
-    const refused = await axfront(["explore", design, ...limits.slice(0, 6), "--methods", "prune"], { cwd });
-    expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining("--cycles and --only rule out") });
   },
 );
 
@@ -52,7 +52,7 @@ withIcarus(
   async () => {
     const source = textOf(fixture("stream.v"));
     const circuit = await read(source);
-    const found = await search(circuit, { metric: "nmed", maxError: 0.004, cycles: 30 });
+    const found = await search(circuit, { metric: "nmed", maxError: 0.004, cycles: 20 });
     const netlist = writePointFile("v", found);
     expect(found.point.objectives.registers).toBeLessThan(circuit.registers.length);
     const { faults, nmed } = await runSideBySide(scratchFolder(), "stream", source, netlist, { runs: 1, cycles: 3000 });
@@ -145,11 +145,12 @@ test("--only in a combinational design measures at its outputs, under the values
     module top(input [3:0] a, b, output [10:0] y, output [4:0] s); wire [7:0] p; mul u(a, b | 4'd8, p); assign y = 5 * p, s = a + b; endmodule`,
     { only: ["u"] },
   );
-  const { point, network, studyInputs } = await search(
+  const { point, network, study, studyInputs } = await search(
     circuit,
     { metric: "wce", maxError: 40 },
     { localMetric: "mse" },
   );
+  expect(() => checkMethods({ ...study.spec, methods: ["prune"] }, methods)).toThrow(/--cycles and --only rule out/);
   const { words } = measureErrors(studyInputs, network);
   expect(point.certificate).toMatchObject({ guarantee: "proved", estimate: words[0].wce });
   expect(words.map(({ wce }) => [wce % 5, Math.sign(wce)])).toEqual([

@@ -27,7 +27,7 @@ import { huntedTail, WrapCounter } from "./run-tail.ts";
 import { canUnroll, isPipeline, lastCycleOf, runMeans, type UnrolledCycle, unrolledCycles } from "./unrolling.ts";
 
 /** What a certificate may take, in units of about a millisecond. */
-const WORK = { statistical: 1000, guaranteed: 20_000, withoutGuarantee: 300 };
+const WORK = { least: 300, usual: 700, forGuarantee: 1500, ifGuaranteeIsAsked: 60_000 };
 /** Shares of the limit that a distribution-free bound gives to errors that no run showed: enough, and the most. */
 const ALLOWANCES = { wanted: 0.02, most: 0.2 };
 /** A candidate is given up when its estimate is this many standard errors above the limit. */
@@ -61,10 +61,12 @@ export function planRuns(
   const runsFor = (share: number) => (2 ** 20 * unseenAllowance(range, 2 ** 20, risk)) / (share * maxError);
   const least = runsFor(ALLOWANCES.most);
   if (maxError === 0) return { kind: "distribution-free", range, risk, vectors: PAGE_VECTORS };
-  if (least > runsIn(WORK.statistical) && !guaranteed && isNumeric(metric))
-    return { kind: "t-test", range, risk, vectors: inPages(runsIn(WORK.withoutGuarantee)) };
-  const usual = clamp(runsFor(ALLOWANCES.wanted), runsIn(WORK.withoutGuarantee), runsIn(WORK.statistical));
-  const vectors = inPages(Math.max(usual, Math.min(least, runsIn(WORK.guaranteed))));
+  if (least > runsIn(WORK.forGuarantee) && !guaranteed && isNumeric(metric))
+    return { kind: "t-test", range, risk, vectors: inPages(runsIn(WORK.least)) };
+  const usual = clamp(runsFor(ALLOWANCES.wanted), runsIn(WORK.least), runsIn(WORK.usual));
+  const vectors = inPages(
+    Math.max(usual, Math.min(least, runsIn(guaranteed ? WORK.ifGuaranteeIsAsked : WORK.forGuarantee))),
+  );
   return { kind: "distribution-free", range, risk, vectors };
 }
 

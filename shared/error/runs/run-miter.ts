@@ -139,7 +139,7 @@ export class RunMiter {
         mean: Math.abs(sum) / count,
         variance: Math.max(0, (squares - sum ** 2 / count) / Math.max(1, count - 1)),
         // A sample without errors is treated as if it could have had one of 1 throughout a run.
-        largest: largest || this.unitOf(channel) * 2 ** this.exponentOf(channel),
+        largest: largest || (this.isExact(channel) ? 0 : this.unitOf(channel) * 2 ** this.exponentOf(channel)),
       })),
     );
   }
@@ -158,6 +158,11 @@ export class RunMiter {
   peakOf(metric: MeanMetric): number {
     const peaks = this.channelsOf(metric === "variance" ? "mse" : metric).map((each) => each.peak * this.unitOf(each));
     return Math.max(0, ...peaks);
+  }
+
+  private isExact({ word }: Channel): boolean {
+    const { words, runs } = this.reference;
+    return word >= 0 && words[word].bits.every((port) => runs.exactPorts?.includes(port));
   }
 
   private channelsOf(metric: SummedMetric): Channel[] {

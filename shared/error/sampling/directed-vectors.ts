@@ -50,7 +50,12 @@ export function* directedPages(
 }
 
 /** Into one element of the rows, whose 32 vectors differ in the bits that stay random. */
-export function writePatterns(rows: readonly Uint32Array[], at: number, operands: readonly Word[], random: Random): void {
+export function writePatterns(
+  rows: readonly Uint32Array[],
+  at: number,
+  operands: readonly Word[],
+  random: Random,
+): void {
   const common = random.chance(CHANCES.alike) ? random.pick(PATTERNS) : undefined;
   for (const { bits } of operands) {
     const pattern = common ?? random.pick(PATTERNS);

@@ -18,6 +18,7 @@ import { TUNING } from "./tuning.ts";
 const WORK_PER_STEP = 1e-8;
 /** A pipeline is run for this many times its depth, so that its first cycles are few. */
 const PIPELINE_FACTOR = 16;
+const EXACT_VECTORS = 2 ** 14;
 const DIRECTED_CYCLES = 16;
 
 export class OperandPool {
@@ -27,8 +28,9 @@ export class OperandPool {
   private readonly scope: Scope;
   private readonly random: Random;
   private readonly hasExtremes: boolean;
-  /** For each site's inputs in turn, a row of usual values and one of extreme ones. */
+  /** For each site's inputs in turn, a row of values: usual ones, those of the exact design, and extreme ones. */
   private usual: readonly Uint32Array[] = [];
+  private exact: readonly Uint32Array[] = [];
   private extreme: readonly Uint32Array[] = [];
 
   constructor(problem: Problem, scope: Scope, hasExtremes: boolean, random: Random) {
@@ -36,6 +38,11 @@ export class OperandPool {
     this.scope = scope;
     this.hasExtremes = hasExtremes;
     this.random = random;
+    this.refill(
+      scope.cores.map(({ exact }) => exact),
+      EXACT_VECTORS,
+    );
+    this.exact = this.usual;
   }
 
   /** With these cores in the design, since each sees the errors of those before it. */
@@ -68,14 +75,20 @@ export class OperandPool {
     return {
       fill: (rows) => {
         for (let at = 0; at < rows[0].length; at++) {
-          const pool =
-            this.extreme.length > 0 && random.chance(TUNING.vectors.directedShare) ? this.extreme : this.usual;
+          const pool = this.pickPool();
           const [first, element] = [random.pick(firstPins), random.below(pool[0].length)];
           for (let pin = 0; pin < rows.length; pin++) rows[pin][at] = pool[first + pin][element];
         }
         return undefined;
       },
     };
+  }
+
+  private pickPool(): readonly Uint32Array[] {
+    const { exactShare, directedShare } = TUNING.vectors;
+    const drawn = this.random.float();
+    if (drawn < exactShare) return this.exact;
+    return this.hasExtremes && drawn < exactShare + directedShare ? this.extreme : this.usual;
   }
 
   private fromRuns(reference: RunReference, probe: Network, vectors: number): void {

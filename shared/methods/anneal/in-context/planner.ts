@@ -59,12 +59,12 @@ export class InContextPlanner implements Planner<Params, Report> {
     return { params, inputs: note ? [note.cores] : [] };
   }
 
-  /** A sum of many errors follows their squares, and a lone error the study's own metric. Results tell which it is. */
+  /** Relative errors do not add up, so under `mred` results tell whether they or distances steer better. */
   private get localMetrics(): LocalMetric[] {
     const { limit, furtherLimits = [] } = this.study;
     const { metric } = limit;
     if (metric === "er" || metric === "nhd") return [metric];
     if (metric === "mse" || metric === "wce" || furtherLimits.some((each) => each.metric !== "bias")) return ["mse"];
-    return metric === "mred" ? ["mred", "med"] : ["med", "mse"];
+    return metric === "mred" ? ["mred", "med"] : ["med"];
   }
 }

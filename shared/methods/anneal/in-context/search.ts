@@ -16,6 +16,9 @@ export interface SearchTask extends Pick<Params, "localMetric" | "temperature" |
   readonly work: number;
 }
 
+/** The most that one measurement changes the model's scale by. */
+const MAX_RECALIBRATION = 4;
+
 type Phase = typeof TUNING.search.hot;
 
 /** Returns cores that were measured to be within the target, the cheapest first. */
@@ -32,6 +35,8 @@ class Search {
   private weight = TUNING.penalties.weight.first;
   /** The latest cores within the target, to roll back to. */
   private safe: readonly Network[];
+  private lastRolledBackTo?: readonly Network[];
+  private rollbacks = 0;
   private readonly finalists: { readonly cores: readonly Network[]; readonly cost: number }[] = [];
 
   constructor(start: readonly Network[], task: SearchTask) {
@@ -48,7 +53,9 @@ class Search {
     const between = (from: number, to: number, share: number) => from + (to - from) * Math.min(share, 1);
 
     this.restart(this.safe, hot);
-    const firstTarget = clamp(this.measure() / target, targets.first, 1);
+    const usedAtFirst = this.task.usage(this.safe);
+    if (Number.isFinite(usedAtFirst)) this.learn(usedAtFirst);
+    const firstTarget = clamp(usedAtFirst / target, targets.first, 1);
     for (let round = 0; round < hot.rounds && !this.isOver; round++) {
       this.round(hot, (step) => ({
         temperature: first * between(1, temperatures.handover, (round + step) / hot.rounds),
@@ -102,26 +109,41 @@ class Search {
       const miss = (Math.max(0, this.modelled) ** (1 / degree) / allowed - 0.98) / controlBand;
       this.weight = clamp(this.weight * Math.exp(controlRate * clamp(miss, -1, 2)), weight.lowest, weight.highest);
     }
-    const used = this.measure();
-    if (used > TUNING.search.rollbackAbove * task.target) this.restart(this.safe, phase);
-    else task.pool.refill(this.cores, this.poolSize(phase));
+    const used = task.usage(this.cores);
+    if (used > TUNING.search.rollbackAbove * task.target) {
+      this.rollBack(phase, used);
+    } else {
+      task.pool.refill(this.cores, this.poolSize(phase));
+      this.learn(used);
+    }
     return used;
   }
 
-  private measure(): number {
+  /** From the true error of the present cores. */
+  private learn(used: number): void {
     const { cores, task } = this;
-    const used = task.usage(cores);
     for (const { schedule } of this.annealers) schedule.state.redraw();
     const modelled = Math.max(0, this.modelled) ** (1 / this.degree);
-    // An error far below the target says little about one at it, and an infinite one only that caution is due.
-    if (!Number.isFinite(used)) this.calibration *= 1.5;
-    else if (Math.max(used, this.calibration * modelled) > task.target / 8)
-      this.calibration = clamp(used / modelled, this.calibration / 3, this.calibration * 30);
-    if (used <= task.target) {
-      this.safe = cores;
-      this.finalists.push({ cores, cost: this.cost });
-    }
-    return used;
+    // An error far below the target says little about one at it.
+    if (Math.max(used, this.calibration * modelled) > task.target / 8)
+      this.calibration = clamp(
+        used / modelled,
+        this.calibration / MAX_RECALIBRATION,
+        this.calibration * MAX_RECALIBRATION,
+      );
+    if (used > task.target) return;
+    this.safe = cores;
+    this.finalists.push({ cores, cost: this.cost });
+  }
+
+  /** One failure may be that of a single move, which the model did not see. Several in a row show that it is far out. */
+  private rollBack(phase: Phase, used: number): void {
+    const { least, most } = TUNING.search.caution;
+    this.rollbacks = this.safe === this.lastRolledBackTo ? this.rollbacks + 1 : 1;
+    this.lastRolledBackTo = this.safe;
+    const isUncalibrated = this.calibration === 1 && Number.isFinite(used);
+    this.calibration *= clamp(used / this.task.target, least, isUncalibrated ? Infinity : most ** this.rollbacks);
+    this.restart(this.safe, phase);
   }
 
   /** Where bias is tolerated far less than noise, it takes more vectors to tell. */

@@ -42,6 +42,8 @@ export const TUNING = {
     targets: { first: 0.4, cold: 0.975 },
     /** A round that ends this far over the job's target is undone. */
     rollbackAbove: 1.6,
+    /** By how much more the error is then expected to exceed its model: at least, and at most. */
+    caution: { least: 1.2, most: 2 },
     /** The share of the work for one measurement of the true error. */
     checkShare: 0.012,
     /** Where bias adds up, the sample grows so that it can resolve it, by at most this factor. */
@@ -70,5 +72,10 @@ export const TUNING = {
     maxRecorded: 2 ** 16,
     /** The share of extreme inputs, where rare errors would refuse a result. */
     directedShare: 1 / 32,
+    /**
+     * The share from the exact design. Without it a move could rely on an operand bit that another move has made
+     * constant, and a third would revive that bit.
+     */
+    exactShare: 1 / 32,
   },
 };
