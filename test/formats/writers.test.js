@@ -169,7 +169,7 @@ for (const name of ["nangate45_typ.lib", "sg13g2_stdcell_typ_1p20V_25C.lib"]) {
   });
 }
 
-testNeeding("reference")("cells with several outputs are read as logic", async () => {
+testNeeding("reference")("a cell with several outputs is read, and a filler is dropped", async () => {
   const { library } = await loadTarget(referencePath("libraries/nangate45_typ.lib"));
   const text = `module m (input a, b, c, output s, k);
     FA_X1 u (.A(a), .B(b), .CI(c), .S(s), .CO(k)); FILLCELL_X1 f (); endmodule`;
