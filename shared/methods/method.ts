@@ -75,10 +75,6 @@ export const certificatesOf = ({
   furtherCertificates = [],
 }: Pick<Point, "certificate" | "furtherCertificates">) => [certificate, ...furtherCertificates];
 
-/** Proved right on every input. No bias, or no error on some recorded vectors, does not say so. */
-export const isExact = ({ certificate: { kind, metric, upperBound, recorded }, method, operating }: Point) =>
-  method === "baseline" || (kind === "exact" && upperBound === 0 && metric !== "bias" && !recorded && !operating);
-
 /** What a certificate of `wce` has proved of the point, if it has one. */
 export const worstCaseBoundOf = (point: Point) =>
   certificatesOf(point).find(({ metric }) => metric === "wce")?.upperBound;

@@ -114,31 +114,39 @@ const nangate = () => {
   return loading;
 };
 
-testNeeding("reference")("multipliers start no larger than Dadda's and a published netlist of adder cells", async () => {
-  const [target, gscl] = [await nangate(), await loadTarget(referencePath("libraries/gscl45nm.lib"))];
-  const { network: published } = await loadCircuit(referencePath("circuits/evoapprox/mul8s/mul8s_1KV8.v"));
-  expect(areaOf(await remap(generateCircuit("mul8").network, target), target)).toBeLessThanOrEqual(284);
-  expect(areaOf(await remap(generateCircuit("mul16").network, target), target)).toBeLessThanOrEqual(1216);
-  expect(areaOf(await remap(published, gscl, { recipe: "plain" }), gscl)).toBeLessThanOrEqual(729.8);
-});
+testNeeding("reference")(
+  "multipliers start no larger than Dadda's and a published netlist of adder cells",
+  async () => {
+    const [target, gscl] = [await nangate(), await loadTarget(referencePath("libraries/gscl45nm.lib"))];
+    const { network: published } = await loadCircuit(referencePath("circuits/evoapprox/mul8s/mul8s_1KV8.v"));
+    expect(areaOf(await remap(generateCircuit("mul8").network, target), target)).toBeLessThanOrEqual(284);
+    expect(areaOf(await remap(generateCircuit("mul16").network, target), target)).toBeLessThanOrEqual(1216);
+    expect(areaOf(await remap(published, gscl, { recipe: "plain" }), gscl)).toBeLessThanOrEqual(729.8);
+  },
+);
 
-testNeeding("reference", "yosys")("Yosys counts the total area of an export with adder cells and registers", async () => {
-  const target = await nangate();
-  const registers = [
-    ...[false, true, false, true].map((value) => ({ reset: { input: 1, level: true, value }, edge: "rising" })),
-    { edge: "falling" },
-  ].map(({ edge, reset }, at) => ({ name: `r${at}`, clock: { input: 0, edge }, reset }));
-  // The registers are one operand, and take the sum.
-  const builder = new NetworkBuilder(11);
-  const sum = add(builder, [2, 3, 4, 5], [6, 7, 8, 9]);
-  const network = await remap(builder.build([10, ...sum]), target, { recipe: "plain" });
-  const ports = [..."crabde"].map((name) => ({ name, direction: "input" })).concat({ name: "y", direction: "output" });
-  const cwd = scratchFolder();
-  writeFileSync(join(cwd, "top.v"), writeVerilog({ name: "top", ports, registers, network }, target.library));
-  const script = `read_liberty -lib ${NANGATE}; read_verilog top.v; stat -liberty ${NANGATE}`;
-  const { stdout } = await run("yosys", ["-p", script], { cwd });
-  const { area, registerArea, totalArea } = designCostsOf(network, { target, inputs: UNIFORM, registers });
-  expect(stdout).toMatch(/FA_X1 +3/);
-  expect(totalArea).toBeCloseTo(Number(/Chip area.*: ([\d.]+)/.exec(stdout)[1]), 3);
-  expect(area + registerArea).toBeCloseTo(totalArea, 6);
-});
+testNeeding("reference", "yosys")(
+  "Yosys counts the total area of an export with adder cells and registers",
+  async () => {
+    const target = await nangate();
+    const registers = [
+      ...[false, true, false, true].map((value) => ({ reset: { input: 1, level: true, value }, edge: "rising" })),
+      { edge: "falling" },
+    ].map(({ edge, reset }, at) => ({ name: `r${at}`, clock: { input: 0, edge }, reset }));
+    // The registers are one operand, and take the sum.
+    const builder = new NetworkBuilder(11);
+    const sum = add(builder, [2, 3, 4, 5], [6, 7, 8, 9]);
+    const network = await remap(builder.build([10, ...sum]), target, { recipe: "plain" });
+    const ports = [..."crabde"]
+      .map((name) => ({ name, direction: "input" }))
+      .concat({ name: "y", direction: "output" });
+    const cwd = scratchFolder();
+    writeFileSync(join(cwd, "top.v"), writeVerilog({ name: "top", ports, registers, network }, target.library));
+    const script = `read_liberty -lib ${NANGATE}; read_verilog top.v; stat -liberty ${NANGATE}`;
+    const { stdout } = await run("yosys", ["-p", script], { cwd });
+    const { area, registerArea, totalArea } = designCostsOf(network, { target, inputs: UNIFORM, registers });
+    expect(stdout).toMatch(/FA_X1 +3/);
+    expect(totalArea).toBeCloseTo(Number(/Chip area.*: ([\d.]+)/.exec(stdout)[1]), 3);
+    expect(area + registerArea).toBeCloseTo(totalArea, 6);
+  },
+);

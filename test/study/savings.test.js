@@ -32,8 +32,9 @@ test("savings count from the smallest circuit that is proved exact and keeps the
     pointOf("p2-1", 0, 50, 10, { certificate: { ...improved.certificate, ...certificate } });
   expect(exactAmong([improved, pointOf("p2-1", 0.01, 50, 10)])).toBe(90);
   expect(exactAmong([improved], { maxDelay: { value: 1, isRelative: true } })).toBe(100);
-  expect(exactAmong([improved], { inputs: "histogram" })).toBe(100);
-  for (const certificate of [{ kind: "binomial", upperBound: 1e-6 }, { metric: "bias" }, { recorded: {} }]) {
+  for (const inputs of ["recorded", "histogram"]) expect(exactAmong([improved], { inputs })).toBe(100);
+  expect(exactAmong([{ ...improved, note: { isExact: true } }], { inputs: "histogram" })).toBe(90);
+  for (const certificate of [{ kind: "binomial", upperBound: 1e-6 }, { metric: "bias" }]) {
     expect(exactAmong([improved, zeroIn(certificate)])).toBe(90);
   }
 });

@@ -12,6 +12,8 @@ export const TUNING = {
     firstErrorPenaltyWeight: 0.3,
     /** With the goal `front`, the share of jobs that work at the limit itself. */
     shareAtLimit: 0.1,
+    /** The work of a job that improves the power or delay of the exact circuit, as a share of the usual. */
+    exactWork: 0.5,
     /** The work of a job below the limit: a share of the usual, but at least `least` plus `perGate` for each gate. */
     belowLimitWork: { share: 0.12, least: 500, perGate: 1.5 },
     /** With fewer visits per gate a job has not converged, so chains are continued instead of restarted. */
@@ -330,7 +332,7 @@ export const TUNING = {
     passes: 6,
     /** In units of cost. Smaller gains are mostly noise. */
     leastGain: 0.1,
-    /** The vectors on which a swap between adders must change no output. */
+    /** The vectors on which a swap between adders must change no output, where inputs are too many to try all. */
     checkVectors: 2 ** 16,
   },
 

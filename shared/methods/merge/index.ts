@@ -1,7 +1,9 @@
 import { z } from "zod";
 import { contentHash } from "../../base/hash.ts";
 import { clamp } from "../../base/numbers.ts";
+import { isMappedTo } from "../../circuit/cells.ts";
 import { ErrorEvaluator } from "../../error/sampling/estimate.ts";
+import { remap } from "../../mapping/map.ts";
 import { stitch } from "../../partition/part.ts";
 import { PAGE_VECTORS, simulationSteps } from "../../simulation/simulator.ts";
 import { errorBudgetsOf, errorBudgetUsed, errorsOf, offerTrajectory } from "../finish.ts";
@@ -105,7 +107,10 @@ async function choose(context: JobContext, params: ChooseParams): Promise<void> 
 /** A worst case that was proved move by move may have no direct proof, so its bound comes along. */
 async function adopt(context: JobContext, { points }: Extract<MergeParams, { task: "adopt" }>): Promise<void> {
   for (const { netlist, bound, cores, ...from } of points) {
-    const network = context.network(netlist);
+    const stored = context.network(netlist);
+    // A study of an earlier release does not know its library's adder cells.
+    const { target } = context.problem;
+    const network = isMappedTo(stored, target) ? stored : await remap(stored, target);
     const anchor = bound === undefined ? undefined : { network, bound: BigInt(Math.ceil(bound)) };
     await context.offer(network, { note: { from, cores } }, { anchor });
   }

@@ -6,8 +6,9 @@ import { coresHashOf } from "../../clocked/scope.ts";
 import { choiceJobs, type MergeParams, merge } from "../../methods/merge/index.ts";
 import { type Point, type Proposal, worstCaseBoundOf } from "../../methods/method.ts";
 import { isAtMost, queryFront } from "../front/objectives.ts";
+import { isSameTarget } from "../records/earlier-target.ts";
 import type { Study, StudySpec } from "../records/records.ts";
-import { requiredStudy, type Store } from "../records/store.ts";
+import { requiredBlob, requiredStudy, type Store } from "../records/store.ts";
 import { DEFAULT_MERGE_JOBS, NOMINAL_SPEED } from "../scheduling/pace.ts";
 import { type AdHocJobOptions, loadStudyState, requiredBaseline, runAdHocJob, type StudyState } from "./ad-hoc-job.ts";
 
@@ -44,7 +45,12 @@ export async function mergeStudies(
   options: MergeOptions & AdHocJobOptions,
 ): Promise<MergeSummary> {
   const studies = await Promise.all([...new Set(names)].map((name) => requiredStudy(store, name)));
-  for (const other of studies) checkComparable(studies[0], other);
+  for (const other of studies) {
+    const { target } = studies[0].spec.parts;
+    const isSame = await isSameTarget(target, other.spec.parts.target, (hash) => requiredBlob(store, hash));
+    const parts = isSame ? { ...other.spec.parts, target } : other.spec.parts;
+    checkComparable(studies[0], { ...other, spec: { ...other.spec, parts } });
+  }
   studies.sort((first, second) => second.spec.limit.maxError - first.spec.limit.maxError);
   const all = await Promise.all(studies.map((study) => loadStudyState(store, study)));
   const [into, ...others] = all;

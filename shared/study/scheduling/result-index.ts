@@ -1,4 +1,5 @@
-import { isExact, type Point } from "../../methods/method.ts";
+import { isProvedExact } from "../../methods/anneal/notes.ts";
+import type { Point } from "../../methods/method.ts";
 import type { VariantSet } from "../../methods/variant-set.ts";
 import { variantsIn } from "../../methods/variants.ts";
 import { Front } from "../../pareto/front.ts";
@@ -36,6 +37,13 @@ export interface Failure {
 /** The limit on delay in the target's unit. */
 export function delayLimitOf({ maxDelay }: StudySpec, baselineDelay: number): number | undefined {
   return maxDelay && maxDelay.value * (maxDelay.isRelative ? baselineDelay : 1);
+}
+
+/** Right on every input. No bias, or no error on the inputs of a recording or histogram, does not say so. */
+function isExact(point: Point, { inputs }: StudySpec): boolean {
+  const { kind, metric, upperBound } = point.certificate;
+  const isForAll = metric !== "bias" && inputs !== "recorded" && inputs !== "histogram";
+  return !point.operating && (isProvedExact(point) || (kind === "exact" && upperBound === 0 && isForAll));
 }
 
 export const RESULT_INDEX: FoldKind<ResultIndex> = { name: "index", create: ({ spec }) => new ResultIndex(spec) };
@@ -144,9 +152,7 @@ export class ResultIndex {
   /** Says whether the point joined the main front. Only a baseline can be too slow. */
   private admit(point: Point): boolean {
     if (!isAtMost(point.delay, this.maxDelay)) return false;
-    // A histogram may leave inputs out, and no error on the others says nothing of them.
-    if (isExact(point) && (point.method === BASELINE || this.spec.inputs !== "histogram"))
-      this.exact = bestOf(this.exact ? [this.exact, point] : [point], this.spec.minimize);
+    if (isExact(point, this.spec)) this.exact = bestOf(this.exact ? [this.exact, point] : [point], this.spec.minimize);
     this.reviews.note(point, this.archives);
     return this.place(point);
   }

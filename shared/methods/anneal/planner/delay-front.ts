@@ -1,5 +1,5 @@
 import type { Random } from "../../../base/random.ts";
-import { isExact, type Point, type StudyFacts } from "../../method.ts";
+import type { Point, StudyFacts } from "../../method.ts";
 import { TUNING } from "../tuning.ts";
 
 /** A job that keeps the exact circuit's delay: the front that it starts from, and where on that it aims. */
@@ -24,7 +24,7 @@ export class DelayFront {
   /** The more of the main front is too slow, the likelier a job. */
   draw(main: readonly Point[], study: StudyFacts, random: Random): HeldDelay | undefined {
     const { baseline, minimize } = study;
-    const maxDelay = Math.min(baseline.delay, isExact(main[0]) ? main[0].delay : baseline.delay);
+    const maxDelay = Math.min(baseline.delay, main[0].error === 0 ? main[0].delay : baseline.delay);
     const slow = main.filter(({ delay }) => delay > maxDelay);
     if (!isWanted(study) || slow.length === 0) return undefined;
     const isAtLimit = slow.includes(main[main.length - 1]) && random.chance(TUNING.delayFront.shareAtLimit);

@@ -76,6 +76,7 @@ export class AnnealPlanner implements Planner<Params, Report> {
       situation.remainingWork > tuning.lastJobs * slots * work &&
       !pending.some((job) => job.kind === "region" && job.lane === EXACT_LANE);
     if (isExactDue) return this.regions.proposeExact(situation);
+    if (this.isExactWholeDue(situation) && !isLarge) return this.proposeExactWhole(situation);
     const competes = minimize === "area" && (gateCount >= tuning.wholeOnlyBelow || slots > tuning.narrowPool);
     // Only a search of the whole netlist can spend a worst-case limit.
     const ways = [
@@ -94,7 +95,8 @@ export class AnnealPlanner implements Planner<Params, Report> {
 
   /** Credits chains or regions with the fall in the least cost. */
   private weigh({ params, report, points, work }: FinishedJob<Params, Report>): void {
-    const isExact = params.kind === "region" && params.lane === EXACT_LANE;
+    const isExact =
+      params.kind === "region" ? params.lane === EXACT_LANE : params.kind === "whole" && params.share === 0;
     this.spent.all += work;
     if (isExact) this.spent.exact += work;
     if (isExact || (params.kind !== "region" && (params.kind !== "whole" || params.share < 1))) return;
@@ -106,6 +108,24 @@ export class AnnealPlanner implements Planner<Params, Report> {
     const gateCount = report?.region?.gateCount ?? points[0]?.gateCount ?? this.gateCount;
     this.evidence.record(params.kind, (before - cost) / (before || 1), work / (gateCount + 1));
     [this.leastCost, this.gateCount] = [Math.min(before, cost), gateCount];
+  }
+
+  /** Regions save area alone, so for another cost the exact circuit is annealed whole. */
+  private isExactWholeDue({ pending, work }: PlannerInput<Params>): boolean {
+    const { minimize, limit, furtherLimits = [] } = this.study;
+    return (
+      minimize !== "area" &&
+      limit.maxError > 0 &&
+      furtherLimits.every(({ metric }) => metric !== "wce") &&
+      TUNING.regions.exactShare * this.spent.all - this.spent.exact > TUNING.planner.belowLimitWork.share * work &&
+      !pending.some((job) => job.kind === "whole" && job.share === 0)
+    );
+  }
+
+  private proposeExactWhole({ front, work, random }: PlannerInput<Params>): Proposal<WholeParams> {
+    const start = isProvedExact(front[0]) ? front[0] : this.study.baseline;
+    const params = { ...this.firstFrom(start, 0, random), isExact: true, toBeat: this.costToBeat(start) };
+    return { params, inputs: [params.netlist], work: Math.ceil(TUNING.planner.exactWork * work) };
   }
 
   private proposeWhole(situation: PlannerInput<Params>): Proposal<WholeParams> {

@@ -21,10 +21,11 @@ export function rewire(problem: Problem, start: Network, work: number, random: R
   };
   const search = { matchLibrary: matchLibraryFor(target, true), random };
   const power = new TimedPower(start, { target, inputs: problem.inputs, steps }, search, spend);
+  const vectors = 2 ** start.inputCount <= TUNING.sample.maxCompleteVectors ? 2 ** start.inputCount : checkVectors;
   const isUnchanged = (network: Network) => {
     spend(TUNING.nanoseconds.timedPower.check * network.gates.length);
     const reference = { exact: start, words: problem.words, inputs: { kind: "uniform" } } as const;
-    return estimateError(reference, network, "er", { vectors: checkVectors, seed: random.seed() }) === 0;
+    return estimateError(reference, network, "er", { vectors, seed: random.seed() }) === 0;
   };
   let swaps = pinSwapsOf(start);
   let [gates, best] = [start.gates, start];
