@@ -83,9 +83,9 @@ export const families: Method<Options, Params, Report> = {
   params,
   report,
   runsFirst: true,
-  paysWithin: ({ limit, inputCount }, work) => {
+  paysWithin: ({ limit, inputCount, goal }, work) => {
     const isWide = inputCount > TUNING.recognition.maxExhaustiveInputs && isNumeric(limit.metric);
-    return work >= TUNING.planner.leastStudyWork[isWide ? "wide" : "narrow"];
+    return work >= TUNING.planner.leastStudyWork[isWide ? "wide" : goal];
   },
   share: () => 4,
   unsupportedReason: ({ inputCount, outputCount }) =>

@@ -3,8 +3,8 @@ export const TUNING = {
   planner: {
     /** The error targets for a front, as shares of the limit. */
     frontShares: [1, 0.5, 0.25, 0.7, 0.125, 0.35, 0.06, 0.015],
-    /** With less work left it gets no turn. `anneal` soon catches up on a narrow circuit, but not on a wide one. */
-    leastStudyWork: { wide: 0, narrow: 4000 },
+    /** With less work left it gets no turn. `anneal` soon finds one point as good on a narrow circuit. */
+    leastStudyWork: { wide: 0, front: 1200, bound: 4000 },
     /** The bounds on the work of the first job. */
     firstJobWork: { least: 500, most: 3000 },
     /** The work of annealing the terms for one error target. */

@@ -45,7 +45,8 @@ export const prune: Method<Options, Params, z.infer<typeof reportSchema>> = {
   params: paramsSchema,
   report: reportSchema,
   runsFirst: true,
-  paysWithin: ({ baseline, limit, inputCount }, work) =>
+  paysWithin: ({ baseline, limit, inputCount, goal }, work) =>
+    (goal === "front" && work >= TUNING.leastFrontWork) ||
     baseline.gateCount > Math.min(TUNING.annealedGates.most, TUNING.annealedGates.perWork * work) ||
     (limit.metric === "wce" && inputCount > TUNING.annealedGates.wceInputs),
   unsupportedReason: ({ limit }) => (limit.maxError === 0 ? "it cannot keep a limit of 0" : undefined),

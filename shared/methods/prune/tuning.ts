@@ -2,6 +2,8 @@
 export const TUNING = {
   /** In a short study it leaves to `anneal` the netlists that this can finish: unless a worst case needs proofs. */
   annealedGates: { most: 2500, perWork: 5, wceInputs: 18 },
+  /** With this much work left, the several points of one job are worth it for a front. */
+  leastFrontWork: 4000,
 
   /**
    * The shares of the limit at which points are made. Part of the limit is left to methods that spend it more finely.

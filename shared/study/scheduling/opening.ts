@@ -12,6 +12,8 @@ export function openingJob(study: Study, methods: readonly Method[], slots: numb
   if ("jobs" in budget || !isSmall(spec) || spec.maxDelay?.isRelative || spec.limit.maxError === 0) return undefined;
   // It would change the whole netlist, by its error in single cycles.
   if (spec.cycles !== undefined || spec.blocks) return undefined;
+  // The quick mapping knows nothing of time.
+  if (spec.minimize === "delay") return undefined;
   // Only the last point counts here, and it needs all the time.
   if (slots === 1 && spec.goal === "bound" && isShort(study)) return undefined;
   const method = methods.find((each) => each.runOpening && (spec.methods?.includes(each.name) ?? true));

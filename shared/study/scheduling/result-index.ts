@@ -100,9 +100,12 @@ export class ResultIndex {
     const stats = this.statsOf(job.method);
     stats.seconds += outcome.seconds;
     stats.points += outcome.points.length;
-    // What an opening job saved shows only when the baseline follows.
-    if (job.method !== BASELINE) stats.gain += gain;
-    if (job.method !== BASELINE && gain > 0) stats.wins++;
+    if (gain > 0) {
+      // What an opening job saved shows only when the baseline follows.
+      const winner = job.method === BASELINE ? this.statsOf(this.front[this.front.length - 1].method) : stats;
+      winner.gain += gain;
+      winner.wins++;
+    }
     if (outcome.state !== "stopped") stats.jobs++;
     if (outcome.state === "failed") {
       stats.failures++;
