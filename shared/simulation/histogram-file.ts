@@ -26,12 +26,14 @@ interface Entry {
 
 type Layout = (row: CellRow) => Entry[];
 
-/** `value,a,b`: a column of counts for each operand. An empty cell counts 0. */
+/** `value,a,b`: a column of counts for each operand. An empty cell counts 0, and other columns are ignored. */
 function columnEach([first = "", ...names]: readonly string[], inputs: TraceInputs): Layout | undefined {
-  const operands = names.flatMap((name) => inputs.wordNamed(name) ?? []);
-  if (!VALUE.test(first) || names.length === 0 || operands.length < names.length) return undefined;
+  const operands = names.map((name) => inputs.wordNamed(name));
+  if (!VALUE.test(first) || !operands.some(Boolean)) return undefined;
   return ({ cells: [value, ...counts], line }) =>
-    operands.flatMap((word, at) => (counts[at] ? { operands: [word], values: [value], count: counts[at], line } : []));
+    operands.flatMap((word, at) =>
+      word && counts[at] ? { operands: [word], values: [value], count: counts[at], line } : [],
+    );
 }
 
 /** `operand,value,count`. */
@@ -54,7 +56,13 @@ function joint(header: readonly string[], inputs: TraceInputs): Layout | undefin
   return ({ cells, line }) => [{ operands, values: others(cells), count: cells[count] ?? "", line }];
 }
 
-function findLayout(text: string, file: string, circuit: Circuit, inputs: TraceInputs) {
+function findLayout(
+  text: string,
+  file: string,
+  circuit: Circuit,
+  inputs: TraceInputs,
+  onDoubt: (warning: string) => void,
+) {
   const { rows, lastComment } = cellRows(text, file);
   // A column that is named after a port is that port's.
   const isPort = (cell: string) => circuit.ports.some(({ name }) => name.toLowerCase() === cell.toLowerCase());
@@ -63,6 +71,11 @@ function findLayout(text: string, file: string, circuit: Circuit, inputs: TraceI
     if (keywords.some(isPort) && keywords.length < 3) continue;
     const layout = rowEach(cells, inputs, file) ?? columnEach(cells, inputs) ?? joint(cells, inputs);
     if (layout) return { layout, header: cells, body: rows.filter((row) => row.line > line) };
+    if (keywords.length === 0 || !inputs.named(cells)) continue;
+    onDoubt(
+      `${file}: it is read as vectors, and its column ${quote(keywords[0])} is ignored; a histogram's header is just value,a,b or a,b,count`,
+    );
+    break;
   }
   return undefined;
 }
@@ -120,7 +133,7 @@ export function readHistogramTable(
 ): readonly CountedWord[] | undefined {
   const head = text.slice(0, HEAD.characters).replaceAll('"', "");
   if (!/value|count|frequency|probability|weight/i.test(head)) return undefined;
-  const found = findLayout(text, file, circuit, inputs);
+  const found = findLayout(text, file, circuit, inputs, onDoubt);
   if (!found) return undefined;
   const entries = found.body.flatMap(found.layout);
   const keys = entries.map(({ operands, values }) => `${namesOf(operands)} ${values}`);

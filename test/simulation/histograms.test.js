@@ -92,7 +92,12 @@ test.each([
 });
 
 test("a trace with a column called count stays a trace, and an operand without a histogram is named", () => {
-  for (const text of ["a,b,count\n1,2,7\n1,2,9\n", "count,a,b\n0,1,1\n1,2,2\n2,3,3\n3,4,4\n"]) {
+  for (const text of [
+    "a,b,count\n1,2,7\n1,2,9\n",
+    "time,a,b,count\n0,1,2,7\n",
+    "a,b,value\n1,2,7\n",
+    "count,a,b\n0,1,1\n1,2,2\n2,3,3\n3,4,4\n",
+  ]) {
     expect(read(mul8, text).inputs).toMatchObject({
       distribution: { kind: "recorded" },
       warnings: [expect.stringContaining("read as vectors")],

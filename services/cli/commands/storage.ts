@@ -75,7 +75,7 @@ export const compactCommand = withOptions(new Command("compact"))
     withService(options, async (service) => {
       const names = [...new Set(given)];
       await checkStopped(service, names);
-      const what = `remove the netlists of the dominated points of ${names.join(", ")}`;
+      const what = `remove the netlists of the dominated points of ${names.join(", ")}, which a filter on another metric might choose`;
       if (names.length > 0 && !(await confirmed(what, options))) return;
       report("Compacted", names, await service.compact(names), options);
     }),
