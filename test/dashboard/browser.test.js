@@ -55,12 +55,12 @@ describe("on an embedded store", () => {
     await page.getByLabel("Metric").selectOption("med");
     await page.getByLabel("Name").fill(AWKWARD_NAME);
     await page
-      .getByLabel("Files")
+      .getByLabel(/^Files/)
       .setInputFiles(upload("bad.blif", ".model m\n.inputs a\n.outputs y\n.names a y\nx 1\n"));
     await press(page, "Start");
     await soon(() => page.getByRole("alert").textContent()).toMatch(/^bad\.blif:5: /);
 
-    await page.getByLabel("Files").setInputFiles(upload("mul4.blif", await blifOf("gen:mul4")));
+    await page.getByLabel(/^Files/).setInputFiles(upload("mul4.blif", await blifOf("gen:mul4")));
     await page.getByRole("spinbutton", { name: "Budget" }).fill("4");
     await page.getByLabel("Unit", { exact: true }).selectOption("seconds");
     await press(page, "Start");

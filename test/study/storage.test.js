@@ -124,7 +124,9 @@ describe("the commands", () => {
     for (const folder of folders) {
       const files = readdirSync(folder);
       const { stdout, stderr } = await command(folder, "front", "a", "--json");
-      expect([stderr, JSON.parse(stdout).points[0].id]).toEqual(["", "p0-1"]);
+      // Its made-up points have no netlists to measure.
+      expect(stderr).toMatch(/^note: some of these points have not been measured.*\n$/);
+      expect(JSON.parse(stdout).points[0].id).toBe("p0-1");
       expect(readdirSync(folder)).toEqual(files);
     }
     const refusal = await command(folders[2], "delete", "a", "--yes");
