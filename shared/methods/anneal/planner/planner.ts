@@ -77,7 +77,10 @@ export class AnnealPlanner implements Planner<Params, Report> {
       !pending.some((job) => job.kind === "region" && job.lane === EXACT_LANE);
     if (isExactDue) return this.regions.proposeExact(situation);
     if (this.isExactWholeDue(situation) && !isLarge) return this.proposeExactWhole(situation);
-    const competes = minimize === "area" && (gateCount >= tuning.wholeOnlyBelow || slots > tuning.narrowPool);
+    // The first job may be a short study's only one, and regions would leave the error unspent.
+    const hasChain = this.population.size > 0 || pending.length > 0;
+    const competes =
+      minimize === "area" && hasChain && (gateCount >= tuning.wholeOnlyBelow || slots > tuning.narrowPool);
     // Only a search of the whole netlist can spend a worst-case limit.
     const ways = [
       ["whole", Math.min(1, tuning.narrowPool / slots)],
