@@ -6,11 +6,13 @@ import { windowRecipesFor } from "../../shared/mapping/window-recipes.ts";
 import { matchLibraryFor, overLeaves } from "../../shared/methods/anneal/moves/match-library.ts";
 import { isUnobservable } from "../../shared/methods/anneal/moves/observability-proof.ts";
 import { freeInterval } from "../../shared/methods/anneal/planner/intervals.ts";
+import { deadlinesOf, shareDeadlines } from "../../shared/methods/anneal/regions/deadlines.ts";
 import { optimiseExactly } from "../../shared/methods/anneal/regions/exact-pass.ts";
 import { Merger } from "../../shared/methods/anneal/regions/merger.ts";
 import { patched, regionOf } from "../../shared/methods/anneal/regions/patch.ts";
 import { decodeTracked, encodeTracked, track } from "../../shared/methods/anneal/regions/tracked-netlist.ts";
 import { MutableNetlist, toNetwork } from "../../shared/methods/anneal/state/netlist.ts";
+import { extractPart } from "../../shared/partition/part.ts";
 import { allOutputs, randomNetwork } from "../support/networks.js";
 import { axfront } from "../support/run.js";
 import { problemOf } from "./support.js";
@@ -26,12 +28,12 @@ function patchOf(head, interval, { inputs, logic }, isEquivalent = true) {
 }
 
 async function exactPatch(problem, head, interval, random, more) {
-  const params = { work: 40, temperature: 1, partGates: 40, ...more };
-  return patchOf(
-    head,
-    interval,
-    await optimiseExactly({ problem, random }, head.network, regionOf(head, interval), params),
-  );
+  const { target } = problem;
+  const region = regionOf(head, interval);
+  const deadlines = shareDeadlines(head.network, target, deadlinesOf(head.network, problem))(region);
+  const params = { target, work: 40, temperature: 1, partGates: 40, strategy: "exact", deadlines, ...more };
+  const logic = await optimiseExactly(extractPart(head.network, region), params, random);
+  return patchOf(head, interval, { inputs: region.inputs, logic });
 }
 
 test.each([undefined, "lut4"])(
@@ -62,7 +64,13 @@ test("equivalent patches of overlapping regions and old versions never change th
   for (let round = 0; round < 40; round++) {
     const from = 0.8 * random.float();
     const base = random.pick(versions.slice(-3));
-    const next = patched(versions.at(-1), await exactPatch(problem, base, [from, from + 0.3], random, { work: 3 }));
+    const next = patched(
+      versions.at(-1),
+      await exactPatch(problem, base, [from, from + 0.3], random, {
+        work: 3,
+        strategy: random.pick(["exact", "windows"]),
+      }),
+    );
     if (!next) continue;
     expect(errorOf(problem, next.network)).toBe(0);
     expect(new Set(next.ids).size).toBe(next.ids.length);
@@ -76,7 +84,7 @@ test("every script for windows keeps the function", async () => {
   const { problem, start } = await problemOf("mul4");
   const head = track(start, 2, [0]);
   for (const { name } of windowRecipesFor("cells")) {
-    const patch = await exactPatch(problem, head, [0, 1], new Random(1), { recipe: name });
+    const patch = await exactPatch(problem, head, [0, 1], new Random(1), { strategy: name });
     expect(errorOf(problem, patched(head, patch).network), name).toBe(0);
   }
 });

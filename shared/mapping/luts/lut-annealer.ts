@@ -13,7 +13,8 @@ interface LutKernels {
   addInput(level: number): void;
   addLut(table: bigint, fanins: number, size: number, level: number): void;
   addOutput(signal: number, deadline: number): void;
-  anneal(until: number, temperature: number, eliminationChance: number, redecompositionChance: number): number;
+  anneal(until: number, temperature: number, rebuildChance: number): number;
+  setChances(ofElimination: number, ofRedecomposition: number): void;
   workNanoseconds(): number;
   lutCount(): number;
   writeNetwork(out: number, stride: number): void;
@@ -34,7 +35,9 @@ export interface LutAnnealParams {
   readonly isStopped?: () => boolean;
 }
 
-const LUT_BYTES = 320;
+/** With its copy in the journal. */
+const LUT_BYTES = 656;
+const SPARE_LUTS = 64;
 const SCRATCH_BYTES = 2 ** 17;
 /** What `writeNetwork` gives of each signal, in 32-bit numbers. */
 const RECORD = { level: 0, size: 1, table: 2, fanins: 4, length: 10 };
@@ -44,24 +47,25 @@ const FREE_LEVELS = 2 ** 30;
 /** The smallest network that the search passed through, which has the same function, and its number of visits. */
 export function annealLuts(given: Network, params: LutAnnealParams, random: Random) {
   const network = simplify(given);
-  const { steps, temperatures, pinCost, fanoutCost, chances } = TUNING;
-  const capacity = signalCount(network) + 8;
+  const { steps, temperatures, pinCost, fanoutCost, chances, settling } = TUNING;
+  const capacity = signalCount(network) + SPARE_LUTS;
   const arena = new Arena(capacity * (LUT_BYTES + 4 * RECORD.length) + 2 * SCRATCH_BYTES);
   const kernels = arena.kernels<LutKernels>("luts");
   const records = arena.int32s(capacity * RECORD.length);
   kernels.start(arena.allocate(capacity * LUT_BYTES + SCRATCH_BYTES), capacity, params.lutSize, random.uint32());
+  kernels.setChances(chances.elimination, chances.redecomposition);
   kernels.setCosts(pinCost, fanoutCost);
   load(network, params.deadlines, kernels, arena.int32s(6));
 
-  let [visits, least] = [0, Number.POSITIVE_INFINITY];
+  let [visits, least, rebuildChance] = [0, Number.POSITIVE_INFINITY, 0];
+  let checked = { visits, least };
   for (let step = 0; step <= steps && !(step > 0 && params.isStopped?.()); step++) {
     const temperature = temperatures.first + ((temperatures.last - temperatures.first) * step) / steps;
-    visits += kernels.anneal(
-      (1e6 * params.work * step) / steps,
-      temperature,
-      chances.elimination,
-      chances.redecomposition,
-    );
+    visits += kernels.anneal((1e6 * params.work * step) / steps, temperature, rebuildChance);
+    if (visits - checked.visits > settling.visits * network.gates.length) {
+      if (least > (1 - settling.gain) * checked.least) rebuildChance = chances.rebuild;
+      checked = { visits, least };
+    }
     if (kernels.lutCount() > least) continue;
     least = kernels.lutCount();
     kernels.writeNetwork(records.byteOffset, 4 * RECORD.length);

@@ -7,6 +7,8 @@ export const TUNING = {
   pinCost: 0.2,
   /** What the second reader of a LUT costs. The third costs half of that, the fourth a third. */
   fanoutCost: 0.2,
-  /** The kinds of visit, in the order that they are drawn. The rest are resubstitutions. */
-  chances: { elimination: 0.6, redecomposition: 0.35 },
+  /** The kinds of visit. Each chance is of the visits that are left: rebuilds first, and resubstitutions last. */
+  chances: { elimination: 0.6, redecomposition: 0.35, rebuild: 0.25 },
+  /** Rebuilds take long, and begin once so many visits to each LUT have gained less than this share. */
+  settling: { visits: 6, gain: 0.002 },
 };

@@ -86,7 +86,7 @@ const regionSchema = z.object({
   /** The number of the last patch that it then has seen. */
   through: z.number(),
   interval: z.tuple([z.number(), z.number()]).readonly(),
-  /** `exact`, `priced`, `hot`, or the name of an ABC script. */
+  /** `exact`, `windows`, `priced`, `hot`, or the name of an ABC script. */
   strategy: z.string(),
   /** The share of the area that the whole error budget must save. */
   price: z.number(),

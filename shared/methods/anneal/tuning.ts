@@ -79,9 +79,11 @@ export const TUNING = {
     /** The share of all work that goes to the exact circuit. */
     exactShare: 0.05,
     /** The weights of strategies beside 1 for exact annealing, and the least chance of `priced` while error is due. */
-    priors: { priced: 1, hot: 1, recipe: { lut: 0.1, cells: 0.4 }, whileErrorIsDue: 0.25 },
+    priors: { windows: 0.7, priced: 1, hot: 1, recipe: { lut: 0.1, cells: 0.4 }, whileErrorIsDue: 0.25 },
     /** The share of a job's work for an ABC script. */
     recipeShare: 0.5,
+    /** A pass over small windows of LUTs: their sizes, its work for each LUT, and the chance that it rebuilds them. */
+    windows: { sizes: [12, 20, 40, 100], workPerGate: 0.25, overheadPerGate: 0.2, rebuildChance: 0.4 },
     /** With less than `settledWork` for each gate, windows of cells are annealed cooler. */
     exactCells: { settledWork: 8, exponent: 0.6 },
     priced: {

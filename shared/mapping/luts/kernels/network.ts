@@ -80,6 +80,8 @@ export class Lut {
   /** Scratch of the walk whose number is `stamp`. */
   stamp: i32;
   mark: i32;
+  /** The last trial that saved it. */
+  trial: i32;
   isInput: bool;
   isOutput: bool;
   isInUse: bool;
@@ -104,6 +106,13 @@ export let area: i32 = 0;
 let luts: i32 = 0;
 let firstFree: Lut | null = null;
 let stamps: i32 = 0;
+/** Copies of the LUTs that the present trial has changed, each after its address. */
+let journal: i32 = 0;
+let journalTop: i32 = 0;
+/** 0 outside a trial. */
+let trial: i32 = 0;
+let areaBefore: i32 = 0;
+let firstFreeBefore: Lut | null = null;
 let pinCost: f32 = 0;
 let fanoutCost: f32 = 0;
 
@@ -111,6 +120,7 @@ export function placeNetwork(count: i32, size: i32): void {
   lutSize = size;
   capacity = count;
   luts = allocate(count * LUT_BYTES);
+  journal = allocate(count * (LUT_BYTES + 16));
   for (let index = count - 1; index >= 0; index--) free(lutAt(index));
 }
 
@@ -131,9 +141,40 @@ export function newStamp(): i32 {
   return ++stamps;
 }
 
+export function beginTrial(): void {
+  trial = newStamp();
+  journalTop = journal;
+  areaBefore = area;
+  firstFreeBefore = firstFree;
+}
+
+/** To be called before a LUT changes. */
+export function save(lut: Lut): void {
+  if (trial === 0 || lut.trial === trial) return;
+  lut.trial = trial;
+  store<Lut>(journalTop, lut);
+  copyLut(journalTop + 16, changetype<i32>(lut));
+  journalTop += LUT_BYTES + 16;
+}
+
+function copyLut(to: i32, from: i32): void {
+  for (let at: i32 = 0; at < LUT_BYTES; at += 16) v128.store(to + at, v128.load(from + at));
+}
+
+/** Undoes the trial if it has left more LUTs than it found. */
+export function endTrial(): void {
+  trial = 0;
+  if (area <= areaBefore) return;
+  for (let entry = journal; entry < journalTop; entry += LUT_BYTES + 16) copyLut(load<i32>(entry), entry + 16);
+  area = areaBefore;
+  firstFree = firstFreeBefore;
+}
+
 /** The LUT that `take` gives out next. A move is tried in it. */
 export function spare(): Lut | null {
-  return firstFree;
+  const lut = firstFree;
+  if (lut) save(lut);
+  return lut;
 }
 
 export function take(): Lut {
@@ -164,6 +205,7 @@ export function reference(signals: List): f32 {
   for (let index = 0; index < signals.size; index++) {
     const lut = signals.at(index);
     if (lut.isInput) continue;
+    save(lut);
     cost += lut.references > 0 ? costOfReader(lut) : costOfSize(lut.fanins.size) + reference(lut.fanins);
     lut.references++;
   }
@@ -176,6 +218,7 @@ export function dereference(signals: List): f32 {
   for (let index = 0; index < signals.size; index++) {
     const lut = signals.at(index);
     if (lut.isInput) continue;
+    save(lut);
     lut.references--;
     cost += lut.references > 0 ? costOfReader(lut) : costOfSize(lut.fanins.size) + dereference(lut.fanins);
   }
@@ -194,6 +237,8 @@ export function connect(lut: Lut): void {
     const fanin = lut.fanins.at(pin);
     const edge = lut.edge(pin);
     const next = fanin.firstEdge;
+    save(fanin);
+    if (next) save(next.reader);
     edge.reader = lut;
     edge.previous = changetype<Edge>(0);
     edge.next = next;
@@ -203,10 +248,13 @@ export function connect(lut: Lut): void {
 }
 
 export function disconnect(lut: Lut): void {
+  save(lut);
   area -= i32(lut.fanins.size > 1);
   for (let pin = 0; pin < lut.fanins.size; pin++) {
     const previous = lut.edge(pin).previous;
     const next = lut.edge(pin).next;
+    save(previous ? previous.reader : lut.fanins.at(pin));
+    if (next) save(next.reader);
     if (previous) previous.next = next;
     else lut.fanins.at(pin).firstEdge = next;
     if (next) next.previous = previous;

@@ -58,14 +58,16 @@ function pullDown(leaves: List, highest: i32): void {
 function drawFanins(root: Lut, highest: i32, leaves: List): bool {
   leaves.copy(root.fanins);
   keepSideFanins(root);
-  const pulls = below(3);
-  const pushes = pulls === 0 ? 1 + below(2) : below(3);
+  const isSplit = readers.at(0) === root;
+  if (isSplit) leaves.size = 0;
+  const pulls = isSplit ? 2 + below(3) : below(3);
+  const pushes = isSplit ? 0 : pulls === 0 ? 1 + below(2) : below(3);
   for (let count = 0; count < pulls; count++) pullDown(leaves, highest);
   for (let count = 0; count < pushes; count++) pushUp(leaves);
   if (leaves.size > 0 && chance(0.2)) leaves.removeAt(below(leaves.size));
   spend(150);
   for (let reader = 0; reader < readers.size; reader++) if (faninsOfReader(reader).size >= lutSize) return false;
-  return leaves.size <= lutSize;
+  return leaves.size <= lutSize && !(isSplit && (leaves.size < 2 || faninsOfReader(0).size + 1 >= root.fanins.size));
 }
 
 function decide(leaves: List, minterm: i32, isOne: bool): void {
@@ -151,7 +153,9 @@ function findFunction(leaves: List): bool {
   return true;
 }
 
-/** Makes the first move that it finds and that changes the cost by less than `threshold`. */
+/**
+ * With the root as its own only reader, it splits a new LUT off the root.
+ * Makes the first move that it finds and that changes the cost by less than `threshold`. */
 export function redecompose(root: Lut, highest: i32, successor: Lut, leaves: List, threshold: f32): bool {
   for (let tries = 0; tries < TRIES; tries++) {
     if (!drawFanins(root, highest, leaves)) continue;

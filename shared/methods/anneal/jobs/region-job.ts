@@ -2,9 +2,11 @@ import { simplify } from "../../../circuit/builder.ts";
 import { sweep } from "../../../circuit/network.ts";
 import { certificationWork } from "../../../error/certification/certify.ts";
 import { areaOf } from "../../../mapping/costs.ts";
+import { extractPart } from "../../../partition/part.ts";
 import { errorBudgetsOf } from "../../finish.ts";
 import { keepJson, readJson } from "../../json-artifacts.ts";
 import { certificatesOf, type JobContext } from "../../method.ts";
+import { deadlinesOf, shareDeadlines } from "../regions/deadlines.ts";
 import { optimiseExactly } from "../regions/exact-pass.ts";
 import { layOut } from "../regions/layout.ts";
 import { Merger } from "../regions/merger.ts";
@@ -69,7 +71,7 @@ async function* patchesFor(
   { interval, strategy }: RegionParams,
   params: PassParams,
 ): AsyncGenerator<Patch> {
-  const { problem, random } = context;
+  const { problem, random, clock } = context;
   const region = regionOf(head, interval);
   if (region.outputs.length === 0) return;
   const isEquivalent = strategy !== "priced" && strategy !== "hot";
@@ -79,10 +81,15 @@ async function* patchesFor(
     return { inputs: reads, outputs: replaces, logic, interval, firstId, isEquivalent };
   };
   if (isEquivalent) {
-    const recipe = strategy === "exact" ? undefined : strategy;
-    const { inputs, logic } = await optimiseExactly(context, head.network, region, { ...params, recipe });
+    const { target } = problem;
+    const deadlines = shareDeadlines(head.network, target, deadlinesOf(head.network, problem))(region);
+    const logic = await optimiseExactly(
+      extractPart(head.network, region),
+      { ...params, target, strategy, deadlines, clock },
+      random,
+    );
     // A new order for each patch moves the borders of later regions.
-    yield patchOf({ inputs, logic: layOut(logic, TUNING.regions.layoutParts, random.seed()) });
+    yield patchOf({ inputs: region.inputs, logic: layOut(logic, TUNING.regions.layoutParts, random.seed()) });
     return;
   }
   const heat = strategy === "hot" ? TUNING.planner.temperatures[problem.target.kind] * TUNING.regions.priced.heat : 0;

@@ -5,7 +5,8 @@ import { areaOf, costsOf, delayOf } from "../../../mapping/costs.ts";
 import { affordableRecipes, expectedRecipeWork, remap } from "../../../mapping/map.ts";
 import { errorBudgetsOf } from "../../finish.ts";
 import type { JobContext, Problem } from "../../method.ts";
-import { searchExactly } from "../regions/exact-search.ts";
+import { deadlinesOf } from "../regions/deadlines.ts";
+import { optimiseExactly } from "../regions/exact-pass.ts";
 import type { Report, WholeParams } from "../schemas.ts";
 import { searchWithProofs } from "../search/proved-search.ts";
 import { canSimulateExhaustively } from "../search/search-space.ts";
@@ -23,7 +24,7 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
   const remapped =
     recipe && (await remap(given, target, { recipe, seed: random.seed(), minimize, powerModel, maxDelay }));
   const isRemapped = remapped && isPromising(remapped, given, problem);
-  const { network: start, work: exactWork } = withFewerLuts(context, problem, isRemapped ? remapped : given);
+  const { network: start, work: exactWork } = await withFewerLuts(context, problem, isRemapped ? remapped : given);
   const certifying = certificationWork(problem, start, limit) / 2;
   const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certifying + exactWork;
   const bounds = errorBudgetsOf(problem, start).map(({ metric, errorBudget }, index) => {
@@ -66,18 +67,15 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
 }
 
 /** Exact annealing of LUTs is many times quicker than visits that weigh the error. */
-function withFewerLuts({ work, random, clock }: JobContext, problem: Problem, network: Network) {
+async function withFewerLuts({ work, random, clock }: JobContext, problem: Problem, network: Network) {
   const { target, minimize } = problem;
   if (target.kind !== "lut" || minimize !== "area") return { network, work: 0 };
-  const { inputCount, outputs } = network;
-  const levels = problem.maxDelay === undefined ? undefined : Math.floor(problem.maxDelay);
-  // An output that repeats a signal takes a buffer.
-  const required = outputs.map(
-    (output) => (levels ?? 0) - Number(outputs.indexOf(output) !== outputs.lastIndexOf(output)),
-  );
-  const deadlines = levels === undefined ? undefined : { arrivals: Array(inputCount).fill(0), required };
-  const params = { target, work: TUNING.wholeJob.exactLutShare * work, temperature: 1, deadlines, clock };
-  return { network: searchExactly(network, params, random) ?? network, work: params.work };
+  const { exactLutShare } = TUNING.wholeJob;
+  const deadlines = deadlinesOf(network, problem);
+  const params = { target, work: (exactLutShare * work) / 2, temperature: 1, partGates: 0, deadlines, clock };
+  const annealed = await optimiseExactly(network, { ...params, strategy: "exact" }, random);
+  const strategy = params.work >= TUNING.regions.windows.workPerGate * network.gates.length ? "windows" : "exact";
+  return { network: await optimiseExactly(annealed, { ...params, strategy }, random), work: exactLutShare * work };
 }
 
 /** As its point would have it, and so on all recorded vectors. */

@@ -180,6 +180,7 @@ export class RegionPlanner {
     if (branch.origin.isExact && workPerGate < regions.exactFirst) return "exact";
     if (mayErr && branch.used < due - regions.price.band && random.chance(priors.whileErrorIsDue)) return "priced";
     const ways: [string, number][] = [["exact", 1]];
+    if (targetKind === "lut") ways.push(["windows", priors.windows]);
     if (mayErr) ways.push(["priced", priors.priced]);
     if (mayErr && branch.gateCount <= regions.priced.maxHotGates) ways.push(["hot", priors.hot]);
     if (maxDelay === undefined)
