@@ -1,11 +1,11 @@
 // What --cycles and --reset mean for a circuit.
 import { InputError } from "../base/input-error.ts";
-import { type Circuit, portBitNames, type Register } from "../circuit/circuit.ts";
+import { type Circuit, portBitNames, type Register, type Word } from "../circuit/circuit.ts";
 import { pairPorts } from "../circuit/matching/ports.ts";
 import type { Network } from "../circuit/network.ts";
 import { sequentialFanout } from "../circuit/registers.ts";
 import { TABLES } from "../circuit/truth-table.ts";
-import { listNames } from "../circuit/words.ts";
+import { inputWords, listNames, type WordReading } from "../circuit/words.ts";
 import type { Reference } from "../error/metrics.ts";
 import { type ReferenceOptions, type ReferenceReading, readReference } from "../error/reference.ts";
 import { RESET_CYCLES, runStarts } from "../simulation/runs.ts";
@@ -40,16 +40,33 @@ export function readRuns(
   return { ...reading, reference: { ...reading.reference, runs: { cycles, registers, resets } } };
 }
 
+/** A flag that is kept is no carry that was overlooked. */
+export const withoutDoubtsAbout = (words: WordReading, kept: readonly Word[]): WordReading => ({
+  ...words,
+  warnings: words.warnings.filter(
+    (warning) => !kept.some(({ name }) => warning.startsWith(`${name} is read as a word`)),
+  ),
+});
+
 export function describeRuns(circuit: Circuit, { runs, inputs }: Reference): string | undefined {
   if (!runs) return undefined;
   const resets = listNames(runs.resets.map((reset) => resetText(circuit, reset)));
   const start = resets
     ? `after ${RESET_CYCLES} with ${resets}`
     : "from the registers' initial values or 0, as no input is a reset";
+  const taken = new Set([
+    ...runs.resets.map(({ input }) => input),
+    ...circuit.registers.map(({ clock }) => clock?.input),
+  ]);
+  const ports = portBitNames(circuit, "input").length;
+  const shaped = new Set(inputs.kind === "histogram" ? inputs.words.flatMap(({ bits }) => bits) : []);
+  const coins = inputWords(circuit).words.flatMap(({ name, bits: [input, second] }) =>
+    second === undefined && input < ports && !taken.has(input) && !shaped.has(input) ? name : [],
+  );
   const source =
     inputs.kind === "recorded"
       ? `the trace gives ${runStarts(inputs.count, runs.cycles).length} of them`
-      : "each cycle draws all other inputs anew";
+      : `each cycle draws all other inputs anew${coins.length > 0 ? `, so ${listNames(coins)} ${coins.length > 1 ? "are" : "is"} 1 half of the time` : ""}`;
   return `runs: ${runs.cycles.toLocaleString("en-US")} cycles ${start}; ${source}`;
 }
 

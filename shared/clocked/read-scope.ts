@@ -10,7 +10,7 @@ import { type ReferenceOptions, type ReferenceReading, readReference } from "../
 import { sinkWords } from "./control.ts";
 import { bitsOf, exactPortsOf, keptWords, registersBehind } from "./kept-words.ts";
 import { type Partition, partitionBlocks, partitionWhole } from "./partition.ts";
-import { describeRuns, type RunOptions, readRuns, severalClocksIn } from "./read-runs.ts";
+import { describeRuns, type RunOptions, readRuns, severalClocksIn, withoutDoubtsAbout } from "./read-runs.ts";
 import { findResets } from "./resets.ts";
 import type { Scope } from "./scope.ts";
 
@@ -106,12 +106,8 @@ function readDesign(circuit: Circuit, options: ReferenceOptions & RunOptions): S
       ...(runs && { runs: { ...runs, exactPorts } }),
     },
     words: {
-      ...reading.words,
+      ...withoutDoubtsAbout(reading.words, kept),
       description: reading.words.description + (names.length > 0 ? `; kept exact: ${shownNames}` : ""),
-      // A flag that is kept is no carry that was overlooked.
-      warnings: reading.words.warnings.filter(
-        (warning) => !names.some((name) => warning.startsWith(`${name} is read as a word`)),
-      ),
     },
     kept,
     scope: { ...partition, resets, cycles, exactPorts, dataDependentPorts },

@@ -54,11 +54,8 @@ export function findResets(circuit: Circuit, given?: string): ResetReading {
   const lone = inputWords(circuit)
     .words.flatMap(({ bits }) => (bits.length === 1 ? bits : []))
     .filter((input) => input < names.length && read.has(input) && !levels.has(input));
-  const named = lone.filter((input) => RESET_WORD.test(snakeCase(names[input])));
-  // Beside the design's reset, one of a single register, such as `reset_sum`, is an input that runs must exercise.
-  const reach = (input: number) => Math.max(forced(input, false), forced(input, true));
-  const most = Math.max(registers.filter(({ reset }) => reset).length, ...named.map(reach));
-  for (const input of named) if (reach(input) >= most) levels.set(input, levelOf(input) === true);
+  // Even one that clears a single sum counts: drawn at random, it would hide how that sum's errors build up.
+  for (const input of lone) if (RESET_WORD.test(snakeCase(names[input]))) levels.set(input, levelOf(input) === true);
   if (levels.size > 0 || lone.length > MAX_TRIED_INPUTS) return reading();
 
   const all = lone.flatMap((input) => [false, true].map((level) => ({ input, level, count: forced(input, level) })));

@@ -65,7 +65,11 @@ async function runSweepJob(context: Context, params: Json): Promise<Json> {
 function reportWrappingWords(context: Context): void {
   const { whole } = context;
   if (!metricsOf(whole).some(isNumeric) || whole.limit.maxError === 0 || whole.runs) return;
+  // A kept word never errs, and a port that shows a register is no sum.
+  const mayErr = (bit: number) =>
+    !whole.keptOutputs?.includes(bit) && whole.exact.outputs[bit] >= whole.exact.inputCount;
   const widest = whole.words
+    .filter(({ bits }) => bits.some(mayErr))
     .toSorted((left, right) => right.bits.length - left.bits.length)
     .slice(0, WORDS_CHECKED_FOR_WRAPS);
   const wrappingWords = widest.filter((word) => isWrappingSum(whole, word)).map(({ name }) => name);

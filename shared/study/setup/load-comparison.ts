@@ -3,7 +3,14 @@ import { InputError } from "../../base/input-error.ts";
 import type { Circuit } from "../../circuit/circuit.ts";
 import type { Network } from "../../circuit/network.ts";
 import { withRegisters } from "../../circuit/registers.ts";
-import { describeRuns, matchByPorts, type RunOptions, readRuns, severalClocksIn } from "../../clocked/read-runs.ts";
+import {
+  describeRuns,
+  matchByPorts,
+  type RunOptions,
+  readRuns,
+  severalClocksIn,
+  withoutDoubtsAbout,
+} from "../../clocked/read-runs.ts";
 import { type ReferenceOptions, type ReferenceReading, readReference } from "../../error/reference.ts";
 import type { InputDistribution } from "../../simulation/distribution.ts";
 import { reachableInputs } from "../jobs/clocked-points.ts";
@@ -71,7 +78,7 @@ function overRuns(
       registers: registers.slice(exact.registers.length),
       inputs: { ...inputs, rows: inputs.rows.toSpliced(firstState, exact.registers.length) },
     },
-    reading: { ...reading, reference },
+    reading: { ...reading, reference, words: withoutDoubtsAbout(reading.words, reading.kept) },
     warnings,
     runs: describeRuns(exact, reference),
   };

@@ -43,7 +43,7 @@ export function exactLines(front: FrontDocument): string[] {
   const costs = COSTS.map((cost) => `${cost} ${formatNumber(exact[cost])} (${unitOf(cost)})`);
   const span = front.cycles === undefined ? "" : ` at the ports, over ${front.cycles} cycles from reset`;
   const first = `Exact ${front.circuit}: ${costs.join(", ")}. Error is ${front.metric}${span}.`;
-  return registers > 0 ? [first, registersText(registers, exact)] : [first];
+  return registers > 0 ? [first, registersText(exact.objectives?.registers ?? registers, exact)] : [first];
 }
 
 export function registersText(

@@ -10,6 +10,7 @@ import { affordableRecipes, expectedRecipeWork, mapAll, remap, strongestRecipe }
 import { keepJson, readJson } from "../../json-artifacts.ts";
 import type { JobContext } from "../../method.ts";
 import { searchTime } from "../jobs/search-time.ts";
+import { coreGroups } from "./groups.ts";
 import { degreeOf, Judge } from "./judge.ts";
 import { OperandPool } from "./operand-pool.ts";
 import type { Params, Report } from "./schemas.ts";
@@ -51,18 +52,22 @@ export async function runInContext(context: JobContext, params: Params): Promise
     work: counted,
     certifying: Math.min(finishing, work / 2),
   });
+  const groups = coreGroups(problem, scope);
+  const wordsBeside = (core: number) =>
+    groups.find((group) => group.includes(core))?.flatMap((each) => tolerances[each]) ?? [];
   const settings = scope.cores.map((core, at) => ({
     ...{ problem, core, maxDelay, clock, random },
     instances: scope.sites.filter((each) => each === at).length,
     tolerances: tolerances[at],
     source: pool.sourceFor(at),
     localMetric: params.localMetric,
-    hasOtherWords: tolerances.flat().length > 1,
+    hasOtherWords: wordsBeside(at).length > 1,
     isUnbounded: judge.isUnbounded,
   }));
   const finalists = searchCores(cores, {
     ...params,
     settings,
+    groups,
     pool,
     usage,
     target,

@@ -1,4 +1,4 @@
-// Anneals all cores against one price of error. Their own errors model that of the ports, and measurements correct it.
+// Anneals all cores together. Their own errors model that of the ports, and measurements correct it.
 import { clamp, sumOf } from "../../../base/numbers.ts";
 import type { Network } from "../../../circuit/network.ts";
 import { CoreAnnealer, type CoreSetting } from "./core-annealer.ts";
@@ -9,6 +9,8 @@ import { TUNING } from "./tuning.ts";
 
 export interface SearchTask extends Pick<Params, "localMetric" | "temperature" | "biasWeight"> {
   readonly settings: readonly CoreSetting[];
+  /** Cores whose errors add up share a price of error. */
+  readonly groups: readonly (readonly number[])[];
   readonly pool: OperandPool;
   /** The true share of the error budget that the design uses with these cores, and the most that it may. */
   readonly usage: (cores: readonly Network[]) => number;
@@ -32,7 +34,8 @@ class Search {
   private annealers: readonly CoreAnnealer[] = [];
   /** The true error over the modelled one. */
   private calibration = 1;
-  private weight = TUNING.penalties.weight.first;
+  /** For each group, the share of its cost that the whole error budget is worth. */
+  private readonly weights: number[];
   /** The latest cores within the target, to roll back to. */
   private safe: readonly Network[];
   private lastRolledBackTo?: readonly Network[];
@@ -43,6 +46,7 @@ class Search {
     this.task = task;
     this.degree = degreeOf(task.localMetric);
     this.safe = start;
+    this.weights = task.groups.map(() => TUNING.penalties.weight.first);
   }
 
   run(): (readonly Network[])[] {
@@ -86,28 +90,35 @@ class Search {
     return sumOf(this.annealers.map(({ cost }) => cost));
   }
 
-  /** To the degree of the local metric, in which the words' errors add up. */
-  private get modelled(): number {
-    return sumOf(this.annealers.map(({ noise, bias }) => noise + sumOf(bias.map((size) => size ** this.degree))));
+  /** To the degree of the local metric, in which the errors of a group's words add up. */
+  private modelled(group: readonly number[]): number {
+    const errors = group.map((core) => this.annealers[core]);
+    return Math.max(0, sumOf(errors.map(({ noise, bias }) => noise + sumOf(bias.map((size) => size ** this.degree)))));
   }
 
   /** `at` takes the share of the round that is done. Returns the true error at its end. */
   private round(phase: Phase, at: (step: number) => { temperature: number; target: number }): number {
-    const { degree, task } = this;
-    const { controlRate, controlBand, weight } = TUNING.penalties;
-    const sizes = this.annealers.map(({ schedule }) => schedule.state.netlist.gates.length);
+    const { degree, task, weights, annealers } = this;
+    const { controlRate, controlBand, setPoint, weight } = TUNING.penalties;
+    const sizes = annealers.map(({ schedule }) => schedule.state.netlist.gates.length);
     const nanoseconds = (1e6 * task.work * phase.share) / phase.rounds / phase.steps / sumOf(sizes);
     for (let step = 1; step <= phase.steps; step++) {
       const { temperature, target } = at(step / phase.steps);
       const allowed = target / this.calibration;
-      const price = (this.weight * Math.max(this.cost, 1)) / degree;
-      const penalties = { noise: price / allowed ** degree, bias: (degree * task.biasWeight * price) / allowed };
-      for (const [core, annealer] of this.annealers.entries()) {
-        const room = Math.max(0, (phase.headroom * allowed) ** degree - this.modelled);
-        annealer.step({ nanoseconds: nanoseconds * sizes[core], temperature, penalties, room });
+      for (const [index, group] of task.groups.entries()) {
+        const price = (weights[index] * Math.max(sumOf(group.map((core) => annealers[core].cost)), 1)) / degree;
+        const penalties = { noise: price / allowed ** degree, bias: (degree * task.biasWeight * price) / allowed };
+        for (const core of group) {
+          const room = Math.max(0, (phase.headroom * allowed) ** degree - this.modelled(group));
+          annealers[core].step({ nanoseconds: nanoseconds * sizes[core], temperature, penalties, room });
+        }
+        const miss = (this.modelled(group) ** (1 / degree) / allowed - setPoint) / controlBand;
+        weights[index] = clamp(
+          weights[index] * Math.exp(controlRate * clamp(miss, -1, 2)),
+          weight.lowest,
+          weight.highest,
+        );
       }
-      const miss = (Math.max(0, this.modelled) ** (1 / degree) / allowed - 0.98) / controlBand;
-      this.weight = clamp(this.weight * Math.exp(controlRate * clamp(miss, -1, 2)), weight.lowest, weight.highest);
     }
     const used = task.usage(this.cores);
     if (used > TUNING.search.rollbackAbove * task.target) {
@@ -123,7 +134,7 @@ class Search {
   private learn(used: number): void {
     const { cores, task } = this;
     for (const { schedule } of this.annealers) schedule.state.redraw();
-    const modelled = Math.max(0, this.modelled) ** (1 / this.degree);
+    const modelled = Math.max(...task.groups.map((group) => this.modelled(group))) ** (1 / this.degree);
     // An error far below the target says little about one at it.
     if (Math.max(used, this.calibration * modelled) > task.target / 8)
       this.calibration = clamp(

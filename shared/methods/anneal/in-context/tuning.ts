@@ -56,9 +56,11 @@ export const TUNING = {
     /** The change in its logarithm per step, which applies in full at this relative distance from the target. */
     controlRate: 0.1,
     controlBand: 0.1,
+    /** The error is held at this share of its target, which leaves room for moves. */
+    setPoint: 0.98,
     /** What a unit of bias costs beside a unit of other error. */
     biasWeight: 0.5,
-    /** A word's bias is priced where it is tolerated less than this share of its noise, or there are several words. */
+    /** A word's bias is priced where it is tolerated less than this share of its noise, or other words add to it. */
     biasBelow: 0.6,
     /** Where no sample bounds the error, a signal keeps its function if a flip costs this many budgets. */
     maxImpact: 1000,
