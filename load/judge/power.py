@@ -37,6 +37,13 @@ class Instance:
         # By pin, and then by the value after an edge.
         self.slews, self.loads = defaultdict(lambda: (0, 0)), defaultdict(lambda: (0, 0))
         self.paths = {}
+        # By source and output, whether each of OpenSTA's arcs inverts, in the order of its SDF entries.
+        self.senses = defaultdict(list)
+
+    def condition_of(self, source, output, is_inverting):
+        """SDF cannot tell an XOR's two arcs from a pin apart, but the other pins' values do."""
+        when_high = re.sub(rf"\b{source}\b", "1'b1", as_expression(self.outputs[output]["function"]))
+        return f"({when_high}) == 1'b{int(not is_inverting)}"
 
     def model(self):
         """A module of its own, which reports each change of its pins."""
@@ -63,7 +70,9 @@ def annotate(instances, top, library, folder):
     for instance in instances.values():
         for pin in instance.nets:
             script += [f'puts "@ {instance.name} {pin}"', f"report_slews {instance.name}/{pin}"]
-            if pin in instance.outputs:
+            if pin in instance.inputs:
+                script.append(f"report_edges -from {instance.name}/{pin}")
+            else:
                 script.append(f"report_net -connections -verbose [get_full_name [get_nets -of_objects [get_pins {instance.name}/{pin}]]]")
     (folder / "cells.lib").write_text(library.text)
     (folder / "run.tcl").write_text("\n".join([*script, "exit"]))
@@ -71,13 +80,18 @@ def annotate(instances, top, library, folder):
         name, pin, rest = report.split(maxsplit=2)
         rise, fall = (float(slew) for slew in re.findall(r":([-\d.]+)", rest)[:2])
         instances[name].slews[pin] = (fall, rise)
+        for output, before, after in re.findall(r"-> (\w+) combinational\s+([v^]) -> ([v^])", rest):
+            instances[name].senses[pin, output].append(before != after)
         if total := re.search(r"Total capacitance:(.*)", rest):
             loads = [float(load) for load in re.findall(r"([\d.]+)(?![\d.:])", total[1])]
             instances[name].loads[pin] = (loads[-1], loads[0])
     for block in (folder / "top.sdf").read_text().split("(INSTANCE ")[1:]:
         instance = instances.get(block[: block.index(")")])
         pattern = r"(?:\(COND (.*)\n\s*)?\(IOPATH (\w+) (\w+) \(([^)]*)\)(?: \(([^)]*)\))?"
-        for condition, source, output, rise, fall in re.findall(pattern, block) if instance else []:
+        entries = re.findall(pattern, block) if instance else []
+        for condition, source, output, rise, fall in entries:
+            if [entry[0] for entry in entries if entry[1:3] == (source, output)] == ["", ""] and source in instance.inputs:
+                condition = instance.condition_of(source, output, instance.senses[source, output].pop(0))
             delays = [float(delay.split(":")[-1] or 0) * library.seconds * 1e9 for delay in (rise, fall or rise)]
             key = (condition, source, output)
             if source in instance.inputs:

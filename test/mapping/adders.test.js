@@ -9,7 +9,7 @@ import { inTopologicalOrder } from "../../shared/circuit/network.ts";
 import { decodeNetwork, encodeNetwork } from "../../shared/formats/network-codec.ts";
 import { parseCircuit } from "../../shared/formats/read.ts";
 import { writeBlif, writeVerilog } from "../../shared/formats/write.ts";
-import { areaOf, costsOf, delayOf, isMappedTo } from "../../shared/mapping/costs.ts";
+import { areaOf, costsOf, isMappedTo } from "../../shared/mapping/costs.ts";
 import { designCostsOf } from "../../shared/mapping/design-costs.ts";
 import { betterOfGiven, mapAll, remap } from "../../shared/mapping/map.ts";
 import { loadTarget } from "../../shared/mapping/target.ts";
