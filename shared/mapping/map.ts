@@ -36,6 +36,9 @@ export interface RemapOptions extends MappingGoal {
   readonly seed?: number;
 }
 
+/** After so many recipes in a row with less gain, none of more work follows: the search then does better in that time. */
+const STALLED = { recipes: 2, gain: 0.015, work: 1000 };
+
 const USUAL = ["compress2rs", "choices", "area-flow", "through-lut3", "mixed"];
 
 /**
@@ -61,14 +64,18 @@ export async function mapBaseline(
   const plain = await remap(network, target, { ...goal, recipe: PLAIN });
   let best = await betterOfGiven(network, plain, target, goal);
   const affords = allowanceOf(effort);
+  let stalls = 0;
   for (const [turn, planned] of PLANS[effort].recipes.entries()) {
     // Only `balance` shortens paths, so it takes two turns in three for as long as the circuit is too slow.
     const isLate = goal.minimize === "delay" || delayOf(best, target) > (goal.maxDelay ?? Number.POSITIVE_INFINITY);
     const recipe = recipeNamed(isLate && turn % 3 !== 2 ? "balance" : planned);
     const start = turn === 0 && best === plain ? network : best;
     const work = expectedRecipeWork(start, recipe);
+    if (stalls >= STALLED.recipes && work > STALLED.work && !isLate) break;
     if (!affords(work, turn) || hasTime?.(work) === false) continue;
+    const before = areaOf(best, target);
     best = bestOf([best, await remap(start, target, { ...goal, recipe, seed: turn })], target, goal);
+    stalls = areaOf(best, target) > (1 - STALLED.gain) * before ? stalls + 1 : 0;
   }
   return best;
 }
