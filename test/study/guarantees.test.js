@@ -155,7 +155,8 @@ test("resume examines stored t-tests again: a refuted point stays, marked, and w
   expect(before.cautions[0]).toContain("axfront resume");
   const table = await axfront("front s --store s.db".split(" "), { cwd });
   expect(table.stdout).toContain("about 80.2");
-  expect(table.stdout + table.stderr).not.toMatch(/at most|certified/);
+  // The error rate beside it has a binomial bound of its own.
+  expect(table.stdout.replace(/ [01][.\d]*, at most [01][.\d]* /g, "") + table.stderr).not.toMatch(/at most|certified/);
 
   const after = await command("resume s --threads 1");
   expect(after.points.filter(({ id }) => id.startsWith("p9")).map(({ id }) => id)).toEqual(["p9-1"]);
