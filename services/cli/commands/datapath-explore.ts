@@ -8,7 +8,7 @@ import { launch, type StudyFlags } from "../launch.ts";
 import { examples, printNote } from "../output.ts";
 import { withService } from "../study-service.ts";
 import { loadTargetOption } from "../target-options.ts";
-import { parseList } from "../values.ts";
+import { parseLimit, parseList } from "../values.ts";
 import {
   addInputOptions,
   exactReference,
@@ -21,7 +21,7 @@ import { exploreCommand } from "./explore.ts";
 
 interface Flags extends GraphFlags, InputFlags, StudyFlags, Pick<StudySpec, "goal" | "maxDelay" | "seed"> {
   readonly metric: (typeof DATAPATH_METRICS)[number];
-  readonly maxError?: number;
+  readonly maxError?: string;
   readonly confidence: number;
   readonly operators: readonly string[];
   readonly guaranteed?: boolean;
@@ -84,7 +84,7 @@ async function prepare(source: string, flags: Flags) {
     minimize: "power",
     methods: [method.name],
     options: { [method.name]: settings as StudySpec["options"][string] },
-    limit: { metric, maxError, confidence },
+    limit: { metric, maxError: parseLimit(maxError), confidence },
     budget: jobs === undefined ? { seconds: flags.time } : { jobs },
     out: out === undefined ? undefined : resolve(out),
     onNote: (note) => printNote(`note: ${note}`),
