@@ -153,7 +153,7 @@ export const TUNING = {
     /** The least work of a search, however late it is. */
     work: { least: 15, perGate: 0.1 },
     /** How much longer than counted that takes on a new thread. */
-    coldSlowdown: 3,
+    coldSlowdown: 7,
     /** What a job leaves, beyond half its certificate's work, for setting that up and for costing the point. */
     reserve: 100,
     /** With a costlier certificate there is no opening job. */
