@@ -21,6 +21,7 @@ const TEXTS = {
   mac last (x[4*TAPS-1 -: 4], {4'b0, x[3:0]}, y);
 endmodule
 `,
+  "systolic.v": readFileSync(join(projectRoot, "test/fixtures/clocked/systolic.v"), "utf8"),
   "fir.f": "fir.v\nmac.v\n",
   "mapped.blif": ".model m\n.inputs a\n.outputs y\n.gate INV A=a Y=y\n.end\n",
   "loop.blif": ".model m\n.inputs a\n.outputs y\n.names a p y\n11 1\n.names y p\n1 1\n.end\n",

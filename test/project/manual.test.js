@@ -16,7 +16,7 @@ const SLOW = [
   /^axfront (explore|resume|merge|import|datapath (explore|budget|estimate))/,
   /--time|overscale|gen:idct|--switch 1e-9/,
   // These need what a slow one makes.
-  /(voltage|ladder) mul8-1|(voltage|front) m |export net |front alu-1|rd73|study:|night-/,
+  /(voltage|ladder) mul8-1|(voltage|front) m |export net |front alu-1|rd73|study:|night-|(front|export) array|systolic/,
 ];
 const isSlow = (line) =>
   SLOW.some((slow) => slow.test(line)) || Object.keys(PUBLIC_FILES).some((name) => line.includes(name));

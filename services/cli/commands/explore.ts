@@ -108,6 +108,7 @@ addCircuitOptions(addRunOptions(addErrorOptions(exploreCommand)))
     examples(
       "axfront explore gen:mul8 --metric med --max-error 100 --out results",
       "axfront explore alu.v --target cells.lib --metric er --max-error 1% --max-delay 1.0x --time 10m",
+      "axfront explore systolic.v --only mul --cycles 200 --metric nmed --max-error 0.1% --out results",
       "axfront explore --suite night.csv --time 1h --server http://127.0.0.1:7420 --detach",
     ),
   )
