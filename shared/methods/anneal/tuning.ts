@@ -168,7 +168,7 @@ export const TUNING = {
       controlSteps: 20,
       target: 0.96,
       wrongVectors: 300,
-      headroom: 1.08,
+      headroom: 1.35,
     },
     /**
      * A short, cool run measures the visits per gate. Below `visits` the temperature is lowered, as the search could
@@ -208,7 +208,7 @@ export const TUNING = {
 
   penalties: {
     /** The change in a penalty's logarithm per control step. It is small, because fast adjustment oscillates. */
-    controlRate: 0.08,
+    controlRate: 0.2,
     /** The relative distance from the target at which the full rate applies. */
     controlBand: 0.1,
     /** The error is held at this share of its target, which leaves room for moves. */
@@ -287,10 +287,10 @@ export const TUNING = {
     evaluated: { cells: 8, luts: 4 },
     /** A base's random member is one of this many nearest divisors. */
     nearBaseDivisors: 24,
-    /** Noise added to scores, to break ties at random. */
-    jitter: { cells: 0.1, luts: 0.02 },
-    /** The approximate saving when a cell loses a pin. */
-    pinCost: 0.7,
+    /** Noise added to scores, so that a visit does not always take the same one of several nearly equal moves. */
+    jitter: { cells: 0.8, luts: 0.02 },
+    /** The approximate saving when a cell's pin becomes constant: the pin, and now and then the cell and more. */
+    pinCost: 1.5,
     /** The bytes of each row from which a LUT's undecided minterms are filled in. */
     fitBytes: 2048,
     /** The most structures of equal cost kept for one function. */
