@@ -100,6 +100,9 @@ const regionSchema = z.object({
   toBeat: z.number(),
 });
 
+/** Whether a region's strategy may change the function. */
+export const isPriced = (strategy: string) => strategy === "priced" || strategy === "hot";
+
 /** Stores of release 0.1.0 hold these. A split or a slice that is still to run does nothing, as regions replace them. */
 const formerSchema = z.looseObject({ kind: z.enum(["split", "parts"]) });
 

@@ -53,7 +53,7 @@ export const TUNING = {
 
   evidence: {
     /** A record fades by a factor with each job of its own, and by half with so much work for each gate. */
-    memory: { perJob: 0.9, halfLife: 1, othersHalfLife: 30 },
+    memory: { perJob: 0.9, halfLife: 0.6, othersHalfLife: 30 },
     /** Rates are shares of the cost, for a unit of work on each gate. */
     untriedRate: 0.005,
     leastRate: 1e-5,

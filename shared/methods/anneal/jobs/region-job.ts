@@ -13,7 +13,7 @@ import { Merger } from "../regions/merger.ts";
 import { type Patch, patchSchema, regionOf } from "../regions/patch.ts";
 import { optimiseAtPrice, type RegionLogic } from "../regions/priced-pass.ts";
 import { decodeTracked, encodeTracked, type TrackedNetlist, track } from "../regions/tracked-netlist.ts";
-import type { Options, RegionParams, Report } from "../schemas.ts";
+import { isPriced, type Options, type RegionParams, type Report } from "../schemas.ts";
 import { TUNING } from "../tuning.ts";
 
 /** Merges the patches that other jobs have finished, improves one region, and hands on both the result and its patch. */
@@ -74,7 +74,7 @@ async function* patchesFor(
   const { problem, random, clock } = context;
   const region = regionOf(head, interval);
   if (region.outputs.length === 0) return;
-  const isEquivalent = strategy !== "priced" && strategy !== "hot";
+  const isEquivalent = !isPriced(strategy);
   const patchOf = ({ inputs, logic }: RegionLogic): Patch => {
     const [reads, replaces] = [inputs, region.outputs].map((signals) => signals.map((signal) => head.ids[signal]));
     const firstId = 2 ** 32 + Math.floor(random.seed() / 4);

@@ -1,7 +1,7 @@
 // One netlist that region jobs improve side by side: its latest version, and the patches that this lacks.
 import { clamp } from "../../../base/numbers.ts";
 import type { FinishedJob } from "../../method.ts";
-import type { RegionParams, Report } from "../schemas.ts";
+import { isPriced, type RegionParams, type Report } from "../schemas.ts";
 import { TUNING } from "../tuning.ts";
 
 export interface Branch {
@@ -24,6 +24,8 @@ export interface Branch {
   /** The end of the latest interval. */
   readonly cursor: number;
   readonly work: number;
+  /** The share of the area that its patches with errors have left. A better opening would have found much of the rest. */
+  readonly uncut: number;
   /** Of its latest point, or of its origin. */
   readonly offered: { readonly id: string; readonly area: number; readonly work: number };
   /** The work of a certificate. */
@@ -40,7 +42,7 @@ export function branchFrom({
 }: Pick<RegionParams, "branch" | "generation" | "origin" | "price">): Branch {
   const { area, used, gateCount } = origin;
   const offered = { id: origin.point, area, work: 0 };
-  const counts = { through: 0, cursor: 0, work: 0, certifying: 0, failures: 0 };
+  const counts = { through: 0, cursor: 0, work: 0, uncut: 1, certifying: 0, failures: 0 };
   return { id, generation, origin, patches: [], area, used, gateCount, isEquivalent: true, price, offered, ...counts };
 }
 
@@ -50,7 +52,7 @@ export function advanced(branch: Branch, job: FinishedJob<RegionParams, Report>)
   const work = branch.work + job.work;
   // A head that a job could not read or finish would fail the next one too.
   if (!result) return { ...branch, work, failures: branch.failures + 1 };
-  const { head, patch, area, used, gateCount, isEquivalent, certifying, passed } = result;
+  const { head, patch, area, gain, used, gateCount, isEquivalent, certifying, passed } = result;
   // The job that started last has seen the most patches.
   const isNewer = params.through >= branch.through;
   const earlier = isNewer
@@ -62,6 +64,7 @@ export function advanced(branch: Branch, job: FinishedJob<RegionParams, Report>)
     ...(isNewer && { head, through: params.through, area, used, gateCount, isEquivalent }),
     patches: patch ? [...earlier, { hash: patch, isInHead: isNewer }] : earlier,
     price: steeredPrice(branch.price, params, used),
+    uncut: isPriced(params.strategy) ? branch.uncut * (area / (area + gain) || 1) : branch.uncut,
     cursor: params.interval[1] % 1,
     work,
     offered: point && point.area < branch.offered.area ? { id: point.id, area: point.area, work } : branch.offered,
@@ -72,7 +75,7 @@ export function advanced(branch: Branch, job: FinishedJob<RegionParams, Report>)
 
 /** The price falls while less error is in use than is due, by a factor for each pass over the whole netlist. */
 function steeredPrice(price: number, { strategy, interval: [from, to], due }: RegionParams, used: number): number {
-  if (strategy !== "priced" && strategy !== "hot") return price;
+  if (!isPriced(strategy)) return price;
   const { rate, band, lowest, highest } = TUNING.regions.price;
   return clamp(price * Math.exp(rate * (to - from) * clamp((used - due) / band, -1, 1)), lowest, highest);
 }

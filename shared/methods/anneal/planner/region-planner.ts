@@ -85,15 +85,16 @@ export class RegionPlanner {
     if (!known) return this.newBranch(lane, best, opening, slots);
     const { origin } = known;
     const hasTime = remainingWork > regions.restart.workFactor * known.work;
-    const ownOpening = origin.opening.area * (1 + price * origin.opening.used);
+    const cut = { area: origin.opening.area * known.uncut, used: known.used };
+    const ownOpening = cut.area * (1 + price * cut.used);
     if (hasTime && worthOf(opening) < regions.restart.ofOpening * ownOpening)
       return this.newBranch(lane, opening, opening, slots);
     const others = front.filter((point) => noteOf(point).branch !== known.id);
     const isPassed =
       others.length > 0 && worthOf(bestOf(others)) < regions.restart.ofPoint * known.area * (1 + price * known.used);
     const isCatchingUp = hasTime && known.work < origin.patience;
-    if (isPassed && !isCatchingUp) return this.newBranch(lane, bestOf(others), origin.opening, slots);
-    return known.failures >= regions.maxFailures ? this.newBranch(lane, best, origin.opening, slots) : known;
+    if (isPassed && !isCatchingUp) return this.newBranch(lane, bestOf(others), cut, slots);
+    return known.failures >= regions.maxFailures ? this.newBranch(lane, best, cut, slots) : known;
   }
 
   private newBranch(
