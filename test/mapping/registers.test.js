@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
+import { contentHash } from "../../shared/base/hash.ts";
 import { designCostsOf } from "../../shared/mapping/design-costs.ts";
 import { loadTarget, parseLibrary } from "../../shared/mapping/target.ts";
+import { isSameTarget } from "../../shared/study/records/earlier-target.ts";
 
 const energy = (value, more = "") => `internal_power () { ${more} power (scalar) { values ("${value}"); } }`;
 
@@ -46,4 +48,21 @@ test("a library that was stored without the power of its flip-flops gives their 
 test("without a flip-flop in the library, registers have no figures", async () => {
   const costs = designCostsOf(network, { ...setting, target: await loadTarget() });
   expect([costs.totalArea, costs.registerArea]).toEqual([costs.area, undefined]);
+});
+
+test("studies of one library can be merged, whether or not it was stored with that power", async () => {
+  const stored = (changed) =>
+    JSON.stringify({ ...library, ...changed }, (_, value) => (typeof value === "bigint" ? `${value}` : value));
+  const otherCells = library.otherCells.map((cell) => ({ ...cell, flipFlop: { ...cell.flipFlop, power: undefined } }));
+  const blobs = [stored(), stored({ otherCells }), stored({ otherCells, name: "other" })].map((text) =>
+    new TextEncoder().encode(text),
+  );
+  const [now, earlier, other] = blobs.map(contentHash);
+  const isSame = (first, second) =>
+    isSameTarget(first, second, async (hash) => blobs.find((blob) => contentHash(blob) === hash));
+  expect([await isSame(now, earlier), await isSame(earlier, now), await isSame(now, other)]).toEqual([
+    true,
+    true,
+    false,
+  ]);
 });

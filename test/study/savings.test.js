@@ -4,6 +4,8 @@ import { expect, test } from "vitest";
 import { Random } from "../../shared/base/random.ts";
 import { exactCertificate } from "../../shared/error/certification/certificate.ts";
 import { DelayFront } from "../../shared/methods/anneal/planner/delay-front.ts";
+import { AnnealPlanner } from "../../shared/methods/anneal/planner/planner.ts";
+import { optionsSchema } from "../../shared/methods/anneal/schemas.ts";
 import { ResultIndex } from "../../shared/study/scheduling/result-index.ts";
 import { exactLines, savingsLines } from "../../shared/study/view/savings.ts";
 import { axfront, scratchFolder } from "../support/run.js";
@@ -54,7 +56,7 @@ test("the summary gives each change, and names the best point that is no slower"
   const front = frontOf({ exact, points: [exact, best], best: best.id, noSlower: inTime });
   expect(savingsLines(front)).toEqual([
     "Against the best exact circuit, p1-1, p3-1 has area -50.0%, delay +50.0%, power -50.0%.",
-    "It is slower than p0-1 (delay 30 against 10). The best that is not is p2-1: area -45.0%, delay -50.0%, power -45.0%.",
+    "It is slower than the baseline, p0-1 (delay 30 against 10). The best that is not is p2-1: area -45.0%, delay -50.0%, power -45.0%.",
   ]);
   expect(savingsLines({ ...front, noSlower: BASELINE })[1]).toContain("so is every point that saves anything");
   expect(savingsLines({ ...front, noSlower: best })).toHaveLength(1);
@@ -89,6 +91,36 @@ test("jobs hold the delay only while the front is slower, and start from the bes
   expect(jobs[0]).toMatchObject({ maxDelay: 10, front: [BASELINE, inTime] });
   expect(drawn([BASELINE, inTime])).toEqual([]);
   expect(drawn([BASELINE, slow], { ...study, goal: "bound" })).toEqual([]);
+});
+
+test("a study of power gives a small share of its work to the exact circuit", () => {
+  const baseline = { ...BASELINE, gateCount: 50 };
+  const study = {
+    goal: "bound",
+    minimize: "power",
+    limit: { metric: "er", maxError: 0.1 },
+    targetKind: "cells",
+    baseline,
+  };
+  const planner = new AnnealPlanner(study, optionsSchema.parse({}));
+  const situation = {
+    front: [baseline],
+    openings: [],
+    pending: [],
+    progress: 0.5,
+    work: 2000,
+    remainingWork: 1e6,
+    slots: 1,
+  };
+  const spent = { exact: 0, all: 0 };
+  for (let seed = 0; seed < 100; seed++) {
+    const { params, work } = planner.propose({ ...situation, random: new Random(seed) });
+    planner.observe({ params, work, report: {}, points: [] });
+    spent.all += work;
+    if (params.isExact && params.share === 0) spent.exact += work;
+  }
+  expect(spent.exact / spent.all).toBeCloseTo(0.05, 1);
+  expect(spent.exact).toBeGreaterThan(0);
 });
 
 test("power follows --power-model, in explore as in measure", async () => {

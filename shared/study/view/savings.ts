@@ -28,7 +28,7 @@ export function savingsLines(front: FrontDocument): string[] {
   const lines = [`Against the best exact circuit, ${exact.id}, ${best.id} has ${changesText(best, exact, front)}.`];
   if (!noSlower || noSlower.id === best.id) return lines;
   const fastest = baseline.delay < exact.delay ? baseline : exact;
-  const slower = `It is slower than ${fastest.id} (delay ${formatNumber(best.delay)} against ${formatNumber(fastest.delay)})`;
+  const slower = `It is slower than ${fastest.id === exact.id ? "that" : `the baseline, ${fastest.id}`} (delay ${formatNumber(best.delay)} against ${formatNumber(fastest.delay)})`;
   if (noSlower.error === 0 && noSlower[front.minimize] >= exact[front.minimize])
     return [...lines, `${slower}, and so is every point that saves anything; --max-delay 1.0x searches for others.`];
   return [...lines, `${slower}. The best that is not is ${noSlower.id}: ${changesText(noSlower, exact, front)}.`];
