@@ -131,7 +131,10 @@ describe.each(["nangate45_typ.lib", "gscl45nm.lib", "sg13g2_stdcell_typ_1p20V_25
       async () => {
         const { library } = await loaded();
         const isSimple = ({ inputs, table }) => inputs.length <= 2 && (table === 0b0001n || table === 0b0111n);
-        const target = { kind: "cells", library: { ...library, cells: library.cells.filter(isSimple) } };
+        const target = {
+          kind: "cells",
+          library: { ...library, cells: library.cells.filter(isSimple), multiOutputCells: [] },
+        };
         for await (const { ours, theirs } of compared(target, ["bacs/mult8.blif"])) {
           const total = ({ switching, leakage }, internal) => switching + leakage + internal;
           expect(missOf(ours.internal, theirs.internal / 2)).toBeLessThan(0.15);
