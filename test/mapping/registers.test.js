@@ -45,6 +45,13 @@ test("a library that was stored without the power of its flip-flops gives their 
   expect([costs.totalArea, costs.registerPower, costs.totalPower]).toEqual([11, undefined, undefined]);
 });
 
+test("a fault in a flip-flop's power tables costs only that figure", () => {
+  const text = LIBERTY.replace('power (scalar) { values ("0.4")', 'power (missing) { values ("0.4, 0.5")');
+  const target = { kind: "cells", library: parseLibrary({ name: "small.lib", bytes: new TextEncoder().encode(text) }) };
+  const costs = designCostsOf(network, { ...setting, target });
+  expect([costs.registerArea, costs.registerPower]).toEqual([10, undefined]);
+});
+
 test("without a flip-flop in the library, registers have no figures", async () => {
   const costs = designCostsOf(network, { ...setting, target: await loadTarget() });
   expect([costs.totalArea, costs.registerArea]).toEqual([costs.area, undefined]);

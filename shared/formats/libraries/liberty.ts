@@ -1,3 +1,4 @@
+import { InputError } from "../../base/input-error.ts";
 import { NetworkBuilder } from "../../circuit/builder.ts";
 import type { Cell, CellFlipFlop, CellLibrary, CellPin, LookupTable, OtherCell } from "../../circuit/cell-library.ts";
 import { lookUp } from "../../circuit/lookup-table.ts";
@@ -104,7 +105,7 @@ function readCell(
   const state = isKnown ? flipFlopOf(group, inputNames, formulas) : undefined;
   const flipFlop = state && {
     ...state,
-    power: flipFlopPower(group, [...inputs, ...outputs], state.resets, library, tables),
+    power: ifReadable(() => flipFlopPower(group, [...inputs, ...outputs], state.resets, library, tables)),
   };
   const other = {
     name: group.name,
@@ -119,8 +120,19 @@ function readCell(
   const functions = tablesOfOutputs(logic);
   if (!functions || NOT_FOR_LOGIC.some((flag) => group.text(flag) === "true")) return { other };
   const outline = { group, area, inputs, outputs: outputs.map((pin, at) => ({ ...pin, table: functions[at] })) };
-  const figures = outputs.map((_, at) => characterise(outline, at, library, tables));
-  return figures.length === 1 ? { other, cell: figures[0] } : { other, outputs: figures };
+  const figuresOf = (output: number) => characterise(outline, output, library, tables);
+  if (outputs.length === 1) return { other, cell: figuresOf(0) };
+  return { other, outputs: ifReadable(() => [...outputs.keys()].map(figuresOf)) };
+}
+
+/** A library serves without its adders' figures or its flip-flops' power, so a fault in those does not refuse it. */
+function ifReadable<Figures>(read: () => Figures): Figures | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
 }
 
 const failureAt = (place: Group, cell: Group) => (cause: string) =>
