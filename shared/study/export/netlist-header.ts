@@ -41,6 +41,8 @@ export function headerLines(
     return figure && !certificates.some((known) => known.metric === metric) ? `${metric} ${figureText(figure)}` : [];
   });
   return [
+    // First, since every figure below depends on it.
+    operating && describeOperatingPoint(operating),
     `Point ${point.id} of the axfront study ${quoted(name)}, found by ${point.method}`,
     `circuit: ${quoted(circuit.name)} on ${quoted(target.name)}, with ${inputs} inputs`,
     certificates.some(({ metric }) => isNumeric(metric)) && `words: ${wordsText(words)}`,
@@ -53,6 +55,5 @@ export function headerLines(
       `power: ${formatNumber(point.zeroDelayPower ?? point.power)} at zero delay, ${formatNumber(point.glitchPower)} with glitches`,
     point.registerArea !== undefined &&
       `with registers: area ${formatNumber(point.totalArea ?? point.area)}${point.totalPower === undefined ? "" : `, power ${formatNumber(point.totalPower)}`}`,
-    operating && describeOperatingPoint(operating),
   ].filter((line) => typeof line === "string");
 }
