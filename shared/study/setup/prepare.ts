@@ -1,6 +1,6 @@
 import { checked } from "../../base/checked.ts";
 import { InputError } from "../../base/input-error.ts";
-import type { Target } from "../../circuit/cell-library.ts";
+import { libraryOf, type Target } from "../../circuit/cell-library.ts";
 import type { Circuit } from "../../circuit/circuit.ts";
 import type { ScopeReading } from "../../clocked/read-scope.ts";
 import { DEFAULT_HOLD_OUT, heldOutCount } from "../../error/certification/held-out.ts";
@@ -101,5 +101,10 @@ export function prepareStudy(request: StudyRequest): { submission: Submission; b
   };
   const submission = checked(submissionSchema, { name, spec, budget, out, sweep: request.sweep });
   if (note) request.onNote?.(note);
+  const hasFlipFlops = libraryOf(target)?.otherCells?.some(({ flipFlop }) => flipFlop);
+  if (scope?.cycles && hasFlipFlops && shell.registers.some(({ initial, reset }) => initial !== undefined && !reset))
+    request.onNote?.(
+      "runs start from the registers' initial values, which the library's flip-flops lack: only a reset sets those",
+    );
   return { submission, blobs };
 }
