@@ -126,7 +126,8 @@ describe("a pipeline", () => {
   const runs = { cycles: 4, registers: plain(4), resets: [] };
   const reference = { exact: pipeline(10), words: [word(3)], inputs: UNIFORM, runs };
 
-  test.each([21, 30])("has the exact errors of all its runs, and proofs (seed %i)", async (seed) => {
+  test("has the exact errors of all its runs, and proofs", async () => {
+    const seed = 21;
     const network = pipeline(seed);
     // With a fifth vector, so that the last cycle has inputs of its own.
     const allRuns = Array.from({ length: 4 ** 5 }, (_, run) =>

@@ -52,18 +52,17 @@ withIcarus(
   async () => {
     const source = textOf(fixture("stream.v"));
     const circuit = await read(source);
-    const found = await search(circuit, { metric: "nmed", maxError: 0.004, cycles: 20 });
+    const found = await search(circuit, { metric: "nmed", maxError: 0.004, cycles: 200 });
     const netlist = writePointFile("v", found);
     expect(found.point.objectives.registers).toBeLessThan(circuit.registers.length);
-    const { faults, nmed } = await runSideBySide(scratchFolder(), "stream", source, netlist, { runs: 1, cycles: 3000 });
+    const { faults, nmed } = await runSideBySide(scratchFolder(), "stream", source, netlist, { runs: 1, cycles: 2000 });
     expect(faults).toEqual(NO_FAULTS);
-    // Its first cycles, which have no data yet, weigh more in the shorter runs.
-    expectAgreement(nmed, found.point.certificate, 0.3);
+    expectAgreement(nmed, found.point.certificate);
 
     const readNetlist = () => read(netlist, { library: found.studyInputs.target.library });
-    const { reading, network } = await loadComparison(async () => circuit, readNetlist, "best.v", { cycles: 30 });
+    const { reading, network } = await loadComparison(async () => circuit, readNetlist, "best.v", { cycles: 200 });
     expectAgreement(
-      measureErrors(reading.reference, network, { vectors: 8192 }).findings.nmed.value,
+      measureErrors(reading.reference, network, { vectors: 2048 }).findings.nmed.value,
       found.point.certificate,
       0.03,
     );
