@@ -155,7 +155,9 @@ export function readHistogramTable(
     // One column of values may serve operands of different widths.
     if (count > 0) histogram.counts[patternOf(entry, where)] += count;
   }
-  return checked([...histograms.values()], file);
+  // In the order of the ports, so that equal histograms are stored alike however their rows are ordered.
+  const ordered = [...histograms.values()].sort((first, second) => first.bits[0] - second.bits[0]);
+  return checked(ordered, file);
 }
 
 /** An array with an axis for each of two operands, indexed by their bit patterns. Nothing for any other. */
