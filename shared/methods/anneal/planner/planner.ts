@@ -135,7 +135,8 @@ export class AnnealPlanner implements Planner<Params, Report> {
     const { goal, limit } = this.study;
     const best = situation.front[situation.front.length - 1];
     const isFirst = this.population.size === 0 && situation.pending.length === 0;
-    const held = this.delayFront.draw(situation.front, this.study, situation.random);
+    // A short study has one job at the limit, and that one is free to find the smallest circuit.
+    const held = isFirst ? undefined : this.delayFront.draw(situation.front, this.study, situation.random);
     if (held?.isAtLimit) {
       const start = held.front[held.front.length - 1];
       const params = {
