@@ -8,8 +8,10 @@ const { crc32 }: typeof import("node:zlib") = require("node:zlib");
 const FOLDER = join(__dirname, "../../bundle");
 const CHECKSUM_BYTES = 4;
 
-/** V8 refuses the bytecode of another release or other flags, but would run what is damaged or of another source. */
-const checksumOf = (source: Uint8Array, bytecode: Uint8Array) => crc32(bytecode, crc32(source));
+const RUNTIME = `${process.version} ${process.platform} ${process.arch}`;
+
+/** V8 refuses bytecode of other flags, but would run what is damaged, of another source, or from another processor. */
+const checksumOf = (source: Uint8Array, bytecode: Uint8Array) => crc32(bytecode, crc32(source, crc32(RUNTIME)));
 
 function bytecodeOf(path: string, source: Buffer): Buffer | undefined {
   try {
