@@ -3,7 +3,7 @@ import { contentHash } from "../../shared/base/hash.ts";
 import { deriveSeed, Random } from "../../shared/base/random.ts";
 import { paramsSchema as annealParams } from "../../shared/methods/anneal/schemas.ts";
 import { paramsSchema as blasysParams } from "../../shared/methods/blasys/records.ts";
-import type { Json, Point } from "../../shared/methods/method.ts";
+import { type Json, OPENING, type Point } from "../../shared/methods/method.ts";
 import { paramsSchema as scalsParams } from "../../shared/methods/scals/records.ts";
 import type { JobOutput } from "../../shared/study/jobs/task.ts";
 import { BASELINE, type Job, type Outcome, pointId, type StudySpec } from "../../shared/study/records/records.ts";
@@ -28,6 +28,7 @@ export function simulateJob(spec: StudySpec, job: Job): { report: Json; outputs:
   const certificate = { ...offered.certificate, estimate: 0, upperBound: 0 };
   const point = job.method === BASELINE ? { ...offered, ...exact, certificate } : offered;
   const netlist = keep((hash) => ({ ...point, netlist: hash }));
+  if (job.key === OPENING) return { report: null, outputs };
 
   const reports: Record<string, () => Json> = {
     anneal() {
