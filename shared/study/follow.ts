@@ -4,7 +4,7 @@ import type { StudyService, StudyStatus } from "./service.ts";
 
 const POLL_MS = 500;
 /** Until there is an approximate point, which a user is waiting for, but for no longer than `untilMs`. */
-const FIRST_POLLS = { ms: 40, untilMs: 3000 };
+const FIRST_POLLS = { ms: 20, untilMs: 3000 };
 
 export interface FollowOptions {
   /** Pauses the study. What it has found is kept. */

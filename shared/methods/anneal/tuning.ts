@@ -156,6 +156,8 @@ export const TUNING = {
     coldSlowdown: 7,
     /** What a job leaves, beyond half its certificate's work, for setting that up and for costing the point. */
     reserve: 100,
+    /** The share of that least work which the opening gets, since a user is waiting for it. */
+    openingShare: 0.5,
     /** With a costlier certificate there is no opening job. */
     maxCertificationWork: 1000,
   },

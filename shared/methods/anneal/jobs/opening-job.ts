@@ -18,7 +18,7 @@ export async function runOpening(context: JobContext): Promise<void> {
   const bounds = errorBudgetsOf(problem, start).map(({ metric, errorBudget }) => ({ metric, error: errorBudget }));
   const params = {
     bounds,
-    work: briefestWork(start),
+    work: TUNING.brief.openingShare * briefestWork(start),
     temperature: TUNING.planner.temperatures[target.kind],
     errorPenaltyWeight: TUNING.planner.firstErrorPenaltyWeight,
     firstTarget: 1,
