@@ -83,8 +83,11 @@ const regionSchema = z.object({
   /** Content hashes: the branch's tracked netlist, if it has one yet, and the patches to merge into that. */
   head: z.string().optional(),
   patches: z.array(z.string()),
-  /** The number of the last patch that it then has seen. */
-  through: z.number(),
+  /**
+   * The number of the last patch that it then has seen. Absent if it gets only the patches that touch its region, and
+   * hands on no head.
+   */
+  through: z.number().optional(),
   interval: z.tuple([z.number(), z.number()]).readonly(),
   /** `exact`, `windows`, `priced`, `hot`, or the name of an ABC script. */
   strategy: z.string(),
@@ -125,7 +128,7 @@ export const reportSchema = z.object({
   region: z
     .object({
       /** Content hashes: the tracked netlist after the job, and its own patch if that paid. */
-      head: z.string(),
+      head: z.string().optional(),
       patch: z.string().optional(),
       area: z.number(),
       /** By its own patch. */

@@ -65,6 +65,8 @@ export const TUNING = {
     /** The fewest gates of a region, and the most jobs on one netlist. */
     leastGates: { lut: 50, cells: 60 },
     maxWidth: 96,
+    /** About so many of those merge all patches, and store the result. */
+    headsInFlight: 8,
     /** There is room for this many times the jobs, so that a new region need not have the borders of an old one. */
     spareWidth: 1.3,
     /** A patch's gates are ordered by a partition into so many parts. */

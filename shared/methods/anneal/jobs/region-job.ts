@@ -49,7 +49,7 @@ export async function runRegion(context: JobContext, params: RegionParams, optio
       ? await offer(context, merger, params)
       : undefined;
   const region = {
-    head: context.keepArtifact(encodeTracked(merger.head)),
+    head: params.through === undefined ? undefined : context.keepArtifact(encodeTracked(merger.head)),
     patch: patch && keepJson(context, patchSchema, patch),
     area,
     gain: areaOf(base.network, problem.target) - area,

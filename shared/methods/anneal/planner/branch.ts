@@ -1,6 +1,8 @@
 // One netlist that region jobs improve side by side: its latest version, and the patches that this lacks.
+
 import { clamp } from "../../../base/numbers.ts";
 import type { FinishedJob } from "../../method.ts";
+import type { Interval } from "../regions/layout.ts";
 import { isPriced, type RegionParams, type Report } from "../schemas.ts";
 import { TUNING } from "../tuning.ts";
 
@@ -14,7 +16,7 @@ export interface Branch {
   /** The head has seen the patches up to this number. */
   readonly through: number;
   /** All later patches, and whether the head has one already, because its own job made the head. */
-  readonly patches: readonly { readonly hash: string; readonly isInHead: boolean }[];
+  readonly patches: readonly { readonly hash: string; readonly interval: Interval; readonly isInHead: boolean }[];
   readonly area: number;
   readonly used: number;
   readonly gateCount: number;
@@ -54,18 +56,19 @@ export function advanced(branch: Branch, job: FinishedJob<RegionParams, Report>)
   if (!result) return { ...branch, work, failures: branch.failures + 1 };
   const { head, patch, area, gain, used, gateCount, isEquivalent, certifying, passed } = result;
   // The job that started last has seen the most patches.
-  const isNewer = params.through >= branch.through;
+  const { through = -1, interval } = params;
+  const isNewer = through >= branch.through;
   const earlier = isNewer
-    ? branch.patches.slice(params.through - branch.through).map(({ hash }) => ({ hash, isInHead: false }))
+    ? branch.patches.slice(through - branch.through).map((each) => ({ ...each, isInHead: false }))
     : branch.patches;
   const [point] = points;
   return {
     ...branch,
-    ...(isNewer && { head, through: params.through, area, used, gateCount, isEquivalent }),
-    patches: patch ? [...earlier, { hash: patch, isInHead: isNewer }] : earlier,
-    price: steeredPrice(branch.price, params, used),
+    ...(isNewer && { head, through, area, used, gateCount, isEquivalent }),
+    patches: patch ? [...earlier, { hash: patch, interval, isInHead: isNewer }] : earlier,
+    price: steeredPrice(branch.price, params, isNewer ? used : branch.used),
     uncut: isPriced(params.strategy) ? branch.uncut * (area / (area + gain) || 1) : branch.uncut,
-    cursor: params.interval[1] % 1,
+    cursor: interval[1] % 1,
     work,
     offered: point && point.area < branch.offered.area ? { id: point.id, area: point.area, work } : branch.offered,
     certifying,

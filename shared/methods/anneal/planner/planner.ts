@@ -22,6 +22,8 @@ import { EXACT_LANE, RegionPlanner } from "./region-planner.ts";
 /** A whole hash in a planner's state would keep its netlist from being compacted. */
 const shortHash = (hash: string) => hash.slice(0, 12);
 
+const gateCountOf = ({ front }: PlannerInput<Params>) => front[front.length - 1].gateCount;
+
 export class AnnealPlanner implements Planner<Params, Report> {
   private readonly study: StudyFacts;
   private readonly options: Options;
@@ -61,39 +63,47 @@ export class AnnealPlanner implements Planner<Params, Report> {
   }
 
   propose(situation: PlannerInput<Params>): Proposal<Params> | undefined {
-    const { limit, minimize } = this.study;
-    const { front, pending, slots, work, random } = situation;
-    const { gateCount } = front[front.length - 1];
-    const { regions: tuning } = TUNING;
-    // Regions are judged by area alone.
-    const isLarge = minimize !== "delay" && gateCount > this.options.splitAbove;
-    const isExactDue =
+    // Regions save area, which does nothing for delay.
+    const isLarge = this.study.minimize !== "delay" && gateCountOf(situation) > this.options.splitAbove;
+    if (this.isExactDue(situation, isLarge)) return this.regions.proposeExact(situation);
+    if (this.isExactWholeDue(situation) && !isLarge) return this.proposeExactWhole(situation);
+    return this.choosesRegion(situation, isLarge)
+      ? this.regions.proposeAtLimit(situation)
+      : this.proposeWhole(situation);
+  }
+
+  private isExactDue({ pending, slots, work, remainingWork }: PlannerInput<Params>, isLarge: boolean): boolean {
+    const { limit, minimize, baseline } = this.study;
+    const { exactShare, leastWork, lastJobs } = TUNING.regions;
+    return (
       minimize === "area" &&
       limit.maxError > 0 &&
       !(isLarge && this.regions.isExactSoFar) &&
-      tuning.exactShare * this.spent.all - this.spent.exact >
-        tuning.leastWork.fixed + tuning.leastWork.perGate * this.study.baseline.gateCount &&
-      situation.remainingWork > tuning.lastJobs * slots * work &&
-      !pending.some((job) => job.kind === "region" && job.lane === EXACT_LANE);
-    if (isExactDue) return this.regions.proposeExact(situation);
-    if (this.isExactWholeDue(situation) && !isLarge) return this.proposeExactWhole(situation);
+      exactShare * this.spent.all - this.spent.exact > leastWork.fixed + leastWork.perGate * baseline.gateCount &&
+      remainingWork > lastJobs * slots * work &&
+      !pending.some((job) => job.kind === "region" && job.lane === EXACT_LANE)
+    );
+  }
+
+  private choosesRegion(situation: PlannerInput<Params>, isLarge: boolean): boolean {
+    const { limit, minimize, goal } = this.study;
+    const { pending, slots, random } = situation;
+    const { wholeOnlyBelow, narrowPool, frontShare } = TUNING.regions;
+    const byEvidence = () =>
+      this.evidence.choose(
+        [
+          ["whole", Math.min(1, narrowPool / slots)],
+          ["region", 1],
+        ],
+        random,
+      ) === "region";
+    // Only a search of the whole netlist can spend a worst-case limit.
+    if (isLarge) return !metricsOf(this.study).includes("wce") || byEvidence();
     // The first job may be a short study's only one, and regions would leave the error unspent.
     const hasChain = this.population.size > 0 || pending.length > 0;
     const competes =
-      minimize === "area" && hasChain && (gateCount >= tuning.wholeOnlyBelow || slots > tuning.narrowPool);
-    // Only a search of the whole netlist can spend a worst-case limit.
-    const ways = [
-      ["whole", Math.min(1, tuning.narrowPool / slots)],
-      ["region", 1],
-    ] as const;
-    const isChosen =
-      isLarge && !metricsOf(this.study).includes("wce")
-        ? true
-        : (isLarge || competes) && this.evidence.choose(ways, random) === "region";
-    const isForFront =
-      !isLarge && this.study.goal === "front" && limit.maxError > 0 && !random.chance(tuning.frontShare);
-    if (isChosen && !isForFront) return this.regions.proposeAtLimit(situation);
-    return this.proposeWhole(situation);
+      minimize === "area" && hasChain && (gateCountOf(situation) >= wholeOnlyBelow || slots > narrowPool);
+    return competes && (goal === "bound" || limit.maxError === 0 || random.chance(frontShare)) && byEvidence();
   }
 
   /** Credits chains or regions with the fall in the least cost. */

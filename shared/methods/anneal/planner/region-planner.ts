@@ -149,7 +149,12 @@ export class RegionPlanner {
     const isDue = !isOffering && branch.work + work - offered.work >= regions.workPerCertificate * branch.certifying;
     const due =
       this.ceiling * Math.min(1, Math.max(origin.used, progress / regions.price.usedUpAt) + regions.price.band / 2);
-    const patches = branch.patches.filter(({ isInHead }) => !isInHead).map(({ hash }) => hash);
+    // A head is as large as the netlist, so in a wide pool only some jobs merge everything and store one.
+    const makesHead = random.chance(regions.headsInFlight / width) || (isLast && !isOffering);
+    const touches = ([from, to]: Interval) => from <= interval[1] && to >= interval[0];
+    const patches = branch.patches
+      .filter((patch) => !patch.isInHead && (makesHead || touches(patch.interval)))
+      .map(({ hash }) => hash);
     const params: RegionParams = {
       kind: "region",
       lane,
@@ -159,14 +164,14 @@ export class RegionPlanner {
       parent: offered.id,
       head,
       patches,
-      through: branch.through + branch.patches.length,
+      through: makesHead ? branch.through + branch.patches.length : undefined,
       interval,
       strategy: this.strategyFor(lane, branch, due, situation),
       price,
       due,
       ceiling: this.ceiling,
       roomShare: Math.min(1, regions.priced.roomFactor * (interval[1] - interval[0])),
-      offers: isLast || isDue,
+      offers: makesHead && (isLast || isDue),
       toBeat: offered.area,
     };
     return { params, inputs: [origin.netlist, ...(head ? [head] : []), ...patches], work };
