@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { methods } from "../../shared/methods/registry.ts";
-import { referencePath, testNeeding } from "../support/needs.js";
+import { projectRoot, referencePath, testNeeding } from "../support/needs.js";
 import { axfront, judge, scratchFolder } from "../support/run.js";
 import { call, ended, eventually, resultsOf, submit, useCluster } from "./support.js";
 
@@ -23,10 +23,14 @@ test("jobs of every method pass through NATS, and both workers take some", async
     .filter((name) => name !== "blasys")
     .map((name) => (name === "merge" ? ["blasys", name] : [name]));
   const start = async (group) => {
-    if (group[0] !== "datapath")
-      return submit(url, { ...study, methods: group, ...(group.length === 1 && { budget: { jobs: 1 } }) });
-    const graph = ["gen:adder", "--metric=med", "--max-error=4", "--jobs=1"];
-    const { status, stdout, stderr } = await axfront(["datapath", "explore", ...graph, "--detach", `--server=${url}`]);
+    const accumulator = join(projectRoot, "test/fixtures/clocked/accumulator.v");
+    const command = {
+      datapath: ["datapath", "explore", "gen:adder"],
+      "in-context": ["explore", accumulator, "--cycles=4"],
+    }[group[0]];
+    if (!command) return submit(url, { ...study, methods: group, ...(group.length === 1 && { budget: { jobs: 1 } }) });
+    const flags = ["--metric=med", "--max-error=4", "--jobs=1", "--detach", `--server=${url}`];
+    const { status, stdout, stderr } = await axfront([...command, ...flags]);
     expect(status, stderr).toBe(0);
     return stdout.trim();
   };

@@ -33,7 +33,7 @@ test("every method plans from a snapshot as from a replay, across failures and c
   await expectSnapshotsLikeReplay(store, "s", methods);
 
   failingMethod = "anneal";
-  await service.resume("s", { jobs: 250 });
+  await service.resume("s", { jobs: 1000 });
   await run("s");
   expect((await service.status("s")).reason).toBe("anneal failed: out of order");
   await expectSnapshotsLikeReplay(store, "s", methods);
