@@ -87,7 +87,9 @@ export const families: Method<Options, Params, Report> = {
     const isWide = inputCount > TUNING.recognition.maxExhaustiveInputs && isNumeric(limit.metric);
     return work >= TUNING.planner.leastStudyWork[isWide ? "wide" : goal];
   },
-  share: () => 4,
+  // ABC takes minutes to fail at proving a large circuit equal to one of another architecture.
+  share: ({ limit, baseline }) =>
+    limit.maxError === 0 && limit.metric !== "wce" && baseline.gateCount > TUNING.maxExactGates ? 0 : 4,
   unsupportedReason: ({ inputCount, outputCount }) =>
     inputCount > MAX_INPUTS || outputCount > MAX_OUTPUTS
       ? `it takes at most ${MAX_INPUTS} inputs and ${MAX_OUTPUTS} outputs`

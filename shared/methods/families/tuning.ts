@@ -1,5 +1,8 @@
 /** The default tuning of `families`. Work is in units of about a millisecond. */
 export const TUNING = {
+  /** At a limit of 0, larger netlists get this method only on request. */
+  maxExactGates: 2500,
+
   planner: {
     /** The error targets for a front, as shares of the limit. */
     frontShares: [1, 0.5, 0.25, 0.7, 0.125, 0.35, 0.06, 0.015],
