@@ -32,7 +32,6 @@ export async function objectives(cache: ResultCache, share: number): Promise<str
 const LONG_STUDIES: Readonly<Record<string, CaseLimits>> = {
   "c3540, mcnc, er 1%": C3540,
   "mult8, mcnc, med 16": { circuit: MULT8, target: MCNC, metric: "med", bound: 16 },
-  "sin, lut6, nhd 1%": { circuit: "circuits/epfl/sin.aig", target: "lut6", metric: "nhd", bound: 0.01 },
 };
 const SECONDS = [15, 60, 240, 960];
 

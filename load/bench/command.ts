@@ -23,11 +23,11 @@ export const bestOf = ({ points, best }: ExportedFront) => points.find(({ id }) 
 
 export const explore = (folder: string, args: readonly string[]) => runStudy(folder, ["explore", ...args]);
 
-/** Runs a command that ends in a front, with its store and its output in `folder`. */
+/** Runs a command that ends in a front, with its store and its output in `folder`. `megabytes` is its memory over time. */
 export async function runStudy(
   folder: string,
   args: readonly string[],
-): Promise<{ front: ExportedFront; usage: Usage }> {
+): Promise<{ front: ExportedFront; usage: Usage; megabytes: readonly number[] }> {
   const usageFile = join(folder, "usage.json");
   const hook = new URL("usage-hook.js", import.meta.url).href;
   const command = [builtCommand, ...args];
@@ -37,9 +37,12 @@ export async function runStudy(
     AXFRONT_USAGE_FILE: usageFile,
   });
   const wallSeconds = (performance.now() - start) / 1000;
-  const { userCPUTime, systemCPUTime, maxRSS }: NodeJS.ResourceUsage = JSON.parse(readFileSync(usageFile, "utf8"));
+  const { userCPUTime, systemCPUTime, maxRSS, megabytes }: NodeJS.ResourceUsage & { megabytes: number[] } = JSON.parse(
+    readFileSync(usageFile, "utf8"),
+  );
   return {
     front: JSON.parse(stdout),
+    megabytes,
     usage: { wallSeconds, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, peakMegabytes: maxRSS / 1024 },
   };
 }

@@ -1,5 +1,8 @@
 // Large circuits and wide pools.
-import { bestOf, explore } from "./command.ts";
+import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { sumOf } from "../../shared/base/numbers.ts";
+import { bestOf, builtCommand, explore, run } from "./command.ts";
 import { type CaseLimits, flagsOf, judged } from "./judge.ts";
 import type { ResultCache } from "./result-cache.ts";
 import { markdownTable, rounded } from "./tables.ts";
@@ -56,7 +59,7 @@ export async function records(cache: ResultCache, share: number): Promise<string
   const rows = [];
   for (const [name, bound, record, allowed] of AGAINST_RECORDS) {
     const terms = epfl(name, { bound });
-    const result = await cache.result(`${name} er ${bound}`, async (folder) => {
+    const result = await cache.result(`${name} ${bound === 0 ? "exact" : `er ${bound}`}`, async (folder) => {
       const seconds = Math.round(share * allowed);
       const { front, usage } = await explore(folder, [...atBound(terms), "--time", `${seconds}s`, "--threads", "2"]);
       return { ...(await judged(terms, folder, bestOf(front))), ...usage, seconds };
@@ -91,4 +94,30 @@ export async function hamming(cache: ResultCache, share: number): Promise<string
     rows.push([name, seconds, rounded(baseline), rounded(area), `${Math.round((100 * error) / terms.bound)}%`]);
   }
   return markdownTable(["Circuit", "Seconds", "Baseline, µm²", "Ours, µm²", "Limit used"], rows);
+}
+
+const QUARTERS = [1, 2, 3, 4];
+
+/** Whether a long study goes on gaining, and in the same memory. The front is read while it runs. */
+export async function hour(cache: ResultCache, share: number): Promise<string> {
+  const terms = epfl("multiplier", { target: "libraries/mcnc.genlib" });
+  const rows = await cache.result("multiplier", async (folder) => {
+    const seconds = Math.round(3600 * share);
+    const areaAfter = async (quarter: number) => {
+      await sleep(250 * seconds * quarter, undefined, { ref: false });
+      const args = [builtCommand, "front", "hour", "--store", join(folder, "store.db"), "--json"];
+      return bestOf(JSON.parse((await run(process.execPath, args)).stdout))?.area ?? Number.NaN;
+    };
+    const [{ front, megabytes }, ...areas] = await Promise.all([
+      explore(folder, [...atBound(terms), "--name", "hour", "--time", `${seconds}s`, "--threads", "2"]),
+      ...QUARTERS.slice(0, -1).map(areaAfter),
+    ]);
+    areas.push((await judged(terms, folder, bestOf(front))).area);
+    return QUARTERS.map((quarter) => {
+      const samples = megabytes.slice(((quarter - 1) * megabytes.length) / 4, (quarter * megabytes.length) / 4);
+      const memory = [sumOf(samples) / samples.length, Math.max(...samples)].map(Math.round);
+      return [rounded((seconds * quarter) / 240), areas[quarter - 1], ...memory];
+    });
+  });
+  return markdownTable(["Minutes", "Area", "Mean memory since the row above, MB", "Most, MB"], rows ?? []);
 }

@@ -5,7 +5,7 @@ import { moreTime, objectives, threads } from "./behaviour.ts";
 import { everyCircuit } from "./every-circuit.ts";
 import { againstEvoApprox } from "./evoapprox.ts";
 import { priceOfGuarantees } from "./guaranteed.ts";
-import { hamming, records, width } from "./large.ts";
+import { hamming, hour, records, width } from "./large.ts";
 import { writeOverview } from "./overview.ts";
 import { glitchesAgainstIcarus, powerAgainstEvoApprox, searchForGlitches } from "./power.ts";
 import { currentCommit, ResultCache } from "./result-cache.ts";
@@ -28,6 +28,7 @@ const OTHERS: Readonly<Record<string, (cache: ResultCache, share: number) => Pro
   width,
   records,
   hamming,
+  hour,
 };
 
 function parseAmount(text: string): number {

@@ -6,9 +6,11 @@ import { estimateError } from "../../shared/error/sampling/estimate.ts";
 import { errorBudgetsOf } from "../../shared/methods/finish.ts";
 import { cutAtFallingPrices } from "../../shared/methods/knapsack/cutting.ts";
 import { GainCounter } from "../../shared/methods/knapsack/gains.ts";
+import { knapsack } from "../../shared/methods/knapsack/index.ts";
 import { priceMoves } from "../../shared/methods/knapsack/observability.ts";
 import { Sample } from "../../shared/methods/knapsack/sample.ts";
 import { networkOf, sizeOf, withMoves, xagOf } from "../../shared/methods/knapsack/xag.ts";
+import { problemOf as mappedProblemOf } from "../anneal/support.js";
 import { range, referenceOf } from "../error/brute-force.js";
 import { allOutputs, randomNetwork } from "../support/networks.js";
 import { axfront } from "../support/run.js";
@@ -81,6 +83,24 @@ test("under nhd a band of a multiplier's tall columns goes, and most of the limi
   expect(sizeOf(xag)).toBeLessThan(0.85 * sizeOf(xagOf(problem.exact)));
   expect(errorOf(problem, xag)).toBeGreaterThan(0.07);
   expect(errorOf(problem, xag)).toBeLessThan(0.1);
+});
+
+test("a job that is stopped still offers what it has cut", async () => {
+  const { problem: mapped, start } = await mappedProblemOf("mul8", "lut4");
+  const problem = { ...mapped, limit: { metric: "nmed", maxError: 0.01, confidence: 0.95 } };
+  const offered = [];
+  const context = {
+    problem,
+    random: new Random(1),
+    work: 1000,
+    clock: { isStopped: () => true },
+    network: () => start,
+    keepNetwork: () => "kept",
+    offer: async (network) => ({ point: { id: `p${offered.push(network)}` } }),
+  };
+  await knapsack.run(context, { logic: "start", parent: "p0", price: 1, isFirst: true });
+  expect(offered).toHaveLength(1);
+  expect(offered[0].gates.length).toBeLessThan(start.gates.length);
 });
 
 test("the command makes a point of it, and says what it cannot price", async () => {

@@ -2,17 +2,16 @@ import type { Network } from "../../circuit/network.ts";
 import { draw } from "../../simulation/vectors.ts";
 import { MiterSimulator } from "../counting/error-counter.ts";
 import { errorOf } from "../counting/totals.ts";
-import { type Certificate, type ErrorLimit, guaranteeOf, type Reference } from "../metrics.ts";
+import type { Certificate, ErrorLimit, Reference } from "../metrics.ts";
 import { freshSource } from "../sampling/sources.ts";
 import type { TailShare } from "../tail/wraps.ts";
 import { type MeanMetric, samplesOf, upperBoundOf } from "./bounds.ts";
+import { sampledCertificate } from "./certificate.ts";
 import { FIRST_LOOK, LAST_LOOK_SHARE, MIN_VECTORS, type SamplingPlan, WANTED_MARGIN } from "./sampling-plan.ts";
-import { standardError } from "./statistics.ts";
+import { isClearlyAbove } from "./statistics.ts";
 
 export type MeanLimit = ErrorLimit & { readonly metric: MeanMetric };
 
-/** A candidate is given up when its estimate is this many standard errors above the limit. */
-const REJECTION_SCORE = 3;
 /** A safe candidate is still sampled until its bound is this close to its estimate, which places it on the front. */
 const WANTED_PRECISION = 0.05;
 
@@ -43,21 +42,11 @@ export function certifyBySampling(
     const lookRisk = kind === "distribution-free" ? risk : drawn === vectors ? LAST_LOOK_SHARE * risk : earlyRisk;
     const estimate = Math.abs(errorOf(totals, metric) + added.estimate);
     const upperBound = upperBoundOf(samples, kind, range, lookRisk) + added.bound;
-    const isHopeless = samples.some(
-      (sample) => sample.mean - REJECTION_SCORE * standardError(sample) + added.bound > maxError,
-    );
+    const isHopeless = isClearlyAbove(samples, maxError - added.bound);
     const isPrecise = upperBound - estimate <= Math.max(WANTED_PRECISION * estimate, (WANTED_MARGIN * maxError) / 10);
     const isSafe = upperBound <= maxError && isPrecise && (kind !== "t-test" || drawn >= 2 * MIN_VECTORS);
     if (drawn === vectors || isHopeless || isSafe) {
-      const certificate = {
-        kind,
-        guarantee: guaranteeOf(kind),
-        metric,
-        estimate,
-        upperBound,
-        confidence,
-        vectors: drawn,
-      };
+      const certificate = sampledCertificate({ kind, metric, estimate, upperBound, confidence, vectors: drawn });
       return { certificate, largest: Math.max(0, ...samples.map(({ largest }) => largest)), isHopeless };
     }
   }

@@ -1,9 +1,13 @@
 import { formatNumber } from "../../base/table.ts";
-import type { Certificate, ErrorLimit } from "../metrics.ts";
+import { type Certificate, type ErrorLimit, guaranteeOf } from "../metrics.ts";
 
 /** The certificate of a network that is known to equal the exact one, or whose error is known exactly. */
 export function exactCertificate({ metric }: Pick<ErrorLimit, "metric">, error = 0, vectors = 0): Certificate {
   return { kind: "exact", guarantee: "proved", metric, estimate: error, upperBound: error, confidence: 1, vectors };
+}
+
+export function sampledCertificate({ kind, ...figures }: Omit<Certificate, "guarantee">): Certificate {
+  return { kind, guarantee: guaranteeOf(kind), ...figures };
 }
 
 export function isWithin(certificate: Certificate, limit: ErrorLimit): boolean {

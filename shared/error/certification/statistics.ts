@@ -85,3 +85,9 @@ export function studentBound({ count, mean, variance, largest }: Sample, risk: n
 }
 
 export const standardError = ({ variance, count }: Sample) => Math.sqrt(variance / count);
+
+/** A candidate is given up when its estimate is this many standard errors above the limit. */
+const REJECTION_SCORE = 3;
+
+export const isClearlyAbove = (samples: readonly Sample[], limit: number) =>
+  samples.some((sample) => sample.mean - REJECTION_SCORE * standardError(sample) > limit);

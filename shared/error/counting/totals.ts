@@ -110,6 +110,9 @@ export function roundUp(value: bigint): number {
   return Number.isFinite(nearest) && BigInt(nearest) < value ? nearest * (1 + Number.EPSILON) : nearest;
 }
 
+/** A bound that `roundUp` stored, as an integer again. */
+export const integerBound = (bound: number | undefined) => (bound === undefined ? undefined : BigInt(Math.ceil(bound)));
+
 /** A variance is a difference of rounded sums. This share of the larger is added, so that rounding hides no excess. */
 const CANCELLATION = 2 ** -40;
 

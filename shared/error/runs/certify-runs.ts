@@ -10,18 +10,11 @@ import { PAGE_VECTORS } from "../../simulation/simulator.ts";
 import { type MeanMetric, rangeOf, unseenAllowance, upperBoundOf } from "../certification/bounds.ts";
 import type { Examination, RangeOptions } from "../certification/by-range.ts";
 import type { MeanLimit } from "../certification/by-sampling.ts";
-import { exactCertificate, isWithin } from "../certification/certificate.ts";
+import { exactCertificate, isWithin, sampledCertificate } from "../certification/certificate.ts";
 import { isExhaustible, riskOf, type SamplingPlan, workPerVector } from "../certification/sampling-plan.ts";
-import { standardError } from "../certification/statistics.ts";
+import { isClearlyAbove } from "../certification/statistics.ts";
 import { smallOrder } from "../exact/bdd-orders.ts";
-import {
-  type Certificate,
-  type ErrorLimit,
-  guaranteeOf,
-  isNumeric,
-  type Reference,
-  type RunReference,
-} from "../metrics.ts";
+import { type Certificate, type ErrorLimit, isNumeric, type Reference, type RunReference } from "../metrics.ts";
 import { RunMiter, sampleRuns } from "./run-miter.ts";
 import { huntedTail, WrapCounter } from "./run-tail.ts";
 import { canUnroll, isPipeline, lastCycleOf, runMeans, type UnrolledCycle, unrolledCycles } from "./unrolling.ts";
@@ -30,8 +23,6 @@ import { canUnroll, isPipeline, lastCycleOf, runMeans, type UnrolledCycle, unrol
 const WORK = { least: 300, usual: 700, forGuarantee: 1500, ifGuaranteeIsAsked: 60_000 };
 /** Shares of the limit that a distribution-free bound gives to errors that no run showed: enough, and the most. */
 const ALLOWANCES = { wanted: 0.02, most: 0.2 };
-/** A candidate is given up when its estimate is this many standard errors above the limit. */
-const REJECTION_SCORE = 3;
 /** A safe candidate is still sampled until its bound is within this factor of its estimate, or the plan ends. */
 const WANTED_PRECISION = 1.1;
 
@@ -172,9 +163,9 @@ async function examineCycles(
   if (sampled.length === 0) return { certificate: { ...exactCertificate(limit, estimate), upperBound }, refusal };
   const kind = sampled.some((each) => each.kind === "t-test") ? "t-test" : sampled[0].kind;
   const vectors = Math.min(...sampled.map((each) => each.vectors));
-  const certificate = { kind, guarantee: guaranteeOf(kind), metric, estimate, upperBound, vectors };
+  const certificate = { kind, metric, estimate, upperBound, confidence: limit.confidence, vectors };
   const tail = kind === "t-test" ? { tail: Math.max(...sampled.map((each) => each.tail ?? 0)) } : {};
-  return { certificate: { ...certificate, confidence: limit.confidence, ...tail }, refusal };
+  return { certificate: sampledCertificate({ ...certificate, ...tail }), refusal };
 }
 
 /** Each run counts once, by its mean error. A betting bound may be looked at after every batch; a t-test only at the end. */
@@ -198,19 +189,10 @@ function certifyBySampledRuns(
     nextLook = 1.25 * miter.count;
     const samples = miter.samplesOf(metric);
     [estimate, upperBound] = [Math.abs(miter.errorOf(metric)), upperBoundOf(samples, kind, range, risk)];
-    const isHopeless = samples.some((sample) => sample.mean - REJECTION_SCORE * standardError(sample) > maxError);
     const isEnough = Math.min(maxError, Math.max(WANTED_PRECISION * estimate, estimate + 0.25 * (maxError - estimate)));
-    if (isHopeless || (!hasTail && upperBound <= isEnough)) break;
+    if (isClearlyAbove(samples, maxError) || (!hasTail && upperBound <= isEnough)) break;
   }
-  const certificate = {
-    kind,
-    guarantee: guaranteeOf(kind),
-    metric,
-    estimate,
-    upperBound,
-    confidence,
-    vectors: miter.count,
-  };
+  const certificate = sampledCertificate({ kind, metric, estimate, upperBound, confidence, vectors: miter.count });
   if (!hasTail || upperBound > maxError) return { certificate };
   const { wrapped, hunted } = tailsOf(reference, network, metric, miter, wraps, seed);
   const whole = {

@@ -18,7 +18,7 @@ export const optionsSchema = z.strictObject({
     .int()
     .min(0)
     .default(2500)
-    .describe("netlists of more gates are annealed only region by region"),
+    .describe("netlists of more gates are annealed mostly region by region"),
   partGates: z.coerce
     .number()
     .int()
@@ -38,11 +38,15 @@ const wholeSchema = startSchema.extend({
   kind: z.literal("whole"),
   /** Jobs at the limit that continue one another share a chain. */
   chain: z.number().optional(),
+  /** The content hashes of netlists to take parts from. Without it, the job does no crossover at all. */
+  donors: z.array(z.string()).optional(),
   /** The error target, as a share of the limit. */
   share: z.number(),
   /** The first error target, as a factor of that. */
   firstTarget: z.number(),
   resynthesise: z.boolean(),
+  /** Its gates get too few visits to repair a resynthesis that adds area. */
+  isLarge: z.boolean().optional(),
   temperature: z.number(),
   /** The first `errorPenaltyWeight`, under its stored name. */
   elasticity: z.number(),

@@ -35,6 +35,27 @@ export const TUNING = {
     maxChains: 200,
   },
 
+  crossover: {
+    /** A job first takes parts from at most so many of the latest results, and from the best netlist of another chain. */
+    donors: 6,
+    /** One pass each: the share of the vectors on which counterparts may differ. */
+    tolerances: [0, 0.002],
+    /** A signal has a counterpart only if its rarer value was seen so often, and they differ on this share of that. */
+    leastSeen: 4,
+    mostOfRareValue: 0.125,
+    /** The share of the area that the whole error budget must save. */
+    price: 0.04,
+    /** A child may pass its bounds by this share, which the next cold rounds repair. */
+    overshoot: 0.03,
+    /** The vectors of its sample that should show an error, and bounds on its size. */
+    wrongVectors: 1200,
+    vectors: { least: 2 ** 16, most: 2 ** 18 },
+    /** Measured, for each gate of both parents. */
+    workPerGate: { cut: 0.006, child: 0.001 },
+    /** The cold round before which a search is crossed with the netlist that its job began with. */
+    coldRound: 2,
+  },
+
   frontTargets: {
     /** Discounts the gap next to the exact circuit, because part of that saving needs no error. */
     firstGapWeight: 0.3,
@@ -101,7 +122,7 @@ export const TUNING = {
       roomFactor: 2,
       /** The temperature of `hot`, as a share of a chain's, and the largest netlist that it is used on. */
       heat: 0.8,
-      maxHotGates: 2500,
+      maxHotGates: { lut: 2500, cells: 20_000 },
     },
     /**
      * The share of the area that the whole error budget must save. Its logarithm moves by `rate` in a pass over the
@@ -127,7 +148,7 @@ export const TUNING = {
      * A branch gives way to a point or an opening with this share of its worth: area, plus error at up to `price`. For
      * an opening, `workFactor` times the branch's work must be left.
      */
-    restart: { ofPoint: 0.997, ofOpening: 0.95, price: 0.05, workFactor: 1.5 },
+    restart: { ofPoint: 0.997, ofOpening: 0.98, price: 0.05, workFactor: 1.5 },
     /** Netlists of fewer gates are annealed by regions only in a pool of more than `narrowPool` threads. */
     wholeOnlyBelow: 700,
     narrowPool: 3,
@@ -148,6 +169,15 @@ export const TUNING = {
     exactLutShare: 0.4,
     /** The most results that a job tries to certify. */
     maxOffers: 3,
+  },
+
+  /** Jobs on a whole netlist of more than `splitAbove` cells. */
+  largeWhole: {
+    /** Factors of the options `splitAbove` and `resynthesis`. */
+    mostGates: 4,
+    resynthesis: 2.5,
+    work: { fixed: 3000, perGate: 1.2 },
+    maxGrowth: 1.02,
   },
 
   /** The opening job, and jobs with a deadline. */
@@ -176,9 +206,15 @@ export const TUNING = {
     },
     /**
      * A short, cool run measures the visits per gate. Below `visits` the temperature is lowered, as the search could
-     * not recover from it.
+     * not recover from it. Above, it is raised until whole structures melt.
      */
-    probe: { share: 0.03, temperature: 0.1, visits: 120, exponent: 0.6 },
+    probe: {
+      share: 0.03,
+      temperature: 0.1,
+      visits: 120,
+      exponents: { below: 0.6, above: 0.4 },
+      mostHeat: { cells: 2, lut: 1 },
+    },
     /** The cold phase converges on a large sample, and checks its results on new vectors. */
     cold: { rounds: 4, controlSteps: 10, wrongVectors: 2000, noise: 0.05 },
     /** At the start and end of the cold phase, as shares of the first temperature. */
@@ -293,6 +329,8 @@ export const TUNING = {
     nearBaseDivisors: 24,
     /** Noise added to scores, so that a visit does not always take the same one of several nearly equal moves. */
     jitter: { cells: 0.8, luts: 0.02 },
+    /** Above this temperature the noise grows with its square, or the best of many candidates would hide the heat. */
+    meltsAbove: 1.1,
     /** The approximate saving when a cell's pin becomes constant: the pin, and now and then the cell and more. */
     pinCost: 1.5,
     /** The bytes of each row from which a LUT's undecided minterms are filled in. */

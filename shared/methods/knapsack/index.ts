@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { simplify } from "../../circuit/builder.ts";
 import type { Network } from "../../circuit/network.ts";
-import { remap, strongestRecipe } from "../../mapping/map.ts";
+import { PLAIN, remap, strongestRecipe } from "../../mapping/map.ts";
 import { errorBudgetsOf } from "../finish.ts";
 import { type JobContext, type Method, metricsOf } from "../method.ts";
 import { cutAtFallingPrices, type Step } from "./cutting.ts";
@@ -43,8 +43,13 @@ export const knapsack: Method<unknown, Params, Report> = {
       observe({ report }) {
         state.next = report?.next;
       },
-      propose: ({ pending }) =>
-        state.next && pending.length === 0 ? { params: state.next, inputs: [state.next.logic] } : undefined,
+      propose({ pending, front, openings }) {
+        const { next } = state;
+        if (!next || pending.length > 0) return undefined;
+        const own = openings.find(({ id }) => id === next.parent);
+        const isPassed = own !== undefined && front[front.length - 1].area < TUNING.passedAt * own.area;
+        return isPassed ? undefined : { params: next, inputs: [next.logic] };
+      },
     };
   },
 
@@ -82,17 +87,23 @@ export const knapsack: Method<unknown, Params, Report> = {
   },
 };
 
-/** The last step that passes and, for a front, earlier ones of far less error. */
+/** A cut that is mapped as it stands often loses to the baseline, so the cheaper script may take longer than the job. */
+function recipeFor(network: Network, work: number) {
+  const strongest = strongestRecipe(["compress2rs"], network, TUNING.mappingShare.usual * work);
+  return strongest === PLAIN ? strongestRecipe(["dc2"], network, TUNING.mappingShare.most * work) : strongest;
+}
+
+/** The last step that passes and, for a front, earlier ones of far less error. A stopped job still offers one. */
 async function offerMapped(context: JobContext, steps: readonly Step[], parent: string) {
   const { problem, random, work, clock } = context;
   const { target, minimize, maxDelay, goal } = problem;
   let best: { step: Step; id?: string; mapped?: Network } | undefined;
   let most = Number.POSITIVE_INFINITY;
-  for (let offers = 0; offers < TUNING.maxOffers && !clock?.isStopped(); offers++) {
+  for (let offers = 0; offers < TUNING.maxOffers && (offers === 0 || !clock?.isStopped()); offers++) {
     const step = steps.findLast(({ used }) => used < most);
     if (!step) break;
     const equivalent = networkOf(step.xag);
-    const recipe = strongestRecipe(["dc2", "compress2rs"], equivalent, best ? 0 : TUNING.mappingShare * work);
+    const recipe = best || clock?.isStopped() ? PLAIN : recipeFor(equivalent, work);
     const mapped = await remap(equivalent, target, { recipe, seed: random.seed(), minimize, maxDelay });
     const { point } = await context.offer(mapped, { parent }, { equivalent });
     if (point) best ??= { step, id: point.id, mapped };

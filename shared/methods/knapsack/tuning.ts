@@ -37,9 +37,11 @@ export const TUNING = {
   sample: { wrongVectors: 1000, least: 2 ** 14, most: 2 ** 18, numericRarity: 30 },
   /** The shares of a job's work for cutting, and for resynthesis. */
   cuttingShare: 0.5,
-  mappingShare: 0.7,
+  mappingShare: { usual: 0.7, most: 1.5 },
   /** A cut is worth mapping once it has removed this share of the graph, and worth another try at `large`. */
   gain: { least: 0.02, large: 0.06 },
+  /** It stops once another method has a point of this share of its latest's area. */
+  passedAt: 0.8,
   /** A job's offers, and the most error of each as a share of the one before. */
   maxOffers: 3,
   nextOffer: { afterFailure: 0.9, forFront: 0.3 },

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { contentHash } from "../../base/hash.ts";
 import { clamp } from "../../base/numbers.ts";
 import { isMappedTo } from "../../circuit/cells.ts";
+import { integerBound } from "../../error/counting/totals.ts";
 import { ErrorEvaluator } from "../../error/sampling/estimate.ts";
 import { remap } from "../../mapping/map.ts";
 import { stitch } from "../../partition/part.ts";
@@ -111,7 +112,7 @@ async function adopt(context: JobContext, { points }: Extract<MergeParams, { tas
     // A study of an earlier release does not know its library's adder cells.
     const { target } = context.problem;
     const network = isMappedTo(stored, target) ? stored : await remap(stored, target);
-    const anchor = bound === undefined ? undefined : { network, bound: BigInt(Math.ceil(bound)) };
+    const anchor = bound === undefined ? undefined : { network, bound: integerBound(bound) };
     await context.offer(network, { note: { from, cores } }, { anchor });
   }
 }

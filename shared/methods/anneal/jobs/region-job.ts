@@ -1,6 +1,7 @@
 import { simplify } from "../../../circuit/builder.ts";
 import { sweep } from "../../../circuit/network.ts";
 import { certificationWork } from "../../../error/certification/certify.ts";
+import { integerBound } from "../../../error/counting/totals.ts";
 import { areaOf } from "../../../mapping/costs.ts";
 import { extractPart } from "../../../partition/part.ts";
 import { errorBudgetsOf } from "../../finish.ts";
@@ -8,10 +9,11 @@ import { keepJson, readJson } from "../../json-artifacts.ts";
 import { certificatesOf, type JobContext } from "../../method.ts";
 import { deadlinesOf, shareDeadlines } from "../regions/deadlines.ts";
 import { optimiseExactly } from "../regions/exact-pass.ts";
+import { settlingOf } from "../regions/exact-search.ts";
 import { layOut } from "../regions/layout.ts";
 import { Merger } from "../regions/merger.ts";
 import { type Patch, patchSchema, regionOf } from "../regions/patch.ts";
-import { optimiseAtPrice, type RegionLogic } from "../regions/priced-pass.ts";
+import { optimiseAtPrice, type PricedPassParams, type RegionLogic } from "../regions/priced-pass.ts";
 import { decodeTracked, encodeTracked, type TrackedNetlist, track } from "../regions/tracked-netlist.ts";
 import { isPriced, type Options, type RegionParams, type Report } from "../schemas.ts";
 import { TUNING } from "../tuning.ts";
@@ -62,7 +64,7 @@ export async function runRegion(context: JobContext, params: RegionParams, optio
   return { region };
 }
 
-type PassParams = Options & Omit<Parameters<typeof optimiseAtPrice>[3], "temperature">;
+type PassParams = Options & Omit<PricedPassParams, "temperature">;
 
 /** Each patch takes the place of the one before. */
 async function* patchesFor(
@@ -92,7 +94,8 @@ async function* patchesFor(
     yield patchOf({ inputs: region.inputs, logic: layOut(logic, TUNING.regions.layoutParts, random.seed()) });
     return;
   }
-  const heat = strategy === "hot" ? TUNING.planner.temperatures[problem.target.kind] * TUNING.regions.priced.heat : 0;
+  const usual = TUNING.planner.temperatures[problem.target.kind] * settlingOf(params.work, region.gates.length);
+  const heat = strategy === "hot" ? TUNING.regions.priced.heat * usual : 0;
   for (const found of optimiseAtPrice(context, head.network, region, {
     ...params,
     temperature: heat * params.temperature,
@@ -104,7 +107,7 @@ async function* patchesFor(
 async function offer(context: JobContext, merger: Merger, { origin, parent, branch }: RegionParams): Promise<boolean> {
   const { head } = merger;
   const network = context.problem.target.kind === "lut" ? simplify(head.network) : head.network;
-  const bound = origin.bound === undefined ? undefined : BigInt(Math.ceil(origin.bound));
+  const bound = integerBound(origin.bound);
   const isExact = origin.isExact && head.isEquivalent;
   const provenance = head.isEquivalent
     ? { equivalent: context.network(origin.netlist), anchor: { network, bound }, isExact }

@@ -1,15 +1,16 @@
 import type { Network } from "../../../circuit/network.ts";
 import { certificationWork } from "../../../error/certification/certify.ts";
-import { roundUp } from "../../../error/counting/totals.ts";
+import { integerBound, roundUp } from "../../../error/counting/totals.ts";
 import { areaOf, costsOf, delayOf } from "../../../mapping/costs.ts";
-import { affordableRecipes, expectedRecipeWork, remap } from "../../../mapping/map.ts";
+import { affordableRecipes, expectedRecipeWork, remap, strongestRecipe } from "../../../mapping/map.ts";
 import { errorBudgetsOf } from "../../finish.ts";
 import type { JobContext, Problem } from "../../method.ts";
+import { Crossover, mayCrossOver } from "../crossover/crossover.ts";
 import { deadlinesOf } from "../regions/deadlines.ts";
 import { optimiseExactly } from "../regions/exact-pass.ts";
 import type { Report, WholeParams } from "../schemas.ts";
 import { searchWithProofs } from "../search/proved-search.ts";
-import { canSimulateExhaustively } from "../search/search-space.ts";
+import { canSimulateExhaustively, type ErrorBound } from "../search/search-space.ts";
 import { searchWhole } from "../search/whole-search.ts";
 import { TUNING } from "../tuning.ts";
 import { searchTime } from "./search-time.ts";
@@ -19,17 +20,15 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
   const { random } = context;
   const problem = { ...context.problem, maxDelay: params.maxDelay ?? context.problem.maxDelay };
   const { limit, target, minimize, powerModel, maxDelay } = problem;
-  const given = context.network(params.netlist);
-  const recipe = params.resynthesise ? chooseRecipe(context, given) : undefined;
+  const { given, cross, work: crossing } = crossedStart(context, problem, params);
+  const recipe = params.resynthesise ? chooseRecipe(context, given, params) : undefined;
   const remapped =
     recipe && (await remap(given, target, { recipe, seed: random.seed(), minimize, powerModel, maxDelay }));
-  const isRemapped = remapped && isPromising(remapped, given, problem);
+  const isRemapped = remapped && isPromising(remapped, given, problem, params);
   const { network: start, work: exactWork } = await withFewerLuts(context, problem, isRemapped ? remapped : given);
   const certifying = certificationWork(problem, start, limit) / 2;
-  const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certifying + exactWork;
-  const bounds = errorBudgetsOf(problem, start).map(({ metric, errorBudget }, index) => {
-    return { metric, error: index === 0 ? Math.min(errorBudget, params.share * limit.maxError) : errorBudget };
-  });
+  const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certifying + exactWork + crossing;
+  const bounds = boundsOf(problem, start, params);
   const work = Math.max(context.work - overhead, TUNING.wholeJob.minSearchShare * context.work);
   const time = searchTime(context, start, { work, certifying });
   const search =
@@ -37,8 +36,8 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
       ? searchWithProofs
       : searchWhole;
   // Resynthesis is exact, so it keeps the bound.
-  const bound = params.bound === undefined ? undefined : BigInt(Math.ceil(params.bound));
-  const searchParams = { ...params, errorPenaltyWeight: params.elasticity, bounds, ...time };
+  const bound = integerBound(params.bound);
+  const searchParams = { ...params, errorPenaltyWeight: params.elasticity, bounds, cross, ...time };
   const { finalists, errorPenaltyWeight, visits } = search(problem, { network: start, bound }, searchParams, random);
 
   // The search only approximates power and true delay.
@@ -66,6 +65,30 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
   return {};
 }
 
+function boundsOf(problem: Problem, like: Network, { share }: WholeParams): ErrorBound[] {
+  return errorBudgetsOf(problem, like).map(({ metric, errorBudget }, index) => {
+    return { metric, error: index === 0 ? Math.min(errorBudget, share * problem.limit.maxError) : errorBudget };
+  });
+}
+
+/** The job's netlist with the best parts of its donors, and the way to hand those on to the search's result. */
+function crossedStart(context: JobContext, problem: Problem, params: WholeParams) {
+  const own = context.network(params.netlist);
+  const bounds = params.donors && boundsOf(problem, own, params);
+  if (!params.donors || !bounds || !mayCrossOver(problem, bounds)) return { given: own, work: 0 };
+  const crossover = new Crossover(problem, bounds, context.random);
+  const donors = params.donors.map((hash) => context.network(hash));
+  const given = crossover.improve(own, donors);
+  const cross = (found: Network) => {
+    const before = crossover.work;
+    const child = crossover.improve(found, [given]);
+    // A part that the error or a loop kept from moving one way may let the others move the opposite way.
+    const isLarger = areaOf(child, problem.target) > areaOf(given, problem.target);
+    return { network: isLarger ? crossover.improve(given, [child]) : child, work: crossover.work - before };
+  };
+  return { given, cross, work: crossover.work };
+}
+
 /** Exact annealing of LUTs is many times quicker than visits that weigh the error. */
 async function withFewerLuts({ work, random, clock }: JobContext, problem: Problem, network: Network) {
   const { target, minimize } = problem;
@@ -84,13 +107,20 @@ function costOf(network: Network, { target, minimize, powerModel, inputs, record
   return minimize === "area" ? areaOf(network, target) : delayOf(network, target);
 }
 
-function isPromising(remapped: Network, given: Network, { target, maxDelay = Infinity }: Problem): boolean {
+function isPromising(
+  remapped: Network,
+  given: Network,
+  { target, maxDelay = Infinity }: Problem,
+  { isLarge }: WholeParams,
+): boolean {
+  const { maxGrowth } = isLarge ? TUNING.largeWhole : TUNING.wholeJob;
   const isInTime = delayOf(remapped, target) <= Math.max(maxDelay, delayOf(given, target));
-  return isInTime && areaOf(remapped, target) <= TUNING.wholeJob.maxGrowth * areaOf(given, target);
+  return isInTime && areaOf(remapped, target) <= maxGrowth * areaOf(given, target);
 }
 
-function chooseRecipe({ work, random, clock }: JobContext, network: Network) {
+function chooseRecipe({ work, random, clock }: JobContext, network: Network, { isLarge }: WholeParams) {
   const share = TUNING.wholeJob[clock?.deadlineMs === undefined ? "maxResynthesisShare" : "briefResynthesisShare"];
+  if (isLarge) return strongestRecipe(["dc2", "compress2rs"], network, share * work);
   const affordable = affordableRecipes(network, share * work);
   return affordable.length > 0 ? random.pick(affordable) : undefined;
 }

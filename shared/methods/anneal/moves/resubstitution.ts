@@ -29,6 +29,7 @@ export interface Screen {
   readonly errorRoom: number;
   /** The penalty per unit of delay on a late path. */
   readonly latenessPenalty: number;
+  readonly temperature: number;
 }
 
 const MAX_BUDGET = 2 ** 14;
@@ -62,6 +63,7 @@ export class Resubstitution {
   private readonly triedBases: number[] = [];
   private readonly candidates: Candidate[] = [];
   private presentMismatch = 0;
+  private jitter = 0;
 
   constructor(state: SimulatedNetlist, matchLibrary: MatchLibrary, random: Random, timing?: IncrementalTiming) {
     const { arena, kernels } = state;
@@ -94,6 +96,8 @@ export class Resubstitution {
       TUNING.nanoseconds.resubstitution.divisor * neighbourhood.divisorCount;
     this.noteRetainedCosts();
     this.presentMismatch = kernels.mismatchOf(0);
+    const { jitter, meltsAbove } = TUNING.resubstitution;
+    this.jitter = jitter[this.kind] * Math.max(1, screen.temperature / meltsAbove) ** 2;
     this.candidates.length = 0;
     this.triedBases.length = 0;
 
@@ -231,7 +235,7 @@ export class Resubstitution {
       costChange += screen.latenessPenalty * later;
     }
     if (costChange + errorCost > screen.threshold + 0.01) return;
-    const estimate = costChange + errorCost + TUNING.resubstitution.jitter[this.kind] * random.float();
+    const estimate = costChange + errorCost + this.jitter * random.float();
     this.candidates.push({ structure, leaves, costChange, estimate });
   }
 
@@ -289,7 +293,7 @@ export class Resubstitution {
         ? this.weighMinterms(candidate.leaves, screen)
         : state.errorCostOf(candidate, screen.offset, screen.bytes);
       const total = candidate.costChange + errorCost;
-      const score = total + TUNING.resubstitution.jitter[this.kind] * this.random.float();
+      const score = total + this.jitter * this.random.float();
       if (total > screen.threshold + 1e-6 || errorCost > screen.errorRoom || score >= bestScore) continue;
       best = candidate;
       bestScore = score;

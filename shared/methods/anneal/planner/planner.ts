@@ -24,6 +24,8 @@ const shortHash = (hash: string) => hash.slice(0, 12);
 
 const gateCountOf = ({ front }: PlannerInput<Params>) => front[front.length - 1].gateCount;
 
+const isWhole = (job: Params) => job.kind === "whole";
+
 export class AnnealPlanner implements Planner<Params, Report> {
   private readonly study: StudyFacts;
   private readonly options: Options;
@@ -67,8 +69,9 @@ export class AnnealPlanner implements Planner<Params, Report> {
     const isLarge = this.study.minimize !== "delay" && gateCountOf(situation) > this.options.splitAbove;
     if (this.isExactDue(situation, isLarge)) return this.regions.proposeExact(situation);
     if (this.isExactWholeDue(situation) && !isLarge) return this.proposeExactWhole(situation);
-    return this.choosesRegion(situation, isLarge)
-      ? this.regions.proposeAtLimit(situation)
+    if (this.choosesRegion(situation, isLarge)) return this.regions.proposeAtLimit(situation);
+    return isLarge && this.suitsLargeWhole(situation)
+      ? this.proposeLargeWhole(situation)
       : this.proposeWhole(situation);
   }
 
@@ -98,12 +101,39 @@ export class AnnealPlanner implements Planner<Params, Report> {
         random,
       ) === "region";
     // Only a search of the whole netlist can spend a worst-case limit.
-    if (isLarge) return !metricsOf(this.study).includes("wce") || byEvidence();
+    if (isLarge && metricsOf(this.study).includes("wce")) return byEvidence();
+    if (isLarge) return !this.suitsLargeWhole(situation) || pending.some(isWhole) || byEvidence();
     // The first job may be a short study's only one, and regions would leave the error unspent.
     const hasChain = this.population.size > 0 || pending.length > 0;
     const competes =
       minimize === "area" && hasChain && (gateCountOf(situation) >= wholeOnlyBelow || slots > narrowPool);
     return competes && (goal === "bound" || limit.maxError === 0 || random.chance(frontShare)) && byEvidence();
+  }
+
+  /** Where error makes logic redundant all over a netlist of cells, that goes much sooner in a search of all of it. */
+  private suitsLargeWhole(situation: PlannerInput<Params>): boolean {
+    const { targetKind, limit, minimize } = this.study;
+    return (
+      targetKind === "cells" &&
+      minimize === "area" &&
+      limit.maxError > 0 &&
+      !metricsOf(this.study).includes("wce") &&
+      gateCountOf(situation) <= TUNING.largeWhole.mostGates * this.options.splitAbove
+    );
+  }
+
+  /** It has no time for chains, so it goes on from the best point. */
+  private proposeLargeWhole({ front, work, random }: PlannerInput<Params>): Proposal<WholeParams> {
+    const best = front[front.length - 1];
+    const { fixed, perGate } = TUNING.largeWhole.work;
+    const params = {
+      ...this.firstFrom(best, 1, random),
+      firstTarget: 1,
+      resynthesise: random.chance(TUNING.largeWhole.resynthesis * this.options.resynthesis),
+      isLarge: true,
+      toBeat: this.costToBeat(best),
+    };
+    return { params, inputs: [params.netlist], work: Math.ceil(Math.min(work, fixed + perGate * best.gateCount)) };
   }
 
   /** Credits chains or regions with the fall in the least cost. */
@@ -168,14 +198,18 @@ export class AnnealPlanner implements Planner<Params, Report> {
       TUNING.planner.belowLimitWork.least + TUNING.planner.belowLimitWork.perGate * best.gateCount,
       work,
     );
-    return { params, inputs: [params.netlist], work: isAtLimit ? work : Math.ceil(briefWork) };
+    return {
+      params,
+      inputs: [params.netlist, ...(params.donors ?? [])],
+      work: isAtLimit ? work : Math.ceil(briefWork),
+    };
   }
 
   private get usualTemperature(): number {
     return TUNING.planner.temperatures[this.study.targetKind] * this.options.temperature;
   }
 
-  private jobAtLimit({ front, pending, progress, random }: PlannerInput<Params>): WholeParams {
+  private jobAtLimit({ front, openings, pending, progress, slots, random }: PlannerInput<Params>): WholeParams {
     const best = front[front.length - 1];
     const toBeat = this.costToBeat(best);
     const isTaken =
@@ -185,10 +219,19 @@ export class AnnealPlanner implements Planner<Params, Report> {
     const restartChance =
       this.visitsPerGate < TUNING.planner.settlingVisits ? 0 : 1 - progress / TUNING.planner.lastRestart;
     const chain = isNewBest ? undefined : this.population.choose(toBeat ?? 0, progress, random);
-    if (chain && !random.chance(restartChance)) return { ...this.nextOf(chain, random), toBeat };
-    const others = front.filter((point) => !this.held.has(shortHash(point.netlist)));
-    const start = isNewBest || !chain ? best : random.pick([this.study.baseline, ...others]);
-    return { ...this.firstFrom(start, 1, random), chain: random.uint32(), toBeat };
+    if (chain && !random.chance(restartChance))
+      return { ...this.nextOf(chain, random), donors: this.population.donorsFor(chain.netlist, slots, random), toBeat };
+    if (isNewBest || !chain) {
+      const donors = this.population.donorsFor(best.netlist, slots, random);
+      return { ...this.firstFrom(best, 1, random), chain: random.uint32(), donors, toBeat };
+    }
+    // An opening may be of another architecture, whose worth shows only once it is annealed.
+    const others = [...front, ...openings].filter((point) => !this.held.has(shortHash(point.netlist)));
+    return {
+      ...this.firstFrom(random.pick([this.study.baseline, ...others]), 1, random),
+      chain: random.uint32(),
+      toBeat,
+    };
   }
 
   private jobBelowLimit({ front, random }: PlannerInput<Params>): WholeParams {

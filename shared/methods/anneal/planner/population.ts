@@ -22,6 +22,8 @@ export interface Chain {
 /** Chains that compete at the error limit. */
 export class Population {
   private readonly chains = new Map<number, Chain>();
+  /** The netlists of the latest results, the last first. */
+  private latest: string[] = [];
 
   get size(): number {
     return this.chains.size;
@@ -39,6 +41,7 @@ export class Population {
   /** Notes a job of chain `id`, with where it ended if that was within the limit. */
   advance(id: number, result?: Omit<Chain, "id" | "bestCost" | "stalls">): void {
     const chain = this.chains.get(id);
+    if (result) this.latest = [result.netlist, ...this.latest.slice(0, TUNING.population.maxChains)];
     if (result && (!chain || result.cost < chain.bestCost)) {
       this.chains.set(id, { ...result, id, bestCost: result.cost, stalls: 0 });
     } else if (chain) {
@@ -53,6 +56,14 @@ export class Population {
       const worst = [...this.chains.values()].reduce((a, b) => (b.bestCost > a.bestCost ? b : a));
       this.chains.delete(worst.id);
     }
+  }
+
+  /** For a job on `start`: some of the results that ran side by side last, and the netlist of any chain. */
+  donorsFor(start: string, slots: number, random: Random): string[] | undefined {
+    if (this.chains.size === 0) return undefined;
+    const beside = random.shuffle(this.latest.slice(0, slots)).slice(0, TUNING.crossover.donors);
+    const other = random.pick([...this.chains.values()]).netlist;
+    return [...new Set([...beside, other])].filter((netlist) => netlist !== start);
   }
 
   /** Favours cheap chains that still improve, ever more as the budget runs out. */

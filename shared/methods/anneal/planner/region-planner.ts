@@ -147,8 +147,9 @@ export class RegionPlanner {
     if (!interval) return undefined;
     const isLast = remainingWork < regions.lastJobs * slots * situation.work;
     const isDue = !isOffering && branch.work + work - offered.work >= regions.workPerCertificate * branch.certifying;
-    const due =
-      this.ceiling * Math.min(1, Math.max(origin.used, progress / regions.price.usedUpAt) + regions.price.band / 2);
+    // Error that is spent does not come back, however high the price.
+    const scheduled = Math.max(origin.used, progress / regions.price.usedUpAt) + regions.price.band / 2;
+    const due = Math.min(this.ceiling, Math.max(this.ceiling * scheduled, branch.used));
     // A head is as large as the netlist, so in a wide pool only some jobs merge everything and store one.
     const makesHead = random.chance(regions.headsInFlight / width) || (isLast && !isOffering);
     const touches = ([from, to]: Interval) => from <= interval[1] && to >= interval[0];
@@ -188,7 +189,7 @@ export class RegionPlanner {
     const ways: [string, number][] = [["exact", 1]];
     if (targetKind === "lut") ways.push(["windows", priors.windows]);
     if (mayErr) ways.push(["priced", priors.priced]);
-    if (mayErr && branch.gateCount <= regions.priced.maxHotGates) ways.push(["hot", priors.hot]);
+    if (mayErr && branch.gateCount <= regions.priced.maxHotGates[targetKind]) ways.push(["hot", priors.hot]);
     if (maxDelay === undefined)
       for (const { name } of windowRecipesFor(targetKind)) ways.push([name, priors.recipe[targetKind]]);
     return this.strategies.choose(ways, random);

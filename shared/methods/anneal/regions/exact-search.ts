@@ -19,6 +19,12 @@ export interface ExactSearchParams {
   readonly clock?: JobClock;
 }
 
+/** The share of the usual temperature from which so much work can cool so many gates. */
+export function settlingOf(work: number, gateCount: number): number {
+  const { settledWork, exponent } = TUNING.regions.exactCells;
+  return Math.min(1, (work / gateCount / settledWork) ** exponent);
+}
+
 /** Nothing if no netlist met the deadlines. */
 export function searchExactly(network: Network, params: ExactSearchParams, random: Random): Network | undefined {
   const { target, work, deadlines, clock } = params;
@@ -49,9 +55,7 @@ export function searchExactly(network: Network, params: ExactSearchParams, rando
     { ...space, delayLimit, clock: clock && { ...clock, deadlineMs: undefined } },
     1,
   );
-  const { settledWork, exponent } = TUNING.regions.exactCells;
-  const settling = Math.min(1, (work / network.gates.length / settledWork) ** exponent);
-  const temperature = params.temperature * TUNING.planner.temperatures.cells * settling;
+  const temperature = params.temperature * TUNING.planner.temperatures.cells * settlingOf(work, network.gates.length);
   schedule.run({
     nanoseconds: 1e6 * work,
     temperatures: [temperature, TUNING.phases.temperatures.last * temperature],

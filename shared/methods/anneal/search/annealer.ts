@@ -129,6 +129,7 @@ export class Annealer {
       threshold,
       errorRoom,
       latenessPenalty: this.latenessPenalty,
+      temperature: this.temperature,
     });
     const { guard } = this;
     const mayDiffer = move !== undefined && (needsProof || guard !== undefined) && !this.keepsOutputs(move);

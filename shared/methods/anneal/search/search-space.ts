@@ -65,7 +65,7 @@ function errorTermsOf(reference: Reference, bounds: readonly ErrorBound[], isExh
 }
 
 /** About one vector in this many shows an error, at the bound. */
-function rarityOf({ exact }: Reference, { metric, error }: ErrorBound): number {
+export function rarityOf({ exact }: Reference, { metric, error }: ErrorBound): number {
   if (needsProof({ metric, error })) return 1;
   if (metric === "er") return 1 / error;
   if (metric === "nhd") return 1 / (error * Math.sqrt(exact.outputs.length));

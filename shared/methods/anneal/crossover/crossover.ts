@@ -1,0 +1,80 @@
+// Two anneals of one circuit seldom win in the same places, so a netlist takes over the parts where another is smaller.
+import { clamp } from "../../../base/numbers.ts";
+import type { Random } from "../../../base/random.ts";
+import { simplify } from "../../../circuit/builder.ts";
+import type { Network, Signal } from "../../../circuit/network.ts";
+import { workPerVector } from "../../../error/certification/sampling-plan.ts";
+import { ErrorEvaluator, storeSample } from "../../../error/sampling/estimate.ts";
+import { areaOf, delayOf } from "../../../mapping/costs.ts";
+import { PAGE_VECTORS } from "../../../simulation/simulator.ts";
+import { metricsOf, type Problem } from "../../method.ts";
+import { type ErrorBound, maxImpactOf, rarityOf } from "../search/search-space.ts";
+import { TUNING } from "../tuning.ts";
+import { cheaperParts } from "./cheaper-parts.ts";
+import { counterpartsOf } from "./counterparts.ts";
+import { Parents } from "./parents.ts";
+
+/** Counterparts agree only on a sample, which will not do where a change must be proved. */
+export const mayCrossOver = (problem: Problem, bounds: readonly ErrorBound[]) =>
+  problem.minimize === "area" &&
+  !problem.keptOutputs?.length &&
+  bounds.every((bound) => maxImpactOf(problem, bound) === undefined);
+
+export class Crossover {
+  /** All that it has taken, in units of about a millisecond. */
+  work = 0;
+  private readonly problem: Problem;
+  private readonly bounds: readonly ErrorBound[];
+  private readonly vectors: number;
+  private readonly evaluator: ErrorEvaluator;
+  private readonly inputs: readonly Uint32Array[];
+
+  constructor(problem: Problem, bounds: readonly ErrorBound[], random: Random) {
+    const { wrongVectors, vectors } = TUNING.crossover;
+    const wanted = wrongVectors * Math.max(...bounds.map((bound) => rarityOf(problem, bound)));
+    const sampling = { seed: random.seed(), metrics: metricsOf(problem) };
+    this.problem = problem;
+    this.bounds = bounds;
+    this.vectors = PAGE_VECTORS * Math.ceil(clamp(wanted, vectors.least, vectors.most) / PAGE_VECTORS);
+    this.evaluator = new ErrorEvaluator(problem, { ...sampling, vectors: this.vectors });
+    this.inputs = storeSample(problem, { ...sampling, vectors: PAGE_VECTORS })[0].inputs;
+  }
+
+  /** The base, with those parts of the donors that pay for their error. Its error may be a little over the bounds. */
+  improve(base: Network, donors: readonly Network[]): Network {
+    const { target } = this.problem;
+    const { tolerances, price, overshoot, workPerGate } = TUNING.crossover;
+    let best = { network: base, area: areaOf(base, target), used: this.budgetUsedBy(base) };
+    const ceiling = Math.max(best.used, 1) + overshoot;
+    for (const [donor, tolerance] of donors.flatMap((each) => tolerances.map((share) => [each, share] as const))) {
+      const parents = new Parents(best.network, donor, target);
+      const counterparts = counterpartsOf(parents, this.inputs, tolerance);
+      let switched: Signal[] = [];
+      this.work += workPerGate.cut * parents.nodes.length;
+      for (const part of cheaperParts(parents, counterparts)) {
+        const network = parents.child(new Set([...switched, ...part]), counterparts);
+        const area = network ? areaOf(network, target) : Number.POSITIVE_INFINITY;
+        this.work += workPerGate.child * parents.nodes.length;
+        if (!network || area >= best.area || this.isTooSlow(network)) continue;
+        const used = this.budgetUsedBy(network);
+        if (used > ceiling || area * (1 + price * (used - best.used)) >= best.area) continue;
+        best = { network, area, used };
+        switched = [...switched, ...part];
+      }
+    }
+    return target.kind === "lut" && best.network !== base ? simplify(best.network) : best.network;
+  }
+
+  private isTooSlow(network: Network): boolean {
+    const { maxDelay, target } = this.problem;
+    return maxDelay !== undefined && delayOf(network, target) > maxDelay;
+  }
+
+  private budgetUsedBy(network: Network): number {
+    const shares = this.bounds.map(({ metric, error }) => {
+      this.work += this.vectors * workPerVector(this.problem, network, metric);
+      return this.evaluator.estimate(network, metric) / error;
+    });
+    return Math.max(...shares);
+  }
+}
