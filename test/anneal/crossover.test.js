@@ -101,7 +101,7 @@ test("a much smaller donor of far more error gives only what the limit allows", 
   const [base, donor] = [search(4), search(60)];
   expect(areaOf(donor, problem.target)).toBeLessThan(0.7 * areaOf(base, problem.target));
   const child = new Crossover(problem, [{ metric: "med", error: 4 }], new Random(1)).improve(base, [donor]);
-  expect(estimateError(problem, child, "med", { vectors: 2 ** 12, seed: 1 })).toBeLessThanOrEqual(1.03 * 4);
+  expect(estimateError(problem, child, "med", { vectors: 2 ** 12, seed: 1 })).toBeLessThanOrEqual(1.01 * 4);
 });
 
 test("there is no crossover where a sample cannot vouch for it", async () => {

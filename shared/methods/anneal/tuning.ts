@@ -38,18 +38,22 @@ export const TUNING = {
   crossover: {
     /** A job first takes parts from at most so many of the latest results, and from the best netlist of another chain. */
     donors: 6,
+    /** A job's result may be this much larger than what it began with. */
+    tolerance: 0.006,
     /** One pass each: the share of the vectors on which counterparts may differ. */
-    tolerances: [0, 0.002],
+    mismatches: [0, 0.002],
     /** A signal has a counterpart only if its rarer value was seen so often, and they differ on this share of that. */
     leastSeen: 4,
     mostOfRareValue: 0.125,
     /** The share of the area that the whole error budget must save. */
     price: 0.04,
     /** A child may pass its bounds by this share, which the next cold rounds repair. */
-    overshoot: 0.03,
+    overshoot: 0.01,
     /** The vectors of its sample that should show an error, and bounds on its size. */
     wrongVectors: 1200,
     vectors: { least: 2 ** 16, most: 2 ** 18 },
+    /** The share of a job's work that it may take, at the start and again at the end. */
+    mostWork: 0.15,
     /** Measured, for each gate of both parents. */
     workPerGate: { cut: 0.006, child: 0.001 },
     /** The cold round before which a search is crossed with the netlist that its job began with. */
@@ -213,7 +217,7 @@ export const TUNING = {
       temperature: 0.1,
       visits: 120,
       exponents: { below: 0.6, above: 0.4 },
-      mostHeat: { cells: 2, lut: 1 },
+      mostHeat: { cells: 1.8, lut: 1 },
     },
     /** The cold phase converges on a large sample, and checks its results on new vectors. */
     cold: { rounds: 4, controlSteps: 10, wrongVectors: 2000, noise: 0.05 },

@@ -13,10 +13,10 @@ function distance(left: Uint32Array, right: Uint32Array, inversion: number, most
 }
 
 /**
- * For each node, the nearest literal of the other parent that differs from it on at most `tolerance` of the vectors in
- * `inputs`. With a tolerance, the drivers of an output stand for each other however they differ.
+ * For each node, the nearest literal of the other parent that differs from it on at most `mismatch` of the vectors in
+ * `inputs`. Unless that is 0, the drivers of an output stand for each other however they differ.
  */
-export function counterpartsOf(parents: Parents, inputs: readonly Uint32Array[], tolerance: number): Int32Array {
+export function counterpartsOf(parents: Parents, inputs: readonly Uint32Array[], mismatch: number): Int32Array {
   const { leastSeen, mostOfRareValue } = TUNING.crossover;
   const simulator = new Simulator(parents.network, { vectors: PAGE_VECTORS, keepAllSignals: true });
   for (const [input, row] of inputs.entries()) simulator.inputs[input].set(row);
@@ -36,7 +36,7 @@ export function counterpartsOf(parents: Parents, inputs: readonly Uint32Array[],
     if (apart < distances[node]) [counterparts[node], distances[node]] = [literal, apart];
   };
   for (const [at, { node, row, rarer }] of sorted.entries()) {
-    const most = Math.min(tolerance * PAGE_VECTORS, mostOfRareValue * rarer);
+    const most = Math.min(mismatch * PAGE_VECTORS, mostOfRareValue * rarer);
     for (let next = at + 1; next < sorted.length && sorted[next].rarer <= rarer + most; next++) {
       const other = sorted[next];
       if (parents.isOfBase(other.node) === parents.isOfBase(node)) continue;
@@ -47,7 +47,7 @@ export function counterpartsOf(parents: Parents, inputs: readonly Uint32Array[],
       note(other.node, 2 * node + inversion, apart + inversion / 2);
     }
   }
-  for (const [first, second] of tolerance > 0 ? parents.outputs : []) {
+  for (const [first, second] of mismatch > 0 ? parents.outputs : []) {
     if (Math.min(first, second) >> 1 < parents.network.inputCount) continue;
     note(first >> 1, second ^ (first & 1), PAGE_VECTORS);
     note(second >> 1, first ^ (second & 1), PAGE_VECTORS);

@@ -25,16 +25,19 @@ export class Crossover {
   work = 0;
   private readonly problem: Problem;
   private readonly bounds: readonly ErrorBound[];
+  /** For each call of `improve`. */
+  private readonly mostWork: number;
   private readonly vectors: number;
   private readonly evaluator: ErrorEvaluator;
   private readonly inputs: readonly Uint32Array[];
 
-  constructor(problem: Problem, bounds: readonly ErrorBound[], random: Random) {
+  constructor(problem: Problem, bounds: readonly ErrorBound[], random: Random, mostWork = Number.POSITIVE_INFINITY) {
     const { wrongVectors, vectors } = TUNING.crossover;
     const wanted = wrongVectors * Math.max(...bounds.map((bound) => rarityOf(problem, bound)));
     const sampling = { seed: random.seed(), metrics: metricsOf(problem) };
     this.problem = problem;
     this.bounds = bounds;
+    this.mostWork = mostWork;
     this.vectors = PAGE_VECTORS * Math.ceil(clamp(wanted, vectors.least, vectors.most) / PAGE_VECTORS);
     this.evaluator = new ErrorEvaluator(problem, { ...sampling, vectors: this.vectors });
     this.inputs = storeSample(problem, { ...sampling, vectors: PAGE_VECTORS })[0].inputs;
@@ -43,15 +46,18 @@ export class Crossover {
   /** The base, with those parts of the donors that pay for their error. Its error may be a little over the bounds. */
   improve(base: Network, donors: readonly Network[]): Network {
     const { target } = this.problem;
-    const { tolerances, price, overshoot, workPerGate } = TUNING.crossover;
+    const { mismatches, price, overshoot, workPerGate } = TUNING.crossover;
+    const end = this.work + this.mostWork;
     let best = { network: base, area: areaOf(base, target), used: this.budgetUsedBy(base) };
     const ceiling = Math.max(best.used, 1) + overshoot;
-    for (const [donor, tolerance] of donors.flatMap((each) => tolerances.map((share) => [each, share] as const))) {
+    for (const [donor, mismatch] of donors.flatMap((each) => mismatches.map((share) => [each, share] as const))) {
+      if (this.work > end) break;
       const parents = new Parents(best.network, donor, target);
-      const counterparts = counterpartsOf(parents, this.inputs, tolerance);
+      const counterparts = counterpartsOf(parents, this.inputs, mismatch);
       let switched: Signal[] = [];
       this.work += workPerGate.cut * parents.nodes.length;
-      for (const part of cheaperParts(parents, counterparts)) {
+      for (const part of cheaperParts(parents, counterparts).sort((left, right) => right.length - left.length)) {
+        if (this.work > end) break;
         const network = parents.child(new Set([...switched, ...part]), counterparts);
         const area = network ? areaOf(network, target) : Number.POSITIVE_INFINITY;
         this.work += workPerGate.child * parents.nodes.length;

@@ -76,15 +76,15 @@ function crossedStart(context: JobContext, problem: Problem, params: WholeParams
   const own = context.network(params.netlist);
   const bounds = params.donors && boundsOf(problem, own, params);
   if (!params.donors || !bounds || !mayCrossOver(problem, bounds)) return { given: own, work: 0 };
-  const crossover = new Crossover(problem, bounds, context.random);
+  const crossover = new Crossover(problem, bounds, context.random, TUNING.crossover.mostWork * context.work);
   const donors = params.donors.map((hash) => context.network(hash));
   const given = crossover.improve(own, donors);
   const cross = (found: Network) => {
     const before = crossover.work;
     const child = crossover.improve(found, [given]);
-    // A part that the error or a loop kept from moving one way may let the others move the opposite way.
-    const isLarger = areaOf(child, problem.target) > areaOf(given, problem.target);
-    return { network: isLarger ? crossover.improve(given, [child]) : child, work: crossover.work - before };
+    // A child that is a little larger leads its chain out of a local optimum. One that is lost may still have good parts.
+    const isLost = areaOf(child, problem.target) > (1 + TUNING.crossover.tolerance) * areaOf(given, problem.target);
+    return { network: isLost ? crossover.improve(given, [child]) : child, work: crossover.work - before };
   };
   return { given, cross, work: crossover.work };
 }
