@@ -45,8 +45,8 @@ const wholeSchema = startSchema.extend({
   /** The first error target, as a factor of that. */
   firstTarget: z.number(),
   resynthesise: z.boolean(),
-  /** Its gates get too few visits to repair a resynthesis that adds area. */
-  isLarge: z.boolean().optional(),
+  /** The gates of a netlist above `splitAbove`. They get too few visits to repair a resynthesis that adds area. */
+  largeGates: z.number().optional(),
   temperature: z.number(),
   /** The first `errorPenaltyWeight`, under its stored name. */
   elasticity: z.number(),

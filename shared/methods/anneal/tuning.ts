@@ -156,6 +156,8 @@ export const TUNING = {
     /** Netlists of fewer gates are annealed by regions only in a pool of more than `narrowPool` threads. */
     wholeOnlyBelow: 700,
     narrowPool: 3,
+    /** In a wider pool than this, whole-netlist jobs lose weight against regions. */
+    wholeWidth: { cells: 16, lut: 3 },
     /** With the goal `front`, the share of their jobs that may go to regions, which aim only at the limit. */
     frontShare: 0.2,
   },
@@ -180,6 +182,8 @@ export const TUNING = {
     /** Factors of the options `splitAbove` and `resynthesis`. */
     mostGates: 4,
     resynthesis: 2.5,
+    /** A netlist with this share of the gates that it had at its last resynthesis is due another. */
+    shrinkage: 0.8,
     work: { fixed: 3000, perGate: 1.2 },
     maxGrowth: 1.02,
   },

@@ -111,16 +111,16 @@ function isPromising(
   remapped: Network,
   given: Network,
   { target, maxDelay = Infinity }: Problem,
-  { isLarge }: WholeParams,
+  { largeGates }: WholeParams,
 ): boolean {
-  const { maxGrowth } = isLarge ? TUNING.largeWhole : TUNING.wholeJob;
+  const { maxGrowth } = largeGates ? TUNING.largeWhole : TUNING.wholeJob;
   const isInTime = delayOf(remapped, target) <= Math.max(maxDelay, delayOf(given, target));
   return isInTime && areaOf(remapped, target) <= maxGrowth * areaOf(given, target);
 }
 
-function chooseRecipe({ work, random, clock }: JobContext, network: Network, { isLarge }: WholeParams) {
+function chooseRecipe({ work, random, clock }: JobContext, network: Network, { largeGates }: WholeParams) {
   const share = TUNING.wholeJob[clock?.deadlineMs === undefined ? "maxResynthesisShare" : "briefResynthesisShare"];
-  if (isLarge) return strongestRecipe(["dc2", "compress2rs"], network, share * work);
+  if (largeGates) return strongestRecipe(["dc2", "compress2rs"], network, share * work);
   const affordable = affordableRecipes(network, share * work);
   return affordable.length > 0 ? random.pick(affordable) : undefined;
 }

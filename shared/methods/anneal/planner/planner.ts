@@ -16,6 +16,7 @@ import { TUNING } from "../tuning.ts";
 import { DelayFront } from "./delay-front.ts";
 import { Evidence } from "./evidence.ts";
 import { drawShare, leastShareOf } from "./front-targets.ts";
+import { LargeWholeJobs } from "./large-whole.ts";
 import { type Chain, Population } from "./population.ts";
 import { EXACT_LANE, RegionPlanner } from "./region-planner.ts";
 
@@ -24,12 +25,11 @@ const shortHash = (hash: string) => hash.slice(0, 12);
 
 const gateCountOf = ({ front }: PlannerInput<Params>) => front[front.length - 1].gateCount;
 
-const isWhole = (job: Params) => job.kind === "whole";
-
 export class AnnealPlanner implements Planner<Params, Report> {
   private readonly study: StudyFacts;
   private readonly options: Options;
   private readonly regions: RegionPlanner;
+  private readonly largeWhole: LargeWholeJobs;
   /** Of chains against regions. */
   private readonly evidence = new Evidence();
   /** All work so far, and that on the exact circuit. */
@@ -47,11 +47,13 @@ export class AnnealPlanner implements Planner<Params, Report> {
     this.options = options;
     this.gateCount = study.baseline.gateCount;
     this.regions = new RegionPlanner(study);
+    this.largeWhole = new LargeWholeJobs(study, options);
   }
 
   observe(job: FinishedJob<Params, Report>): void {
     const { params, report: { result, visitsPerGate } = {}, points } = job;
     if (params.kind === "region") this.regions.observe({ ...job, params });
+    this.largeWhole.observe(params);
     this.weigh(job);
     this.delayFront.observe(points, this.study);
     this.visitsPerGate = visitsPerGate ?? this.visitsPerGate;
@@ -69,10 +71,11 @@ export class AnnealPlanner implements Planner<Params, Report> {
     const isLarge = this.study.minimize !== "delay" && gateCountOf(situation) > this.options.splitAbove;
     if (this.isExactDue(situation, isLarge)) return this.regions.proposeExact(situation);
     if (this.isExactWholeDue(situation) && !isLarge) return this.proposeExactWhole(situation);
-    if (this.choosesRegion(situation, isLarge)) return this.regions.proposeAtLimit(situation);
-    return isLarge && this.suitsLargeWhole(situation)
-      ? this.proposeLargeWhole(situation)
-      : this.proposeWhole(situation);
+    // Only a search of the whole netlist can spend a worst-case limit.
+    if (isLarge && !metricsOf(this.study).includes("wce"))
+      return this.proposeLargeWhole(situation) ?? this.regions.proposeAtLimit(situation);
+    const isRegion = isLarge ? this.favoursRegions(situation) : this.choosesRegion(situation);
+    return isRegion ? this.regions.proposeAtLimit(situation) : this.proposeWhole(situation);
   }
 
   private isExactDue({ pending, slots, work, remainingWork }: PlannerInput<Params>, isLarge: boolean): boolean {
@@ -88,49 +91,41 @@ export class AnnealPlanner implements Planner<Params, Report> {
     );
   }
 
-  private choosesRegion(situation: PlannerInput<Params>, isLarge: boolean): boolean {
+  private favoursRegions({ slots, random }: PlannerInput<Params>): boolean {
+    const priors = [
+      ["whole", Math.min(1, TUNING.regions.wholeWidth[this.study.targetKind] / slots)],
+      ["region", 1],
+    ] as const;
+    return this.evidence.choose(priors, random) === "region";
+  }
+
+  private choosesRegion(situation: PlannerInput<Params>): boolean {
     const { limit, minimize, goal } = this.study;
     const { pending, slots, random } = situation;
     const { wholeOnlyBelow, narrowPool, frontShare } = TUNING.regions;
-    const byEvidence = () =>
-      this.evidence.choose(
-        [
-          ["whole", Math.min(1, narrowPool / slots)],
-          ["region", 1],
-        ],
-        random,
-      ) === "region";
-    // Only a search of the whole netlist can spend a worst-case limit.
-    if (isLarge && metricsOf(this.study).includes("wce")) return byEvidence();
-    if (isLarge) return !this.suitsLargeWhole(situation) || pending.some(isWhole) || byEvidence();
     // The first job may be a short study's only one, and regions would leave the error unspent.
     const hasChain = this.population.size > 0 || pending.length > 0;
     const competes =
       minimize === "area" && hasChain && (gateCountOf(situation) >= wholeOnlyBelow || slots > narrowPool);
-    return competes && (goal === "bound" || limit.maxError === 0 || random.chance(frontShare)) && byEvidence();
-  }
-
-  /** Where error makes logic redundant all over a netlist of cells, that goes much sooner in a search of all of it. */
-  private suitsLargeWhole(situation: PlannerInput<Params>): boolean {
-    const { targetKind, limit, minimize } = this.study;
     return (
-      targetKind === "cells" &&
-      minimize === "area" &&
-      limit.maxError > 0 &&
-      !metricsOf(this.study).includes("wce") &&
-      gateCountOf(situation) <= TUNING.largeWhole.mostGates * this.options.splitAbove
+      competes &&
+      (goal === "bound" || limit.maxError === 0 || random.chance(frontShare)) &&
+      this.favoursRegions(situation)
     );
   }
 
   /** It has no time for chains, so it goes on from the best point. */
-  private proposeLargeWhole({ front, work, random }: PlannerInput<Params>): Proposal<WholeParams> {
+  private proposeLargeWhole(situation: PlannerInput<Params>): Proposal<WholeParams> | undefined {
+    const { front, pending, work, random } = situation;
     const best = front[front.length - 1];
+    const isDue = this.options.resynthesis > 0 && this.largeWhole.isResynthesisDue(best);
+    if (!this.largeWhole.mayStart(best, pending) || (!isDue && this.favoursRegions(situation))) return undefined;
     const { fixed, perGate } = TUNING.largeWhole.work;
     const params = {
       ...this.firstFrom(best, 1, random),
       firstTarget: 1,
-      resynthesise: random.chance(TUNING.largeWhole.resynthesis * this.options.resynthesis),
-      isLarge: true,
+      resynthesise: isDue || random.chance(TUNING.largeWhole.resynthesis * this.options.resynthesis),
+      largeGates: best.gateCount,
       toBeat: this.costToBeat(best),
     };
     return { params, inputs: [params.netlist], work: Math.ceil(Math.min(work, fixed + perGate * best.gateCount)) };
