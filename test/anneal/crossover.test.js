@@ -101,7 +101,7 @@ test("a much smaller donor of far more error gives only what the limit allows", 
   const [base, donor] = [search(4), search(60)];
   expect(areaOf(donor, problem.target)).toBeLessThan(0.7 * areaOf(base, problem.target));
   const child = new Crossover(problem, [{ metric: "med", error: 4 }], new Random(1)).improve(base, [donor]);
-  expect(estimateError(problem, child, "med", { vectors: 2 ** 12, seed: 1 })).toBeLessThanOrEqual(1.01 * 4);
+  expect(estimateError(problem, child, "med", { vectors: 2 ** 12, seed: 1 })).toBeLessThanOrEqual(4);
 });
 
 test("there is no crossover where a sample cannot vouch for it", async () => {
@@ -119,10 +119,25 @@ test("a job's donors are the results that ran side by side last, also those that
   const population = new Population();
   for (const [netlist, cost] of [
     ["old", 110],
+    ["best", 104],
     ["best", 100],
     ["poor", 120],
     ["near", 105],
   ])
     population.advance(1, { netlist, cost, parent: "p", temperature: 1, elasticity: 0.1 });
-  expect(population.donorsFor("best", 3, new Random(1)).toSorted()).toEqual(["near", "poor"]);
+  expect(population.donorsFor("best", 4, new Random(1)).toSorted()).toEqual(["near", "poor"]);
+  expect(population.donorsFor("best", 2, new Random(1))).toEqual([]);
+});
+
+test("resynthesis loses its chance only where it does worse than plain jobs", () => {
+  const yieldAfter = (plainCost, resynthesisedCost) => {
+    const population = new Population();
+    population.advance(1, { netlist: "n", cost: 100, parent: "p", temperature: 1, elasticity: 0.1 });
+    for (let job = 0; job < 10; job++) {
+      population.noteOutcome(1, false, plainCost);
+      population.noteOutcome(1, true, resynthesisedCost);
+    }
+    return population.resynthesisYield;
+  };
+  expect([yieldAfter(100, 104), yieldAfter(100, 100), yieldAfter(104, 104)]).toEqual([0.2, 1, 1]);
 });

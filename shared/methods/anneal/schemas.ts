@@ -38,7 +38,8 @@ const wholeSchema = startSchema.extend({
   kind: z.literal("whole"),
   /** Jobs at the limit that continue one another share a chain. */
   chain: z.number().optional(),
-  /** The content hashes of netlists to take parts from. Without it, the job does no crossover at all. */
+  /** Content hashes: the best point, which the result is crossed with, and netlists that the start takes parts from. */
+  incumbent: z.string().optional(),
   donors: z.array(z.string()).optional(),
   /** The error target, as a share of the limit. */
   share: z.number(),

@@ -16,6 +16,8 @@ export const TUNING = {
     exactWork: 0.5,
     /** The work of a job below the limit: a share of the usual, but at least `least` plus `perGate` for each gate. */
     belowLimitWork: { share: 0.12, least: 500, perGate: 1.5 },
+    /** The work of a short job of a chain, the widest pool that gets them, and about the time of long ones beside theirs. */
+    shortJobs: { least: 3500, perGate: 6, mostSlots: 16, longToShort: 0.3 },
     /** With fewer visits per gate a job has not converged, so chains are continued instead of restarted. */
     settlingVisits: 15,
     /** New chains start until this share of the budget is spent. */
@@ -31,15 +33,17 @@ export const TUNING = {
     stallPenalty: 0.003,
     /** At the start, a chain that costs this share more than the best is chosen e times less often. */
     firstSpread: 0.02,
+    /** The weight of the latest job in the record of resynthesis, and the least share of its chance that it keeps. */
+    resynthesis: { weight: 0.25, leastYield: 0.2 },
     /** Beyond this many chains, the worst is dropped. */
     maxChains: 200,
   },
 
   crossover: {
-    /** A job first takes parts from at most so many of the latest results, and from the best netlist of another chain. */
+    /** In a wide pool, a job first takes parts from at most so many of the latest results. */
     donors: 6,
-    /** A job's result may be this much larger than what it began with. */
-    tolerance: 0.006,
+    /** The best point starts a chain of its own once it is this much better than all chains. */
+    leastLead: 0.003,
     /** One pass each: the share of the vectors on which counterparts may differ. */
     mismatches: [0, 0.002],
     /** A signal has a counterpart only if its rarer value was seen so often, and they differ on this share of that. */
@@ -47,8 +51,8 @@ export const TUNING = {
     mostOfRareValue: 0.125,
     /** The share of the area that the whole error budget must save. */
     price: 0.04,
-    /** A child may pass its bounds by this share, which the next cold rounds repair. */
-    overshoot: 0.01,
+    /** On a sample, a child may use this share of its bounds, or `rise` more than its base. */
+    ceiling: { sampled: 0.96, rise: 0.005 },
     /** The vectors of its sample that should show an error, and bounds on its size. */
     wrongVectors: 1200,
     vectors: { least: 2 ** 16, most: 2 ** 18 },
@@ -56,8 +60,6 @@ export const TUNING = {
     mostWork: 0.15,
     /** Measured, for each gate of both parents. */
     workPerGate: { cut: 0.006, child: 0.001 },
-    /** The cold round before which a search is crossed with the netlist that its job began with. */
-    coldRound: 2,
   },
 
   frontTargets: {

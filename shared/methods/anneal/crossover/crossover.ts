@@ -4,7 +4,7 @@ import type { Random } from "../../../base/random.ts";
 import { simplify } from "../../../circuit/builder.ts";
 import type { Network, Signal } from "../../../circuit/network.ts";
 import { workPerVector } from "../../../error/certification/sampling-plan.ts";
-import { ErrorEvaluator, storeSample } from "../../../error/sampling/estimate.ts";
+import { coversAllInputs, ErrorEvaluator, storeSample } from "../../../error/sampling/estimate.ts";
 import { areaOf, delayOf } from "../../../mapping/costs.ts";
 import { PAGE_VECTORS } from "../../../simulation/simulator.ts";
 import { metricsOf, type Problem } from "../../method.ts";
@@ -43,13 +43,14 @@ export class Crossover {
     this.inputs = storeSample(problem, { ...sampling, vectors: PAGE_VECTORS })[0].inputs;
   }
 
-  /** The base, with those parts of the donors that pay for their error. Its error may be a little over the bounds. */
+  /** The base, with those parts of the donors that pay for their error. */
   improve(base: Network, donors: readonly Network[]): Network {
     const { target } = this.problem;
-    const { mismatches, price, overshoot, workPerGate } = TUNING.crossover;
+    const { mismatches, price, workPerGate } = TUNING.crossover;
     const end = this.work + this.mostWork;
     let best = { network: base, area: areaOf(base, target), used: this.budgetUsedBy(base) };
-    const ceiling = Math.max(best.used, 1) + overshoot;
+    const { sampled, rise } = TUNING.crossover.ceiling;
+    const ceiling = coversAllInputs(this.problem, this.vectors) ? 1 : Math.max(sampled, best.used + rise);
     for (const [donor, mismatch] of donors.flatMap((each) => mismatches.map((share) => [each, share] as const))) {
       if (this.work > end) break;
       const parents = new Parents(best.network, donor, target);

@@ -20,14 +20,17 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
   const { random } = context;
   const problem = { ...context.problem, maxDelay: params.maxDelay ?? context.problem.maxDelay };
   const { limit, target, minimize, powerModel, maxDelay } = problem;
-  const { given, cross, work: crossing } = crossedStart(context, problem, params);
+  const own = context.network(params.netlist);
+  const crossover = crossoverFor(context, problem, own, params);
+  const donors = (params.donors ?? []).map((hash) => context.network(hash));
+  const given = crossover && donors.length > 0 ? crossover.improve(own, donors) : own;
   const recipe = params.resynthesise ? chooseRecipe(context, given, params) : undefined;
   const remapped =
     recipe && (await remap(given, target, { recipe, seed: random.seed(), minimize, powerModel, maxDelay }));
   const isRemapped = remapped && isPromising(remapped, given, problem, params);
   const { network: start, work: exactWork } = await withFewerLuts(context, problem, isRemapped ? remapped : given);
   const certifying = certificationWork(problem, start, limit) / 2;
-  const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certifying + exactWork + crossing;
+  const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certifying + exactWork + (crossover?.work ?? 0);
   const bounds = boundsOf(problem, start, params);
   const work = Math.max(context.work - overhead, TUNING.wholeJob.minSearchShare * context.work);
   const time = searchTime(context, start, { work, certifying });
@@ -37,7 +40,7 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
       : searchWhole;
   // Resynthesis is exact, so it keeps the bound.
   const bound = integerBound(params.bound);
-  const searchParams = { ...params, errorPenaltyWeight: params.elasticity, bounds, cross, ...time };
+  const searchParams = { ...params, errorPenaltyWeight: params.elasticity, bounds, ...time };
   const { finalists, errorPenaltyWeight, visits } = search(problem, { network: start, bound }, searchParams, random);
 
   // The search only approximates power and true delay.
@@ -47,9 +50,13 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
     .sort((left, right) => left.cost - right.cost);
   const { isExact } = params;
   const origin = { parent: params.parent, note: isExact ? { isExact } : undefined };
+  const toBeat =
+    crossover && ranked.length > 0
+      ? await offerChild(context, crossover, ranked[0].anchor.network, params)
+      : params.toBeat;
   for (const { anchor, cost } of ranked) {
     const { network } = anchor;
-    const isWorthOffering = params.toBeat === undefined || cost < params.toBeat;
+    const isWorthOffering = toBeat === undefined || cost < toBeat;
     if (isWorthOffering && !(await context.offer(network, origin, { anchor, isExact })).point) continue;
     const visitsPerGate = visits / (network.gates.length + 1);
     const proved = anchor.bound === undefined ? undefined : roundUp(anchor.bound);
@@ -71,22 +78,30 @@ function boundsOf(problem: Problem, like: Network, { share }: WholeParams): Erro
   });
 }
 
-/** The job's netlist with the best parts of its donors, and the way to hand those on to the search's result. */
-function crossedStart(context: JobContext, problem: Problem, params: WholeParams) {
-  const own = context.network(params.netlist);
-  const bounds = params.donors && boundsOf(problem, own, params);
-  if (!params.donors || !bounds || !mayCrossOver(problem, bounds)) return { given: own, work: 0 };
-  const crossover = new Crossover(problem, bounds, context.random, TUNING.crossover.mostWork * context.work);
-  const donors = params.donors.map((hash) => context.network(hash));
-  const given = crossover.improve(own, donors);
-  const cross = (found: Network) => {
-    const before = crossover.work;
-    const child = crossover.improve(found, [given]);
-    // A child that is a little larger leads its chain out of a local optimum. One that is lost may still have good parts.
-    const isLost = areaOf(child, problem.target) > (1 + TUNING.crossover.tolerance) * areaOf(given, problem.target);
-    return { network: isLost ? crossover.improve(given, [child]) : child, work: crossover.work - before };
-  };
-  return { given, cross, work: crossover.work };
+function crossoverFor(
+  context: JobContext,
+  problem: Problem,
+  like: Network,
+  params: WholeParams,
+): Crossover | undefined {
+  if (params.incumbent === undefined) return undefined;
+  const bounds = boundsOf(problem, like, params);
+  const mostWork = TUNING.crossover.mostWork * context.work;
+  return mayCrossOver(problem, bounds) ? new Crossover(problem, bounds, context.random, mostWork) : undefined;
+}
+
+/**
+ * Offers the best parts of a result and of the incumbent together, and returns the area to beat after that. The chain
+ * goes on from the result itself: pulled back to the incumbent each time, it would never leave its local optimum.
+ */
+async function offerChild(context: JobContext, crossover: Crossover, found: Network, params: WholeParams) {
+  const { incumbent, toBeat, parent } = params;
+  if (incumbent === undefined || toBeat === undefined || context.clock?.isStopped()) return toBeat;
+  const { target } = context.problem;
+  const parents = [found, context.network(incumbent)];
+  const [base, donor] = areaOf(found, target) <= toBeat ? parents : parents.reverse();
+  const child = crossover.improve(base, [donor]);
+  return child === base ? toBeat : ((await context.offer(child, { parent })).point?.area ?? toBeat);
 }
 
 /** Exact annealing of LUTs is many times quicker than visits that weigh the error. */

@@ -25,6 +25,14 @@ const shortHash = (hash: string) => hash.slice(0, 12);
 
 const gateCountOf = ({ front }: PlannerInput<Params>) => front[front.length - 1].gateCount;
 
+/** Chains advance by selection, so a long study of few threads spends most of its time on many short jobs. */
+function chainWork(situation: PlannerInput<Params>): number {
+  const { work, slots, random } = situation;
+  const { least, perGate, mostSlots, longToShort } = TUNING.planner.shortJobs;
+  const short = Math.max(least, perGate * gateCountOf(situation));
+  return work < 2 * short || slots > mostSlots || random.chance((longToShort * short) / work) ? work : short;
+}
+
 export class AnnealPlanner implements Planner<Params, Report> {
   private readonly study: StudyFacts;
   private readonly options: Options;
@@ -63,6 +71,7 @@ export class AnnealPlanner implements Planner<Params, Report> {
     if (this.held.size > 2 * TUNING.planner.heldNetlists)
       this.held = new Set([...this.held].slice(-TUNING.planner.heldNetlists));
     const parent = points.at(-1)?.id ?? params.parent;
+    this.population.noteOutcome(params.chain, params.resynthesise, result?.cost);
     this.population.advance(params.chain, result && { ...result, parent, temperature: params.temperature });
   }
 
@@ -183,21 +192,15 @@ export class AnnealPlanner implements Planner<Params, Report> {
     }
     const isAtLimit =
       goal === "bound" || limit.maxError === 0 || isFirst || situation.random.chance(TUNING.planner.shareAtLimit);
-    const params = isAtLimit
-      ? this.jobAtLimit(situation)
+    const params: WholeParams = isAtLimit
+      ? { ...this.jobAtLimit(situation), incumbent: this.population.size > 0 ? best.netlist : undefined }
       : { ...this.jobBelowLimit({ ...situation, front: held?.front ?? situation.front }), maxDelay: held?.maxDelay };
     const { work } = situation;
     // A job gives one point, and a front needs many.
-    const briefWork = clamp(
-      TUNING.planner.belowLimitWork.share * work,
-      TUNING.planner.belowLimitWork.least + TUNING.planner.belowLimitWork.perGate * best.gateCount,
-      work,
-    );
-    return {
-      params,
-      inputs: [params.netlist, ...(params.donors ?? [])],
-      work: isAtLimit ? work : Math.ceil(briefWork),
-    };
+    const { share, least, perGate } = TUNING.planner.belowLimitWork;
+    const briefWork = clamp(share * work, least + perGate * best.gateCount, work);
+    const inputs = new Set([params.netlist, params.incumbent ?? params.netlist, ...(params.donors ?? [])]);
+    return { params, inputs: [...inputs], work: Math.ceil(isAtLimit ? chainWork(situation) : briefWork) };
   }
 
   private get usualTemperature(): number {
@@ -210,7 +213,8 @@ export class AnnealPlanner implements Planner<Params, Report> {
     const isTaken =
       this.held.has(shortHash(best.netlist)) ||
       pending.some((job) => job.kind === "whole" && job.netlist === best.netlist);
-    const isNewBest = !isTaken && this.costOf(best) < this.population.bestCostFrom(toBeat ?? 0);
+    const lead = best.method === "anneal" ? TUNING.crossover.leastLead : 0;
+    const isNewBest = !isTaken && (1 + lead) * this.costOf(best) < this.population.bestCostFrom(toBeat ?? 0);
     const restartChance =
       this.visitsPerGate < TUNING.planner.settlingVisits ? 0 : 1 - progress / TUNING.planner.lastRestart;
     const chain = isNewBest ? undefined : this.population.choose(toBeat ?? 0, progress, random);
@@ -267,7 +271,7 @@ export class AnnealPlanner implements Planner<Params, Report> {
       chain: id,
       share: 1,
       firstTarget: Math.exp(TUNING.planner.variation.firstTarget * random.gaussian()),
-      resynthesise: random.chance(this.options.resynthesis),
+      resynthesise: random.chance(this.options.resynthesis * this.population.resynthesisYield),
       temperature:
         Math.sqrt(temperature * this.usualTemperature) *
         Math.exp(TUNING.planner.variation.temperature * random.gaussian()),

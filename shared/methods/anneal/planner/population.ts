@@ -1,3 +1,4 @@
+import { clamp } from "../../../base/numbers.ts";
 import type { Random } from "../../../base/random.ts";
 import { TUNING } from "../tuning.ts";
 
@@ -19,11 +20,30 @@ export interface Chain {
   readonly stalls: number;
 }
 
+const follows = ({ bestCost }: Chain, cost: number) => cost <= bestCost * (1 + TUNING.population.tolerance);
+
 /** Chains that compete at the error limit. */
 export class Population {
   private readonly chains = new Map<number, Chain>();
   /** The netlists of the latest results, the last first. */
   private latest: string[] = [];
+
+  /** How often a chain has lately followed a job, without resynthesis and with it. */
+  private readonly followed = { plain: 0.5, resynthesised: 0.5 };
+
+  /** A factor of the chance of resynthesis. On some circuits that always loses more than one anneal regains. */
+  get resynthesisYield(): number {
+    const { plain, resynthesised } = this.followed;
+    return clamp(resynthesised / plain || 0, TUNING.population.resynthesis.leastYield, 1);
+  }
+
+  /** To be called before `advance`. */
+  noteOutcome(id: number, isResynthesised: boolean, cost = Number.POSITIVE_INFINITY): void {
+    const chain = this.chains.get(id);
+    if (!chain) return;
+    const way = isResynthesised ? "resynthesised" : "plain";
+    this.followed[way] += TUNING.population.resynthesis.weight * (Number(follows(chain, cost)) - this.followed[way]);
+  }
 
   get size(): number {
     return this.chains.size;
@@ -45,7 +65,7 @@ export class Population {
     if (result && (!chain || result.cost < chain.bestCost)) {
       this.chains.set(id, { ...result, id, bestCost: result.cost, stalls: 0 });
     } else if (chain) {
-      const isFollowed = result && result.cost <= chain.bestCost * (1 + TUNING.population.tolerance);
+      const isFollowed = result && follows(chain, result.cost);
       this.chains.set(id, {
         ...chain,
         ...(isFollowed ? { bound: undefined, ...result } : {}),
@@ -58,12 +78,11 @@ export class Population {
     }
   }
 
-  /** For a job on `start`: some of the results that ran side by side last, and the netlist of any chain. */
-  donorsFor(start: string, slots: number, random: Random): string[] | undefined {
-    if (this.chains.size === 0) return undefined;
-    const beside = random.shuffle(this.latest.slice(0, slots)).slice(0, TUNING.crossover.donors);
-    const other = random.pick([...this.chains.values()]).netlist;
-    return [...new Set([...beside, other])].filter((netlist) => netlist !== start);
+  /** For a job on `start`: some of the results that ran side by side last. A narrow pool needs its chains to differ. */
+  donorsFor(start: string, slots: number, random: Random): string[] {
+    if (slots <= TUNING.regions.narrowPool) return [];
+    const beside = new Set(this.latest.slice(0, slots).filter((netlist) => netlist !== start));
+    return random.shuffle([...beside]).slice(0, TUNING.crossover.donors);
   }
 
   /** Favours cheap chains that still improve, ever more as the budget runs out. */

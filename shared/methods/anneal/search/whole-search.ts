@@ -23,8 +23,6 @@ export interface SearchParams {
   readonly firstTarget: number;
   /** With a deadline, `work` is in real milliseconds. */
   readonly clock?: JobClock;
-  /** Improves a netlist that has nearly converged. Its work counts as the search's. */
-  readonly cross?: (network: Network) => { readonly network: Network; readonly work: number };
 }
 
 export interface SearchResult {
@@ -151,7 +149,6 @@ class Search {
     const rounds = () =>
       TUNING.phases.cold.rounds + (this.hasRolledBack || this.finalists.length === 0 ? TUNING.phases.extraRounds : 0);
     for (let round = 0; round < rounds(); round++) {
-      if (round === TUNING.crossover.coldRound) this.crossOver();
       this.schedule.run({
         nanoseconds:
           (1e6 * work * (1 - TUNING.phases.hot.share - TUNING.phases.probe.share)) / TUNING.phases.cold.rounds,
@@ -176,14 +173,6 @@ class Search {
       }
     }
     if (this.finalists.length === 0) this.lastVerifiedIncumbent();
-  }
-
-  private crossOver(): void {
-    const { cross } = this.params;
-    if (!cross || this.schedule.isOver) return;
-    const { network, work } = cross(this.finalists[0]?.network ?? this.schedule.network);
-    this.restart({ network, errorPenaltyWeight: this.schedule.errorPenaltyWeight });
-    this.schedule.state.workNanoseconds += 1e6 * work;
   }
 
   private takeIncumbent(): Incumbent | undefined {
