@@ -27,7 +27,11 @@ async function secondsOf(args: readonly string[], mark?: string, cache = join(cw
   return ((markedAt ?? performance.now()) - startedAt) / 1000;
 }
 
-const explore = [builtCommand, ..."explore gen:mul8 --metric med --max-error 100 --threads 1".split(" ")];
+const onThreads = (count: number) => [
+  builtCommand,
+  ...`explore gen:mul8 --metric med --max-error 100 --threads ${count}`.split(" "),
+];
+const explore = onThreads(1);
 const onNangate = [...explore, "--target", requiredReference("libraries/nangate45_typ.lib")];
 const CASES: Record<string, Parameters<typeof secondsOf>> = {
   "Node alone": [["-e", "0"]],
@@ -36,6 +40,7 @@ const CASES: Record<string, Parameters<typeof secondsOf>> = {
   "First point of `explore gen:mul8`, one thread": [explore, "First point"],
   "The same on Nangate45": [onNangate, "First point"],
   "The same with no cache": [onNangate, "First point", ""],
+  "First point of `explore gen:mul8`, two threads": [onThreads(2), "First point"],
 };
 
 try {

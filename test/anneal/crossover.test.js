@@ -14,7 +14,7 @@ import { Population } from "../../shared/methods/anneal/planner/population.ts";
 import { searchExactly } from "../../shared/methods/anneal/regions/exact-search.ts";
 import { searchWhole } from "../../shared/methods/anneal/search/whole-search.ts";
 import { range, referenceOf } from "../error/brute-force.js";
-import { allOutputs } from "../support/networks.js";
+import { allOutputs, randomNetwork } from "../support/networks.js";
 import { problemOf, settings } from "./support.js";
 
 const limitOf = (metric, maxError) => ({ limit: { metric, maxError, confidence: 0.95 } });
@@ -65,6 +65,20 @@ test.each([undefined, "lut4"])("on %s, every choice of parts keeps the function 
     parts += found.length;
   }
   expect(parts).toBeGreaterThan(0);
+});
+
+test.each([undefined, "lut4"])("on %s, constants and outputs that are inputs survive a crossover", async (name) => {
+  const { problem: other } = await problemOf("mul4", name);
+  const { target } = other;
+  for (let seed = 1; seed <= 25; seed++) {
+    const exact = randomNetwork(seed, { maxFanins: 3, outputs: 8 });
+    const problem = { ...other, ...referenceOf(exact), ...limitOf("er", 0.001) };
+    const [base, donor] = [quickMap(exact, { kind: "lut", size: 3 }), exact].map((each) => quickMap(each, target));
+    const child = new Crossover(problem, [{ metric: "er", error: 0.001 }], new Random(seed)).improve(base, [donor]);
+    expect(isMappedTo(child, target)).toBe(true);
+    expect(allOutputs(child)).toEqual(allOutputs(exact));
+    expect(areaOf(child, target)).toBeLessThanOrEqual(areaOf(base, target));
+  }
 });
 
 /** Two multipliers on inputs of their own. */
