@@ -146,10 +146,11 @@ test("a job's donors are the results that ran side by side last, also those that
 test("resynthesis loses its chance only where it does worse than plain jobs", () => {
   const yieldAfter = (plainCost, resynthesisedCost) => {
     const population = new Population();
-    population.advance(1, { netlist: "n", cost: 100, parent: "p", temperature: 1, elasticity: 0.1 });
+    const result = (cost) => ({ netlist: "n", cost, parent: "p", temperature: 1, elasticity: 0.1 });
+    population.advance(1, result(100));
     for (let job = 0; job < 10; job++) {
-      population.noteOutcome(1, false, plainCost);
-      population.noteOutcome(1, true, resynthesisedCost);
+      population.advance(1, result(plainCost), false);
+      population.advance(1, result(resynthesisedCost), true);
     }
     return population.resynthesisYield;
   };

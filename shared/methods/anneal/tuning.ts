@@ -42,7 +42,8 @@ export const TUNING = {
   crossover: {
     /** In a wide pool, a job first takes parts from at most so many of the latest results. */
     donors: 6,
-    /** The best point starts a chain of its own once it is this much better than all chains. */
+    latestResults: 200,
+    /** A child, or a point of regions, starts a chain of its own once it is this much better than all chains. */
     leastLead: 0.003,
     /** One pass each: the share of the vectors on which counterparts may differ. */
     mismatches: [0, 0.002],

@@ -71,8 +71,8 @@ export class AnnealPlanner implements Planner<Params, Report> {
     if (this.held.size > 2 * TUNING.planner.heldNetlists)
       this.held = new Set([...this.held].slice(-TUNING.planner.heldNetlists));
     const parent = points.at(-1)?.id ?? params.parent;
-    this.population.noteOutcome(params.chain, params.resynthesise, result?.cost);
-    this.population.advance(params.chain, result && { ...result, parent, temperature: params.temperature });
+    const { chain, temperature, resynthesise } = params;
+    this.population.advance(chain, result && { ...result, parent, temperature }, resynthesise);
   }
 
   propose(situation: PlannerInput<Params>): Proposal<Params> | undefined {
@@ -151,7 +151,8 @@ export class AnnealPlanner implements Planner<Params, Report> {
       this.leastCost,
       params.kind === "region" ? params.origin.area : (params.toBeat ?? this.costOf(this.study.baseline)),
     );
-    const cost = report?.region?.area ?? (points.length > 0 ? report?.result?.cost : undefined) ?? before;
+    // A whole job's best point may be a crossover's child, and not its result.
+    const cost = report?.region?.area ?? Math.min(before, ...points.map((point) => this.costOf(point)));
     const gateCount = report?.region?.gateCount ?? points[0]?.gateCount ?? this.gateCount;
     this.evidence.record(params.kind, (before - cost) / (before || 1), work / (gateCount + 1));
     [this.leastCost, this.gateCount] = [Math.min(before, cost), gateCount];

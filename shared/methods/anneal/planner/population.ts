@@ -37,14 +37,6 @@ export class Population {
     return clamp(resynthesised / plain || 0, TUNING.population.resynthesis.leastYield, 1);
   }
 
-  /** To be called before `advance`. */
-  noteOutcome(id: number, isResynthesised: boolean, cost = Number.POSITIVE_INFINITY): void {
-    const chain = this.chains.get(id);
-    if (!chain) return;
-    const way = isResynthesised ? "resynthesised" : "plain";
-    this.followed[way] += TUNING.population.resynthesis.weight * (Number(follows(chain, cost)) - this.followed[way]);
-  }
-
   get size(): number {
     return this.chains.size;
   }
@@ -59,13 +51,17 @@ export class Population {
   }
 
   /** Notes a job of chain `id`, with where it ended if that was within the limit. */
-  advance(id: number, result?: Omit<Chain, "id" | "bestCost" | "stalls">): void {
+  advance(id: number, result?: Omit<Chain, "id" | "bestCost" | "stalls">, isResynthesised = false): void {
     const chain = this.chains.get(id);
-    if (result) this.latest = [result.netlist, ...this.latest.slice(0, TUNING.population.maxChains)];
+    const isFollowed = chain !== undefined && result !== undefined && follows(chain, result.cost);
+    if (chain) {
+      const way = isResynthesised ? "resynthesised" : "plain";
+      this.followed[way] += TUNING.population.resynthesis.weight * (Number(isFollowed) - this.followed[way]);
+    }
+    if (result) this.latest = [result.netlist, ...this.latest].slice(0, TUNING.crossover.latestResults);
     if (result && (!chain || result.cost < chain.bestCost)) {
       this.chains.set(id, { ...result, id, bestCost: result.cost, stalls: 0 });
     } else if (chain) {
-      const isFollowed = result && follows(chain, result.cost);
       this.chains.set(id, {
         ...chain,
         ...(isFollowed ? { bound: undefined, ...result } : {}),
