@@ -79,8 +79,8 @@ const regionSchema = z.object({
     isExact: z.boolean(),
     /** Its gates are first ordered by a partition into so many parts. */
     parts: z.number(),
-    /** The baseline or opening that it goes back to. */
-    opening: z.object({ area: z.number(), used: z.number() }),
+    /** The best of the baseline and the openings when its lane last began anew, and how far that has been cut since. */
+    opening: z.object({ id: z.string().optional(), area: z.number(), used: z.number() }),
     /** The work that it gets before a better point replaces it. */
     patience: z.number(),
   }),

@@ -80,11 +80,14 @@ export const TUNING = {
   },
 
   evidence: {
-    /** A record fades by a factor with each job of its own, and by half with so much work for each gate. */
-    memory: { perJob: 0.9, halfLife: 0.6, othersHalfLife: 30 },
+    /**
+     * A record fades by a factor with each job of its own, and by half with so much work for each gate. Gains grow rare
+     * and steady as a study ages, so that half-life is at least a share of all the way's work.
+     */
+    memory: { perJob: 0.96, halfLife: 0.6, shareOfAge: 0.15, othersHalfLife: 30 },
     /** Rates are shares of the cost, for a unit of work on each gate. */
     untriedRate: 0.005,
-    leastRate: 1e-5,
+    leastRate: 1e-6,
     /** Every way counts as if it gained at least this share of the best rate. */
     leastShare: 0.03,
   },
@@ -160,7 +163,7 @@ export const TUNING = {
     wholeOnlyBelow: 700,
     narrowPool: 3,
     /** In a wider pool than this, whole-netlist jobs lose weight against regions. */
-    wholeWidth: { cells: 16, lut: 3 },
+    wholeWidth: { cells: 64, lut: 3 },
     /** With the goal `front`, the share of their jobs that may go to regions, which aim only at the limit. */
     frontShare: 0.2,
   },

@@ -3,18 +3,21 @@ import { TUNING } from "../tuning.ts";
 
 /** What each of several ways of searching has lately gained for its work. */
 export class Evidence {
-  private readonly records = new Map<string, { gain: number; work: number }>();
+  private readonly records = new Map<string, { gain: number; work: number; allWork: number }>();
 
   /** `gain` is a share of the cost, and `work` is for each gate of the netlist. */
   record(way: string, gain: number, work: number): void {
     const { memory } = TUNING.evidence;
-    const record = this.records.get(way) ?? { gain: 0, work: 0 };
-    const kept = Math.min(memory.perJob, 2 ** (-work / memory.halfLife));
-    this.records.set(way, { gain: kept * record.gain + Math.max(gain, 0), work: kept * record.work + work });
+    const record = this.records.get(way) ?? { gain: 0, work: 0, allWork: 0 };
+    const keptWith = (halfLife: number) => 2 ** (-work / Math.max(halfLife, memory.shareOfAge * record.allWork));
+    const kept = Math.min(memory.perJob, keptWith(memory.halfLife));
+    this.records.set(way, {
+      gain: kept * record.gain + Math.max(gain, 0),
+      work: kept * record.work + work,
+      allWork: record.allWork + work,
+    });
     // What the others gained, they gained on a netlist that had more to give.
-    for (const [other, { gain: its, work: time }] of this.records) {
-      if (other !== way) this.records.set(other, { gain: its * 2 ** (-work / memory.othersHalfLife), work: time });
-    }
+    for (const [other, its] of this.records) if (other !== way) its.gain *= keptWith(memory.othersHalfLife);
   }
 
   /** In proportion to each way's prior weight and its rate of gain. No way's chance falls to 0. */

@@ -75,7 +75,7 @@ export class RegionPlanner {
     return this.proposeIn(EXACT_LANE, branch, busyIntervals(situation.pending), { ...situation, slots: 1 });
   }
 
-  /** A lane starts anew from a point that is better than its own, or from an opening that is better than its own was. */
+  /** A lane starts anew from a point that is better than its own, or from a new opening that is better than its own was. */
   private branchAtLimit(lane: number, { front, openings, slots, remainingWork }: PlannerInput<Params>): Branch {
     const known = this.lanes.get(lane);
     const price = Math.min(known?.price ?? Number.POSITIVE_INFINITY, regions.restart.price);
@@ -85,9 +85,9 @@ export class RegionPlanner {
     if (!known) return this.newBranch(lane, best, opening, slots);
     const { origin } = known;
     const hasTime = remainingWork > regions.restart.workFactor * known.work;
-    const cut = { area: origin.opening.area * known.uncut, used: known.used };
+    const cut = { id: origin.opening.id, area: origin.opening.area * known.uncut, used: known.used };
     const ownOpening = cut.area * (1 + price * cut.used);
-    if (hasTime && worthOf(opening) < regions.restart.ofOpening * ownOpening)
+    if (hasTime && opening.id !== cut.id && worthOf(opening) < regions.restart.ofOpening * ownOpening)
       return this.newBranch(lane, opening, opening, slots);
     const others = front.filter((point) => noteOf(point).branch !== known.id);
     const isPassed =
@@ -116,7 +116,7 @@ export class RegionPlanner {
       bound: worstCaseBoundOf(point),
       isExact: isProvedExact(point),
       parts: Math.max(regions.layoutParts, 2 * this.widthOf(gateCount, slots)),
-      opening: "used" in opening ? opening : { area: opening.area, used: this.usedBy(opening) },
+      opening: "used" in opening ? opening : { id: opening.id, area: opening.area, used: this.usedBy(opening) },
       // An opening is raw, and needs as much work as the netlist that it replaces had before the two can be compared.
       patience: opening === point ? (known?.work ?? 0) : 0,
     };
