@@ -177,8 +177,9 @@ export const TUNING = {
     minSearchShare: 0.3,
     /** A resynthesised netlist is used only if its area grew by at most this factor. */
     maxGrowth: 1.1,
-    /** On LUTs, the share of the work for exact annealing before the search. */
+    /** On LUTs, the share of the work for exact annealing, and the rounds in which it takes turns with the search. */
     exactLutShare: 0.4,
+    lutRounds: { most: 6, work: { fixed: 550, perGate: 0.5 } },
     /** The most results that a job tries to certify. */
     maxOffers: 3,
   },

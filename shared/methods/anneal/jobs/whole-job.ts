@@ -1,19 +1,15 @@
 import type { Network } from "../../../circuit/network.ts";
 import { certificationWork } from "../../../error/certification/certify.ts";
-import { integerBound, roundUp } from "../../../error/counting/totals.ts";
+import { roundUp } from "../../../error/counting/totals.ts";
 import { areaOf, costsOf, delayOf } from "../../../mapping/costs.ts";
 import { affordableRecipes, expectedRecipeWork, remap, strongestRecipe } from "../../../mapping/map.ts";
 import { errorBudgetsOf } from "../../finish.ts";
 import type { JobContext, Problem } from "../../method.ts";
 import { Crossover, mayCrossOver } from "../crossover/crossover.ts";
-import { deadlinesOf } from "../regions/deadlines.ts";
-import { optimiseExactly } from "../regions/exact-pass.ts";
 import type { Report, WholeParams } from "../schemas.ts";
-import { searchWithProofs } from "../search/proved-search.ts";
-import { canSimulateExhaustively, type ErrorBound } from "../search/search-space.ts";
-import { searchWhole } from "../search/whole-search.ts";
+import type { ErrorBound } from "../search/search-space.ts";
 import { TUNING } from "../tuning.ts";
-import { searchTime } from "./search-time.ts";
+import { searchInRounds } from "./search-rounds.ts";
 
 /** Anneals a whole netlist, optionally after resynthesis, which reaches structures that single moves do not. */
 export async function runWhole(context: JobContext, params: WholeParams): Promise<Report> {
@@ -28,20 +24,11 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
   const remapped =
     recipe && (await remap(given, target, { recipe, seed: random.seed(), minimize, powerModel, maxDelay }));
   const isRemapped = remapped && isPromising(remapped, given, problem, params);
-  const { network: start, work: exactWork } = await withFewerLuts(context, problem, isRemapped ? remapped : given);
+  const start = isRemapped ? remapped : given;
   const certifying = certificationWork(problem, start, limit) / 2;
-  const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certifying + exactWork + (crossover?.work ?? 0);
-  const bounds = boundsOf(problem, start, params);
-  const work = Math.max(context.work - overhead, TUNING.wholeJob.minSearchShare * context.work);
-  const time = searchTime(context, start, { work, certifying });
-  const search =
-    bounds.some(({ metric, error }) => metric === "wce" && error > 0) && !canSimulateExhaustively(problem, start)
-      ? searchWithProofs
-      : searchWhole;
-  // Resynthesis is exact, so it keeps the bound.
-  const bound = integerBound(params.bound);
-  const searchParams = { ...params, errorPenaltyWeight: params.elasticity, bounds, ...time };
-  const { finalists, errorPenaltyWeight, visits } = search(problem, { network: start, bound }, searchParams, random);
+  const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certifying + (crossover?.work ?? 0);
+  const rounds = { ...params, bounds: boundsOf(problem, start, params), overhead, certifying };
+  const { finalists, errorPenaltyWeight, visits } = await searchInRounds(context, problem, start, rounds);
 
   // The search only approximates power and true delay.
   const ranked = finalists
@@ -102,18 +89,6 @@ async function offerChild(context: JobContext, crossover: Crossover, found: Netw
   const [base, donor] = areaOf(found, target) <= toBeat ? parents : parents.reverse();
   const child = crossover.improve(base, [donor]);
   return child === base ? toBeat : ((await context.offer(child, { parent })).point?.area ?? toBeat);
-}
-
-/** Exact annealing of LUTs is many times quicker than visits that weigh the error. */
-async function withFewerLuts({ work, random, clock }: JobContext, problem: Problem, network: Network) {
-  const { target, minimize } = problem;
-  if (target.kind !== "lut" || minimize !== "area") return { network, work: 0 };
-  const { exactLutShare } = TUNING.wholeJob;
-  const deadlines = deadlinesOf(network, problem);
-  const params = { target, work: (exactLutShare * work) / 2, temperature: 1, partGates: 0, deadlines, clock };
-  const annealed = await optimiseExactly(network, { ...params, strategy: "exact" }, random);
-  const strategy = params.work >= TUNING.regions.windows.workPerGate * network.gates.length ? "windows" : "exact";
-  return { network: await optimiseExactly(annealed, { ...params, strategy }, random), work: exactLutShare * work };
 }
 
 /** As its point would have it, and so on all recorded vectors. */
