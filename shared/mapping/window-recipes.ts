@@ -10,17 +10,21 @@ export interface WindowRecipe extends Recipe {
 
 const usual = (name: string) => RECIPES.find((recipe) => recipe.name === name) as Recipe;
 
+/** With a deeper fanout or more conflicts, it takes ten times as long on parity logic, and gains nothing. */
+const MFS = "&mfs -e -W 4 -L 20 -M 100 -C 200";
+
 const WINDOW_RECIPES: readonly WindowRecipe[] = [
   { ...usual("polish"), maxGates: { lut: 2000, cells: 600 } },
   { ...usual("through-lut6"), maxGates: { lut: 0, cells: 600 } },
   { ...usual("deepsyn"), maxGates: { lut: 80, cells: 300 } },
   {
-    ...rounds("mfs", 1, 0.6, (setting) => `&get; &if -K 4 -a; &mfs -e -W 20 -L 20; &st; &put; ${compress2rs(setting)}`),
+    ...rounds("mfs", 1, 0.8, (setting) => `&get; &if -K 4 -a; ${MFS}; &st; &put; ${compress2rs(setting)}`),
     maxGates: { lut: 300, cells: 600 },
   },
   {
-    ...rounds("rrr", 1, 3, ({ random }) => `&get; &rrr -R ${random.below(1000)}; &put`),
-    maxGates: { lut: 40, cells: 120 },
+    ...rounds("rrr", 1, 3, ({ random }) => `&get; &rrr -C 100 -R ${random.below(1000)}; &put`),
+    // ABC reads a LUT as a sum of products. Twenty of parity logic are hundreds of wide gates, and take it many seconds.
+    maxGates: { lut: 10, cells: 120 },
   },
   { ...rounds("transduction", 1, 3, () => "&get; &transduction -T 1; &put"), maxGates: { lut: 8, cells: 30 } },
 ];
