@@ -4,6 +4,7 @@ import { proveWorstCase } from "../../shared/error/exact/worst-case.ts";
 import { estimateError } from "../../shared/error/sampling/estimate.ts";
 import { areaOf, costsOf, delayOf, isMappedTo } from "../../shared/mapping/costs.ts";
 import { provedEquivalent } from "../../shared/mapping/map.ts";
+import { searchInRounds } from "../../shared/methods/anneal/jobs/search-rounds.ts";
 import { drawShare } from "../../shared/methods/anneal/planner/front-targets.ts";
 import { searchWithProofs } from "../../shared/methods/anneal/search/proved-search.ts";
 import { searchWhole } from "../../shared/methods/anneal/search/whole-search.ts";
@@ -87,4 +88,20 @@ test("targets for a front fall mostly where its cost falls", () => {
   const shares = Array.from({ length: 200 }, () => drawShare(front, 1 / 128, random));
   expect(shares.every((share) => share >= 1 / 128 && share <= 1)).toBe(true);
   expect(shares.filter((share) => share > 0.1 && share < 0.2).length).toBeGreaterThan(150);
+});
+
+test("a job on LUTs that is stopped in a later round still has a smaller result within the bound", async () => {
+  const { problem, start } = await problemOf("mul5", "lut4", { limit: { metric: "med", maxError: 8 } });
+  const params = { bounds: [{ metric: "med", error: 8 }], temperature: 0.06, firstTarget: 1, elasticity: 0.3 };
+  const run = async (lastCheck) => {
+    let checks = 0;
+    const context = { problem, work: 1500, random: new Random(1), clock: { isStopped: () => ++checks > lastCheck } };
+    const { finalists } = await searchInRounds(context, problem, start, { ...params, overhead: 0, certifying: 0 });
+    return { checks, best: finalists[0].network };
+  };
+  const whole = await run(Number.POSITIVE_INFINITY);
+  for (const { best } of [whole, await run(0.6 * whole.checks)]) {
+    expect(areaOf(best, problem.target)).toBeLessThan(0.6 * areaOf(start, problem.target));
+    expect(trueError(problem, best, "med")).toBeLessThanOrEqual(8);
+  }
 });
