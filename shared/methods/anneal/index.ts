@@ -1,5 +1,6 @@
 import { merge } from "../merge/index.ts";
 import type { Method } from "../method.ts";
+import { runCombine, runFocus } from "./jobs/focus-jobs.ts";
 import { runOpening } from "./jobs/opening-job.ts";
 import { runRegion } from "./jobs/region-job.ts";
 import { runWhole } from "./jobs/whole-job.ts";
@@ -18,6 +19,8 @@ export const anneal: Method<Options, Params, Report> = {
   plan: (study, options) => new AnnealPlanner(study, options),
   async run(context, params, options) {
     if (params.kind === "whole") return runWhole(context, params);
+    if (params.kind === "focus") return runFocus(context, params);
+    if (params.kind === "combine") return runCombine(context, params);
     if (params.kind === "region") return runRegion(context, params, options);
     if (params.kind === "merge") await merge.run(context, { ...params, task: "choose", base: params.netlist }, {});
     return {};

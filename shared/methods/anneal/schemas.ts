@@ -61,6 +61,28 @@ const wholeSchema = startSchema.extend({
   maxDelay: z.number().optional(),
 });
 
+const focusSchema = startSchema.extend({
+  kind: z.literal("focus"),
+  gates: z.number(),
+  temperature: z.number(),
+  /** The share of the area that the whole error budget must save. */
+  price: z.number(),
+});
+
+const combineSchema = startSchema.extend({
+  kind: z.literal("combine"),
+  price: z.number(),
+  /** Artifacts of focus jobs, chosen from all up to the number `through`. */
+  results: z.array(z.string()),
+  through: z.number(),
+  /** Of the netlist so far: its least area, and its offers that failed in a row. */
+  leastArea: z.number(),
+  failures: z.number(),
+  /** The best point's netlist and area. */
+  incumbent: z.string(),
+  toBeat: z.number(),
+});
+
 const regionSchema = z.object({
   kind: z.literal("region"),
   lane: z.number(),
@@ -116,7 +138,14 @@ const formerSchema = z.looseObject({ kind: z.enum(["split", "parts"]) });
 
 const mergeSchema = startSchema.extend({ kind: z.literal("merge"), artifacts: z.array(z.string()) });
 
-export const paramsSchema = z.discriminatedUnion("kind", [wholeSchema, regionSchema, formerSchema, mergeSchema]);
+export const paramsSchema = z.discriminatedUnion("kind", [
+  wholeSchema,
+  focusSchema,
+  combineSchema,
+  regionSchema,
+  formerSchema,
+  mergeSchema,
+]);
 
 export const reportSchema = z.object({
   /** The best netlist within the job's error target. It is a point only if it was also certified. */
@@ -130,6 +159,12 @@ export const reportSchema = z.object({
     })
     .optional(),
   visitsPerGate: z.number().optional(),
+  /** Of a chain's job. */
+  mayCrossOver: z.boolean().optional(),
+  /** A netlist with its focus, and the area that it has more than its start. */
+  focused: z.object({ artifact: z.string(), change: z.number() }).optional(),
+  /** `passed` says whether it got a certificate, if it tried. */
+  combined: z.object({ netlist: z.string(), area: z.number(), passed: z.boolean().optional() }).optional(),
   region: z
     .object({
       /** Content hashes: the tracked netlist after the job, and its own patch if that paid. */
@@ -152,6 +187,8 @@ export const reportSchema = z.object({
 
 export type Options = z.infer<typeof optionsSchema>;
 export type WholeParams = z.infer<typeof wholeSchema>;
+export type FocusParams = z.infer<typeof focusSchema>;
+export type CombineParams = z.infer<typeof combineSchema>;
 export type RegionParams = z.infer<typeof regionSchema>;
 export type Params = z.infer<typeof paramsSchema>;
 export type Report = z.infer<typeof reportSchema>;

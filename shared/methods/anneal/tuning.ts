@@ -52,8 +52,8 @@ export const TUNING = {
     mostOfRareValue: 0.125,
     /** The share of the area that the whole error budget must save. */
     price: 0.04,
-    /** On a sample, a child may use this share of its bounds, or `rise` more than its base. */
-    ceiling: { sampled: 0.96, rise: 0.005 },
+    /** On a sample, a child may use this share of its bounds, or `margin` more than its base. */
+    ceiling: { sampled: 0.96, margin: 0.005 },
     /** The vectors of its sample that should show an error, and bounds on its size. */
     wrongVectors: 1200,
     vectors: { least: 2 ** 16, most: 2 ** 18 },
@@ -61,6 +61,30 @@ export const TUNING = {
     mostWork: 0.15,
     /** Measured, for each gate of both parents. */
     workPerGate: { cut: 0.006, child: 0.001 },
+  },
+
+  focus: {
+    /** The jobs in flight: all but those `forChains`, or a share with the goal `front`. */
+    width: { forChains: 2, shareOfFront: 0.25, least: 3, most: 96 },
+    /** The fewest gates of a netlist, the range of those of a focus, and its largest share. */
+    leastGates: 100,
+    gates: { cells: [55, 130], lut: [60, 160] },
+    mostShare: 0.35,
+    work: { fixed: 1500, perGate: 1 },
+    /** A combination waits for the results of a share of the jobs in flight, and takes the `most` smallest. */
+    batch: { shareOfWidth: 0.35, least: 2, most: 14 },
+    combineWork: { fixed: 300, perGateOfResult: 0.08 },
+    /** The share by which a cut discounts the gates of a focus, and charges more for the others. */
+    preference: 0.04,
+    /** Of the parts that save no area, so many are tried, from this size up. */
+    neutral: { mostParts: 6, leastNodes: 3 },
+    /** What one part may add, in gates of mean area, and all parts, as a share of the least area so far. */
+    rise: { cells: 1.2, lut: 0.5 },
+    tolerance: { cells: 0.008, lut: 0.004 },
+    /** The bounds of the price of error, and the weight of a chain's latest penalty in it. */
+    price: { least: 0.02, most: 0.5, weight: 0.15 },
+    /** Offers that may fail in a row before it starts anew from the best point. */
+    maxFailures: 3,
   },
 
   frontTargets: {

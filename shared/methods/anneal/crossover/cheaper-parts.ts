@@ -19,7 +19,7 @@ export function cheaperParts(parents: Parents, counterparts: Int32Array): Signal
     // Every arc of the donor is the mirror image of the base's.
     const add = (from: number, to: number, cost: number) =>
       isOfBase ? graph.add(from, to, cost) : graph.add(to, from, cost);
-    add(node, isOfBase ? graph.sink : graph.source, parents.areaOf(node));
+    add(node, isOfBase ? graph.sink : graph.source, parents.weightOf(node));
     // A common signal comes from one parent or the other.
     if (counterparts[node] !== NO_COUNTERPART) add(counterparts[node] >> 1, node, REQUIRED);
     for (const fanin of parents.faninsOf(node)) {

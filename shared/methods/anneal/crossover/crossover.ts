@@ -1,5 +1,6 @@
 // Two anneals of one circuit seldom win in the same places, so a netlist takes over the parts where another is smaller.
-import { clamp } from "../../../base/numbers.ts";
+
+import { clamp, sumOf } from "../../../base/numbers.ts";
 import type { Random } from "../../../base/random.ts";
 import { simplify } from "../../../circuit/builder.ts";
 import type { Network, Signal } from "../../../circuit/network.ts";
@@ -9,6 +10,7 @@ import { areaOf, delayOf } from "../../../mapping/costs.ts";
 import { PAGE_VECTORS } from "../../../simulation/simulator.ts";
 import { metricsOf, type Problem } from "../../method.ts";
 import { type ErrorBound, maxImpactOf, rarityOf } from "../search/search-space.ts";
+import type { FocusedNetwork } from "../state/focus.ts";
 import { TUNING } from "../tuning.ts";
 import { cheaperParts } from "./cheaper-parts.ts";
 import { counterpartsOf } from "./counterparts.ts";
@@ -19,6 +21,15 @@ export const mayCrossOver = (problem: Problem, bounds: readonly ErrorBound[]) =>
   problem.minimize === "area" &&
   !problem.keptOutputs?.length &&
   bounds.every((bound) => maxImpactOf(problem, bound) === undefined);
+
+/** Lets a netlist take parts that are slightly larger, which is how it leaves a local optimum. */
+export interface Drift {
+  /** The share of the area that the whole error budget must save. */
+  readonly price: number;
+  /** The most area that one part may add, and that the netlist may have. */
+  readonly rise: number;
+  readonly mostArea: number;
+}
 
 export class Crossover {
   /** All that it has taken, in units of about a millisecond. */
@@ -43,28 +54,37 @@ export class Crossover {
     this.inputs = storeSample(problem, { ...sampling, vectors: PAGE_VECTORS })[0].inputs;
   }
 
-  /** The base, with those parts of the donors that pay for their error. */
-  improve(base: Network, donors: readonly Network[]): Network {
+  /** The smaller of the two, improved by the other. */
+  childOf(first: Network, second: Network): Network {
     const { target } = this.problem;
-    const { mismatches, price, workPerGate } = TUNING.crossover;
+    return areaOf(first, target) <= areaOf(second, target)
+      ? this.improve(first, [second])
+      : this.improve(second, [first]);
+  }
+
+  /** The base, with those parts of the donors that pay for their error. */
+  improve(base: Network, donors: readonly FocusedNetwork[], drift?: Drift): Network {
+    const { target } = this.problem;
+    const { mismatches, workPerGate } = TUNING.crossover;
+    const { price, rise = 0, mostArea = Number.POSITIVE_INFINITY } = { price: TUNING.crossover.price, ...drift };
     const end = this.work + this.mostWork;
     let best = { network: base, area: areaOf(base, target), used: this.budgetUsedBy(base) };
-    const { sampled, rise } = TUNING.crossover.ceiling;
-    const ceiling = coversAllInputs(this.problem, this.vectors) ? 1 : Math.max(sampled, best.used + rise);
+    const { sampled, margin } = TUNING.crossover.ceiling;
+    const ceiling = coversAllInputs(this.problem, this.vectors) ? 1 : Math.max(sampled, best.used + margin);
     for (const [donor, mismatch] of donors.flatMap((each) => mismatches.map((share) => [each, share] as const))) {
       if (this.work > end) break;
       const parents = new Parents(best.network, donor, target);
       const counterparts = counterpartsOf(parents, this.inputs, mismatch);
       let switched: Signal[] = [];
       this.work += workPerGate.cut * parents.nodes.length;
-      for (const part of cheaperParts(parents, counterparts).sort((left, right) => right.length - left.length)) {
+      for (const part of partsToTry(parents, counterparts)) {
         if (this.work > end) break;
         const network = parents.child(new Set([...switched, ...part]), counterparts);
         const area = network ? areaOf(network, target) : Number.POSITIVE_INFINITY;
         this.work += workPerGate.child * parents.nodes.length;
-        if (!network || area >= best.area || this.isTooSlow(network)) continue;
+        if (!network || area >= Math.min(best.area + rise, mostArea) || this.isTooSlow(network)) continue;
         const used = this.budgetUsedBy(network);
-        if (used > ceiling || area * (1 + price * (used - best.used)) >= best.area) continue;
+        if (used > ceiling || area * (1 + price * (used - best.used)) >= best.area + rise) continue;
         best = { network, area, used };
         switched = [...switched, ...part];
       }
@@ -84,4 +104,14 @@ export class Crossover {
     });
     return Math.max(...shares);
   }
+}
+
+/** The largest first. Those that are cheaper only by the preference for a focus are mostly the same logic twice. */
+function partsToTry(parents: Parents, counterparts: Int32Array): Signal[][] {
+  const { mostParts, leastNodes } = TUNING.focus.neutral;
+  const saves = (part: Signal[]) =>
+    sumOf(part.map((node) => (parents.isOfBase(node) ? 1 : -1) * parents.areaOf(node))) > 1e-9;
+  return cheaperParts(parents, counterparts)
+    .sort((left, right) => right.length - left.length)
+    .filter((part, rank) => saves(part) || (rank < mostParts && part.length >= leastNodes));
 }

@@ -1,4 +1,5 @@
 // Two netlists of one circuit as one graph, and the netlists that can be made of parts of both.
+
 import { libraryOf, type Target } from "../../../circuit/cell-library.ts";
 import { areaShareOf, smallestCell } from "../../../circuit/cells.ts";
 import {
@@ -11,6 +12,8 @@ import {
   signalCount,
 } from "../../../circuit/network.ts";
 import { TABLES } from "../../../circuit/truth-table.ts";
+import type { FocusedNetwork } from "../state/focus.ts";
+import { TUNING } from "../tuning.ts";
 
 /** Twice a signal, plus 1 if it is inverted. */
 export type Literal = number;
@@ -28,10 +31,12 @@ export class Parents {
   readonly isInverted: Uint8Array;
   readonly inverterArea: number;
   private readonly firstOfDonor: Signal;
+  private readonly resting?: Uint8Array;
   private readonly target: Target;
   private readonly inverter: Omit<Gate, "fanins">;
 
-  constructor(base: Network, donor: Network, target: Target) {
+  constructor(base: Network, donor: FocusedNetwork, target: Target) {
+    this.resting = donor.resting;
     this.network = sideBySide(base, donor);
     this.firstOfDonor = signalCount(base);
     this.target = target;
@@ -62,6 +67,15 @@ export class Parents {
     const [gate, library] = [this.gateOf(node), libraryOf(this.target)];
     const area = library ? areaShareOf(gate, library) : Number(gate.fanins.length > 1);
     return area + this.isInverted[node] * this.inverterArea;
+  }
+
+  /**
+   * What a cut takes its area to be. A donor with a focus is newer than the base within it, and older elsewhere, so of
+   * two nearly equal parts the newer wins.
+   */
+  weightOf(node: Signal): number {
+    if (!this.resting || this.isOfBase(node)) return this.areaOf(node);
+    return this.areaOf(node) * (1 + (this.resting[node - this.firstOfDonor] ? 1 : -1) * TUNING.focus.preference);
   }
 
   /** For each output, the base's literal and the donor's. */

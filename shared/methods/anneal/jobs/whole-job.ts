@@ -3,11 +3,10 @@ import { certificationWork } from "../../../error/certification/certify.ts";
 import { roundUp } from "../../../error/counting/totals.ts";
 import { areaOf, costsOf, delayOf } from "../../../mapping/costs.ts";
 import { affordableRecipes, expectedRecipeWork, remap, strongestRecipe } from "../../../mapping/map.ts";
-import { errorBudgetsOf } from "../../finish.ts";
 import type { JobContext, Problem } from "../../method.ts";
 import { Crossover, mayCrossOver } from "../crossover/crossover.ts";
 import type { Report, WholeParams } from "../schemas.ts";
-import type { ErrorBound } from "../search/search-space.ts";
+import { boundsOf } from "../search/search-space.ts";
 import { TUNING } from "../tuning.ts";
 import { searchInRounds } from "./search-rounds.ts";
 
@@ -27,7 +26,8 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
   const start = isRemapped ? remapped : given;
   const certifying = certificationWork(problem, start, limit) / 2;
   const overhead = (recipe ? expectedRecipeWork(given, recipe) : 0) + certifying + (crossover?.work ?? 0);
-  const rounds = { ...params, bounds: boundsOf(problem, start, params), overhead, certifying };
+  const bounds = boundsOf(problem, start, params.share);
+  const rounds = { ...params, bounds, overhead, certifying };
   const { finalists, errorPenaltyWeight, visits } = await searchInRounds(context, problem, start, rounds);
 
   // The search only approximates power and true delay.
@@ -54,15 +54,9 @@ export async function runWhole(context: JobContext, params: WholeParams): Promis
       bound: proved,
       isExact,
     };
-    return { result, visitsPerGate };
+    return { result, visitsPerGate, mayCrossOver: params.chain !== undefined && mayCrossOver(problem, bounds) };
   }
   return {};
-}
-
-function boundsOf(problem: Problem, like: Network, { share }: WholeParams): ErrorBound[] {
-  return errorBudgetsOf(problem, like).map(({ metric, errorBudget }, index) => {
-    return { metric, error: index === 0 ? Math.min(errorBudget, share * problem.limit.maxError) : errorBudget };
-  });
 }
 
 function crossoverFor(
@@ -72,7 +66,7 @@ function crossoverFor(
   params: WholeParams,
 ): Crossover | undefined {
   if (params.incumbent === undefined) return undefined;
-  const bounds = boundsOf(problem, like, params);
+  const bounds = boundsOf(problem, like, params.share);
   const mostWork = TUNING.crossover.mostWork * context.work;
   return mayCrossOver(problem, bounds) ? new Crossover(problem, bounds, context.random, mostWork) : undefined;
 }
@@ -84,11 +78,9 @@ function crossoverFor(
 async function offerChild(context: JobContext, crossover: Crossover, found: Network, params: WholeParams) {
   const { incumbent, toBeat, parent } = params;
   if (incumbent === undefined || toBeat === undefined || context.clock?.isStopped()) return toBeat;
-  const { target } = context.problem;
-  const parents = [found, context.network(incumbent)];
-  const [base, donor] = areaOf(found, target) <= toBeat ? parents : parents.reverse();
-  const child = crossover.improve(base, [donor]);
-  return child === base ? toBeat : ((await context.offer(child, { parent })).point?.area ?? toBeat);
+  const best = context.network(incumbent);
+  const child = crossover.childOf(found, best);
+  return child === found || child === best ? toBeat : ((await context.offer(child, { parent })).point?.area ?? toBeat);
 }
 
 /** As its point would have it, and so on all recorded vectors. */

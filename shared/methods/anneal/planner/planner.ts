@@ -15,6 +15,7 @@ import type { Options, Params, Report, WholeParams } from "../schemas.ts";
 import { TUNING } from "../tuning.ts";
 import { DelayFront } from "./delay-front.ts";
 import { Evidence } from "./evidence.ts";
+import { FocusPlanner } from "./focus-planner.ts";
 import { drawShare, leastShareOf } from "./front-targets.ts";
 import { LargeWholeJobs } from "./large-whole.ts";
 import { type Chain, Population } from "./population.ts";
@@ -37,6 +38,7 @@ export class AnnealPlanner implements Planner<Params, Report> {
   private readonly study: StudyFacts;
   private readonly options: Options;
   private readonly regions: RegionPlanner;
+  private readonly focus: FocusPlanner;
   private readonly largeWhole: LargeWholeJobs;
   /** Of chains against regions. */
   private readonly evidence = new Evidence();
@@ -55,12 +57,14 @@ export class AnnealPlanner implements Planner<Params, Report> {
     this.options = options;
     this.gateCount = study.baseline.gateCount;
     this.regions = new RegionPlanner(study);
+    this.focus = new FocusPlanner(study, options);
     this.largeWhole = new LargeWholeJobs(study, options);
   }
 
   observe(job: FinishedJob<Params, Report>): void {
     const { params, report: { result, visitsPerGate } = {}, points } = job;
     if (params.kind === "region") this.regions.observe({ ...job, params });
+    this.focus.observe(job);
     this.largeWhole.observe(params);
     this.weigh(job);
     this.delayFront.observe(points, this.study);
@@ -83,6 +87,8 @@ export class AnnealPlanner implements Planner<Params, Report> {
     // Only a search of the whole netlist can spend a worst-case limit.
     if (isLarge && !metricsOf(this.study).includes("wce"))
       return this.proposeLargeWhole(situation) ?? this.regions.proposeAtLimit(situation);
+    const focused = isLarge ? undefined : this.focus.propose(situation);
+    if (focused) return focused;
     const isRegion = isLarge ? this.favoursRegions(situation) : this.choosesRegion(situation);
     return isRegion ? this.regions.proposeAtLimit(situation) : this.proposeWhole(situation);
   }
@@ -110,10 +116,10 @@ export class AnnealPlanner implements Planner<Params, Report> {
 
   private choosesRegion(situation: PlannerInput<Params>): boolean {
     const { limit, minimize, goal } = this.study;
-    const { pending, slots, random } = situation;
+    const { slots, random } = situation;
     const { wholeOnlyBelow, narrowPool, frontShare } = TUNING.regions;
-    // The first job may be a short study's only one, and regions would leave the error unspent.
-    const hasChain = this.population.size > 0 || pending.length > 0;
+    // A first whole job gains many times what regions of the baseline do.
+    const hasChain = this.population.size > 0;
     const competes =
       minimize === "area" && hasChain && (gateCountOf(situation) >= wholeOnlyBelow || slots > narrowPool);
     return (

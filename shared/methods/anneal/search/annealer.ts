@@ -149,12 +149,12 @@ export class Annealer {
     return isUnobservable(state.netlist, state.neighbourhood.root, move);
   }
 
-  /** Nothing if a region has no gates left. */
+  /** Nothing if a region or a focus has no gates left. */
   private nextGate(): Signal | undefined {
     const { netlist } = this.state;
     for (;;) {
       if (this.worklist.length === 0)
-        this.worklist = this.random.shuffle(netlist.gates.filter((gate) => netlist.roles[gate] === 0));
+        this.worklist = this.random.shuffle(netlist.gates.filter((gate) => netlist.isVisited(gate)));
       const gate = this.worklist.pop();
       if (gate === undefined) return undefined;
       // Moving an output is mostly the same as moving its driver.

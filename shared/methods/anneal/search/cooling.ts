@@ -136,7 +136,7 @@ export class CoolingSchedule {
       annealer.timedPower?.redraw();
       this.adjustLatenessPenalty();
       this.noteIfBest(feasible);
-      while (this.now < end && annealer.visits < lastVisit && !this.space.clock?.isStopped()) {
+      while (this.now < end && annealer.visits < lastVisit && annealer.hasGates && !this.space.clock?.isStopped()) {
         if (annealer.step()) this.noteIfBest(feasible);
       }
       this.adjustErrorPenalties(target);

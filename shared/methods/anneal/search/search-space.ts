@@ -7,6 +7,7 @@ import { isExhaustible } from "../../../error/certification/sampling-plan.ts";
 import type { Metric, Reference } from "../../../error/metrics.ts";
 import { searchSource } from "../../../error/sampling/sources.ts";
 import { aliasDelay, delayOf, pinDelayOf } from "../../../mapping/costs.ts";
+import { errorBudgetsOf } from "../../finish.ts";
 import type { Problem } from "../../method.ts";
 import { matchLibraryFor } from "../moves/match-library.ts";
 import { type ErrorTerm, errorTermsFor } from "../state/error-terms.ts";
@@ -19,6 +20,13 @@ import type { SearchSpace } from "./cooling.ts";
 export interface ErrorBound {
   readonly metric: Metric;
   readonly error: number;
+}
+
+/** For a search that aims at `share` of the first limit, and at the others themselves. */
+export function boundsOf(problem: Problem, like: Network, share = 1): ErrorBound[] {
+  return errorBudgetsOf(problem, like).map(({ metric, errorBudget }, index) => {
+    return { metric, error: index === 0 ? Math.min(errorBudget, share * problem.limit.maxError) : errorBudget };
+  });
 }
 
 /** Whether a single vector can break the bound, so that sampling cannot check it. */

@@ -7,6 +7,7 @@ import { delayOf } from "../../../mapping/costs.ts";
 import { designCostsOf } from "../../../mapping/design-costs.ts";
 import type { JobClock } from "../../job-clock.ts";
 import type { Problem } from "../../method.ts";
+import { focusSizeOf } from "../state/focus.ts";
 import { TUNING } from "../tuning.ts";
 import { CoolingSchedule, type Incumbent } from "./cooling.ts";
 import type { Link } from "./proof-chain.ts";
@@ -108,7 +109,7 @@ class Search {
     });
     const visits = (annealer.visits * 1e6 * work) / (state.workNanoseconds - before || 1);
     const { visits: usual, exponents, mostHeat } = TUNING.phases.probe;
-    const ratio = visits / (this.start.gates.length + 1) / usual;
+    const ratio = visits / (focusSizeOf(this.start) + 1) / usual;
     const heat = ratio ** (ratio < 1 ? exponents.below : exponents.above);
     this.temperature = temperature * Math.min(heat, mostHeat[this.problem.target.kind]);
   }

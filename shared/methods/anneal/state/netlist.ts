@@ -1,7 +1,8 @@
 import { instanceLeaders } from "../../../circuit/cells.ts";
-import type { Gate, Network, Signal } from "../../../circuit/network.ts";
+import type { Gate, Signal } from "../../../circuit/network.ts";
 import type { GateType } from "../moves/gate-types.ts";
 import { type MatchLibrary, WIRE } from "../moves/match-library.ts";
+import type { FocusedNetwork } from "./focus.ts";
 
 /** A netlist at one moment. Taking one copies two flat arrays. */
 export interface Snapshot {
@@ -9,6 +10,8 @@ export interface Snapshot {
   readonly outputCount: number;
   readonly types: readonly (GateType | undefined)[];
   readonly fanins: readonly (readonly Signal[])[];
+  /** By signal, where the search has a focus. */
+  readonly resting?: Uint8Array;
 }
 
 /** New gates, which take the next free numbers, and the gates that some of them replace. */
@@ -48,11 +51,12 @@ export class MutableNetlist implements Snapshot {
   readonly orphans: Signal[] = [];
   /** 0 unless the search is confined to a region. */
   readonly roles: Uint8Array;
+  readonly resting?: Uint8Array;
   cost = 0;
   objective = 0;
   private readonly placeInGates: Int32Array;
 
-  constructor(network: Network, matchLibrary: MatchLibrary, capacity: number) {
+  constructor(network: FocusedNetwork, matchLibrary: MatchLibrary, capacity: number) {
     this.inputCount = network.inputCount;
     this.types = Array.from({ length: capacity }, () => undefined);
     this.fanins = Array.from({ length: capacity }, () => NO_FANINS);
@@ -67,6 +71,8 @@ export class MutableNetlist implements Snapshot {
     const moved = (signal: Signal) => (signal < this.inputCount ? signal : signal + this.outputCount);
     for (const output of network.outputs) this.add(WIRE, [moved(output)]);
     for (const gate of network.gates) this.add(matchLibrary.typeOf(gate), gate.fanins.map(moved));
+    this.resting = network.resting && new Uint8Array(capacity);
+    this.resting?.set(network.resting ?? [], moved(this.inputCount));
     for (const [index, leader] of instanceLeaders(network).entries()) {
       if (leader !== index) this.pair(moved(this.inputCount + leader), moved(this.inputCount + index));
     }
@@ -93,6 +99,11 @@ export class MutableNetlist implements Snapshot {
     return signal >= this.inputCount && signal < this.inputCount + this.outputCount;
   }
 
+  /** Whether a search may make the gate the root of a move. An output goes with its driver. */
+  isVisited(gate: Signal): boolean {
+    return this.roles[gate] === 0 && !this.resting?.[this.isOutput(gate) ? this.fanins[gate][0] : gate];
+  }
+
   get capacity(): number {
     return this.types.length;
   }
@@ -101,6 +112,7 @@ export class MutableNetlist implements Snapshot {
     const signal = this.free.pop();
     if (signal === undefined) throw new RangeError("the netlist is full");
     this.roles[signal] = 0;
+    if (this.resting) this.resting[signal] = 0;
     this.placeInGates[signal] = this.gates.push(signal) - 1;
     this.connect(signal, type, fanins);
     return signal;
@@ -154,8 +166,8 @@ export class MutableNetlist implements Snapshot {
   }
 
   snapshot(): Snapshot {
-    const { inputCount, outputCount, types, fanins } = this;
-    return { inputCount, outputCount, types: types.slice(), fanins: fanins.slice() };
+    const { inputCount, outputCount, types, fanins, resting } = this;
+    return { inputCount, outputCount, types: types.slice(), fanins: fanins.slice(), resting: resting?.slice() };
   }
 
   private pair(first: Signal, second: Signal): void {
@@ -241,11 +253,12 @@ export function topologicalOrder(snapshot: Snapshot): Signal[] {
   return order;
 }
 
-export function toNetwork(snapshot: Snapshot): Network {
-  const { inputCount, types, fanins } = snapshot;
+export function toNetwork(snapshot: Snapshot): FocusedNetwork {
+  const { inputCount, types, fanins, resting } = snapshot;
   const renamed = Int32Array.from(types, (_, signal) => signal);
   const gates: Gate[] = [];
-  for (const signal of topologicalOrder(snapshot)) {
+  const order = topologicalOrder(snapshot);
+  for (const signal of order) {
     if (types[signal] === WIRE) {
       renamed[signal] = renamed[fanins[signal][0]];
       continue;
@@ -254,5 +267,8 @@ export function toNetwork(snapshot: Snapshot): Network {
     const gate = { fanins: fanins[signal].map((fanin) => renamed[fanin]), table };
     renamed[signal] = inputCount + gates.push(cell === undefined ? gate : { ...gate, cell }) - 1;
   }
-  return { inputCount, gates, outputs: outputGates(snapshot).map((output) => renamed[output]) };
+  const network = { inputCount, gates, outputs: outputGates(snapshot).map((output) => renamed[output]) };
+  if (!resting) return network;
+  const kept = order.filter((signal) => types[signal] !== WIRE);
+  return { ...network, resting: Uint8Array.from(kept, (signal) => resting[signal]) };
 }

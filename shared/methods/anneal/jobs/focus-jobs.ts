@@ -1,0 +1,55 @@
+// Many jobs anneal one netlist side by side, each within a focus, and short jobs combine what they changed.
+import { z } from "zod";
+import { areaOf } from "../../../mapping/costs.ts";
+import { keepJson, readJson } from "../../json-artifacts.ts";
+import type { JobContext } from "../../method.ts";
+import { networkText } from "../../variants.ts";
+import { Crossover } from "../crossover/crossover.ts";
+import type { CombineParams, FocusParams, Report } from "../schemas.ts";
+import { boundsOf } from "../search/search-space.ts";
+import { searchWhole } from "../search/whole-search.ts";
+import { type FocusedNetwork, withRandomFocus } from "../state/focus.ts";
+import { TUNING } from "../tuning.ts";
+import { searchTime } from "./search-time.ts";
+
+const resultSchema = z.object({ network: networkText, resting: z.array(z.number()) });
+
+export function runFocus(context: JobContext, params: FocusParams): Report {
+  const { problem, random, work } = context;
+  const start = withRandomFocus(context.network(params.netlist), params.gates, random);
+  const searchParams = {
+    bounds: boundsOf(problem, start),
+    temperature: params.temperature,
+    errorPenaltyWeight: params.price,
+    firstTarget: 1,
+    ...searchTime(context, start, { work, certifying: 0 }),
+  };
+  const found: FocusedNetwork | undefined = searchWhole(problem, { network: start }, searchParams, random).finalists[0]
+    ?.network;
+  if (!found?.resting) return {};
+  const artifact = keepJson(context, resultSchema, { network: found, resting: [...found.resting] });
+  return { focused: { artifact, change: areaOf(found, problem.target) - areaOf(start, problem.target) } };
+}
+
+export async function runCombine(context: JobContext, params: CombineParams): Promise<Report> {
+  const { problem, random, clock } = context;
+  const { target } = problem;
+  const { price, leastArea, toBeat, parent } = params;
+  const given = context.network(params.netlist);
+  const crossover = new Crossover(problem, boundsOf(problem, given), random);
+  const donors = params.results.map((hash) => {
+    const { network, resting } = readJson(context, resultSchema, hash);
+    return { ...network, resting: Uint8Array.from(resting) };
+  });
+  const { rise, tolerance } = TUNING.focus;
+  const drift = {
+    price,
+    rise: (rise[target.kind] * leastArea) / given.gates.length,
+    mostArea: (1 + tolerance[target.kind]) * leastArea,
+  };
+  const head = crossover.improve(given, donors, drift);
+  const best = clock?.isStopped() ? head : crossover.childOf(head, context.network(params.incumbent));
+  const passed =
+    areaOf(best, target) < toBeat ? (await context.offer(best, { parent })).point !== undefined : undefined;
+  return { combined: { netlist: context.keepNetwork(head), area: areaOf(head, target), passed } };
+}
