@@ -63,12 +63,13 @@ export const TUNING = {
     workPerGate: { cut: 0.006, child: 0.001 },
   },
 
+  /** Only on cells. On LUTs, jobs side by side mostly find the same gain, and whole ones also anneal exactly. */
   focus: {
     /** The jobs in flight: all but those `forChains`, or a share with the goal `front`. */
     width: { forChains: 2, shareOfFront: 0.25, least: 3, most: 96 },
     /** The fewest gates of a netlist, the range of those of a focus, and its largest share. */
     leastGates: 100,
-    gates: { cells: [55, 130], lut: [60, 160] },
+    gates: { fewest: 55, most: 130 },
     mostShare: 0.35,
     work: { fixed: 1500, perGate: 1 },
     /** A combination waits for the results of a share of the jobs in flight, and takes the `most` smallest. */
@@ -79,8 +80,8 @@ export const TUNING = {
     /** Of the parts that save no area, so many are tried, from this size up. */
     neutral: { mostParts: 6, leastNodes: 3 },
     /** What one part may add, in gates of mean area, and all parts, as a share of the least area so far. */
-    rise: { cells: 1.2, lut: 0.5 },
-    tolerance: { cells: 0.008, lut: 0.004 },
+    rise: 1.2,
+    tolerance: 0.008,
     /** The bounds of the price of error, and the weight of a chain's latest penalty in it. */
     price: { least: 0.02, most: 0.5, weight: 0.15 },
     /** Offers that may fail in a row before it starts anew from the best point. */

@@ -44,8 +44,8 @@ export async function runCombine(context: JobContext, params: CombineParams): Pr
   const { rise, tolerance } = TUNING.focus;
   const drift = {
     price,
-    rise: (rise[target.kind] * leastArea) / given.gates.length,
-    mostArea: (1 + tolerance[target.kind]) * leastArea,
+    rise: (rise * leastArea) / given.gates.length,
+    mostArea: (1 + tolerance) * leastArea,
   };
   const head = crossover.improve(given, donors, drift);
   const best = clock?.isStopped() ? head : crossover.childOf(head, context.network(params.incumbent));

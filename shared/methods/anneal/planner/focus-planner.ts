@@ -26,7 +26,7 @@ export class FocusPlanner {
 
   constructor(study: StudyFacts, options: Options) {
     this.study = study;
-    this.temperature = TUNING.planner.temperatures[study.targetKind] * options.temperature;
+    this.temperature = TUNING.planner.temperatures.cells * options.temperature;
   }
 
   observe({ params, report }: FinishedJob<Params, Report>): void {
@@ -38,20 +38,28 @@ export class FocusPlanner {
     this.price = this.chainResults++ === 0 ? latest : this.price * (latest / this.price) ** weight;
   }
 
+  /** Chains come first: their whole jobs gain most at the start, and find the price of error. */
+  isAtWork({ front, slots }: PlannerInput<Params>): boolean {
+    const { targetKind, maxDelay = Number.POSITIVE_INFINITY } = this.study;
+    const { gateCount, delay } = front[front.length - 1];
+    const width = this.widthOf(slots);
+    const applies = targetKind === "cells" && gateCount >= focus.leastGates && delay <= maxDelay;
+    return applies && width >= focus.width.least && this.chainResults >= width;
+  }
+
   /** Nothing if the next job should be of another kind. */
   propose(situation: PlannerInput<Params>): Proposal<FocusParams | CombineParams> | undefined {
     const { front, pending, slots, random, work } = situation;
     const best = front[front.length - 1];
     const width = this.widthOf(slots);
-    const isReady = this.chainResults >= width && best.delay <= (this.study.maxDelay ?? Number.POSITIVE_INFINITY);
-    if (width < focus.width.least || best.gateCount < focus.leastGates || !isReady) return undefined;
+    if (!this.isAtWork(situation)) return undefined;
     const head = this.headBeside(best);
     const start = { netlist: head.netlist, parent: best.id, price: this.price };
     const isCombining = pending.some(({ kind }) => kind === "combine");
     const batch = clamp(focus.batch.shareOfWidth * width, focus.batch.least, focus.batch.most);
     if (!isCombining && this.results.length >= batch) return this.combine({ ...head, ...start }, best);
     if (pending.filter(({ kind }) => kind === "focus").length + Number(isCombining) >= width) return undefined;
-    const [fewest, most] = focus.gates[this.study.targetKind];
+    const { fewest, most } = focus.gates;
     const gates = Math.round(Math.min(fewest * (most / fewest) ** random.float(), focus.mostShare * best.gateCount));
     const { fixed, perGate } = focus.work;
     const params = { kind: "focus", ...start, gates, temperature: this.temperature } as const;

@@ -120,8 +120,10 @@ export class AnnealPlanner implements Planner<Params, Report> {
     const { wholeOnlyBelow, narrowPool, frontShare } = TUNING.regions;
     // A first whole job gains many times what regions of the baseline do.
     const hasChain = this.population.size > 0;
+    // Focus jobs do more for the same gates, up to the width that one netlist can feed.
+    const isFocused = this.focus.isAtWork(situation) && slots <= TUNING.focus.width.most;
     const competes =
-      minimize === "area" && hasChain && (gateCountOf(situation) >= wholeOnlyBelow || slots > narrowPool);
+      minimize === "area" && hasChain && !isFocused && (gateCountOf(situation) >= wholeOnlyBelow || slots > narrowPool);
     return (
       competes &&
       (goal === "bound" || limit.maxError === 0 || random.chance(frontShare)) &&
