@@ -44,10 +44,13 @@ const ROUNDING = 1e-3;
 const isGenerated = (circuit: string) => circuit.startsWith("gen:");
 const isLut = (target: string) => /^lut\d$/.test(target);
 
+export const targetOf = ({ target }: Pick<CaseLimits, "target">) =>
+  isLut(target) ? target : requiredReference(target);
+
 /** The terms as arguments of `axfront explore`. Throws if a file is missing. */
 export const flagsOf = ({ circuit, target, metric, bound }: CaseLimits) => [
   isGenerated(circuit) ? circuit : requiredReference(circuit),
-  ...["--target", isLut(target) ? target : requiredReference(target)],
+  ...["--target", targetOf({ target })],
   ...["--metric", metric, "--max-error", `${bound}`, "--words", "single"],
 ];
 

@@ -1,11 +1,14 @@
 // Large circuits and wide pools.
+
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { MOST_THREADS } from "../../services/adapters/thread-count.ts";
 import { sumOf } from "../../shared/base/numbers.ts";
 import { bestOf, builtCommand, explore, run } from "./command.ts";
 import { type CaseLimits, flagsOf, judged } from "./judge.ts";
 import type { ResultCache } from "./result-cache.ts";
 import { markdownTable, rounded } from "./tables.ts";
+import { exploreOnVirtualPool } from "./virtual-pool.ts";
 
 const epfl = (name: string, changes: Partial<CaseLimits> = {}): CaseLimits => ({
   circuit: `circuits/epfl/${name}.aig`,
@@ -35,7 +38,9 @@ export async function width(cache: ResultCache, share: number): Promise<string> 
     for (const { jobs: all, threads } of POOLS) {
       const jobs = Math.ceil(share * all);
       const result = await cache.result(`${name.split(",")[0]} ${jobs} jobs ${threads} threads`, async (folder) => {
-        const { front } = await explore(folder, [...atBound(terms), "--jobs", `${jobs}`, "--threads", `${threads}`]);
+        const { front } = await (threads > MOST_THREADS
+          ? exploreOnVirtualPool(folder, terms, jobs, threads)
+          : explore(folder, [...atBound(terms), "--jobs", `${jobs}`, "--threads", `${threads}`]));
         return judged(terms, folder, bestOf(front));
       });
       if (result) rows.push([name, jobs, threads, result.area]);

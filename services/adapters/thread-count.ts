@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { InputError } from "../../shared/base/input-error.ts";
 
 /** Each thread takes memory, so a slip of the finger must not start thousands. */
-const MOST_THREADS = 32;
+export const MOST_THREADS = 32;
 
 /** By default, one for each core. */
 export function threadCount(asked: number | undefined): number {
