@@ -66,7 +66,7 @@ test("a search changes only its focus, and the gains of two add up", async () =>
     expect(gainOf(result)).toBeGreaterThan(0);
     expect(cellsOf(result.gates.filter((_, gate) => result.resting[gate]))).toEqual(cellsOf(half.gates));
   }
-  const drift = { price: 0.04, rise: 0, mostArea: Number.POSITIVE_INFINITY };
+  const drift = { price: 0.04, ceiling: 1, rise: 0, mostArea: Number.POSITIVE_INFINITY };
   const combined = new Crossover(problem, bounds, new Random(1)).improve(both, results, drift);
   expect(gainOf(combined)).toBeGreaterThanOrEqual(gainOf(results[0]) + gainOf(results[1]) - 1e-9);
   expect(allOutputs(combined)).toEqual(allOutputs(both));

@@ -164,7 +164,7 @@ export const reportSchema = z.object({
   /** A netlist with its focus, and the area that it has more than its start. */
   focused: z.object({ artifact: z.string(), change: z.number() }).optional(),
   /** `passed` says whether it got a certificate, if it tried. */
-  combined: z.object({ netlist: z.string(), area: z.number(), passed: z.boolean().optional() }).optional(),
+  combined: z.object({ netlist: z.string(), leastArea: z.number(), passed: z.boolean().optional() }).optional(),
   region: z
     .object({
       /** Content hashes: the tracked netlist after the job, and its own patch if that paid. */

@@ -67,6 +67,8 @@ export const TUNING = {
   focus: {
     /** The jobs in flight: all but those `forChains`, or a share with the goal `front`. */
     width: { forChains: 2, shareOfFront: 0.25, least: 3, most: 96 },
+    /** They begin once chains have so many results, or one for each job in flight. */
+    chainResultsFirst: 10,
     /** The fewest gates of a netlist, the range of those of a focus, and its largest share. */
     leastGates: 100,
     gates: { fewest: 55, most: 130 },
@@ -82,6 +84,8 @@ export const TUNING = {
     /** What one part may add, in gates of mean area, and all parts, as a share of the least area so far. */
     rise: 1.2,
     tolerance: 0.008,
+    /** The share of the error budget that it may use on a sample. */
+    ceiling: 0.99,
     /** The bounds of the price of error, and the weight of a chain's latest penalty in it. */
     price: { least: 0.02, most: 0.5, weight: 0.15 },
     /** Offers that may fail in a row before it starts anew from the best point. */

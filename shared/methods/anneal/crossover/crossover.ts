@@ -26,6 +26,8 @@ export const mayCrossOver = (problem: Problem, bounds: readonly ErrorBound[]) =>
 export interface Drift {
   /** The share of the area that the whole error budget must save. */
   readonly price: number;
+  /** The share of its bounds that it may use on a sample. */
+  readonly ceiling: number;
   /** The most area that one part may add, and that the netlist may have. */
   readonly rise: number;
   readonly mostArea: number;
@@ -70,7 +72,9 @@ export class Crossover {
     const end = this.work + this.mostWork;
     let best = { network: base, area: areaOf(base, target), used: this.budgetUsedBy(base) };
     const { sampled, margin } = TUNING.crossover.ceiling;
-    const ceiling = coversAllInputs(this.problem, this.vectors) ? 1 : Math.max(sampled, best.used + margin);
+    const ceiling = coversAllInputs(this.problem, this.vectors)
+      ? 1
+      : Math.max(drift?.ceiling ?? sampled, best.used + margin);
     for (const [donor, mismatch] of donors.flatMap((each) => mismatches.map((share) => [each, share] as const))) {
       if (this.work > end) break;
       const parents = new Parents(best.network, donor, target);

@@ -34,22 +34,24 @@ export function runFocus(context: JobContext, params: FocusParams): Report {
 export async function runCombine(context: JobContext, params: CombineParams): Promise<Report> {
   const { problem, random, clock } = context;
   const { target } = problem;
-  const { price, leastArea, toBeat, parent } = params;
+  const { price, toBeat, parent } = params;
   const given = context.network(params.netlist);
   const crossover = new Crossover(problem, boundsOf(problem, given), random);
   const donors = params.results.map((hash) => {
     const { network, resting } = readJson(context, resultSchema, hash);
     return { ...network, resting: Uint8Array.from(resting) };
   });
-  const { rise, tolerance } = TUNING.focus;
-  const drift = {
-    price,
-    rise: (rise * leastArea) / given.gates.length,
-    mostArea: (1 + tolerance) * leastArea,
-  };
-  const head = crossover.improve(given, donors, drift);
-  const best = clock?.isStopped() ? head : crossover.childOf(head, context.network(params.incumbent));
+  const { rise, tolerance, ceiling } = TUNING.focus;
+  const drift = { price, ceiling, rise: (rise * params.leastArea) / given.gates.length };
+  let [head, smallest, leastArea] = [given, given, params.leastArea];
+  for (const donor of donors) {
+    if (clock?.isStopped()) break;
+    head = crossover.improve(head, [donor], { ...drift, mostArea: (1 + tolerance) * leastArea });
+    if (areaOf(head, target) <= areaOf(smallest, target)) smallest = head;
+    leastArea = Math.min(leastArea, areaOf(head, target));
+  }
+  const best = clock?.isStopped() ? smallest : crossover.childOf(smallest, context.network(params.incumbent));
   const passed =
     areaOf(best, target) < toBeat ? (await context.offer(best, { parent })).point !== undefined : undefined;
-  return { combined: { netlist: context.keepNetwork(head), area: areaOf(head, target), passed } };
+  return { combined: { netlist: context.keepNetwork(head), leastArea, passed } };
 }

@@ -44,7 +44,7 @@ export class FocusPlanner {
     const { gateCount, delay } = front[front.length - 1];
     const width = this.widthOf(slots);
     const applies = targetKind === "cells" && gateCount >= focus.leastGates && delay <= maxDelay;
-    return applies && width >= focus.width.least && this.chainResults >= width;
+    return applies && width >= focus.width.least && this.chainResults >= Math.min(width, focus.chainResultsFirst);
   }
 
   /** Nothing if the next job should be of another kind. */
@@ -94,12 +94,12 @@ export class FocusPlanner {
     };
   }
 
-  private advance({ through, leastArea, failures }: CombineParams, combined: Report["combined"]): void {
+  private advance({ through, failures }: CombineParams, combined: Report["combined"]): void {
     this.results = this.results.slice(Math.max(0, through - this.seen));
     this.seen = Math.max(through, this.seen);
     this.head = combined && {
       netlist: combined.netlist,
-      leastArea: Math.min(leastArea, combined.area),
+      leastArea: combined.leastArea,
       failures: combined.passed === undefined ? failures : combined.passed ? 0 : failures + 1,
     };
   }
