@@ -63,6 +63,8 @@ const wholeSchema = startSchema.extend({
 
 const focusSchema = startSchema.extend({
   kind: z.literal("focus"),
+  /** Artifacts of other focus jobs. */
+  results: z.array(z.string()),
   gates: z.number(),
   temperature: z.number(),
   /** The share of the area that the whole error budget must save. */

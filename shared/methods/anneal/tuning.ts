@@ -78,7 +78,11 @@ export const TUNING = {
     batch: { shareOfWidth: 0.35, least: 2, most: 14 },
     combineWork: { fixed: 300, perGateOfResult: 0.08 },
     /** The share by which a cut discounts the gates of a focus, and charges more for the others. */
-    preference: 0.04,
+    preference: 0.02,
+    /** As in `crossover`. A hot focus changes the signals after it more than a whole job does. */
+    mismatches: [0, 0.02],
+    /** The results that a focus job begins by taking gains from. */
+    donors: 3,
     /** Of the parts that save no area, so many are tried, from this size up. */
     neutral: { mostParts: 6, leastNodes: 3 },
     /** What one part may add, in gates of mean area, and all parts, as a share of the least area so far. */

@@ -67,7 +67,8 @@ export class Crossover {
   /** The base, with those parts of the donors that pay for their error. */
   improve(base: Network, donors: readonly FocusedNetwork[], drift?: Drift): Network {
     const { target } = this.problem;
-    const { mismatches, workPerGate } = TUNING.crossover;
+    const { workPerGate } = TUNING.crossover;
+    const { mismatches } = drift ? TUNING.focus : TUNING.crossover;
     const { price, rise = 0, mostArea = Number.POSITIVE_INFINITY } = { price: TUNING.crossover.price, ...drift };
     const end = this.work + this.mostWork;
     let best = { network: base, area: areaOf(base, target), used: this.budgetUsedBy(base) };
@@ -82,13 +83,14 @@ export class Crossover {
       let switched: Signal[] = [];
       this.work += workPerGate.cut * parents.nodes.length;
       for (const part of partsToTry(parents, counterparts)) {
+        const allowed = part.length >= TUNING.focus.neutral.leastNodes ? rise : 0;
         if (this.work > end) break;
         const network = parents.child(new Set([...switched, ...part]), counterparts);
         const area = network ? areaOf(network, target) : Number.POSITIVE_INFINITY;
         this.work += workPerGate.child * parents.nodes.length;
-        if (!network || area >= Math.min(best.area + rise, mostArea) || this.isTooSlow(network)) continue;
+        if (!network || area >= Math.min(best.area + allowed, mostArea) || this.isTooSlow(network)) continue;
         const used = this.budgetUsedBy(network);
-        if (used > ceiling || area * (1 + price * (used - best.used)) >= best.area + rise) continue;
+        if (used > ceiling || area * (1 + price * (used - best.used)) >= best.area + allowed) continue;
         best = { network, area, used };
         switched = [...switched, ...part];
       }

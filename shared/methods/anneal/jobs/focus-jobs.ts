@@ -14,16 +14,28 @@ import { searchTime } from "./search-time.ts";
 
 const resultSchema = z.object({ network: networkText, resting: z.array(z.number()) });
 
+function donorsOf(context: JobContext, results: readonly string[]): FocusedNetwork[] {
+  return results.map((hash) => {
+    const { network, resting } = readJson(context, resultSchema, hash);
+    return { ...network, resting: Uint8Array.from(resting) };
+  });
+}
+
+/** It first takes the gains of the best results that no combination has yet, or it would find them again. */
 export function runFocus(context: JobContext, params: FocusParams): Report {
   const { problem, random, work } = context;
-  const start = withRandomFocus(context.network(params.netlist), params.gates, random);
-  const searchParams = {
-    bounds: boundsOf(problem, start),
-    temperature: params.temperature,
-    errorPenaltyWeight: params.price,
-    firstTarget: 1,
-    ...searchTime(context, start, { work, certifying: 0 }),
-  };
+  const { price, temperature } = params;
+  const given = context.network(params.netlist);
+  const bounds = boundsOf(problem, given);
+  const crossover = new Crossover(problem, bounds, random, TUNING.crossover.mostWork * work);
+  const drift = { price, ceiling: TUNING.focus.ceiling, rise: 0, mostArea: Number.POSITIVE_INFINITY };
+  const start = withRandomFocus(
+    crossover.improve(given, donorsOf(context, params.results), drift),
+    params.gates,
+    random,
+  );
+  const time = searchTime(context, start, { work: work - crossover.work, certifying: 0 });
+  const searchParams = { bounds, temperature, errorPenaltyWeight: price, firstTarget: 1, ...time };
   const found: FocusedNetwork | undefined = searchWhole(problem, { network: start }, searchParams, random).finalists[0]
     ?.network;
   if (!found?.resting) return {};
@@ -37,14 +49,10 @@ export async function runCombine(context: JobContext, params: CombineParams): Pr
   const { price, toBeat, parent } = params;
   const given = context.network(params.netlist);
   const crossover = new Crossover(problem, boundsOf(problem, given), random);
-  const donors = params.results.map((hash) => {
-    const { network, resting } = readJson(context, resultSchema, hash);
-    return { ...network, resting: Uint8Array.from(resting) };
-  });
   const { rise, tolerance, ceiling } = TUNING.focus;
   const drift = { price, ceiling, rise: (rise * params.leastArea) / given.gates.length };
   let [head, smallest, leastArea] = [given, given, params.leastArea];
-  for (const donor of donors) {
+  for (const donor of donorsOf(context, params.results)) {
     if (clock?.isStopped()) break;
     head = crossover.improve(head, [donor], { ...drift, mostArea: (1 + tolerance) * leastArea });
     if (areaOf(head, target) <= areaOf(smallest, target)) smallest = head;

@@ -62,8 +62,13 @@ export class FocusPlanner {
     const { fewest, most } = focus.gates;
     const gates = Math.round(Math.min(fewest * (most / fewest) ** random.float(), focus.mostShare * best.gateCount));
     const { fixed, perGate } = focus.work;
-    const params = { kind: "focus", ...start, gates, temperature: this.temperature } as const;
-    return { params, inputs: [head.netlist], work: Math.ceil(Math.min(work, fixed + perGate * best.gateCount)) };
+    const results = this.smallestResults(focus.donors);
+    const params = { kind: "focus", ...start, results, gates, temperature: this.temperature } as const;
+    return {
+      params,
+      inputs: [head.netlist, ...results],
+      work: Math.ceil(Math.min(work, fixed + perGate * best.gateCount)),
+    };
   }
 
   private widthOf(slots: number): number {
@@ -81,10 +86,7 @@ export class FocusPlanner {
 
   /** A wider pool has more results than one job can take, and so chooses among them. */
   private combine(start: Head & Pick<CombineParams, "parent" | "price">, best: Point): Proposal<CombineParams> {
-    const results = this.results
-      .toSorted((left, right) => left.change - right.change)
-      .slice(0, focus.batch.most)
-      .map(({ artifact }) => artifact);
+    const results = this.smallestResults(focus.batch.most);
     const through = this.seen + this.results.length;
     const { fixed, perGateOfResult } = focus.combineWork;
     return {
@@ -92,6 +94,11 @@ export class FocusPlanner {
       inputs: [...new Set([start.netlist, best.netlist, ...results])],
       work: Math.ceil(fixed + perGateOfResult * best.gateCount * results.length),
     };
+  }
+
+  private smallestResults(count: number): string[] {
+    const sorted = this.results.toSorted((left, right) => left.change - right.change);
+    return [...new Set(sorted.map(({ artifact }) => artifact))].slice(0, count);
   }
 
   private advance({ through, failures }: CombineParams, combined: Report["combined"]): void {
